@@ -1,0 +1,79 @@
+package model
+
+import (
+	"fmt"
+	"time"
+)
+
+// Solution is a feasible state and its energy.
+type Solution struct {
+	// State holds a bit, or for OneHot a label, for each variable.
+	State  []int32
+	Energy float64
+}
+
+// Stop is the reason that a search ended.
+type Stop int
+
+// The reasons for which a search ends.
+const (
+	StopConverged Stop = iota
+	StopSweeps
+	StopTime
+	StopTarget
+	StopCancelled
+)
+
+// String returns "converged", "sweeps", "time", "target" or "cancelled".
+func (s Stop) String() string {
+	if names := [...]string{"converged", "sweeps", "time", "target", "cancelled"}; s >= 0 && int(s) < len(names) {
+		return names[s]
+	}
+	return fmt.Sprintf("stop(%d)", int(s))
+}
+
+// Result is the outcome of a search. A backend must fill Solutions and Stop;
+// it leaves at zero whatever else it does not know.
+type Result struct {
+	// Solutions holds at least one solution, lowest energy first. With
+	// Params.EveryReplica they are in replica order instead.
+	Solutions []Solution
+	Stop      Stop
+	// Sweeps is the number that each replica ran. On a lockstep backend, giving
+	// it as Params.Sweeps replays the search, however it was stopped.
+	Sweeps int64
+	// Elapsed is the time spent in the backend.
+	Elapsed time.Duration
+
+	// Schedule, Replicas and Ladders are the settings that were used.
+	Schedule Schedule
+	Replicas int
+	Ladders  int
+	// Temperatures are those of the first ladder, coldest first. For an anneal
+	// they are its two ends.
+	Temperatures []float64
+	// ExchangeRates holds the share of accepted exchanges between each
+	// temperature and the next.
+	ExchangeRates []float64
+	// Trace follows the best energy as it fell. Its last point tells when the
+	// best solution was found.
+	Trace []TracePoint
+}
+
+// TracePoint is the best energy at one moment of a search.
+type TracePoint struct {
+	Sweeps  int64
+	Elapsed time.Duration
+	Energy  float64
+}
+
+// Progress reports on a running search.
+type Progress struct {
+	Sweeps  int64
+	Elapsed time.Duration
+	// Energy is the lowest so far.
+	Energy float64
+	// State has that energy. It is nil if an earlier report carried it, and
+	// otherwise the receiver's to keep.
+	State []int32
+}
