@@ -12,7 +12,8 @@ import (
 // and pInter otherwise. It also returns each vertex's place in sizes.
 //
 // The vertex order is shuffled, the time is linear in the size of the graph,
-// and a seed gives the same graph on every machine.
+// and a seed gives the same graph on every machine. A graph that would not fit
+// in memory is refused with model.ErrTooLarge.
 func PPM(sizes []int, pIntra, pInter float64, seed uint64) (*Graph, []int32, error) {
 	n, err := countVertices(sizes)
 	if err != nil {
@@ -117,6 +118,10 @@ func plant(sizes []int, n int, seed uint64, blocks func(visit func(block))) (*Gr
 		expected += pairs * b.p
 	})
 	room := expected + 6*math.Sqrt(expected)
+	what := fmt.Sprintf("%d vertices and about %.0f edges", n, expected)
+	if err := checkMemory(what, 44*float64(n)+20*room); err != nil {
+		return nil, nil, err
+	}
 
 	rng := rand.New(rand.NewPCG(seed, 0x6c656872))
 	vertex := rng.Perm(n)
