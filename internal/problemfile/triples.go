@@ -1,0 +1,243 @@
+package problemfile
+
+import (
+	"bytes"
+	"math"
+	"slices"
+
+	"github.com/lehr-solver/lehr/model"
+)
+
+// matrix gathers "i j value" entries.
+type matrix struct {
+	diagonal []float64
+	off      model.Sparse
+	// onDiagonal and offDiagonal count entries, zeros included.
+	onDiagonal, offDiagonal int
+	// mirror is a hash in which an entry and its transpose cancel.
+	mirror uint64
+}
+
+func newMatrix(n, room int) *matrix {
+	return &matrix{
+		diagonal: make([]float64, n),
+		off:      model.Sparse{I: make([]int32, 0, room), J: make([]int32, 0, room), Value: make([]float64, 0, room)},
+	}
+}
+
+func (m *matrix) add(i, j int, v float64) {
+	if i == j {
+		m.diagonal[i] += v
+		m.onDiagonal++
+		return
+	}
+	m.offDiagonal++
+	if v == 0 {
+		return
+	}
+	m.off.Add(i, j, v)
+	h := (uint64(min(i, j))<<32 | uint64(max(i, j))) * 0x9e3779b97f4a7c15
+	h = (h ^ h>>29 ^ math.Float64bits(v)) * 0xbf58476d1ce4e5b9
+	if h ^= h >> 32; i > j {
+		h = -h
+	}
+	m.mirror += h
+}
+
+// entries reads the given number of entries on n variables numbered from first.
+func (r *rows) entries(n, first, claimed int) *matrix {
+	if r.err != nil {
+		return &matrix{}
+	}
+	m, header := newMatrix(n, r.room(claimed)), r.Number()
+	for k := range claimed {
+		if !r.next() {
+			r.fail("the file ends after %d of the %d entries that line %d announces", k, claimed, header)
+		} else if len(r.fields) < 3 && k > 0 {
+			r.fail("expected entry %d of the %d that line %d announces, as %s, found %d of its 3 numbers",
+				k+1, claimed, header, entryShape, len(r.fields))
+		}
+		if !r.expect(3, entryShape) {
+			break
+		}
+		if i, j, v := r.index(0, first, n), r.index(1, first, n), r.value(2); r.err == nil {
+			m.add(i, j, v)
+		}
+	}
+	return m
+}
+
+const entryShape = `"i j value"`
+
+// end checks that nothing follows what a header announced.
+func (r *rows) end(announced string, header int) error {
+	if r.next() {
+		r.fail("the file goes on after the %s that line %d announces", announced, header)
+	}
+	return r.err
+}
+
+// use makes m the objective, each off-diagonal entry counting weight times.
+func (f *File) use(m *matrix, weight float64) {
+	if m.mirror == 0 && len(m.off.Value) > 0 {
+		f.warn("every off-diagonal entry is listed both ways, and the two add up")
+	}
+	scale(m.off.Value, weight)
+	f.Problem.N, f.Problem.Linear, f.Problem.Sparse = len(m.diagonal), m.diagonal, m.off
+}
+
+// counted reads "n m", on which r stands, and m entries.
+func (r *rows) counted() *matrix {
+	if !r.expect(2, `the header "variables entries"`) {
+		return &matrix{}
+	}
+	return r.entries(r.size(0), 1, r.count(1, "entries"))
+}
+
+// readCounted reads Max-Cut and Biq Mac, which only a diagonal tells apart.
+func (f *File) readCounted(r *rows) error {
+	header := r.Number()
+	m := r.counted()
+	if err := r.end(count(m.onDiagonal+m.offDiagonal, "row"), header); err != nil {
+		return err
+	}
+	f.First = 1
+	if f.Format == BiqMac || f.Format == "" && m.onDiagonal > 0 {
+		f.Format = BiqMac
+		f.use(m, 2)
+		return nil
+	}
+	if m.onDiagonal > 0 {
+		f.warn("dropped %s, which no cut can hold", count(m.onDiagonal, "self-loop"))
+		clear(m.diagonal)
+	}
+	// An edge adds w(x_i + x_j - 2 x_i x_j) to the cut.
+	for k, w := range m.off.Value {
+		m.diagonal[m.off.I[k]] += w
+		m.diagonal[m.off.J[k]] += w
+	}
+	f.Format, f.Maximize = MaxCut, true
+	f.use(m, -2)
+	return nil
+}
+
+// readORLib checks every instance and keeps one. An instance that was cut out
+// of its file has no count before it.
+func (f *File) readORLib(r *rows) error {
+	header, alone := r.Number(), len(r.fields) != 1
+	if !alone {
+		if f.Instances = r.count(0, "instances"); f.Instances == 0 {
+			r.fail("the number of instances is 0")
+		}
+	}
+	for k := 1; k <= f.Instances && r.err == nil; k++ {
+		if !alone && !r.next() {
+			r.fail("the file ends after %d of the %d instances that line %d announces", k-1, f.Instances, header)
+		}
+		if m := r.counted(); k == f.Instance {
+			f.use(m, 2)
+		}
+	}
+	f.First, f.Maximize = 1, true
+	return r.end(count(f.Instances, "instance"), header)
+}
+
+func (r *rows) isProgramLine() bool {
+	return len(r.fields) > 1 && bytes.EqualFold(r.fields[0], []byte("p")) && bytes.EqualFold(r.fields[1], []byte("qubo"))
+}
+
+func (f *File) readQbsolv(r *rows) error {
+	const shape = `the header "p qubo topology variables diagonals couplers"`
+	if !r.isProgramLine() {
+		r.fail("expected %s", shape)
+	}
+	if !r.expect(6, shape) {
+		return r.err
+	}
+	header := r.Number()
+	n, diagonals, couplers := r.size(3), r.count(4, "diagonal entries"), r.count(5, "couplers")
+	m := r.entries(n, 0, diagonals+couplers)
+	if err := r.end(count(diagonals+couplers, "row"), header); err != nil {
+		return err
+	}
+	if m.onDiagonal != diagonals {
+		return r.text.Errorf(header, "announces %d diagonal entries and %d couplers, but the file has %d and %d",
+			diagonals, couplers, m.onDiagonal, m.offDiagonal)
+	}
+	f.use(m, 1)
+	return nil
+}
+
+// readCOO reads entries to the end of the file. As in dimod, the variables are
+// the indices that appear.
+func (f *File) readCOO(r *rows) error {
+	room := r.room(bytes.Count(r.text.Data, []byte("\n")) + 1)
+	all := newMatrix(0, room).off
+	for more := len(r.fields) > 0; more && r.expect(3, entryShape); more = r.next() {
+		all.Add(r.index(0, 0, math.MaxInt32), r.index(1, 0, math.MaxInt32), r.value(2))
+	}
+	switch {
+	case r.err != nil:
+		return r.err
+	case f.Format == COOSpin && r.vartype == "BINARY":
+		return r.text.Errorf(0, "says that its vartype is BINARY, but --format is %s", COOSpin)
+	case f.Format == COOSpin || r.vartype == "SPIN":
+		f.Spin = true
+	case r.vartype == "":
+		f.warn("the file has no \"# vartype=\" line, so its variables are taken to be 0/1; for -1/+1 give --format %s", COOSpin)
+	}
+	indices := renumber(all.I, all.J)
+	if n := len(indices); n > 0 {
+		if f.First = int(indices[0]); int(indices[n-1])-f.First >= n {
+			f.Labels = numberLabels(indices)
+		}
+		if int(indices[n-1]) >= n {
+			f.warn("the variables are the %d indices that appear, in rising order, not all of 0..%d", n, indices[n-1])
+		}
+	}
+	// Compacting in place is safe: m never writes beyond the entry being read.
+	m := newMatrix(len(indices), 0)
+	m.off = model.Sparse{I: all.I[:0], J: all.J[:0], Value: all.Value[:0]}
+	for k, v := range all.Value {
+		m.add(int(all.I[k]), int(all.J[k]), v)
+	}
+	f.use(m, 1)
+	return nil
+}
+
+// renumber replaces each index by its rank among the distinct indices, which it
+// returns. Memory follows the number of entries, not the largest index.
+func renumber(is, js []int32) []int32 {
+	if len(is) == 0 {
+		return nil
+	}
+	var indices []int32
+	var rank func(int32) int32
+	if largest := int(max(slices.Max(is), slices.Max(js))); largest < 4*len(is) {
+		ranks := make([]int32, largest+1)
+		for k := range is {
+			ranks[is[k]], ranks[js[k]] = 1, 1
+		}
+		for i, seen := range ranks {
+			if ranks[i] = int32(len(indices)); seen != 0 {
+				indices = append(indices, int32(i))
+			}
+		}
+		if len(indices) == len(ranks) {
+			return indices
+		}
+		rank = func(i int32) int32 { return ranks[i] }
+	} else {
+		indices = slices.Concat(is, js)
+		slices.Sort(indices)
+		indices = slices.Compact(indices)
+		rank = func(i int32) int32 {
+			at, _ := slices.BinarySearch(indices, i)
+			return int32(at)
+		}
+	}
+	for k := range is {
+		is[k], js[k] = rank(is[k]), rank(js[k])
+	}
+	return indices
+}
