@@ -1,0 +1,106 @@
+package walk
+
+import (
+	"math"
+
+	"github.com/lehr-solver/lehr/model"
+)
+
+// Compile turns a valid problem into integers, by the one rule that all lockstep
+// backends share. The storage that it picks depends on how many couplings there
+// are, not on how they were given.
+func Compile(p *model.Problem) *Model {
+	m := &Model{Encoding: p.Encoding, N: p.N, K: p.K}
+	count := couplings(p)
+	switch dense := storeDense(p, count); {
+	case dense && len(p.Dense32) > 0:
+		compileDense(m, p, p.Dense32)
+	case dense && len(p.Dense) > 0:
+		compileDense(m, p, p.Dense)
+	case dense:
+		compileDense(m, p, toUpper(p.N, p.Sparse))
+	case len(p.Dense32) > 0:
+		compileSparse(m, p, toSparse(p.N, p.Dense32, count))
+	case len(p.Dense) > 0:
+		compileSparse(m, p, toSparse(p.N, p.Dense, count))
+	default:
+		compileSparse(m, p, p.Sparse)
+	}
+	if p.Encoding == model.OneHot {
+		m.AllLabels = m.IsDense() || allLabels(p, m.Entries())
+		m.LogK = int64(math.Round(math.Ldexp(Log(float64(p.K)), noiseBits)))
+	}
+	return m
+}
+
+// Footprint estimates the most bytes that Compile holds at once.
+func Footprint(p *model.Problem) float64 {
+	n, count := float64(p.N), couplings(p)
+	vectors := 80*n + 8*float64(len(p.Linear))
+	if !storeDense(p, count) {
+		return vectors + 64*float64(count)
+	}
+	if len(p.Dense32) > 0 {
+		return vectors + 4*n*n
+	}
+	return vectors + 8*n*n
+}
+
+func couplings(p *model.Problem) int {
+	return nonzeros(p.Sparse.Value) + nonzeros(p.Dense) + nonzeros(p.Dense32)
+}
+
+func nonzeros[F float](values []F) int {
+	n := 0
+	for _, v := range values {
+		if v != 0 {
+			n++
+		}
+	}
+	return n
+}
+
+// storeDense weighs a vector add of a whole row for each accepted move against
+// visiting the neighbours. Binary lanes visit them for 32 replicas at once, so
+// they stay ahead up to a higher degree.
+func storeDense(p *model.Problem, count int) bool {
+	if count == 0 {
+		return false
+	}
+	degree := 2 * count / p.N
+	if p.Encoding == model.Binary && len(p.RankOne.U) == 0 {
+		return degree >= 128+p.N/8
+	}
+	return degree >= 4+p.N/6
+}
+
+// allLabels holds if weighing every label costs no more than visiting the
+// neighbours.
+func allLabels(p *model.Problem, entries int) bool {
+	return p.K <= max(8, entries/max(p.N, 1))
+}
+
+func toUpper(n int, s model.Sparse) []float64 {
+	upper := make([]float64, n*(n-1)/2)
+	for k, v := range s.Value {
+		upper[model.DenseIndex(n, int(s.I[k]), int(s.J[k]))] += v
+	}
+	return upper
+}
+
+func toSparse[F float](n int, upper []F, count int) model.Sparse {
+	s := model.Sparse{I: make([]int32, 0, count), J: make([]int32, 0, count), Value: make([]float64, 0, count)}
+	for i := range n {
+		for k, v := range upperRow(n, upper, i) {
+			if v != 0 {
+				s.Add(i, i+1+k, float64(v))
+			}
+		}
+	}
+	return s
+}
+
+// upperRow returns the couplings of i to the variables after it.
+func upperRow[F float](n int, upper []F, i int) []F {
+	return upper[model.DenseIndex(n, i, i+1):][:n-i-1]
+}

@@ -1,0 +1,68 @@
+package walk
+
+import (
+	"math"
+
+	"github.com/lehr-solver/lehr/model"
+)
+
+func compileDense[F float](m *Model, p *model.Problem, upper []F) {
+	s := newSurvey(p.N)
+	for i := range p.N {
+		row := upperRow(p.N, upper, i)
+		sums, sizes := s.sums[i+1:][:len(row)], s.sizes[i+1:][:len(row)]
+		var sum, size float64
+		for k, f := range row {
+			v := float64(f)
+			a := math.Abs(v)
+			sum, size = sum+v, size+a
+			sums[k] += v
+			sizes[k] += a
+		}
+		s.sums[i] += sum
+		s.sizes[i] += size
+		noteAll(s, row)
+	}
+	for k := range samples {
+		s.sample(float64(upper[Below(Draw(0, int64(k)), min(len(upper), math.MaxInt32))]))
+	}
+	largest := s.largest
+	step := s.scale(m, p, largest)
+
+	m.Stride = (m.N + Lanes - 1) / Lanes * Lanes
+	switch top := math.Round(largest / step); {
+	case m.Width == 16 && top <= math.MaxInt8:
+		m.Dense8 = fillDense[int8](m, upper, step)
+	case m.Width <= 32 && top <= math.MaxInt16:
+		m.Dense16 = fillDense[int16](m, upper, step)
+	case m.Width == 32:
+		m.Dense32 = fillDense[int32](m, upper, step)
+	default:
+		m.Dense64 = fillDense[int64](m, upper, step)
+	}
+}
+
+func fillDense[T int8 | int16 | int32 | int64, F float](m *Model, upper []F, step float64) []T {
+	n, stride, scale := m.N, m.Stride, 1/step
+	rows := Aligned[T](n * stride)
+	// Mirroring a band of rows at a time writes whole cache lines.
+	const band = 64
+	for from := 0; from < n; from += band {
+		to := min(from+band, n)
+		for i := from; i < to; i++ {
+			source := upperRow(n, upper, i)
+			row := rows[i*stride+i+1:][:len(source)]
+			for k, v := range source {
+				row[k] = T(math.RoundToEven(float64(v) * scale))
+			}
+		}
+		for j := from + 1; j < n; j++ {
+			row, at := rows[j*stride+from:j*stride+min(to, j)], from*stride+j
+			for k := range row {
+				row[k] = rows[at]
+				at += stride
+			}
+		}
+	}
+	return rows
+}

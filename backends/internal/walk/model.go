@@ -1,0 +1,131 @@
+package walk
+
+import (
+	"slices"
+	"unsafe"
+
+	"github.com/lehr-solver/lehr/model"
+)
+
+// Model is a problem in integers, with its variables in sweep order. Its energy
+// is
+//
+//	(linear + pairwise terms of S) << Shift + C · pairwise terms of U·Uᵀ
+//
+// and stays below 2^59 in size. A field is a linear cost plus the couplings of
+// S to the variables that are set, or that hold the label in question.
+type Model struct {
+	Encoding model.Encoding
+	N, K     int
+	// Order gives the problem's variable at each position, or is nil if they
+	// are the same.
+	Order []int32
+	// Colours splits the positions of a sparse binary model into ranges
+	// Colours[c]..Colours[c+1] with no coupling of S inside, which an engine may
+	// update at once.
+	Colours []int32
+
+	// Linear has N entries. For one-hot models it has N*K or none.
+	Linear []int64
+
+	// Sparse S holds both triangles, with rising columns. Start is nil if S is
+	// dense.
+	Start  []int
+	Column []int32
+	Value  []int64
+
+	// Dense S is in the one slice that is not nil: N rows of Stride entries,
+	// zero on the diagonal and beyond N.
+	Stride  int
+	Dense8  []int8
+	Dense16 []int16
+	Dense32 []int32
+	Dense64 []int64
+
+	// U is nil without a rank-one term.
+	U     []int64
+	C     int64
+	Shift uint
+
+	// Width is 16, 32 or 64: signed integers of that size hold every field.
+	Width int
+	// AllLabels says which one-hot move applies: see Reference.
+	AllLabels bool
+	// LogK is ln K in the fixed point of the noise tables.
+	LogK int64
+
+	// Unit is the problem's energy for one unit of the model's.
+	Unit float64
+	// Exact is set if no coefficient was rounded.
+	Exact bool
+}
+
+// IsDense reports whether S is stored as full rows.
+func (m *Model) IsDense() bool { return m.Start == nil }
+
+// Entries returns the number of stored couplings, counting both triangles.
+func (m *Model) Entries() int {
+	if m.IsDense() {
+		return m.N * m.N
+	}
+	return len(m.Column)
+}
+
+// Row returns the sparse couplings of variable i.
+func (m *Model) Row(i int) (columns []int32, values []int64) {
+	from, to := m.Start[i], m.Start[i+1]
+	return m.Column[from:to], m.Value[from:to]
+}
+
+// Coupling returns the entry of S between two variables.
+func (m *Model) Coupling(i, j int) int64 {
+	switch at := i*m.Stride + j; {
+	case m.Dense8 != nil:
+		return int64(m.Dense8[at])
+	case m.Dense16 != nil:
+		return int64(m.Dense16[at])
+	case m.Dense32 != nil:
+		return int64(m.Dense32[at])
+	case m.Dense64 != nil:
+		return m.Dense64[at]
+	}
+	columns, values := m.Row(i)
+	if k, ok := slices.BinarySearch(columns, int32(j)); ok {
+		return values[k]
+	}
+	return 0
+}
+
+// FitsLanes reports whether the model is one that sweeps fastest with a ladder's
+// replicas side by side, each field summed afresh from the neighbours.
+func (m *Model) FitsLanes() bool {
+	return m.Encoding == model.Binary && !m.IsDense() && m.U == nil && m.Width <= 32
+}
+
+// Import returns a state of the problem in the model's order.
+func (m *Model) Import(state []int32) []int32 {
+	out := slices.Clone(state)
+	for at, i := range m.Order {
+		out[at] = state[i]
+	}
+	return out
+}
+
+// Export returns a state of the model in the problem's order.
+func (m *Model) Export(state []int32) []int32 {
+	out := append(make([]int32, 0, m.N), state...)
+	for at, i := range m.Order {
+		out[i] = state[at]
+	}
+	return out
+}
+
+// Aligned returns n zeros that start on a cache line and share none with any
+// other allocation.
+func Aligned[T any](n int) []T {
+	const line = 64
+	size := int(unsafe.Sizeof(*new(T)))
+	s := make([]T, n+2*line/size)
+	skip := int(-uintptr(unsafe.Pointer(&s[0]))%line) / size
+	return s[skip : skip+n : skip+n]
+}
