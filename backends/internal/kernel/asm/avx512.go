@@ -1,0 +1,145 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// masked is what both AVX-512 widths share: a row becomes a mask of replicas,
+// in their own order.
+type masked struct {
+	registers  Mem
+	ones, zero reg.VecVirtual
+}
+
+func (v *masked) setUp(registers Mem) {
+	v.registers, v.ones, v.zero = registers, YMM(), ZMM()
+	one := GP32()
+	MOVL(U32(1), one)
+	VPBROADCASTB(one, v.ones)
+	VPXORD(v.zero, v.zero, v.zero)
+}
+
+func (v *masked) set(row Mem) reg.OpmaskVirtual {
+	set := K()
+	VPTESTMB(row, v.ones, set)
+	return set
+}
+
+func (v *masked) flip(row Mem, set, accepted reg.OpmaskVirtual) {
+	x := YMM()
+	KXORD(set, accepted, set)
+	VMOVDQU8_Z(v.ones, set, x)
+	VMOVDQU8(x, row)
+}
+
+func (v *masked) flushSums(sums []reg.VecVirtual, widen func(...Op)) {
+	spill := AllocLocal(64 * len(sums))
+	for k, sum := range sums {
+		VMOVDQU64(sum, spill.Offset(64*k))
+		VPXORD(sum, sum, sum)
+	}
+	for k := range 4 {
+		total, at := ZMM(), v.registers.Offset(changeAt+64*k)
+		widen(spill.Offset(16*len(sums)*k), total)
+		VPADDQ(at, total, total)
+		VMOVDQU64(total, at)
+	}
+}
+
+// narrowAVX512 keeps all 32 fields in one register.
+type narrowAVX512 struct {
+	masked
+	field, change, weight, mul, scale reg.VecVirtual
+}
+
+func (v *narrowAVX512) setUp(registers Mem) {
+	v.masked.setUp(registers)
+	v.field, v.change, v.weight, v.mul, v.scale = ZMM(), ZMM(), ZMM(), ZMM(), ZMM()
+	VMOVDQU64(registers.Offset(mul16At), v.mul)
+	VMOVDQU64(registers.Offset(scale16At), v.scale)
+	VMOVDQA64(v.zero, v.change)
+}
+
+func (v *narrowAVX512) start(linear Mem) { VPBROADCASTD(linear, v.field) }
+
+func (v *narrowAVX512) add(row, coupling Mem) {
+	w := ZMM()
+	VPBROADCASTD(coupling, w)
+	VPADDW(w, v.field, v.set(row), v.field)
+}
+
+func (v *narrowAVX512) weigh(weight Mem) { VPBROADCASTW(weight, v.weight) }
+
+func (v *narrowAVX512) addCounts(counts reg.VecVirtual) {
+	product := ZMM()
+	VPMOVSXBW(counts, product)
+	VPMULLW(v.weight, product, product)
+	VPADDW(product, v.field, v.field)
+}
+
+func (v *narrowAVX512) decide(row, noise Mem) {
+	set, accepted, threshold := v.set(row), K(), ZMM()
+	VPSUBW(v.field, v.zero, set, v.field)
+	VPMULHUW(noise, v.mul, threshold)
+	VPMULHUW(v.scale, threshold, threshold)
+	VPCMPW(atMost, threshold, v.field, accepted)
+	VPADDW(v.field, v.change, accepted, v.change)
+	v.flip(row, set, accepted)
+}
+
+func (v *narrowAVX512) flush() { v.flushSums([]reg.VecVirtual{v.change}, VPMOVSXWQ) }
+
+// atMost is the comparison "less than or equal".
+const atMost = U8(2)
+
+// wideAVX512 keeps 32-bit fields in two registers.
+type wideAVX512 struct {
+	masked
+	field, change [2]reg.VecVirtual
+}
+
+func (v *wideAVX512) setUp(registers Mem) {
+	v.masked.setUp(registers)
+	for h := range 2 {
+		v.field[h], v.change[h] = ZMM(), ZMM()
+		VMOVDQA64(v.zero, v.change[h])
+	}
+}
+
+func (v *wideAVX512) start(linear Mem) {
+	VPBROADCASTD(linear, v.field[0])
+	VMOVDQA64(v.field[0], v.field[1])
+}
+
+func (v *wideAVX512) halves(row Mem) [2]reg.OpmaskVirtual {
+	set, high := v.set(row), K()
+	KSHIFTRD(U8(16), set, high)
+	return [2]reg.OpmaskVirtual{set, high}
+}
+
+func (v *wideAVX512) add(row, coupling Mem) {
+	w := ZMM()
+	VPBROADCASTD(coupling, w)
+	for h, set := range v.halves(row) {
+		VPADDD(w, v.field[h], set, v.field[h])
+	}
+}
+
+func (v *wideAVX512) decide(row, noise Mem) {
+	set, accepted := v.halves(row), [2]reg.OpmaskVirtual{K(), K()}
+	for h, delta := range v.field {
+		threshold := ZMM()
+		VPSUBD(delta, v.zero, set[h], delta)
+		VPMOVZXWD(noise.Offset(32*h), threshold)
+		VPMULLD(v.registers.Offset(mulAt+64*h), threshold, threshold)
+		VPSRLVD(v.registers.Offset(downAt+64*h), threshold, threshold)
+		VPCMPD(atMost, threshold, delta, accepted[h])
+		VPADDD(delta, v.change[h], accepted[h], v.change[h])
+	}
+	KUNPCKWD(accepted[0], accepted[1], accepted[0])
+	v.flip(row, set[0], accepted[0])
+}
+
+func (v *wideAVX512) flush() { v.flushSums(v.change[:], VPMOVSXDQ) }

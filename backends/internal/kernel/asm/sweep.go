@@ -1,0 +1,166 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// Offsets within kernel.registers.
+const (
+	mul16At   = 0
+	scale16At = 64
+	mulAt     = 128
+	downAt    = 256
+	changeAt  = 384
+)
+
+// Constants of package walk.
+const (
+	golden    = 0x9E3779B97F4A7C15
+	scramble  = 0xD6E8FEB86659FD93
+	tableBits = 12
+)
+
+// lanes is the vector part of a sweep, for one width and instruction set.
+type lanes interface {
+	setUp(registers Mem)
+	// start sets the fields to a linear cost.
+	start(linear Mem)
+	// add adds a coupling to the fields of the replicas in which a row is set.
+	add(row, coupling Mem)
+	// decide flips the row in the replicas that accept.
+	decide(row, noise Mem)
+	// flush moves the narrow sums of energy to the registers.
+	flush()
+}
+
+// counter is implemented by lanes that can count neighbours in bytes.
+type counter interface {
+	weigh(weight Mem)
+	// addCounts adds the weight times the counts to the fields.
+	addCounts(counts reg.VecVirtual)
+}
+
+// walker is the scalar part of a sweep, which follows a kernel.Program.
+type walker struct {
+	lanes
+	code, rows, row, noise, key, stride, multiplier reg.Register
+	count, first, second                            reg.GPVirtual
+}
+
+func sweep(name string, v lanes) {
+	TEXT(name, NOSPLIT, "func(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)")
+	Doc("for each variable i and replica r: flip it if its change of energy is at most",
+		"noise[walk.Index(key, i)+r] * mul[r] >> down[r], and add that to change[r].")
+	Pragma("noescape")
+	w := &walker{lanes: v, row: GP64(), stride: GP64(), multiplier: GP64(), count: GP64(), first: GP64(), second: GP64()}
+	w.code, w.rows = Load(Param("code"), GP64()), Load(Param("rows"), GP64())
+	w.noise, w.key = Load(Param("noise"), GP64()), Load(Param("key"), GP64())
+	v.setUp(Mem{Base: Load(Param("registers"), GP64())})
+	MOVQ(w.rows, w.row)
+	MOVQ(U64(golden), w.stride)
+	MOVQ(U64(scramble), w.multiplier)
+
+	code, flush := Mem{Base: w.code}, AllocLocal(8)
+	Label("run")
+	MOVL(code, w.count.As32())
+	TESTL(w.count.As32(), w.count.As32())
+	JZ(LabelRef("done"))
+	MOVL(code.Offset(4), w.first.As32())
+	MOVL(code.Offset(16), w.second.As32())
+	MOVL(w.second.As32(), flush)
+	ADDQ(U8(20), w.code)
+	if c, ok := v.(counter); ok {
+		CMPL(code.Offset(-8), U8(0))
+		JE(LabelRef("weighted"))
+		MOVL(code.Offset(-12), w.second.As32())
+		c.weigh(code.Offset(-8))
+		w.variables("counted", func() { w.countNeighbours(c) })
+		JMP(LabelRef("finish"))
+	}
+	w.variables("weighted", w.weighNeighbours)
+	Label("finish")
+	CMPL(flush, U8(0))
+	JE(LabelRef("run"))
+	v.flush()
+	JMP(LabelRef("run"))
+	Label("done")
+	VZEROUPPER()
+	RET()
+}
+
+// variables emits the loop over the variables of a run.
+func (w *walker) variables(label string, neighbours func()) {
+	Label(label)
+	w.start(Mem{Base: w.code})
+	ADDQ(U8(4), w.code)
+	neighbours()
+	index := GP64()
+	MOVQ(w.key, index)
+	SHRQ(U8(32), index)
+	XORQ(w.key, index)
+	IMULQ(w.multiplier, index)
+	SHRQ(U8(64-tableBits), index)
+	ADDQ(w.stride, w.key)
+	w.decide(Mem{Base: w.row}, Mem{Base: w.noise, Index: index, Scale: 2})
+	ADDQ(U8(32), w.row)
+	DECL(w.count.As32())
+	JNZ(LabelRef(label))
+}
+
+// list emits a loop that takes n entries of size bytes from the code, two at a
+// time.
+func (w *walker) list(label string, n reg.GPVirtual, size int, pair func()) {
+	end := GP64()
+	TESTL(n.As32(), n.As32())
+	JZ(LabelRef(label + "_end"))
+	LEAQ(Mem{Base: w.code, Index: n, Scale: uint8(size)}, end)
+	Label(label)
+	pair()
+	ADDQ(U8(2*size), w.code)
+	CMPQ(w.code, end)
+	JNE(LabelRef(label))
+	Label(label + "_end")
+}
+
+func (w *walker) weighNeighbours() {
+	w.list("weigh", w.first, 8, func() {
+		for k := range 2 {
+			entry, offset := Mem{Base: w.code, Disp: 8 * k}, GP64()
+			MOVL(entry, offset.As32())
+			w.add(Mem{Base: w.rows, Index: offset, Scale: 1}, entry.Offset(4))
+		}
+	})
+}
+
+func (w *walker) countNeighbours(c counter) {
+	// Two sums halve the chain of dependent adds.
+	sums := [2]reg.VecVirtual{YMM(), YMM()}
+	for _, sum := range sums {
+		VPXOR(sum, sum, sum)
+	}
+	pair := func(apply func(...Op)) func() {
+		return func() {
+			low, high := GP64(), GP64()
+			MOVQ(Mem{Base: w.code}, high)
+			MOVL(high.As32(), low.As32())
+			SHRQ(U8(32), high)
+			apply(Mem{Base: w.rows, Index: low, Scale: 1}, sums[0], sums[0])
+			apply(Mem{Base: w.rows, Index: high, Scale: 1}, sums[1], sums[1])
+		}
+	}
+	w.list("plus", w.first, 4, pair(VPADDB))
+	w.list("minus", w.second, 4, pair(VPSUBB))
+	VPADDB(sums[0], sums[1], sums[0])
+	c.addCounts(sums[0])
+}
+
+// constant returns 32 bytes that repeat a word.
+func constant(name string, word uint32) Mem {
+	at := GLOBL(name, RODATA|NOPTR)
+	for k := range 8 {
+		DATA(4*k, U32(word))
+	}
+	return at
+}

@@ -1,0 +1,5 @@
+// Package kernel holds the CPU's vector code: sweeps with a ladder's replicas
+// side by side in lanes, and the row updates of dense problems.
+package kernel
+
+//go:generate go run -C asm . -out ../kernel_amd64.s -stubs ../kernel_amd64.go -pkg kernel

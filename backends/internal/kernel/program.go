@@ -1,0 +1,128 @@
+package kernel
+
+import (
+	"math"
+
+	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/simd"
+)
+
+// Program is a sparse binary model laid out for sweeping 32 replicas at once.
+// A state is one byte for each variable and replica, and each field is summed
+// afresh from the neighbours' bytes: unlike cached fields, that needs no store
+// and no branch that depends on the state.
+//
+// The code is a list of runs, each of variables with the same shape, and ends
+// with a zero. A run is
+//
+//	count, first, second, weight, flush
+//
+// and for each variable its linear cost and its neighbours. If weight is 0 they
+// are first pairs of (byte offset, coupling). Otherwise all couplings are
+// ±weight, so neighbours are counted in bytes: first offsets add and second
+// offsets subtract. Lists are padded to even length with the row past the last,
+// which is zero. The narrow sums of energy are emptied after runs with flush set.
+type Program struct {
+	n     int
+	code  []uint32
+	sweep sweepFunc
+	// place gives each replica's byte within a row.
+	place [walk.Lanes]uint8
+}
+
+type sweepFunc func(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
+
+const runHeader = 5
+
+// NewProgram returns the program for temperatures up to hottest, or nil if the
+// model or the instruction set has no lanes for them.
+func NewProgram(m *walk.Model, hottest walk.Temp, level simd.Level) *Program {
+	if !m.FitsLanes() || hottest.Down < 1 || m.N >= math.MaxUint32/walk.Lanes {
+		return nil
+	}
+	wide := m.Width > 16 || hottest.Down <= 16
+	p := &Program{n: m.N, sweep: vectorSweep(level, wide)}
+	if p.sweep == nil {
+		return nil
+	}
+	// AVX2 widens bytes in place, which interleaves the replicas.
+	interleave := 1
+	if level == simd.AVX2 {
+		interleave = 2
+		if wide {
+			interleave = 4
+		}
+	}
+	each := walk.Lanes / interleave
+	for r := range p.place {
+		p.place[r] = uint8(r%each*interleave + r/each)
+	}
+	p.assemble(m, wide)
+	return p
+}
+
+func (p *Program) assemble(m *walk.Model, wide bool) {
+	room, word := int64(math.MaxInt16), func(v int64) uint32 { return uint32(uint16(v)) * 0x10001 }
+	if wide {
+		room, word = math.MaxInt32, func(v int64) uint32 { return uint32(v) }
+	}
+	size := 1
+	for i := range m.N {
+		size += runHeader + 3 + 2*(m.Start[i+1]-m.Start[i])
+	}
+	code, zero := make([]uint32, 0, size), uint32(m.N*walk.Lanes)
+	run, used := -1, int64(0)
+	for i := range m.N {
+		columns, values := m.Row(i)
+		shape, reach := rowShape(m.Linear[i], values, wide)
+		if used += reach; used > room {
+			code[run+4], run, used = 1, -1, reach
+		}
+		if run < 0 || [3]uint32(code[run+1:]) != shape {
+			run, code = len(code), append(code, 0, shape[0], shape[1], shape[2], 0)
+		}
+		code[run]++
+		code = append(code, word(m.Linear[i]))
+		at := len(code)
+		if shape[2] == 0 {
+			code = code[:at+2*int(shape[0])]
+			for k, j := range columns {
+				code[at+2*k], code[at+2*k+1] = uint32(j)*walk.Lanes, word(values[k])
+			}
+			continue
+		}
+		code = code[:at+int(shape[0]+shape[1])]
+		next := [2]int{at, at + int(shape[0])}
+		for k, j := range columns {
+			side := uint64(values[k]) >> 63
+			code[next[side]] = uint32(j) * walk.Lanes
+			next[side]++
+		}
+		for side, end := range [2]int{at + int(shape[0]), len(code)} {
+			if next[side] < end {
+				code[next[side]] = zero
+			}
+		}
+	}
+	if run >= 0 {
+		code[run+4] = 1
+	}
+	p.code = append(code, 0)
+}
+
+// rowShape returns a row's first, second and weight, and the largest size of its
+// field.
+func rowShape(linear int64, values []int64, wide bool) (shape [3]uint32, reach int64) {
+	var negatives, sum, sizes, largest int64
+	for _, v := range values {
+		size := max(v, -v)
+		negatives, sum, sizes, largest = negatives-v>>63, sum+v, sizes+size, max(largest, size)
+	}
+	reach = max(linear+(sum+sizes)/2, -linear-(sum-sizes)/2)
+	even := func(n int64) uint32 { return uint32(n+1) &^ 1 }
+	count := int64(len(values))
+	if wide || largest == 0 || largest > math.MaxUint8 || sizes != count*largest || max(negatives, count-negatives) > math.MaxInt8 {
+		return [3]uint32{even(count)}, reach
+	}
+	return [3]uint32{even(count - negatives), even(negatives), uint32(largest)}, reach
+}
