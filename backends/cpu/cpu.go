@@ -1,0 +1,63 @@
+// Package cpu is Lehr's backend for processors: replica exchange and annealing
+// on AVX2 or AVX-512 where the CPU has them, and in pure Go elsewhere. Every
+// instruction set and thread count gives the same bits.
+//
+// The lehr command serves it as a plugin; programs may also call it directly.
+package cpu
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+
+	"github.com/lehr-solver/lehr/backends/internal/kernel"
+	"github.com/lehr-solver/lehr/backends/internal/search"
+	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/simd"
+	"github.com/lehr-solver/lehr/model"
+	"github.com/lehr-solver/lehr/plugins"
+)
+
+// Backend solves problems in this process. It holds no state.
+type Backend struct{}
+
+// New returns the backend.
+func New() *Backend { return &Backend{} }
+
+const isaOption = "isa"
+
+// Describe implements [plugins.Backend].
+func (*Backend) Describe(context.Context) (plugins.Info, error) {
+	info := search.Describe("cpu", fmt.Sprintf("%s, %s, %d threads", runtime.GOARCH, simd.Best(), runtime.GOMAXPROCS(0)))
+	isa := plugins.Option{Name: isaOption, Help: "instruction set; all give the same answers", Default: "auto", Values: []string{"auto"}}
+	for level := simd.Scalar; level <= simd.Best(); level++ {
+		isa.Values = append(isa.Values, level.String())
+	}
+	info.Options = []plugins.Option{isa}
+	return info, nil
+}
+
+// Solve implements [plugins.Backend].
+func (*Backend) Solve(ctx context.Context, p *model.Problem, params model.Params, progress func(model.Progress)) (*model.Result, error) {
+	for key := range params.Options {
+		if key != isaOption {
+			return nil, fmt.Errorf("%w: the cpu backend has no option %q, only %q", model.ErrInvalid, key, isaOption)
+		}
+	}
+	level, err := simd.Parse(params.Options[isaOption])
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w", model.ErrInvalid, err)
+	}
+	if level > simd.Best() {
+		return nil, fmt.Errorf("%w: this CPU lacks %s; its best instruction set is %s", model.ErrInvalid, level, simd.Best())
+	}
+	open := func(job search.Job) (walk.Engine, error) { return newEngine(job, level) }
+	return search.Device{Level: level, Open: open}.Solve(ctx, p, params, progress)
+}
+
+func newEngine(job search.Job, level simd.Level) (walk.Engine, error) {
+	if program := kernel.NewProgram(job.Model, job.Hottest, level); program != nil {
+		return newLanes(job, program)
+	}
+	return newRows(job, level)
+}

@@ -1,0 +1,71 @@
+package cpu
+
+import (
+	"github.com/lehr-solver/lehr/backends/internal/replica"
+	"github.com/lehr-solver/lehr/backends/internal/search"
+	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/simd"
+)
+
+// rows is the engine that sweeps replicas one by one, with vectors running along
+// their fields. Threads beyond one for each ladder share its replicas.
+type rows struct {
+	ladders [][]replica.Replica
+	// team is the number of threads for each ladder.
+	threads, team int
+}
+
+func newRows(job search.Job, level simd.Level) (walk.Engine, error) {
+	shape := job.Shape
+	if err := search.Reserve(float64(shape.Ladders*shape.Replicas)*(replica.Footprint(job.Model)+1024), "its replicas"); err != nil {
+		return nil, err
+	}
+	// A team meets after every sweep, so each member needs work that dwarfs that.
+	const share = 50e3
+	team := min(job.Threads/shape.Ladders, int(search.SweepCost(job.Model)*float64(shape.Replicas)/share))
+	e := &rows{ladders: make([][]replica.Replica, shape.Ladders), threads: job.Threads, team: team}
+	for l := range e.ladders {
+		for range shape.Replicas {
+			e.ladders[l] = append(e.ladders[l], replica.New(job.Model, level))
+		}
+	}
+	return e, nil
+}
+
+func (e *rows) Load(ladder int, mask uint32, state []int32) error {
+	for k, r := range e.ladders[ladder] {
+		if mask>>k&1 != 0 {
+			r.Load(state)
+		}
+	}
+	return nil
+}
+
+func (e *rows) Read(ladder, replica int, state []int32) error {
+	copy(state, e.ladders[ladder][replica].State())
+	return nil
+}
+
+func (e *rows) Run(stretches []*walk.Stretch) error {
+	search.Each(len(stretches), e.threads, func(l int) { e.run(stretches[l], e.ladders[l]) })
+	return nil
+}
+
+func (e *rows) run(s *walk.Stretch, replicas []replica.Replica) {
+	var temps [walk.Lanes]walk.Temp
+	var key uint64
+	sweep := func(lane int) { replicas[lane].Sweep(key, lane, temps[lane]) }
+	for k := range s.Sweeps {
+		s.Temps(k, &temps)
+		key = s.SweepKey(k)
+		search.Each(len(replicas), e.team, sweep)
+		for lane, r := range replicas {
+			s.Energy[lane] = r.Energy()
+		}
+		if r := s.Finish(k); r >= 0 {
+			copy(s.BestState, replicas[r].State())
+		}
+	}
+}
+
+func (e *rows) Close() error { return nil }

@@ -1,0 +1,163 @@
+package search
+
+import (
+	"math"
+
+	"github.com/lehr-solver/lehr/backends/internal/replica"
+	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/model"
+)
+
+// ladder is a group of replicas. It learns nothing from any other.
+type ladder struct {
+	walk.Stretch
+	s *search
+	// index is the ladder's place in the engine, and number that in the whole
+	// search, of which this may be a part.
+	index, number int
+	// helper is a replica for the work between rounds.
+	helper  replica.Replica
+	scratch []int32
+	samples pool
+
+	// temperatures are the Rungs before rounding, and rates those of the
+	// exchanges between them in the last epoch.
+	temperatures, rates []float64
+	crossing            crossing
+}
+
+func newLadder(s *search, index int) *ladder {
+	l := &ladder{s: s, index: index, number: s.params.FirstLadder + index}
+	l.Key = walk.Draw(walk.Draw(s.params.Seed, 0), int64(l.number))
+	l.Energy, l.Best = walk.Aligned[int64](s.Shape.Replicas), math.MaxInt64
+	l.samples.size = s.params.Samples
+	return l
+}
+
+// begin gives the replicas their first states.
+func (l *ladder) begin() error {
+	s, m := l.s, l.s.Model
+	if l.helper == nil {
+		l.helper = replica.New(m, s.level)
+	}
+	l.BestState, l.scratch = make([]int32, m.N), make([]int32, m.N)
+	if s.params.Schedule == model.Exchange {
+		l.placeRungs()
+	}
+
+	// Lanes part ways within a sweep or two, and a start of its own would cost
+	// each far more than that.
+	starts := s.Shape.Replicas
+	if initial := len(s.params.Initial); initial > 0 {
+		starts = min(starts, initial)
+	} else if m.FitsLanes() && !s.params.EveryReplica {
+		starts = 1
+	}
+	for first := range starts {
+		var state []int32
+		if initial := s.params.Initial; len(initial) > 0 {
+			state = m.Import(initial[(l.number*s.Shape.Replicas+first)%len(initial)])
+		} else {
+			state = randomState(m, walk.Draw(l.Key, int64(-1-first)))
+		}
+		l.helper.Load(state)
+		var mask uint32
+		for r := first; r < s.Shape.Replicas; r += starts {
+			l.Energy[r], mask = l.helper.Energy(), mask|1<<r
+		}
+		if err := s.engine.Load(l.index, mask, state); err != nil {
+			return err
+		}
+		l.offer(l.helper)
+	}
+	return nil
+}
+
+// offer keeps a state if it is the best so far.
+func (l *ladder) offer(r replica.Replica) {
+	if r.Energy() < l.Best {
+		l.Best = r.Energy()
+		copy(l.BestState, r.State())
+	}
+}
+
+// plan returns the ladder's next stretch.
+func (l *ladder) plan(sweeps int) *walk.Stretch {
+	l.First, l.Sweeps = l.s.done, sweeps
+	if l.s.params.Schedule == model.Anneal {
+		l.cool()
+	}
+	return &l.Stretch
+}
+
+// hot returns the top temperature of this ladder in the current epoch. Where a
+// few moves cost far more than most, every other one is hot enough for them too.
+func (l *ladder) hot() float64 {
+	if (l.number+l.s.epoch.number)%2 == 1 {
+		return l.s.scale.hottest
+	}
+	return l.s.scale.hot
+}
+
+// cool fills in the temperatures of a stretch of an anneal. They fall
+// geometrically from hot to cold, and unless the range was given the last few
+// sweeps freeze what still moves.
+func (l *ladder) cool() {
+	s := l.s
+	hot, cold, length := l.hot(), s.scale.cold, s.epoch.length()
+	var tail int64
+	if s.params.Hot == 0 {
+		tail = 1 + length/32
+		if len(s.params.Initial) > 0 && s.epoch.number == 0 {
+			// The first anneal builds on the given states rather than melt them.
+			hot = walk.Between(hot, cold, 0.5)
+		}
+	}
+	body := length - tail
+	fall, freeze := walk.Log(cold/hot)/float64(max(body-1, 1)), walk.Log(s.scale.frozen/cold)/float64(max(tail, 1))
+	l.Cooling = l.Cooling[:0]
+	for at := l.First - s.epoch.begin; len(l.Cooling) < l.Sweeps; at++ {
+		t := cold
+		if at >= body {
+			t *= walk.Exp(float64(freeze * float64(at-body+1)))
+		} else if at < body-1 {
+			t = min(hot*walk.Exp(float64(fall*float64(at))), hot)
+		}
+		l.Cooling = append(l.Cooling, walk.NewTemp(t))
+	}
+}
+
+// endEpoch takes stock of the replicas.
+func (l *ladder) endEpoch() error {
+	s := l.s
+	if s.params.Schedule == model.Exchange {
+		l.moveRungs()
+	}
+	if s.params.EveryReplica {
+		return nil
+	}
+	if err := l.collect(); err != nil {
+		return err
+	}
+	if s.recombines() {
+		return l.recombine()
+	}
+	return nil
+}
+
+// collect offers the replicas' states as samples.
+func (l *ladder) collect() error {
+	if l.samples.size < 2 {
+		return nil
+	}
+	l.samples.add(l.BestState, l.Best)
+	for r, e := range l.Energy {
+		if l.samples.wants(e) {
+			if err := l.s.engine.Read(l.index, r, l.scratch); err != nil {
+				return err
+			}
+			l.samples.add(l.scratch, e)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,63 @@
+package search
+
+import (
+	"time"
+
+	"github.com/lehr-solver/lehr/model"
+)
+
+// log is the trace of a search and the state of its progress reports.
+type log struct {
+	trace []model.TracePoint
+	best  int64
+
+	progress func(model.Progress)
+	// next is when a report is due. sent and energy are the integer and true
+	// energies of the last state reported, if any.
+	next   time.Duration
+	any    bool
+	sent   int64
+	energy float64
+}
+
+func (s *search) record() {
+	if best := s.leader().Best; len(s.log.trace) == 0 || best < s.log.best {
+		s.log.best = best
+		s.log.trace = append(s.log.trace, model.TracePoint{Sweeps: s.done, Elapsed: time.Since(s.start), Energy: s.estimate(best)})
+	}
+}
+
+// report sends progress, but never spends more than about 1% of the time on it.
+func (s *search) report() {
+	const first, interval = 10 * time.Millisecond, 100 * time.Millisecond
+	g, now := &s.log, time.Since(s.start)
+	if g.progress == nil || now < max(g.next, first) {
+		return
+	}
+	update := model.Progress{Sweeps: s.done, Elapsed: now}
+	if l := s.leader(); !g.any || l.Best < g.sent {
+		state := s.Model.Export(l.BestState)
+		if energy := s.problem.Energy(state); !g.any || energy < g.energy {
+			g.energy, update.State = energy, state
+		}
+		g.any, g.sent = true, l.Best
+	}
+	update.Energy = g.energy
+	g.next = now + max(interval, 100*(time.Since(s.start)-now))
+	g.progress(update)
+}
+
+// closeTrace ends the trace at the true energy of the answer.
+func (s *search) closeTrace(energy float64) []model.TracePoint {
+	s.record()
+	trace := s.log.trace
+	last := trace[len(trace)-1]
+	last.Energy = energy
+	for len(trace) > 0 && trace[len(trace)-1].Energy <= energy {
+		trace = trace[:len(trace)-1]
+	}
+	if n := len(trace); n == len(s.log.trace) {
+		trace = trace[:n-1]
+	}
+	return append(trace, last)
+}

@@ -1,0 +1,103 @@
+package search
+
+import (
+	"cmp"
+	"container/heap"
+	"slices"
+
+	"github.com/lehr-solver/lehr/backends/internal/replica"
+	"github.com/lehr-solver/lehr/backends/internal/walk"
+)
+
+// pool keeps the best distinct states, up to size of them.
+type pool struct {
+	size int
+	// worst is a heap with the highest energy on top.
+	worst byEnergy
+	seen  map[uint64]bool
+}
+
+type sample struct {
+	rank  int64
+	state []int32
+}
+
+type byEnergy []sample
+
+func (h byEnergy) Len() int           { return len(h) }
+func (h byEnergy) Less(a, b int) bool { return h[a].rank > h[b].rank }
+func (h byEnergy) Swap(a, b int)      { h[a], h[b] = h[b], h[a] }
+func (h *byEnergy) Push(x any)        { s, _ := x.(sample); *h = append(*h, s) }
+func (h *byEnergy) Pop() any {
+	last := (*h)[len(*h)-1]
+	*h = (*h)[:len(*h)-1]
+	return last
+}
+
+func (p *pool) wants(energy int64) bool {
+	return len(p.worst) < p.size || energy < p.worst[0].rank
+}
+
+// add keeps a copy of a state, if it is new and good enough, and returns it.
+func (p *pool) add(state []int32, energy int64) []int32 {
+	if !p.wants(energy) {
+		return nil
+	}
+	var hash uint64
+	for _, x := range state {
+		hash = walk.Draw(hash, int64(x))
+	}
+	if p.seen[hash] {
+		return nil
+	}
+	if p.seen == nil {
+		p.seen = map[uint64]bool{}
+	}
+	p.seen[hash], state = true, slices.Clone(state)
+	heap.Push(&p.worst, sample{energy, state})
+	if len(p.worst) > p.size {
+		heap.Pop(&p.worst)
+	}
+	return state
+}
+
+// widen tries the neighbours of the samples, best first. The runners-up are
+// mostly a move or two from a minimum, where a cold replica seldom rests.
+func (l *ladder) widen() {
+	p, helper := &l.samples, l.helper
+	// Negated energies put the best untried sample on top.
+	var fresh byEnergy
+	for _, s := range p.worst {
+		heap.Push(&fresh, sample{-s.rank, s.state})
+	}
+	var moves, better []replica.Move
+	for tries := 2 * p.size; tries > 0 && len(fresh) > 0; tries-- {
+		next, _ := heap.Pop(&fresh).(sample)
+		if len(p.worst) == p.size && -next.rank > p.worst[0].rank {
+			return
+		}
+		helper.Load(next.state)
+		helper.Survey()
+		better = better[:0]
+		for i := range next.state {
+			moves = helper.Moves(moves[:0], i)
+			for _, mv := range moves {
+				if p.wants(helper.Energy() + mv.Delta) {
+					better = append(better, mv)
+				}
+			}
+		}
+		slices.SortStableFunc(better, func(a, b replica.Move) int { return cmp.Compare(a.Delta, b.Delta) })
+		for _, mv := range better {
+			energy := helper.Energy() + mv.Delta
+			if !p.wants(energy) {
+				break
+			}
+			copy(l.scratch, next.state)
+			mv.Apply(l.s.Model.Encoding, l.scratch)
+			if kept := p.add(l.scratch, energy); kept != nil {
+				heap.Push(&fresh, sample{-energy, kept})
+			}
+		}
+	}
+}

@@ -1,0 +1,135 @@
+package search
+
+import (
+	"math/bits"
+
+	"github.com/lehr-solver/lehr/backends/internal/replica"
+	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/model"
+)
+
+// scale is what a search knows of a model's energies before it starts, in the
+// model's units.
+type scale struct {
+	// A local minimum melts at hot and is all but frozen at cold.
+	hot, cold float64
+	// hottest is above hot if a few moves cost far more than most.
+	hottest float64
+	// frozen is too cold for the cheapest move that was seen.
+	frozen float64
+	// random is the energy of a random state.
+	random int64
+}
+
+// measure descends from a fixed random state and reads the temperatures off the
+// moves that lead out of the minimum. Unlike the coefficients' sizes, these say
+// the same thing under every encoding, offset and penalty.
+func measure(m *walk.Model, probe replica.Replica, params model.Params) scale {
+	probe.Load(randomState(m, 0))
+	s := scale{random: probe.Energy()}
+	if params.Hot > 0 {
+		s.hot, s.cold = toModel(params.Hot, m), toModel(params.Cold, m)
+		s.hottest, s.frozen = s.hot, s.cold
+		return s
+	}
+	replica.Descend(probe, 4)
+
+	var steps histogram
+	var moves []replica.Move
+	variables := 0.0
+	probe.Survey()
+	for i, stride := 0, max(m.N/1024, 1); i < m.N && steps.total < 1<<18; i++ {
+		if m.Encoding != model.KHot && i%stride != 0 {
+			continue
+		}
+		moves = probe.Moves(moves[:0], i)
+		before := steps.total
+		for _, mv := range moves {
+			steps.add(mv.Delta)
+		}
+		if steps.total > before {
+			variables++
+		}
+	}
+	if steps.total == 0 {
+		// A plateau: nothing is known but the size of the descent.
+		steps.add(max((s.random-probe.Energy())/int64(max(m.N, 1)), 1<<m.Shift))
+		variables = 1
+	}
+
+	// The rates are uphill moves accepted for each variable that has any.
+	melts, freezes := 0.2, 0.004
+	switch m.Encoding {
+	case model.KHot:
+		melts, freezes = min(8, 0.2*steps.total/variables), 0.01
+	case model.OneHot:
+		melts, freezes = min(1, 0.2*steps.total/variables), 0.004
+	}
+	s.hot, s.cold = steps.temperature(melts*variables), steps.temperature(freezes*variables)
+	s.hottest, s.frozen = s.hot, min(s.cold, steps.least/16)
+	if steps.most > 64*s.hot {
+		s.hottest = steps.most / 2
+	}
+	return s
+}
+
+// toModel converts a temperature, within bounds that keep ratios finite.
+func toModel(t float64, m *walk.Model) float64 { return min(max(t/m.Unit, 0x1p-20), 0x1p60) }
+
+func randomState(m *walk.Model, key uint64) []int32 {
+	state, values := make([]int32, m.N), max(m.K, 1)
+	if m.Encoding == model.Binary {
+		values = 2
+	}
+	for i := range state {
+		word := walk.Draw(key, int64(i))
+		if m.Encoding != model.KHot {
+			state[i] = int32(walk.Below(word, values))
+			continue
+		}
+		at := walk.Below(word, i+1)
+		state[i], state[at] = state[at], 0
+		if i < m.K {
+			state[at] = 1
+		}
+	}
+	return state
+}
+
+// histogram holds the sizes of uphill moves in four bins to an octave.
+type histogram struct {
+	bins               [4 * 64]struct{ count, sum float64 }
+	total, least, most float64
+}
+
+func (h *histogram) add(delta int64) {
+	if delta <= 0 {
+		return
+	}
+	zeros, size := bits.LeadingZeros64(uint64(delta)), float64(delta)
+	bin := &h.bins[4*zeros+int(uint64(delta)<<zeros>>61&3)]
+	bin.count, bin.sum = bin.count+1, bin.sum+size
+	if h.total++; h.total == 1 {
+		h.least = size
+	}
+	h.least, h.most = min(h.least, size), max(h.most, size)
+}
+
+// temperature returns that at which the moves' chances add up to rate.
+func (h *histogram) temperature(rate float64) float64 {
+	low, high := h.least/32, h.most*2
+	for high > 1.02*low {
+		t, sum := walk.Between(low, high, 0.5), 0.0
+		for _, bin := range &h.bins {
+			if bin.count > 0 {
+				sum += float64(bin.count * walk.Exp(-bin.sum/bin.count/t))
+			}
+		}
+		if sum < rate {
+			low = t
+		} else {
+			high = t
+		}
+	}
+	return low
+}
