@@ -55,11 +55,17 @@ func checkEdges(n int, from, to []int32, weights []float64) error {
 		}
 	}
 	for k, w := range weights {
-		if !(w >= 0 && w <= maxWeight) {
-			return fmt.Errorf("edge %d has weight %v; it must be between 0 and %g", k, w, maxWeight)
+		if !validWeight(w) {
+			return fmt.Errorf("edge %d %w", k, weightError(w))
 		}
 	}
 	return nil
+}
+
+func validWeight(w float64) bool { return w >= 0 && w <= maxWeight }
+
+func weightError(w float64) error {
+	return fmt.Errorf("has weight %v; it must be between 0 and %g", w, maxWeight)
 }
 
 // NumVertices returns the number of vertices.
