@@ -1,10 +1,12 @@
 package graph
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"iter"
 	"math/bits"
+	"slices"
 	"sync/atomic"
 
 	"github.com/lehr-solver/lehr/internal/simd"
@@ -81,48 +83,36 @@ func (j *Jaccard) Fill() float64 {
 // Distances returns the distances of all pairs u < v, ordered by u and then v.
 // If they would not fit in memory it returns model.ErrTooLarge at once.
 func (j *Jaccard) Distances(ctx context.Context) ([]float32, error) {
-	n, useBitsets := j.g.NumVertices(), j.bitsetsAreFaster()
-	scratch := j.scratchBytes()
-	if useBitsets {
-		scratch = bitsetBytes(j.g)
-	}
-	if err := checkMemory(fmt.Sprintf("the distances between %d vertices", n), 4*pairs(n)+scratch); err != nil {
+	n := j.g.NumVertices()
+	m := slices.MinFunc(j.methods(), func(a, b method) int { return cmp.Compare(a.cost, b.cost) })
+	if err := checkMemory(fmt.Sprintf("the distances between %d vertices", n), 4*pairs(n)+m.bytes); err != nil {
 		return nil, err
 	}
 	out := make([]float32, n*(n-1)/2)
-	fill := j.distancesByTwoHops
-	if useBitsets {
-		fill = j.distancesByBitsets
-	}
-	if err := fill(ctx, out); err != nil {
+	if err := m.fill(ctx, out); err != nil {
 		return nil, err
 	}
 	return out, nil
 }
 
-// bitsetsAreFaster compares the steps of the two methods: a pair of edges at a
-// vertex, against an edge and a panel. Without weights they agree to the bit.
-func (j *Jaccard) bitsetsAreFaster() bool {
-	if j.g.Weighted() {
-		return false
-	}
-	wedges := 0.0
-	for _, degree := range j.strength {
-		wedges += degree * degree
-	}
-	lanes := 64.0
-	if j.level == simd.Scalar {
-		lanes = 16
-	}
-	return wedges > float64(len(j.g.neighbors))*float64(len(j.strength))/lanes
+// method is a way to compute all distances. All agree to the bit.
+type method struct {
+	cost  float64 // a rough count of CPU cycles
+	bytes float64 // beside the result
+	fill  func(ctx context.Context, out []float32) error
 }
 
-func (j *Jaccard) distancesByBitsets(ctx context.Context, out []float32) error {
-	b, err := newBitsets(ctx, j.g, j.threads, j.level)
-	if err != nil {
-		return err
+func (j *Jaccard) methods() []method {
+	n, wedges := float64(j.g.NumVertices()), 0.0
+	for v := range j.g.NumVertices() {
+		wedges += pairs(j.g.Degree(v))
 	}
-	return b.distances(ctx, out, j.threads)
+	methods := []method{{4*wedges + 8*min(wedges, n*n/2), j.scratchBytes(), j.distancesByTwoHops}}
+	if j.g.Weighted() {
+		return methods
+	}
+	methods = append(methods, method{n * n / 2 * (n/40 + 15), n * (n/8 + 32), j.distancesByBitsets})
+	return append(methods, j.panelMethods()...)
 }
 
 func (j *Jaccard) distancesByTwoHops(ctx context.Context, out []float32) error {

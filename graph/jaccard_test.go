@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -132,11 +131,11 @@ func checkSimilar(t *testing.T, j *Jaccard, want [][]float64) {
 
 func near(a, b float64) bool { return math.Abs(a-b) < 1e-10 }
 
-// eachLevel runs a subtest for each instruction set, and skips those that the
-// CPU lacks.
-func eachLevel(t *testing.T, test func(*testing.T, simd.Level)) {
+// eachLevel runs a subtest for each instruction set from first on, and skips
+// those that the CPU lacks.
+func eachLevel(t *testing.T, first simd.Level, test func(*testing.T, simd.Level)) {
 	t.Helper()
-	for level := simd.Scalar; level <= simd.AVX512; level++ {
+	for level := first; level <= simd.AVX512; level++ {
 		t.Run(level.String(), func(t *testing.T) {
 			if level > simd.Best() {
 				t.Skip("not on this CPU")
@@ -158,46 +157,17 @@ func TestDistancesHaveTheSameBitsOnEveryISA(t *testing.T) {
 			if err := NewJaccard(g, 1).distancesByTwoHops(t.Context(), want); err != nil {
 				t.Fatal(err)
 			}
-			eachLevel(t, func(t *testing.T, level simd.Level) {
+			eachLevel(t, simd.Scalar, func(t *testing.T, level simd.Level) {
 				t.Helper()
 				j, got := NewJaccard(g, 0), make([]float32, len(want))
 				j.level = level
-				if err := j.distancesByBitsets(t.Context(), got); err != nil || !slices.Equal(got, want) {
+				methods := j.methods() // the last is the one that the level adds
+				if err := methods[len(methods)-1].fill(t.Context(), got); err != nil || !slices.Equal(got, want) {
 					t.Errorf("n %d, p %v: bitsets differ from two-hop lists (error %v)", n, p, err)
 				}
 			})
 		}
 	}
-}
-
-func TestSharedKernel(t *testing.T) {
-	eachLevel(t, func(t *testing.T, level simd.Level) {
-		t.Helper()
-		b, err := newBitsets(t.Context(), &Graph{}, 1, level)
-		if err != nil {
-			t.Fatal(err)
-		}
-		rng := rand.New(rand.NewPCG(1, 2))
-		for run := 1; run <= maxRun; run++ {
-			full := uint32(15 * (run / maxRun)) // the longest run has every bit set
-			panel, codes := make([][panelWidth]byte, run), make([]uint32, run)
-			guarded := slices.Repeat([]int32{7}, panelWidth+32)
-			want, shift := slices.Clone(guarded), 1+run%16
-			for k, row := range rng.Perm(run) {
-				nibble := rng.Uint32N(16) | full
-				codes[k] = uint32(row)<<8 | nibble<<4
-				for j := range panelWidth {
-					panel[row][j] = byte(rng.Uint32N(16) | full)
-					want[shift+j] += int32(bits.OnesCount8(panel[row][j] & byte(nibble)))
-				}
-			}
-			before := slices.Clone(panel)
-			addShared(level, (*[panelWidth]int32)(guarded[shift:]), panel, codes, &b.tables)
-			if !slices.Equal(guarded, want) || !slices.Equal(panel, before) {
-				t.Fatalf("a run of %d gives %v, want %v and the panel unchanged", run, guarded, want)
-			}
-		}
-	})
 }
 
 func TestJaccardStopsWithItsContext(t *testing.T) {

@@ -4,27 +4,37 @@
 
 package graph
 
-// addSharedAVX2 needs 1 to 63 codes, so that a byte holds each sum.
+// addSharedAVX2 is
 //
-//	for _, code := range codes {
-//		for j, nibble := range panel[code>>8] {
-//			shared[j] += int32(tables[code>>4&15][nibble])
+//	for _, code := range codes { // at least one
+//		for j, nibble := range rows[code>>8] {
+//			sums[j] += tables[code>>4&15][nibble]
 //		}
 //	}
 //
 //go:noescape
-func addSharedAVX2(shared *[256]int32, panel *[256]byte, codes []uint32, tables *[16][16]byte)
+func addSharedAVX2(sums *[256]byte, rows *[256]byte, codes []uint16, tables *[16][16]byte)
 
-// addSharedAVX512 needs 1 to 63 codes, so that a byte holds each sum.
+// addSharedAVX512 is
 //
-//	for _, code := range codes {
-//		for j, nibble := range panel[code>>8] {
-//			shared[j] += int32(tables[code>>4&15][nibble])
+//	for _, code := range codes { // at least one
+//		for j, nibble := range rows[code>>8] {
+//			sums[j] += tables[code>>4&15][nibble]
 //		}
 //	}
 //
 //go:noescape
-func addSharedAVX512(shared *[256]int32, panel *[256]byte, codes []uint32, tables *[16][16]byte)
+func addSharedAVX512(sums *[256]byte, rows *[256]byte, codes []uint16, tables *[16][16]byte)
+
+// widenAVX2 is
+//
+//	for j, sum := range sums {
+//		shared[j] += int32(sum)
+//		sums[j] = 0
+//	}
+//
+//go:noescape
+func widenAVX2(shared *[256]int32, sums *[256]byte)
 
 // toDistancesAVX2 is
 //

@@ -1,5 +1,5 @@
 // Command asm writes the vector kernels of package graph. Run it with
-// `go generate` there; bitset.go explains the layout that they work on.
+// `go generate` there; panels_amd64.go explains the layout that they work on.
 package main
 
 import (
@@ -13,10 +13,13 @@ const width = 256
 
 func main() {
 	build.ConstraintExpr("amd64,!purego")
-	addShared(isa{"AVX2", 32, build.YMM, build.VBROADCASTI128, build.VMOVDQU, build.VPXOR})
-	addShared(isa{"AVX512", 64, build.ZMM, func(m, v operand.Op) { build.VBROADCASTI32X4(m, v) },
+	addShared(isa{"AVX2", 32, build.YMM, build.VBROADCASTI128, build.VMOVDQU})
+	addShared(isa{
+		"AVX512", 64, build.ZMM,
+		func(from, to operand.Op) { build.VBROADCASTI32X4(from, to) },
 		func(from, to operand.Op) { build.VMOVDQU64(from, to) },
-		func(a, b, to operand.Op) { build.VPXORD(a, b, to) }})
+	})
+	widen()
 	toDistances()
 	build.Generate()
 }
@@ -27,7 +30,12 @@ type isa struct {
 	bytes           int
 	vector          func() reg.VecVirtual
 	broadcast, move func(from, to operand.Op)
-	xor             func(a, b, to operand.Op)
+}
+
+func function(name, signature string, doc ...string) {
+	build.TEXT(name, build.NOSPLIT, signature)
+	build.Pragma("noescape")
+	build.Doc(append([]string{name + " is", ""}, doc...)...)
 }
 
 func pointer(name string) operand.Mem {
@@ -35,63 +43,69 @@ func pointer(name string) operand.Mem {
 }
 
 func addShared(s isa) {
-	build.TEXT("addShared"+s.name, 0, "func(shared *[256]int32, panel *[256]byte, codes []uint32, tables *[16][16]byte)")
-	build.Pragma("noescape")
-	build.Doc(
-		"addShared"+s.name+" needs 1 to 63 codes, so that a byte holds each sum.",
-		"",
-		"	for _, code := range codes {",
-		"		for j, nibble := range panel[code>>8] {",
-		"			shared[j] += int32(tables[code>>4&15][nibble])",
+	function("addShared"+s.name, "func(sums, rows *[256]byte, codes []uint16, tables *[16][16]byte)",
+		"	for _, code := range codes { // at least one",
+		"		for j, nibble := range rows[code>>8] {",
+		"			sums[j] += tables[code>>4&15][nibble]",
 		"		}",
 		"	}",
 	)
-	shared, panel, tables := pointer("shared"), pointer("panel"), pointer("tables")
+	out, rows, tables := pointer("sums"), pointer("rows"), pointer("tables")
 	codes := build.Load(build.Param("codes").Base(), build.GP64())
 	left := build.Load(build.Param("codes").Len(), build.GP64())
 	sums := make([]reg.VecVirtual, width/s.bytes)
 	for k := range sums {
 		sums[k] = s.vector()
-		s.xor(sums[k], sums[k], sums[k])
+		s.move(out.Offset(k*s.bytes), sums[k])
 	}
 
 	build.Label("code")
 	row, nibble, table := build.GP64(), build.GP64(), s.vector()
-	build.MOVL(operand.Mem{Base: codes}, row.As32())
-	build.MOVBQZX(operand.Mem{Base: codes}, nibble)
+	build.MOVWQZX(operand.Mem{Base: codes}, row)
+	build.MOVBQZX(row.As8(), nibble)
 	build.SUBQ(nibble, row)
-	build.ADDQ(panel.Base, row)
+	build.ADDQ(rows.Base, row)
 	s.broadcast(tables.Idx(nibble, 1), table)
 	for k, sum := range sums {
 		counts := s.vector()
 		build.VPSHUFB(operand.Mem{Base: row, Disp: k * s.bytes}, table, counts)
 		build.VPADDB(counts, sum, sum)
 	}
-	build.ADDQ(operand.Imm(4), codes)
+	build.ADDQ(operand.Imm(2), codes)
 	build.DECQ(left)
 	build.JNZ(operand.LabelRef("code"))
 
-	build.Comment("Widen the sums, by way of the stack.")
-	spill := build.AllocLocal(width)
 	for k, sum := range sums {
-		s.move(sum, spill.Offset(k*s.bytes))
+		s.move(sum, out.Offset(k*s.bytes))
 	}
-	for j := 0; j < width; j += s.bytes / 4 {
-		wide := s.vector()
-		build.VPMOVZXBD(spill.Offset(j), wide)
+	build.VZEROUPPER()
+	build.RET()
+}
+
+func widen() {
+	function("widenAVX2", "func(shared *[256]int32, sums *[256]byte)",
+		"	for j, sum := range sums {",
+		"		shared[j] += int32(sum)",
+		"		sums[j] = 0",
+		"	}",
+	)
+	shared, sums, zero := pointer("shared"), pointer("sums"), build.YMM()
+	for j := 0; j < width; j += 8 {
+		wide := build.YMM()
+		build.VPMOVZXBD(sums.Offset(j), wide)
 		build.VPADDD(shared.Offset(4*j), wide, wide)
-		s.move(wide, shared.Offset(4*j))
+		build.VMOVDQU(wide, shared.Offset(4*j))
+	}
+	build.VPXOR(zero, zero, zero)
+	for j := 0; j < width; j += 32 {
+		build.VMOVDQU(zero, sums.Offset(j))
 	}
 	build.VZEROUPPER()
 	build.RET()
 }
 
 func toDistances() {
-	build.TEXT("toDistancesAVX2", build.NOSPLIT, "func(out *[256]float32, shared, degrees *[256]int32, degree int32)")
-	build.Pragma("noescape")
-	build.Doc(
-		"toDistancesAVX2 is",
-		"",
+	function("toDistancesAVX2", "func(out *[256]float32, shared, degrees *[256]int32, degree int32)",
 		"	for j, both := range shared {",
 		"		either := degree + degrees[j] - both",
 		"		out[j] = float32(either-both) / float32(either)",
