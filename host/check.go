@@ -1,0 +1,193 @@
+package host
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+	"sync"
+
+	"github.com/lehr-solver/lehr/model"
+	"github.com/lehr-solver/lehr/plugins"
+)
+
+// check verifies a solution of the problem that was sent, and makes it one of the
+// problem that was asked, with the host's energy.
+func (a *attempt) check(s *model.Solution) error {
+	sent := a.request.Problem
+	if err := sent.CheckState(s.State); err != nil {
+		return err
+	}
+	claimed := s.Energy
+	if a.lowered == nil && a.best != nil && slices.Equal(s.State, a.best.State) {
+		s.Energy = a.best.Energy
+	} else {
+		s.Energy = sent.Energy(s.State)
+	}
+	if !agree(sent, s.State, claimed, s.Energy) {
+		return fmt.Errorf("it reported the energy %v for a state whose energy is %v", claimed, s.Energy)
+	}
+	if a.lowered != nil {
+		s.State = a.lowered.Decode(s.State)
+		s.Energy = a.problem.Energy(s.State)
+	}
+	return nil
+}
+
+// checkResult verifies every solution, and keeps the best of the true ones even
+// if another is false.
+func (a *attempt) checkResult(r *model.Result) error {
+	if len(r.Solutions) == 0 {
+		return errors.New("its result has no solution")
+	}
+	faults := make([]error, len(r.Solutions))
+	workers := checkers(len(r.Solutions), energyCost(a.request.Problem))
+	work := func(first int) {
+		for i := first; i < len(faults); i += workers {
+			faults[i] = a.check(&r.Solutions[i])
+		}
+	}
+	var others sync.WaitGroup
+	for w := 1; w < workers; w++ {
+		others.Go(func() { work(w) })
+	}
+	work(0)
+	others.Wait()
+	for i, fault := range faults {
+		if fault == nil {
+			a.offer(r.Solutions[i])
+		}
+	}
+	if r.Stop < model.StopConverged || r.Stop > model.StopCancelled {
+		faults = append(faults, errors.New("its result has no known reason for stopping"))
+	}
+	return cmp.Or(faults...)
+}
+
+// complete makes a verified result keep the promises of [model.Result].
+func (a *attempt) complete(r *model.Result) {
+	finite := func(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+	for _, values := range []*[]float64{&r.Temperatures, &r.ExchangeRates} {
+		if slices.ContainsFunc(*values, func(v float64) bool { return !finite(v) }) {
+			*values = nil
+		}
+	}
+	r.Trace = slices.DeleteFunc(r.Trace, func(t model.TracePoint) bool { return !finite(t.Energy) })
+	if a.params.EveryReplica {
+		return
+	}
+	// Which reports get checked depends on the clock, so one of them may improve
+	// the result only where that cannot break a promise to repeat it.
+	cutShort := r.Stop == model.StopTime || r.Stop == model.StopCancelled || a.request.Params.Target == nil && r.Stop == model.StopTarget
+	if !a.can(plugins.Seeded) && !a.can(plugins.Lockstep) || cutShort && !a.can(plugins.Lockstep) {
+		r.Solutions = append(r.Solutions, *a.best)
+	}
+	if len(a.params.Initial) > 0 {
+		a.best = nil
+		a.offerInitial()
+		r.Solutions = append(r.Solutions, *a.best)
+	}
+	r.Solutions = bestDistinct(r.Solutions, max(a.params.Samples, 1))
+	best := r.Solutions[0]
+	for i := range r.Trace {
+		r.Trace[i].Energy = max(r.Trace[i].Energy, best.Energy)
+	}
+	if target := a.params.Target; r.Stop == model.StopTarget &&
+		(target == nil || best.Energy > *target && !agree(a.problem, best.State, *target, best.Energy)) {
+		r.Stop = model.StopConverged
+		a.notify("backend %s stopped at a target that it had not reached", a.plugin.name)
+	}
+}
+
+// bestDistinct keeps the backend's order among equal energies.
+func bestDistinct(solutions []model.Solution, limit int) []model.Solution {
+	slices.SortStableFunc(solutions, func(a, b model.Solution) int { return cmp.Compare(a.Energy, b.Energy) })
+	if limit == 1 {
+		return solutions[:1:1]
+	}
+	var kept []model.Solution
+	seen := map[uint64][]int{}
+	for _, s := range solutions {
+		var hash uint64
+		for _, x := range s.State {
+			hash = (hash ^ hash>>32 + uint64(x) + 1) * 0x9e3779b97f4a7c15
+		}
+		if len(kept) < limit && !slices.ContainsFunc(seen[hash], func(at int) bool { return slices.Equal(kept[at].State, s.State) }) {
+			seen[hash], kept = append(seen[hash], len(kept)), append(kept, s)
+		}
+	}
+	return kept
+}
+
+// agree reports whether rounding explains the gap between two energies of a
+// state. The terms that the state counts may have been rounded to float32. All
+// others, and the offset, may only have passed through a running float64 sum, so
+// a large coefficient that the state avoids cannot hide a lie.
+func agree(p *model.Problem, state []int32, claimed, actual float64) bool {
+	gap := math.Abs(claimed - actual)
+	if gap <= 0x1p-40*math.Abs(actual) {
+		return true
+	}
+	counted, all := magnitudes(p, state)
+	return gap <= 0x1p-23*counted+0x1p-40*(all+math.Abs(p.Offset))
+}
+
+// magnitudes sums the sizes of the terms that a state counts, and of all terms.
+func magnitudes(p *model.Problem, state []int32) (counted, all float64) {
+	oneHot := p.Encoding == model.OneHot
+	add := func(v float64, counts bool) {
+		if all += math.Abs(v); counts {
+			counted += math.Abs(v)
+		}
+	}
+	joined := func(a, b int32) bool { return a == b && (oneHot || a == 1) }
+	for at, v := range p.Linear {
+		if oneHot {
+			add(v, int(state[at/p.K]) == at%p.K)
+		} else {
+			add(v, state[at] == 1)
+		}
+	}
+	for k, v := range p.Sparse.Value {
+		add(v, joined(state[p.Sparse.I[k]], state[p.Sparse.J[k]]))
+	}
+	for i, at := 0, 0; at < len(p.Dense)+len(p.Dense32); i++ {
+		for _, other := range state[i+1:] {
+			if len(p.Dense) > 0 {
+				add(p.Dense[at], joined(state[i], other))
+			} else {
+				add(float64(p.Dense32[at]), joined(state[i], other))
+			}
+			at++
+		}
+	}
+	total, byValue := 0.0, map[int32]float64{}
+	for i, u := range p.RankOne.U {
+		u, x := math.Abs(u), state[i]
+		if all += math.Abs(p.RankOne.C) * u * total; joined(x, x) {
+			counted += math.Abs(p.RankOne.C) * u * byValue[x]
+		}
+		total, byValue[x] = total+u, byValue[x]+u
+	}
+	return counted, all
+}
+
+// energyCost estimates the nanoseconds that one solution takes to receive and
+// check.
+func energyCost(p *model.Problem) float64 {
+	share := 0.25
+	switch p.Encoding {
+	case model.KHot:
+		share = math.Pow(float64(p.K)/float64(max(p.N, 1)), 2)
+	case model.OneHot:
+		share = 1 / float64(p.K)
+	}
+	return 1000 + 30*float64(p.N) + 2*float64(len(p.Sparse.Value)) + 4*share*float64(len(p.Dense)+len(p.Dense32))
+}
+
+// checkers returns how many goroutines are worth starting for some solutions.
+func checkers(solutions int, nanosEach float64) int {
+	return int(min(float64(min(solutions, runtime.GOMAXPROCS(0))), 1+float64(solutions)*nanosEach/1e6))
+}

@@ -1,0 +1,151 @@
+package host
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/lehr-solver/lehr/model"
+	"github.com/lehr-solver/lehr/plugins"
+)
+
+const programPrefix = "lehr-backend-"
+
+// Installed is a backend that can be named.
+type Installed struct {
+	Name string
+	// Path is its program, or is empty if a profile names none that exists.
+	Path string
+}
+
+// List returns the built-in backends, the profiles and the programs named
+// lehr-backend-NAME, ordered by name. It starts none of them.
+func (h *Host) List() []Installed {
+	var list []Installed
+	for _, name := range h.names() {
+		profile, _ := h.resolve(name)
+		list = append(list, Installed{Name: name, Path: profile.Path})
+	}
+	return list
+}
+
+func (h *Host) names() []string {
+	names := slices.AppendSeq(slices.Collect(maps.Keys(h.BuiltIn)), maps.Keys(h.config().Backends))
+	for _, dir := range h.searchPath() {
+		entries, _ := os.ReadDir(dir)
+		for _, entry := range entries {
+			name, ok := strings.CutPrefix(entry.Name(), programPrefix)
+			if runtime.GOOS == "windows" {
+				name = strings.TrimSuffix(name, filepath.Ext(name))
+			}
+			if ok && name != "" && !entry.IsDir() {
+				names = append(names, name)
+			}
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+// searchPath skips relative entries of PATH, which would run whatever lies in
+// the working directory.
+func (h *Host) searchPath() []string {
+	var dirs []string
+	if self, err := os.Executable(); err == nil {
+		dirs = append(dirs, filepath.Dir(self))
+	}
+	for _, dir := range h.config().PluginDirs {
+		if whole, err := filepath.Abs(dir); err == nil && dir != "" {
+			dirs = append(dirs, whole)
+		}
+	}
+	for _, dir := range filepath.SplitList(os.Getenv("PATH")) {
+		if filepath.IsAbs(dir) {
+			dirs = append(dirs, dir)
+		}
+	}
+	return dirs
+}
+
+func isPath(name string) bool { return strings.Contains(filepath.ToSlash(name), "/") }
+
+// resolve returns a profile with an absolute Path and all its Args.
+func (h *Host) resolve(name string) (Profile, error) {
+	profile, configured := h.config().Backends[name]
+	if !configured && isPath(name) {
+		profile.Path = name
+	}
+	var err error
+	plugin := cmp.Or(profile.Plugin, name)
+	if profile.Path != "" {
+		profile.Path, err = lookPath(profile.Path)
+	} else if args, ok := h.BuiltIn[plugin]; ok {
+		profile.Args = slices.Concat(args, profile.Args)
+		profile.Path, err = os.Executable()
+	} else {
+		profile.Path, err = h.find(plugin)
+	}
+	if err != nil {
+		return Profile{}, &kindError{kindErrorf(model.ErrInvalid, "backend %s %w", name, err), plugins.ErrUnavailable}
+	}
+	return profile, nil
+}
+
+func lookPath(program string) (string, error) {
+	path, err := exec.LookPath(program)
+	if err != nil {
+		return "", fmt.Errorf("cannot be run: %w", err)
+	}
+	return filepath.Abs(path)
+}
+
+func (h *Host) find(name string) (string, error) {
+	var unusable error
+	for _, dir := range h.searchPath() {
+		candidate := filepath.Join(dir, programPrefix+name)
+		path, err := lookPath(candidate)
+		if err == nil {
+			return path, nil
+		}
+		if _, absent := os.Lstat(candidate); absent == nil && unusable == nil {
+			unusable = err
+		}
+	}
+	if unusable != nil {
+		return "", unusable
+	}
+	hint := ""
+	if others := slices.DeleteFunc(h.names(), func(other string) bool { return other == name }); len(others) > 0 {
+		hint = " (there are: " + strings.Join(others, ", ") + ")"
+	}
+	return "", fmt.Errorf("was not found: put %s%s beside this program, in plugin-dirs or on PATH, or name another%s", programPrefix, name, hint)
+}
+
+// checkPin hashes the program afresh, as it must before every launch.
+func (p Profile) checkPin() error {
+	if p.SHA256 == "" {
+		return nil
+	}
+	file, err := os.Open(p.Path)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	hash := sha256.New()
+	if _, err := io.Copy(hash, file); err != nil {
+		return err
+	}
+	if sum := hex.EncodeToString(hash.Sum(nil)); !strings.EqualFold(sum, p.SHA256) {
+		return fmt.Errorf("%s has the sha256 %s, but its profile pins %s", p.Path, sum, p.SHA256)
+	}
+	return nil
+}
