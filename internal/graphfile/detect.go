@@ -1,0 +1,92 @@
+package graphfile
+
+import (
+	"bytes"
+	"regexp"
+
+	"github.com/lehr-solver/lehr/internal/textfile"
+)
+
+// detect names the format of a file from its content.
+func detect(file *textfile.File, options Options) (string, error) {
+	if name, err := detectByKeyword(file); name != "" || err != nil {
+		return name, err
+	}
+	if options.Source != "" || options.Target != "" || options.Weight != "" {
+		return "edgelist", nil
+	}
+	if looksLikeMETIS(file) {
+		return "metis", nil
+	}
+	t, err := newTable(file)
+	if err != nil {
+		return "", err
+	}
+	if _, ok := t.matrixLayout(false); ok {
+		return "matrix", nil
+	}
+	if t.looksCounted() {
+		return "maxcut", nil
+	}
+	return "edgelist", nil
+}
+
+// detectByKeyword recognises the formats that announce themselves. It returns
+// "" for a file of bare rows.
+func detectByKeyword(file *textfile.File) (string, error) {
+	text := bytes.TrimSpace(file.Data)
+	if len(text) == 0 {
+		return "", file.Errorf(0, "is empty")
+	}
+	if hasPrefixFold(bytes.TrimLeft(text, "% "), "MatrixMarket ") {
+		return "mtx", nil
+	}
+	head := skipComments(text)
+	head = head[:min(len(head), 4096)]
+	if len(head) == 0 || isDigit(head[0]) {
+		return "", nil
+	}
+	starts := func(pattern string) bool { return regexp.MustCompile(`^(?i:` + pattern + `)`).Match(head) }
+	switch {
+	case starts(`<(\?xml|!--|!doctype|html[\s>]+[<l]|(\w+:)?(graphml|gexf)[\s>])`):
+		return detectXML(file)
+	case starts(`\{\s*["}]|\[\s*[\[{]|\{\s*'\w+':`):
+		return "json", nil
+	case starts(`\*(vertices|network)\b`):
+		return "pajek", nil
+	case starts(`(strict\s+)?(di)?graph(\s+[^\s"{]+|\s*"([^"\\]|\\.)*")?(\s|//.*|/\*(?s:.*?)\*/)*\{`):
+		return "dot", nil
+	case starts(`(\w+\s+("[^"]*"|\S+)\s+|#.*\n\s*)*graph\s*\[`):
+		return "gml", nil
+	case starts(`version https://git-lfs`):
+		return "", file.Errorf(0, "is a Git LFS pointer, not the data; fetch it with git lfs pull")
+	case looksLikeDIMACS(file):
+		return "dimacs", nil
+	}
+	return "", nil
+}
+
+// skipComments returns text from its first character that is neither blank nor
+// in a comment of any format.
+func skipComments(text []byte) []byte {
+	for {
+		switch text = bytes.TrimSpace(text); {
+		case bytes.HasPrefix(text, []byte("/*")):
+			_, text, _ = bytes.Cut(text[2:], []byte("*/"))
+		case isComment(text), bytes.HasPrefix(text, []byte("//")):
+			_, text, _ = bytes.Cut(text, []byte("\n"))
+		default:
+			return text
+		}
+	}
+}
+
+func isComment(line []byte) bool {
+	return len(line) > 0 && (line[0] == '#' || line[0] == '%' || bytes.HasPrefix(line, []byte("// ")))
+}
+
+func hasPrefixFold(text []byte, prefix string) bool {
+	return len(text) >= len(prefix) && bytes.EqualFold(text[:len(prefix)], []byte(prefix))
+}
+
+func isDigit(b byte) bool { return b-'0' <= 9 }

@@ -1,0 +1,203 @@
+package graphfile
+
+import (
+	"bytes"
+	"cmp"
+	"slices"
+	"strconv"
+
+	"github.com/lehr-solver/lehr/internal/textfile"
+)
+
+// isolatedComment, above the first edge, adds a vertex that has no edges. Other
+// programs see a comment.
+const isolatedComment = "# isolated vertex: "
+
+type edgeList struct {
+	*builder
+	columns
+	table     *table
+	bipartite bool
+	isolated  [][]byte
+	decimals  decimals
+}
+
+func readEdgeList(b *builder) error {
+	t, err := newTable(b.file)
+	if err != nil {
+		return err
+	}
+	l, err := newEdgeList(b, t)
+	if err != nil {
+		return err
+	}
+	if !l.readPlain() {
+		if err := l.readRows(); err != nil {
+			return err
+		}
+	}
+	l.explain()
+	return nil
+}
+
+func newEdgeList(b *builder, t *table) (*edgeList, error) {
+	c, err := t.findColumns(b.options)
+	if err != nil {
+		return nil, err
+	}
+	structure, _ := t.konectHeader()
+	b.directed = structure == "asym"
+	l := &edgeList{builder: b, columns: c, table: t, bipartite: structure == "bip"}
+	l.decimals.semicolons = t.separator == ';'
+	for _, comment := range t.comments {
+		if rest, found := bytes.CutPrefix(comment, []byte(isolatedComment)); found {
+			if ids, err := textfile.Split(nil, rest, ' '); err == nil && len(ids) == 1 && len(ids[0]) > 0 {
+				l.isolated = append(l.isolated, ids[0])
+			}
+		}
+	}
+	if body := t.sample[c.first:]; len(body) > 0 && every(body, func(r row) bool { return opensBracket(field(r.fields, 0)) }) {
+		return nil, b.file.Errorf(body[0].line, "the rows are in brackets; remove them, or put the identifiers in double quotes")
+	}
+	return l, nil
+}
+
+func opensBracket(field []byte) bool {
+	return len(field) > 0 && (field[0] == '(' || field[0] == '[') && !bytes.ContainsAny(field, ")]")
+}
+
+// readRows reads any edge list, where readPlain reads the common ones.
+func (l *edgeList) readRows() error {
+	c := l.table.rowsFrom(l.first)
+	c.tags = l.first > l.titles && c.separator != ' '
+	tagLine := 0
+	c.comment = func(line []byte) {
+		if tagLine == 0 && isTagRow(line, c.separator) {
+			tagLine = c.Number()
+		}
+	}
+	tagged := false
+	for c.next() {
+		if l.header != nil && slices.EqualFunc(c.fields, l.header, bytes.Equal) {
+			continue // Files joined with cat repeat their header.
+		}
+		if err := l.readRow(c); err != nil {
+			return err
+		}
+		tagged = tagged || isComment(c.fields[l.target])
+	}
+	if c.err != nil {
+		return c.err
+	}
+	if tagged && tagLine > 0 {
+		return l.file.Errorf(tagLine, "may be a comment or an edge, as identifiers in this file start with # or %%; "+
+			"put them in double quotes, or a space after the mark of a comment")
+	}
+	for _, id := range l.isolated {
+		l.index.add(id)
+	}
+	return l.decimals.check(l.file)
+}
+
+func (l *edgeList) readRow(c *cursor) error {
+	if len(field(c.fields, l.target)) == 0 {
+		l.resplit(c)
+	}
+	source, target := field(c.fields, l.source), field(c.fields, l.target)
+	switch {
+	case len(source) == 0 || len(target) == 0:
+		return c.Errorf("an edge needs two vertices, but the line is %s", textfile.Quote(c.Line()))
+	case l.header != nil && len(c.fields) > l.width:
+		return c.Errorf("has %d columns, but the header has %d; put a value that holds the separator in double quotes",
+			len(c.fields), l.width)
+	case len(c.fields) > max(l.width, 3):
+		return c.Errorf("has %d columns, but the first edge has %d", len(c.fields), l.width)
+	}
+	if l.bipartite {
+		// KONECT numbers each side from 1.
+		source, target = append([]byte("left:"), source...), append([]byte("right:"), target...)
+	}
+	u, v := l.index.add(source), l.index.add(target)
+	weight := field(c.fields, l.weight)
+	if c.dictionary != nil && len(weight) == 0 && !l.options.Unweighted {
+		weight, l.guessed = lookUp(c.dictionary, cmp.Or(l.options.Weight, "weight")), false
+	}
+	if len(weight) == 0 {
+		l.add(u, v)
+		return nil
+	}
+	w, err := l.decimals.parse(weight, c.Number())
+	if err != nil {
+		return c.Errorf("%w", err)
+	}
+	l.addWeighted(u, v, w)
+	return nil
+}
+
+// resplit tries other separators on a row that its table's does not divide, as
+// happens in lists typed by hand. Only numbers, or tabs for spaces, are trusted.
+func (l *edgeList) resplit(c *cursor) {
+	for _, separator := range []byte(" ;,") {
+		fields, err := textfile.Split(nil, c.Line(), separator)
+		blanks := separator == ' ' && c.separator == '\t' && l.header == nil
+		plain := func(field []byte) bool { return blanks || isNumber(field) && !bytes.Contains(field, []byte(",")) }
+		if err == nil && separator != c.separator && len(fields) == l.width && every(fields, plain) {
+			c.fields = fields
+			return
+		}
+	}
+}
+
+// lookUp returns a value of a Python dictionary such as {'weight': np.int64(4)}.
+func lookUp(dictionary []byte, key string) []byte {
+	_, value, _ := bytes.Cut(dictionary, []byte("'"+key+"':"))
+	if end := bytes.IndexAny(value, ",)}"); end >= 0 {
+		value = value[:end]
+	}
+	return bytes.Trim(value[bytes.IndexByte(value, '(')+1:], " '")
+}
+
+// explain tells the user every guess that was made, and drops weights that turn
+// out to be times.
+func (l *edgeList) explain() {
+	l.remarks = append(l.remarks, l.table.noteTitle(l.titles)...)
+	if l.bipartite {
+		l.remark("bipartite, so the identifiers start with left: and right:")
+	}
+	name := func(column int) string {
+		if l.header != nil {
+			return textfile.Quote(l.header[column])
+		}
+		return strconv.Itoa(column + 1)
+	}
+	if l.first > l.titles {
+		l.remark("edges from the columns %s and %s", name(l.source), name(l.target))
+	}
+	if l.guessed && looksLikeTimes(l.weights) {
+		l.weights, l.weighed = nil, 0
+		l.remark("column %s looks like timestamps and was ignored (--weight %d takes it as weights)", name(l.weight), l.weight+1)
+	} else if l.header != nil && l.weight >= 0 && l.weighed > 0 {
+		l.remark("weights from the column %s", name(l.weight))
+	}
+	if l.weight < 0 && l.weighed == 0 && !l.options.Unweighted && l.first < len(l.table.sample) {
+		for column, text := range l.table.sample[l.first].fields {
+			if column > max(l.source, l.target) && isNumber(text) {
+				l.remark("ignored column %s (--weight %d takes it as weights)", name(column), column+1)
+				break
+			}
+		}
+	}
+	if l.header == nil && l.firstEdgeStandsAlone() {
+		l.remark("line %d was read as an edge (if it is a header, give its names to --source and --target)", l.table.sample[l.first].line)
+	}
+}
+
+// firstEdgeStandsAlone reports whether the first row joins two names that never
+// recur, as a header in unknown words would.
+func (l *edgeList) firstEdgeStandsAlone() bool {
+	if len(l.from) < 2 || l.index.len() == 0 || isNumber(l.index.name(0)) {
+		return false
+	}
+	recurs := func(v int32) bool { return v <= l.to[0] }
+	return !slices.ContainsFunc(l.from[1:], recurs) && !slices.ContainsFunc(l.to[1:], recurs)
+}

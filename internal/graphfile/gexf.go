@@ -1,0 +1,90 @@
+package graphfile
+
+import "cmp"
+
+// gexf reads GEXF 1.0 to 1.3. Nested nodes join the outer graph, and time is
+// ignored.
+type gexf struct {
+	*builder
+	*document
+	keys     xmlKeys
+	edgeType string
+}
+
+func readGEXF(b *builder) error {
+	p, found := gexf{builder: b}, false
+	return readXML(b.file, "gexf", func(d *document, e element) error {
+		if e.name != "graph" {
+			return nil
+		}
+		if found {
+			return b.file.Errorf(e.line, "starts a second graph; keep one in a file")
+		}
+		found, p.document, p.edgeType = true, d, e.get("defaultedgetype")
+		return d.children(p.part)
+	})
+}
+
+func (p *gexf) part(part element) error {
+	switch part.name {
+	case "attributes":
+		return p.children(func(e element) error {
+			key := xmlKey{cmp.Or(e.get("title"), e.get("id")), declaredKind(e.get("type"))}
+			return p.keys.declare(p.builder, p.document, e, part.get("class"), key)
+		})
+	case "nodes", "edges":
+		return p.children(p.part)
+	case "node":
+		return p.node(part)
+	case "edge":
+		return p.link(part)
+	}
+	return nil
+}
+
+func (p *gexf) node(node element) error {
+	v, err := p.declare([]byte(node.get("id")), node.line)
+	if err != nil {
+		return err
+	}
+	if label := node.get("label"); label != "" {
+		p.attributes.set(v, "label", textKind, label)
+	}
+	return p.children(func(e element) error {
+		switch e.name {
+		case "attvalues":
+			return p.values(p.keys.node, func(key xmlKey, value element) {
+				p.attributes.set(v, key.name, key.kind, value.get("value"))
+			})
+		case "position":
+			p.attributes.set(v, "x", realKind, e.get("x"))
+			p.attributes.set(v, "y", realKind, e.get("y"))
+		}
+		return p.part(e)
+	})
+}
+
+func (p *gexf) link(edge element) error {
+	p.directed = p.directed || cmp.Or(edge.get("type"), p.edgeType) == "directed"
+	var weight candidate
+	p.offer(&weight, "weight", []byte(edge.get("weight")), edge.line)
+	err := p.children(func(e element) error {
+		if e.name != "attvalues" {
+			return nil
+		}
+		return p.values(p.keys.edge, func(key xmlKey, value element) {
+			p.offer(&weight, key.name, []byte(value.get("value")), value.line)
+		})
+	})
+	if err != nil {
+		return err
+	}
+	return p.keys.addEdge(p.builder, edge, weight)
+}
+
+func (p *gexf) values(keys map[string]xmlKey, use func(xmlKey, element)) error {
+	return p.children(func(e element) error {
+		use(lookUpKey(keys, cmp.Or(e.get("for"), e.get("id"))), e)
+		return nil
+	})
+}

@@ -1,0 +1,336 @@
+package graphfile
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/lehr-solver/lehr/internal/textfile"
+)
+
+// Names of the columns of a label file, as columnKey reduces them.
+const (
+	vertexKeys = "vertex node id vertexid nodeid identifier name"
+	classKeys  = "cluster community class modularityclass group partition membership truth groundtruth gt " +
+		"clusterid communityid category label value"
+)
+
+// Labels is a class for each vertex of a graph.
+type Labels struct {
+	// Of numbers the classes from 0, in order of first appearance by vertex.
+	Of []int32
+	// Names holds each class as it was typed.
+	Names []string
+	// Note is one line about anything skipped or guessed, or empty.
+	Note string
+}
+
+// Truth returns the labels in the vertex attribute called name, or else in the
+// file of that name. Every error is a [*textfile.Error].
+func (g *Graph) Truth(name string, stdin io.Reader) (*Labels, error) {
+	info, err := os.Stat(name)
+	isFile := name == "-" || err == nil && !info.IsDir()
+	if _, exact := g.attributes.byName[name]; exact || !isFile && g.attributes.find(name) >= 0 {
+		return g.classes(g.Attribute(name), g.name, "value of the attribute "+textfile.Quote(name))
+	}
+	if isFile {
+		return g.ReadLabels(name, stdin)
+	}
+	var names []string
+	for _, a := range g.attributes.list {
+		names = append(names, a.name)
+	}
+	return nil, textfile.Errorf(name, 0, "no such file, and no such vertex attribute in %s, which has %s",
+		g.name, cmp.Or(listSome(names, 20), "none"))
+}
+
+// classes numbers the vertices' labels, of which none may be empty.
+func (g *Graph) classes(texts []string, file, what string) (*Labels, error) {
+	labels := &Labels{Of: make([]int32, len(texts))}
+	var names index
+	var missing []string
+	for v, text := range texts {
+		if text == "" {
+			missing = append(missing, g.IDs[v])
+		}
+		labels.Of[v] = names.add([]byte(text))
+	}
+	if missing != nil {
+		return nil, textfile.Errorf(file, 0, "has no %s for %d of %s: %s",
+			what, len(missing), count(len(texts), "vertex"), listSome(missing, 5))
+	}
+	labels.Names = names.strings()
+	return labels, nil
+}
+
+// labelFile is the pairs of identifier and label that a file holds.
+type labelFile struct {
+	*textfile.File
+	entries []labelEntry
+	// protected is set if identifiers may be in the form that protect gives.
+	protected bool
+	remarks   []string
+}
+
+type labelEntry struct {
+	id, label []byte
+	line      int
+}
+
+// ReadLabels reads a label for each vertex from path, or from stdin if path is
+// "-". A vertex without a label is an error; labels of unknown vertices are
+// named in the note. Every error is a [*textfile.Error].
+func (g *Graph) ReadLabels(path string, stdin io.Reader) (*Labels, error) {
+	file, err := textfile.Read(path, stdin)
+	if err != nil {
+		return nil, err
+	}
+	f := &labelFile{File: file}
+	if file.Guessed {
+		f.remarks = []string{"not UTF-8, so read as Windows-1252"}
+	}
+	vertices := g.vertexIndex(g.IDs)
+	var names *index
+	for _, attribute := range []string{"identifier", "label", "name"} {
+		if names == nil {
+			names = g.vertexIndex(g.Attribute(attribute))
+		}
+	}
+	if err := f.read(g, func(id []byte) bool { return f.find(vertices, id) >= 0 || f.find(names, id) >= 0 }); err != nil {
+		return nil, err
+	}
+	if f.matches(names) > f.matches(vertices) {
+		vertices = names
+		f.remarks = append(f.remarks, "matched by the vertices' names, not their identifiers")
+	}
+	return f.assign(g, vertices)
+}
+
+// vertexIndex returns nil unless ids tells all vertices apart.
+func (g *Graph) vertexIndex(ids []string) *index {
+	var x index
+	for _, id := range ids {
+		x.add([]byte(id))
+	}
+	if x.len() != len(g.IDs) {
+		return nil
+	}
+	return &x
+}
+
+// find returns the vertex that id names, or -1.
+func (f *labelFile) find(vertices *index, id []byte) int32 {
+	if vertices == nil {
+		return -1
+	}
+	spellings := [][]byte{id, unprotect(id)}
+	if f.protected {
+		slices.Reverse(spellings)
+	}
+	for _, spelling := range spellings {
+		if v, ok := vertices.find(spelling); ok {
+			return v
+		}
+	}
+	return -1
+}
+
+func (f *labelFile) matches(vertices *index) int {
+	n := 0
+	for _, e := range f.entries {
+		if f.find(vertices, e.id) >= 0 {
+			n++
+		}
+	}
+	return n
+}
+
+func (f *labelFile) assign(g *Graph, vertices *index) (*Labels, error) {
+	texts := make([]string, len(g.IDs))
+	var unknown [][]byte
+	for _, e := range f.entries {
+		switch v := f.find(vertices, e.id); {
+		case v < 0:
+			unknown = append(unknown, e.id)
+		case texts[v] != "" && texts[v] != string(e.label):
+			return nil, f.Errorf(e.line, "gives the vertex %s a second label, %s after %s",
+				textfile.Quote(e.id), textfile.Quote(e.label), textfile.Quote(texts[v]))
+		default:
+			texts[v] = string(e.label)
+		}
+	}
+	strangers := fmt.Sprintf("%s not in the graph: %s", count(len(unknown), "unknown vertex"), listSome(unknown, 5))
+	labels, err := g.classes(texts, f.Name, "label")
+	switch {
+	case err != nil && unknown != nil:
+		return nil, fmt.Errorf("%w; it names %s", err, strangers)
+	case err != nil:
+		return nil, err
+	case unknown != nil:
+		f.remarks = append(f.remarks, "ignored "+strangers)
+	}
+	if len(f.remarks) > 0 {
+		labels.Note = textfile.Printable(f.Name + ": " + strings.Join(f.remarks, "; "))
+	}
+	return labels, nil
+}
+
+func (f *labelFile) read(g *Graph, isVertex func([]byte) bool) error {
+	switch format, err := detectByKeyword(f.File); {
+	case err != nil:
+		return err
+	case format == "json":
+		return f.readJSON()
+	case format == "gml" || format == "graphml" || format == "gexf" || format == "dot":
+		return f.readGraph(format)
+	}
+	t, err := newTable(f.File)
+	if err != nil {
+		return err
+	}
+	if len(t.sample) > 0 && every(t.sample[1:], func(r row) bool { return len(r.fields) == 1 }) &&
+		(len(t.sample[0].fields) == 1 || hasPrefixFold(field(t.sample[0].fields, 0), "*vertices")) {
+		return f.readColumn(t, g)
+	}
+	return f.readTable(t, isVertex)
+}
+
+// readJSON reads an object from identifier to label, alone or as the "labels"
+// of a result.
+func (f *labelFile) readJSON() error {
+	j, err := openJSON(f.File)
+	if err != nil {
+		return err
+	}
+	entry := func(id string) error {
+		label, _ := j.value()
+		f.entries = append(f.entries, labelEntry{[]byte(id), label, j.line})
+		return nil
+	}
+	var result []labelEntry
+	schema := 0
+	err = j.members("a file of labels", func(key string) error {
+		if key == "schema" && isDigit(j.peek()) {
+			ahead := *j
+			text, _ := ahead.value()
+			schema, _ = textfile.Int(text)
+		}
+		if key != "labels" || j.peek() != '{' {
+			return entry(key)
+		}
+		f.entries = nil
+		err := j.members("labels", entry)
+		result = f.entries
+		return err
+	})
+	if result != nil {
+		if f.entries = result; schema > ResultSchema {
+			return f.Errorf(0, "is a result of schema %d, but this version reads up to %d; upgrade lehr", schema, ResultSchema)
+		}
+	}
+	return err
+}
+
+// ResultSchema is the newest schema of a JSON result whose labels can be read.
+const ResultSchema = 1
+
+// readGraph takes the clusters from a graph that WriteClusters wrote.
+func (f *labelFile) readGraph(format string) error {
+	other, err := Parse(f.File, Options{Format: format, Unweighted: true})
+	if err != nil {
+		return err
+	}
+	clusters, ids := other.Attribute(clusterAttribute), other.Attribute(identifierAttribute)
+	if clusters == nil {
+		return f.Errorf(0, "is a graph whose vertices have no attribute %q", clusterAttribute)
+	}
+	if ids == nil {
+		ids = other.IDs
+	}
+	for v, id := range ids {
+		f.entries = append(f.entries, labelEntry{id: []byte(id), label: []byte(clusters[v])})
+	}
+	return nil
+}
+
+// readColumn reads a label a line, as METIS and Pajek write them. Line numbers
+// can stand for identifiers only if those count the vertices.
+func (f *labelFile) readColumn(t *table, g *Graph) error {
+	first := 0
+	if top := t.sample[0].fields; len(top) > 1 || findColumn(top, classKeys) == 0 {
+		first = 1
+	}
+	if rows := t.countFrom(first, len(f.Data)); rows != len(g.IDs) || !isCounting(g.IDs) {
+		return f.Errorf(0, "has %s and no identifiers, which suits only a graph with as many vertices, numbered "+
+			"from 0 or 1; write each vertex before its label", count(rows, "label"))
+	}
+	c := t.rowsFrom(first)
+	for v := 0; c.next(); v++ {
+		if len(c.fields) > 1 {
+			return c.Errorf("has %d columns, but the first label has 1", len(c.fields))
+		}
+		f.entries = append(f.entries, labelEntry{[]byte(g.IDs[v]), c.fields[0], c.Number()})
+	}
+	f.remarks = append(f.remarks, "no identifiers, so the labels were taken in the order of the vertices")
+	return c.err
+}
+
+// labelHeader returns the first row of data and the header above it, if any.
+func (t *table) labelHeader(isVertex func([]byte) bool) (first int, header [][]byte) {
+	top := t.sample[:min(len(t.sample), maxTitle)]
+	for i, r := range top {
+		vertex, class := findColumn(r.fields, vertexKeys), findColumn(r.fields, classKeys)
+		if id := field(r.fields, 0); vertex >= 0 && class >= 0 {
+			return i + 1, r.fields
+		} else if isVertex(id) || isNumber(id) {
+			if i > 0 && len(top[i-1].fields) > 1 && (t.separator != ' ' || len(top[i-1].fields) == len(r.fields)) {
+				// A row that is labelled like the others is an unknown vertex.
+				if label := top[i-1].fields[1]; !isNumber(label) && !t.isVertexElsewhere(i-1, func(text []byte) bool { return bytes.Equal(text, label) }) {
+					return i, top[i-1].fields
+				}
+				return slices.IndexFunc(top, func(other row) bool { return len(other.fields) == len(top[i-1].fields) }), nil
+			}
+			return i, nil
+		}
+	}
+	return 0, nil
+}
+
+func (f *labelFile) readTable(t *table, isVertex func([]byte) bool) error {
+	first, header := t.labelHeader(isVertex)
+	vertex, class, width := 0, 1, 2
+	if header == nil {
+		f.remarks = append(f.remarks, t.noteTitle(first)...)
+	} else {
+		f.remarks = append(f.remarks, t.noteTitle(first-1)...)
+		vertex, class, width = max(0, findColumn(header, vertexKeys)), findColumn(header, classKeys), len(header)
+		switch {
+		case width == 2:
+			class = 1 - vertex
+		case class < 0 || class == vertex:
+			return f.Errorf(t.sample[first-1].line, `cannot tell which of the columns %s holds the labels; call it "cluster"`, listSome(header, 20))
+		case columnKey(header[class]) != clusterAttribute:
+			f.remarks = append(f.remarks, "labels from the column "+textfile.Quote(header[class]))
+		}
+		f.protected = string(header[vertex]) == "vertex"
+	}
+	c := t.rowsFrom(first)
+	c.tags = header != nil && t.separator != ' '
+	for c.next() {
+		if t.separator == ' ' && header == nil && len(c.fields) > 2 && !isNumber(c.fields[1]) {
+			c.fields = append(c.fields[:1], bytes.Join(c.fields[1:], []byte(" ")))
+		}
+		switch {
+		case slices.EqualFunc(c.fields, header, bytes.Equal):
+		case len(c.fields) > width || len(field(c.fields, vertex)) == 0 || len(field(c.fields, class)) == 0:
+			return c.Errorf("should hold a vertex and its label in %d columns, but is %s", width, textfile.Quote(c.Line()))
+		default:
+			f.entries = append(f.entries, labelEntry{c.fields[vertex], c.fields[class], c.Number()})
+		}
+	}
+	return c.err
+}

@@ -1,0 +1,129 @@
+package graphfile
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/lehr-solver/lehr/internal/textfile"
+)
+
+// maxWeight is the largest weight that graph.New takes.
+const maxWeight = 1e100
+
+// checkWeight vets the outcome of parsing a weight.
+func checkWeight(w float64, err error) error {
+	switch {
+	case err != nil:
+	case w < 0:
+		err = fmt.Errorf("%g is negative", w)
+	case w > maxWeight:
+		err = fmt.Errorf("%g is above the limit of %g", w, maxWeight)
+	default:
+		return nil
+	}
+	return fmt.Errorf("the weight %w; use --unweighted to ignore weights", err)
+}
+
+// candidate is the attribute of an edge that has the best claim to be its weight.
+type candidate struct {
+	text     []byte
+	line     int
+	claim    int
+	conflict bool
+}
+
+// offer considers one attribute of an edge: the one that --weight names, else
+// "weight", else a "value" that is a number.
+func (b *builder) offer(best *candidate, name string, text []byte, line int) {
+	claim := 0
+	switch text = bytes.TrimSpace(text); {
+	case len(text) == 0 || b.options.Unweighted:
+	case b.options.Weight != "":
+		if name == b.options.Weight {
+			claim = 2
+		} else if strings.EqualFold(name, b.options.Weight) {
+			claim = 1
+		}
+	case name == "weight":
+		claim = 3
+	case strings.EqualFold(name, "weight"):
+		claim = 2
+	case strings.EqualFold(name, "value") && isNumber(text):
+		claim = 1
+	}
+	if claim > best.claim {
+		*best = candidate{text: text, line: line, claim: claim}
+	} else if claim > 0 && claim == best.claim && !bytes.Equal(text, best.text) {
+		best.conflict = true
+	}
+}
+
+// isNumber reports whether field is meant as a number, even a bad one.
+func isNumber(field []byte) bool {
+	_, err := textfile.CommaFloat(field)
+	return err == nil || errors.Is(err, textfile.ErrNotFinite)
+}
+
+// decimals parses the weights of a table, where a comma may be the decimal
+// mark, and refuses a table in which a mark could also group thousands.
+type decimals struct {
+	semicolons   bool
+	comma, point int // the first line with each mark
+	sure         bool
+	example      []byte
+}
+
+func (d *decimals) parse(field []byte, line int) (float64, error) {
+	whole, fraction, found := bytes.Cut(field, []byte(","))
+	if !found {
+		if d.point == 0 && bytes.IndexByte(field, '.') >= 0 {
+			d.point = line
+		}
+		w, err := textfile.Float(field)
+		return w, checkWeight(w, err)
+	}
+	if d.comma == 0 {
+		d.comma, d.example = line, field
+	}
+	d.sure = d.sure || len(fraction) != 3 || len(whole) > 3 || len(whole) == 0 || whole[0] == '0'
+	w, err := textfile.CommaFloat(field)
+	return w, checkWeight(w, err)
+}
+
+func (d *decimals) check(file *textfile.File) error {
+	switch {
+	case d.comma > 0 && d.point > 0:
+		return file.Errorf(d.comma, "the weight %s has a comma, but one on line %d has a point; "+
+			"use one decimal mark and no thousands separator", textfile.Quote(d.example), d.point)
+	case d.comma > 0 && !d.sure && !d.semicolons:
+		return file.Errorf(d.comma, "the comma in the weight %s may mark decimals or thousands; "+
+			"use a decimal point and no thousands separator", textfile.Quote(d.example))
+	}
+	return nil
+}
+
+// looksLikeTimes reports whether all values are moments of one kind: Unix times
+// from 1980 to 2100 in seconds down to nanoseconds, dates as YYYYMMDD with or
+// without hhmmss, or years.
+func looksLikeTimes(values []float64) bool {
+	all := func(is func(float64) bool) bool {
+		return len(values) > 0 && !slices.ContainsFunc(values, func(x float64) bool { return !is(x) })
+	}
+	for _, unit := range []float64{1, 1e3, 1e6, 1e9} {
+		if all(func(x float64) bool { return x >= 3.2e8*unit && x <= 4.1e9*unit }) {
+			// Whole billions are someone's large weights.
+			return !all(func(x float64) bool { return math.Mod(x, 1e9*unit) == 0 })
+		}
+	}
+	isYear := func(x float64) bool { return x >= 1900 && x <= 2100 && x == math.Trunc(x) }
+	isDate := func(x float64) bool {
+		day, month := math.Mod(x, 100), math.Mod(math.Floor(x/100), 100)
+		return isYear(math.Floor(x/1e4)) && month >= 1 && month <= 12 && day >= 1 && day <= 31
+	}
+	return all(isDate) || all(func(x float64) bool { return isDate(math.Floor(x / 1e6)) }) ||
+		all(isYear) && slices.Min(values) < slices.Max(values)
+}

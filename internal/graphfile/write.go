@@ -1,0 +1,131 @@
+package graphfile
+
+import (
+	"bufio"
+	"bytes"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/lehr-solver/lehr/internal/textfile"
+)
+
+// OutputFormat returns the format of [Graph.WriteClusters] that the extension
+// of path asks for, before any ".gz". If there is none, it returns "csv", false.
+func OutputFormat(path string) (format string, ok bool) {
+	format = strings.TrimPrefix(filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz")), ".")
+	if slices.Contains([]string{"csv", "tsv", "graphml", "gexf", "gml"}, format) {
+		return format, true
+	}
+	return "csv", false
+}
+
+// WriteClusters writes each vertex's cluster: as a table in the formats "csv"
+// and "tsv", or as an attribute of the whole graph in "graphml", "gexf" and
+// "gml". Those three also record provenance, a line on how to replay the result.
+func (g *Graph) WriteClusters(w io.Writer, format string, clusters []int32, provenance string) error {
+	if len(clusters) != len(g.IDs) {
+		return fmt.Errorf("%d labels for %d vertices", len(clusters), len(g.IDs))
+	}
+	out := bufio.NewWriter(w)
+	switch format {
+	case "csv":
+		g.writeTable(printer{out}, ",", clusters)
+	case "tsv":
+		g.writeTable(printer{out}, "\t", clusters)
+	case "graphml":
+		g.export(clusters, xmlName).writeGraphML(printer{out}, provenance)
+	case "gexf":
+		g.export(clusters, xmlName).writeGEXF(printer{out}, provenance)
+	case "gml":
+		g.export(clusters, gmlKey).writeGML(printer{out}, provenance)
+	default:
+		return fmt.Errorf("there is no output format %q", format)
+	}
+	return out.Flush()
+}
+
+// printer leaves errors to its writer, which keeps the first for Flush.
+type printer struct{ out *bufio.Writer }
+
+func (p printer) print(texts ...string) {
+	for _, text := range texts {
+		_, _ = p.out.WriteString(text)
+	}
+}
+
+func (g *Graph) writeTable(p printer, separator string, clusters []int32) {
+	names := g.Names()
+	if p.print("vertex", separator, clusterAttribute); names != nil {
+		p.print(separator, "label")
+	}
+	for v, id := range g.IDs {
+		if p.print("\n", quoteField(protect(id), ""), separator, strconv.Itoa(int(clusters[v]))); names != nil {
+			p.print(separator, quoteField(protect(names[v]), ""))
+		}
+	}
+	p.print("\n")
+}
+
+// WriteEdges writes an edge list that reads back as the same graph.
+func (g *Graph) WriteEdges(w io.Writer) error {
+	p := printer{bufio.NewWriterSize(w, 64<<10)}
+	ids := make([]string, len(g.IDs))
+	for v, id := range g.IDs {
+		if ids[v] = quoteField(id, " "); g.Graph.Degree(v) == 0 {
+			p.print(isolatedComment, ids[v], "\n")
+		}
+	}
+	for e := range g.Graph.Edges() {
+		if p.print(ids[e.U], " ", ids[e.V]); g.Graph.Weighted() {
+			p.print(" ", strconv.FormatFloat(e.Weight, 'g', -1, 64))
+		}
+		p.print("\n")
+	}
+	return p.out.Flush()
+}
+
+// quoteField quotes text if any reader of tables could take it for more or less
+// than one field, or if it holds one of the characters in also.
+func quoteField(text, also string) string {
+	if !strings.ContainsAny(text, "\",;|#%/{\t\n\u00a0\ufeff") && !strings.ContainsAny(text, also) && text == strings.TrimSpace(text) {
+		return text
+	}
+	return `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
+}
+
+// protect makes text harmless in a spreadsheet and on a terminal. Text that
+// would be a formula or holds control characters gets an apostrophe in front and
+// Go's escapes within. So does text that starts with an apostrophe, which lets
+// unprotect undo it all.
+func protect(text string) string {
+	start := strings.TrimLeftFunc(text, unicode.IsSpace)
+	risky := start != "" && strings.ContainsRune("=+-@'", rune(start[0]))
+	if risky && start[0] == '-' {
+		risky = len(text) < 2 || strings.Trim(text[1:], "0123456789.") != ""
+	}
+	if !risky && !strings.ContainsFunc(text, textfile.IsControl) {
+		return text
+	}
+	return escape(text)
+}
+
+func escape(text string) string {
+	return "'" + textfile.Printable(strings.ReplaceAll(text, `\`, `\\`))
+}
+
+func unprotect(text []byte) []byte {
+	rest, found := bytes.CutPrefix(text, []byte("'"))
+	if !found {
+		return text
+	}
+	plain, err := strconv.Unquote(`"` + strings.ReplaceAll(string(rest), `"`, `\"`) + `"`)
+	if err != nil {
+		return text
+	}
+	return []byte(plain)
+}
