@@ -1,0 +1,185 @@
+package host_test
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+	"github.com/spf13/pflag"
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/lehr-solver/lehr/host"
+	"github.com/lehr-solver/lehr/model"
+)
+
+// isolate hides the configuration of whoever runs the tests, and returns the
+// folder that takes its place.
+func isolate(t *testing.T) string {
+	for _, entry := range os.Environ() {
+		if name, _, _ := strings.Cut(entry, "="); strings.HasPrefix(name, "LEHR_") {
+			t.Setenv(name, "")
+		}
+	}
+	dir := t.TempDir()
+	t.Setenv("XDG_CONFIG_HOME", dir)
+	return dir
+}
+
+func write(t *testing.T, path, text string, mode os.FileMode) string {
+	t.Helper()
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		t.Fatal(err)
+	}
+	if err := os.WriteFile(path, []byte(text), mode); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+func wantConfig(t *testing.T, want, got *host.Config, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+	if diff := cmp.Diff(want, got, cmpopts.IgnoreUnexported(host.Config{})); diff != "" {
+		t.Errorf("config (-want +got):\n%s", diff)
+	}
+}
+
+func TestFlagsOverEnvironmentOverFileOverDefaults(t *testing.T) {
+	dir := isolate(t)
+	t.Chdir(dir)
+	write(t, "config.yaml", "backend: planted", 0o600)
+	write(t, "lehr.yaml", "backend: planted", 0o600)
+	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
+	flags.Uint64("seed", 99, "")
+	flags.Int("threads", 99, "")
+	flags.Duration("time-limit", time.Hour, "")
+	flags.StringArray("backend", nil, "")
+	c, err := host.LoadConfig("", flags)
+	if wantConfig(t, &host.Config{Backend: "cpu", TimeLimit: 10 * time.Second}, c, err); c.IsSet("time-limit") {
+		t.Error("the default time limit counts as set")
+	}
+
+	file := write(t, filepath.Join(dir, "lehr", "config.yaml"), "seed: 1\nthreads: 1\nsweeps: 1e3\ntime-limit: 10\nfallback: [a]\n", 0o600)
+	t.Setenv("LEHR_SEED", "2")
+	t.Setenv("LEHR_THREADS", "2")
+	t.Setenv("LEHR_BACKEND", "cuda")
+	t.Setenv("LEHR_FALLBACK", "b, cpu")
+	t.Setenv("LEHR_PLUGIN_DIRS", "x"+string(os.PathListSeparator)+"y z")
+	if err := flags.Parse([]string{"--seed", "18446744073709551615", "--backend", "one", "--backend", "two"}); err != nil {
+		t.Fatal(err)
+	}
+	c, err = host.LoadConfig("", flags)
+	wantConfig(t, &host.Config{
+		File: file, Backend: "cuda", Fallback: []string{"b", "cpu"}, PluginDirs: []string{"x", "y z"},
+		Seed: 1<<64 - 1, Threads: 2, Sweeps: 1000, TimeLimit: 10 * time.Second,
+	}, c, err)
+	if !c.IsSet("time-limit") || !c.IsSet("seed") || c.IsSet("replicas") {
+		t.Error("IsSet does not tell which keys were given")
+	}
+	if want := (model.Params{Seed: c.Seed, Threads: 2, Sweeps: 1000, TimeLimit: c.TimeLimit}); !cmp.Equal(c.Params(), want) {
+		t.Errorf("got %+v, want %+v", c.Params(), want)
+	}
+
+	t.Setenv("LEHR_TIME_LIMIT", "soon")
+	_, err = host.LoadConfig("", nil)
+	wantError(t, err, model.ErrInvalid, `LEHR_TIME_LIMIT: "soon" is not a time`)
+	t.Setenv("LEHR_CONFIG", "absent.yaml")
+	_, err = host.LoadConfig("", nil)
+	wantError(t, err, model.ErrInvalid, "absent.yaml")
+}
+
+func TestEverySpellingOfAFileReadsTheSame(t *testing.T) {
+	dir, pin := isolate(t), strings.Repeat("01", 32)
+	yaml := `version: 1
+backend: GPU.0
+fallback: cpu
+plugin-dirs: [plugins]
+time-limit: 1.5
+replicas:
+backends:
+  GPU.0:
+    path: ./bin/sólver
+    args: [--level, 007]
+    env: {Mixed_Case: 1.10}
+    options: {Exact: true}
+    sha256: ` + pin + `
+    start-timeout: 2m
+`
+	utf16, err := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(yaml)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for name, text := range map[string]string{
+		"plain.yaml": yaml, "marked.yml": "---\n" + yaml + "---\n", "notepad.txt": "\ufeff" + strings.ReplaceAll(yaml, "\n", "\r\n"), "wide.yaml": utf16,
+		"c.json": "{\n\t" + `"backend":"GPU.0", "fallback": ["cpu"], "plugin-dirs": ["plugins"], "time-limit": "1500ms", "backends": {"GPU.0": {
+			"path": "./bin/s\u00f3lver", "args": ["--level", "007"], "env": {"Mixed_Case": "1.10"}, "options": {"Exact": true},
+			"sha256": "` + pin + `", "start-timeout": 120}}}`,
+		"c.toml": `backend = "GPU.0"
+			fallback = ["cpu"]
+			plugin-dirs = ["plugins"]
+			time-limit = 1.5
+			[backends."GPU.0"]
+			path = "./bin/sólver"
+			args = ["--level", "007"]
+			env.Mixed_Case = "1.10"
+			options.Exact = true
+			start-timeout = "2m"
+			sha256 = "` + pin + `"`,
+	} {
+		t.Run(name, func(t *testing.T) {
+			file := write(t, filepath.Join(dir, name), text, 0o600)
+			c, err := host.LoadConfig(file, nil)
+			wantConfig(t, &host.Config{
+				File: file, Backend: "GPU.0", Fallback: []string{"cpu"}, PluginDirs: []string{filepath.Join(dir, "plugins")}, TimeLimit: 1500 * time.Millisecond,
+				Backends: map[string]host.Profile{"GPU.0": {
+					Path: filepath.Join(dir, "bin", "sólver"), Args: []string{"--level", "007"}, Env: map[string]string{"Mixed_Case": "1.10"},
+					Options: map[string]string{"Exact": "true"}, SHA256: pin, StartTimeout: 2 * time.Minute,
+				}},
+			}, c, err)
+		})
+	}
+	for _, text := range []string{"", "# nothing\n", "---\n"} {
+		file := write(t, filepath.Join(dir, "empty.yaml"), text, 0o600)
+		c, err := host.LoadConfig(file, nil)
+		wantConfig(t, &host.Config{File: file, Backend: "cpu", TimeLimit: 10 * time.Second}, c, err)
+	}
+}
+
+func TestBadFilesNameLineAndCause(t *testing.T) {
+	dir := isolate(t)
+	for text, want := range map[string]string{
+		"seed: 1\ntime_limit: 1s":                   `line 2: unknown key "time_limit"; the nearest is "time-limit"`,
+		"backnd: cpu":                               `the nearest is "backend"`,
+		"backends:\n  x:\n    environment: {}":      `line 3: unknown key "environment"; the nearest is "env"`,
+		"future: 1\nversion: 2":                     "line 2: version: format 2 is newer",
+		"version: one":                              "line 1: version: want the number 1",
+		"threads: -1":                               `line 1: threads: "-1" is not a whole number`,
+		"seed: 1.5":                                 `seed: "1.5" is not a whole number`,
+		"time-limit: -1s":                           `time-limit: "-1s" is not a time`,
+		"time-limit: .nan":                          "is not a time",
+		"backend: [a, b]":                           "backend: want a single value",
+		"backend: ''":                               "backend: the name is empty",
+		"seed: 1\nseed: 2":                          `line 2: the key "seed" appears twice`,
+		"backends:\n  x: {sha256: abc}":             "line 2: sha256: \"abc\" is not 64",
+		"backends:\n  x:\n    sha256:":              "line 3: sha256: \"\" is not 64",
+		"backends:\n  x: {path: a, plugin: b}":      "line 2: x: give path or plugin, not both",
+		"backends:\n  x: {env: [A=1]}":              "line 2: want lines of the form",
+		"backends:\n  x: {args: [[a]]}":             "args: want a list of single values",
+		"backends: &all\n  x: {options: *all}":      "x: want a single value",
+		"backends:\n  x: &x {}\n  y:\n    <<: *x\n": "line 4: merge keys",
+		"backend=cpu":                               "line 1: want lines of the form",
+		"seed: 1\n\tthreads: 2":                     "line 2",
+		"seed: 1\n---\nseed: 2":                     "line 2: there is more",
+	} {
+		_, err := host.LoadConfig(write(t, filepath.Join(dir, "bad.yaml"), text, 0o600), nil)
+		wantError(t, err, model.ErrInvalid, "bad.yaml: ", want)
+	}
+	_, err := host.LoadConfig(write(t, filepath.Join(dir, "bad.toml"), "seed = 1\nthreads = ", 0o600), nil)
+	wantError(t, err, model.ErrInvalid, "bad.toml: line 2")
+}
