@@ -34,6 +34,11 @@ func (e *lanes) Read(ladder, replica int, state []int32) error {
 	return nil
 }
 
+func (e *lanes) Copy(ladder int, from []uint8) error {
+	e.ladders[ladder].Copy(from)
+	return nil
+}
+
 func (e *lanes) Run(stretches []*walk.Stretch) error {
 	search.Each(len(stretches), e.threads, func(l int) {
 		s, ladder := stretches[l], e.ladders[l]

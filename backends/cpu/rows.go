@@ -46,6 +46,16 @@ func (e *rows) Read(ladder, replica int, state []int32) error {
 	return nil
 }
 
+func (e *rows) Copy(ladder int, from []uint8) error {
+	replicas := e.ladders[ladder]
+	for r, source := range from {
+		if int(source) != r {
+			replicas[r].Load(replicas[source].State())
+		}
+	}
+	return nil
+}
+
 func (e *rows) Run(stretches []*walk.Stretch) error {
 	search.Each(len(stretches), e.threads, func(l int) { e.run(stretches[l], e.ladders[l]) })
 	return nil

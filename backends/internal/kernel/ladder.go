@@ -52,6 +52,23 @@ func (l *Ladder) Read(replica int, state []int32) {
 	}
 }
 
+// Copy gives each replica r the state of replica from[r].
+func (l *Ladder) Copy(from []uint8) {
+	var pairs [walk.Lanes]struct{ from, to uint8 }
+	n := 0
+	for r, source := range from {
+		if int(source) != r {
+			pairs[n].from, pairs[n].to = l.p.place[source], l.p.place[r]
+			n++
+		}
+	}
+	for rows := l.rows; len(rows) >= walk.Lanes; rows = rows[walk.Lanes:] {
+		for _, pair := range pairs[:n] {
+			rows[pair.to%walk.Lanes] = rows[pair.from%walk.Lanes]
+		}
+	}
+}
+
 // Sweep runs one sweep and adds its changes to the energies, of which there may
 // be fewer than lanes.
 func (l *Ladder) Sweep(key uint64, temps *[walk.Lanes]walk.Temp, energy []int64) {

@@ -4,13 +4,16 @@ package walk
 // Lanes.
 type Shape struct{ Ladders, Replicas int }
 
-// Engine holds the replicas of a search on some hardware and sweeps them. Load
-// and Read may be called for different ladders at once.
+// Engine holds the replicas of a search on some hardware and sweeps them. Load,
+// Read and Copy may be called for different ladders at once.
 type Engine interface {
 	// Load gives a state to each replica of a ladder whose bit is set in mask.
 	Load(ladder int, mask uint32, state []int32) error
 	// Read copies out the state of a replica.
 	Read(ladder, replica int, state []int32) error
+	// Copy gives each replica r of a ladder the state of replica from[r], as Load
+	// would. A replica that is copied from keeps its own.
+	Copy(ladder int, from []uint8) error
 	// Run takes every ladder through its stretch. All have the same First and
 	// Sweeps, and either all cool or none does.
 	Run(stretches []*Stretch) error
@@ -40,6 +43,10 @@ type Stretch struct {
 
 	// Energy is that of each replica. The engine adds the changes that it makes.
 	Energy []int64
+	// Sum gains each replica's Energy >> Drop after each sweep of an anneal, and
+	// may wrap.
+	Sum  [Lanes]int64
+	Drop uint
 	// Best and BestState are replaced whenever a sweep ends with a replica below
 	// Best: the lowest, and of those the first.
 	Best      int64
@@ -74,6 +81,9 @@ func (s *Stretch) Finish(k int) (best int) {
 		}
 	}
 	if s.Cooling != nil {
+		for r, e := range s.Energy {
+			s.Sum[r] += e >> (s.Drop & 63)
+		}
 		return best
 	}
 	key := s.SweepKey(k)

@@ -44,6 +44,18 @@ func (e *Reference) Read(ladder, replica int, state []int32) error {
 	return nil
 }
 
+// Copy implements Engine.
+func (e *Reference) Copy(ladder int, from []uint8) error {
+	for r, source := range from {
+		if int(source) != r {
+			if err := e.Load(ladder, 1<<r, e.ladders[ladder][source].state); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
 // Close implements Engine.
 func (e *Reference) Close() error { return nil }
 
