@@ -1,0 +1,211 @@
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lehr-solver/lehr/formulations"
+	"github.com/lehr-solver/lehr/internal/problemfile"
+	"github.com/lehr-solver/lehr/internal/textfile"
+	"github.com/lehr-solver/lehr/model"
+)
+
+// methodFlags choose a clustering's objective.
+type methodFlags struct {
+	k           int
+	method      string
+	alpha, beta float64
+	welsch      bool
+}
+
+func methodNames() []string {
+	var names []string
+	for _, method := range formulations.Methods() {
+		names = append(names, string(method))
+	}
+	return names
+}
+
+func (m *methodFlags) register(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.IntVarP(&m.k, "clusters", "k", 0, "find exactly `K` clusters")
+	flags.StringVar(&m.method, "method", string(formulations.KMedoids), "the `OBJECTIVE`: "+strings.Join(methodNames(), ", "))
+	flags.Float64Var(&m.alpha, "alpha", 0, "kmedoids: the `WEIGHT` of keeping medoids apart (default 2)")
+	flags.Float64Var(&m.beta, "beta", 0, "kmedoids: the `WEIGHT` of keeping medoids central (default 1.05 (K+1)/n)")
+	flags.BoolVar(&m.welsch, "welsch", false, "kmedoids: use 1 - exp(-d/2) for each distance d")
+	completeWith(cmd, "method", methodNames()...)
+}
+
+// options refuses what it can before the graph is read.
+func (m *methodFlags) options(cmd *cobra.Command) (formulations.Options, error) {
+	o := formulations.Options{
+		Method: formulations.Method(strings.ToLower(m.method)), K: m.k,
+		Alpha: given(cmd, "alpha", m.alpha), Beta: given(cmd, "beta", m.beta), Welsch: m.welsch,
+	}
+	switch {
+	case !slices.Contains(formulations.Methods(), o.Method):
+		return o, usagef("--method is %s; choose from %s", textfile.Quote(m.method), strings.Join(methodNames(), ", "))
+	case !cmd.Flags().Changed("clusters"):
+		return o, usagef("give the number of clusters with -k")
+	case m.k < 1:
+		return o, usagef("-k is %d, but the number of clusters must be at least 1", m.k)
+	}
+	return o, nil
+}
+
+type clusterCommand struct {
+	*app
+	input         inputFlags
+	method        methodFlags
+	search        searchFlags
+	truth, export string
+}
+
+type clusterResult struct {
+	header
+	Input  string `json:"input"`
+	Method string `json:"method"`
+	scored
+	Energy float64 `json:"energy"`
+	record
+	Medoids []string     `json:"medoids,omitempty"`
+	Labels  vertexLabels `json:"labels"`
+}
+
+func newClusterCommand(a *app) *cobra.Command {
+	c := &clusterCommand{app: a}
+	cmd := &cobra.Command{
+		Use:   "cluster GRAPH -k K",
+		Short: "Divide a graph into clusters",
+		Long: `Divide a graph into clusters.
+
+The format of GRAPH is detected from its content; "-" is standard input. The
+result is CSV with each vertex and its cluster, and -o also writes .tsv, .json,
+.graphml, .gexf and .gml. The quality of the clusters goes to standard error.`,
+		Example: `  lehr cluster examples/karate.gml -k 2 --truth club
+  lehr cluster edges.csv -k 12 --method qp -o clusters.graphml
+  lehr generate paper G1 | lehr cluster - -k 5 --json`,
+		Args: arguments("GRAPH"),
+		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd, args[0]) },
+	}
+	cmd.Flags().SortFlags = false
+	c.method.register(cmd)
+	cmd.Flags().StringVar(&c.truth, "truth", "", truthUsage)
+	cmd.Flags().StringVar(&c.export, "export", "", "also write the problem to `FILE`, as JSON that 'lehr solve' reads")
+	c.input.registerGraph(cmd)
+	a.addBackendFlag(cmd)
+	c.search.register(cmd)
+	return cmd
+}
+
+func (c *clusterCommand) run(cmd *cobra.Command, path string) error {
+	ctx := cmd.Context()
+	options, err := c.method.options(cmd)
+	if err != nil {
+		return err
+	}
+	out, export, err := c.outputs(path)
+	if err != nil {
+		return err
+	}
+	s, err := c.newSearch(cmd, &c.search)
+	if err != nil {
+		return err
+	}
+	defer s.close()
+	g, err := c.readGraph(cmd, path, &c.input)
+	if err != nil {
+		return err
+	}
+	truth, err := c.readLabels(ctx, g, c.truth)
+	if err != nil {
+		return err
+	}
+
+	var solver formulations.Solver = s
+	if export != nil {
+		solver = exporter{solver, export, g.IDs}
+	}
+	options.Params = s.params
+	found, failure := formulations.Cluster(ctx, solver, g.Graph, options)
+	if s.close(); found == nil {
+		return failure
+	}
+
+	result := clusterResult{
+		header: newHeader("cluster"), Input: path, Method: string(options.Method),
+		Energy: found.Energy, Labels: vertexLabels{g.IDs, found.Labels},
+	}
+	if result.scored, err = score(g.Graph, found.Labels, truth); err != nil {
+		return errors.Join(failure, err)
+	}
+	for _, v := range found.Medoids {
+		result.Medoids = append(result.Medoids, g.IDs[v])
+	}
+	result.record = s.record(cmd, found.Result, failure)
+	result.Settings["method"] = result.Method
+	err = out.write(result, func(w io.Writer) error {
+		return g.WriteClusters(w, out.format, found.Labels, result.provenance())
+	})
+	s.summarise(found.Result, failure)
+	c.say("%-20s%.10g", result.Method+" energy", found.Energy)
+	for _, line := range result.lines() {
+		c.say("%s", line)
+	}
+	return errors.Join(failure, err)
+}
+
+// outputs checks -o and --export. The second result is nil without --export.
+func (c *clusterCommand) outputs(graphPath string) (*output, *textfile.Output, error) {
+	if err := oneStdin(graphPath, c.truth); err != nil {
+		return nil, nil, err
+	}
+	out, err := c.newOutput([]string{"csv", "tsv", "graphml", "gexf", "gml"}, graphPath, c.truth)
+	if err != nil {
+		return nil, nil, err
+	}
+	export, err := c.createBeside(out, "--export", c.export, graphPath, c.truth)
+	return out, export, err
+}
+
+// exporter writes the problem on its way to the solver.
+type exporter struct {
+	formulations.Solver
+	file  *textfile.Output
+	names []string
+}
+
+func (e exporter) Solve(ctx context.Context, p *model.Problem, params model.Params, progress func(model.Progress)) (*model.Result, error) {
+	if err := e.file.Write(func(w io.Writer) error { return problemfile.Write(w, p, e.names) }); err != nil {
+		return nil, err
+	}
+	return e.Solver.Solve(ctx, p, params, progress)
+}
+
+// vertexLabels is a JSON object in the graph's order, which a map would lose.
+type vertexLabels struct {
+	ids    []string
+	labels []int32
+}
+
+func (v vertexLabels) MarshalJSON() ([]byte, error) {
+	text := []byte{'{'}
+	for i, id := range v.ids {
+		key, err := json.Marshal(id)
+		if err != nil {
+			return nil, err
+		}
+		if i > 0 {
+			text = append(text, ',')
+		}
+		text = strconv.AppendInt(append(append(text, key...), ':'), int64(v.labels[i]), 10)
+	}
+	return append(text, '}'), nil
+}

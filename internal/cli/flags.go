@@ -1,0 +1,82 @@
+package cli
+
+import (
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lehr-solver/lehr/host"
+	"github.com/lehr-solver/lehr/internal/textfile"
+	"github.com/lehr-solver/lehr/model"
+)
+
+// searchFlags steer the search of any command that solves. Those that have no
+// field here are also configuration keys, and are read from there.
+type searchFlags struct {
+	ladders      int
+	schedule     string
+	annealSweeps int64
+	options      []string
+}
+
+func (s *searchFlags) register(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	addSeedFlag(cmd)
+	flags.String("time-limit", host.DefaultConfig().TimeLimit.String(),
+		"keep searching for this `TIME`, such as 500ms or 2m; unless it is given, a search that has converged ends sooner")
+	flags.String("sweeps", "", "run exactly `N` sweeps, which with the seed makes the answer repeatable")
+	flags.Int("threads", 0, "use at most `N` CPU threads (default all)")
+	flags.Int("replicas", 0, "search `N` states at once (default from the problem)")
+	flags.IntVar(&s.ladders, "ladders", 0, "split the replicas into at least `N` independent ladders")
+	flags.StringVar(&s.schedule, "schedule", model.Auto.String(), "the `KIND` of search: auto, exchange or anneal")
+	flags.Int64Var(&s.annealSweeps, "anneal-sweeps", 0, "make each anneal `N` sweeps long (default ever longer)")
+	flags.StringArrayVar(&s.options, "option", nil, "set one of the backend's own options, as `KEY=VALUE`; may be repeated")
+	completeWith(cmd, "schedule", model.Auto.String(), model.Exchange.String(), model.Anneal.String())
+}
+
+func addSeedFlag(cmd *cobra.Command) {
+	cmd.Flags().Uint64("seed", host.DefaultConfig().Seed, "seed the random numbers with `N`")
+}
+
+// params joins the flags with the configuration. A time limit that the user
+// gave is time to be used; the default is only a net under a search that has no
+// other end.
+func (s *searchFlags) params(config *host.Config) (model.Params, error) {
+	params := config.Params()
+	params.Ladders, params.AnnealSweeps = s.ladders, s.annealSweeps
+	switch {
+	case config.IsSet("time-limit"):
+		params.Persist = params.TimeLimit > 0
+	case params.Sweeps > 0:
+		params.TimeLimit = 0
+	}
+	switch strings.ToLower(s.schedule) {
+	case model.Auto.String():
+	case model.Exchange.String():
+		params.Schedule = model.Exchange
+	case model.Anneal.String():
+		params.Schedule = model.Anneal
+	default:
+		return params, usagef("--schedule is %s; it must be auto, exchange or anneal", textfile.Quote(s.schedule))
+	}
+	for _, option := range s.options {
+		key, value, ok := strings.Cut(option, "=")
+		if !ok || key == "" {
+			return params, usagef("--option takes KEY=VALUE; 'lehr backends' lists the keys")
+		}
+		if params.Options == nil {
+			params.Options = map[string]string{}
+		}
+		params.Options[key] = value
+	}
+	// Only initial states depend on the problem, so mistakes show before it is read.
+	return params, params.Validate(&model.Problem{})
+}
+
+// given returns a flag's value if it was on the command line, and otherwise nil.
+func given[T any](cmd *cobra.Command, name string, value T) *T {
+	if !cmd.Flags().Changed(name) {
+		return nil
+	}
+	return &value
+}

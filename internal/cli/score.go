@@ -1,0 +1,65 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+)
+
+type scoreResult struct {
+	header
+	scored
+}
+
+func newScoreCommand(a *app) *cobra.Command {
+	var input inputFlags
+	var truthSource string
+	cmd := &cobra.Command{
+		Use:   "score GRAPH LABELS",
+		Short: "Measure the quality of any clustering",
+		Long: `Measure the quality of any clustering of a graph.
+
+LABELS is a file with a vertex and its cluster on each line, or the name of a
+vertex attribute in GRAPH. "-" is standard input.`,
+		Example: `  lehr score examples/karate.gml club
+  lehr score graph.txt leiden.csv --truth truth.csv --json`,
+		Args: arguments("GRAPH", "LABELS"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := oneStdin(args[0], args[1], truthSource); err != nil {
+				return err
+			}
+			out, err := a.newOutput([]string{"txt"}, args[0], args[1], truthSource)
+			if err != nil {
+				return err
+			}
+			g, err := a.readGraph(cmd, args[0], &input)
+			if err != nil {
+				return err
+			}
+			if args[1] == "" {
+				return usagef("LABELS is empty; name a file or a vertex attribute")
+			}
+			labels, err := a.readLabels(cmd.Context(), g, args[1])
+			if err != nil {
+				return err
+			}
+			truth, err := a.readLabels(cmd.Context(), g, truthSource)
+			if err != nil {
+				return err
+			}
+			s, err := score(g.Graph, labels, truth)
+			if err != nil {
+				return err
+			}
+			return out.write(scoreResult{newHeader("score"), s}, func(w io.Writer) error {
+				_, err := fmt.Fprintln(w, strings.Join(s.lines(), "\n"))
+				return err
+			})
+		},
+	}
+	input.registerGraph(cmd)
+	cmd.Flags().StringVar(&truthSource, "truth", "", truthUsage)
+	return cmd
+}

@@ -1,0 +1,26 @@
+package cli
+
+import (
+	"github.com/lehr-solver/lehr/backends/cpu"
+	"github.com/lehr-solver/lehr/internal/textfile"
+	"github.com/lehr-solver/lehr/plugins"
+)
+
+// serveArgument is how lehr starts itself as a built-in backend's plugin. It is
+// no cobra command, so that the plugin starts sooner and leaves signals alone.
+const serveArgument = "serve-backend"
+
+func servedBackend(args []string) (name string, ok bool) {
+	if len(args) != 2 || args[0] != serveArgument {
+		return "", false
+	}
+	return args[1], true
+}
+
+func serve(name string) error {
+	if name != "cpu" {
+		return usagef("no backend called %s is built in", textfile.Quote(name))
+	}
+	plugins.Serve(cpu.New())
+	return nil
+}
