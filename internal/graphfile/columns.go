@@ -102,7 +102,11 @@ func (t *table) isProse(i int) bool {
 		return false
 	}
 	if len(fields) == 1 && t.separator != ' ' {
-		return true
+		// Among tabs, a line with a space may be an edge all the same.
+		words := textfile.Fields(nil, fields[0])
+		return len(words) != len(body[0].fields) || !isNumber(words[0]) && !t.isVertexElsewhere(i, func(id []byte) bool {
+			return bytes.Equal(id, words[0]) || bytes.Equal(id, field(words, 1))
+		})
 	}
 	if t.isVertexElsewhere(i, func(id []byte) bool {
 		return bytes.Equal(id, fields[0]) || !isNumber(id) && len(fields) > 1 && bytes.Equal(id, fields[1])

@@ -48,15 +48,19 @@ func (e *export) cluster(v int) string { return strconv.Itoa(int(e.clusters[v]))
 
 func formatWeight(w float64) string { return strconv.FormatFloat(w, 'g', -1, 64) }
 
-// xmlName replaces text that XML 1.0 cannot hold, even as a reference, by its
-// protected form.
-func xmlName(text string) string {
-	if !strings.ContainsFunc(text, func(r rune) bool {
+// isBeyondXML reports whether XML 1.0 cannot hold text, even with references.
+func isBeyondXML(text string) bool {
+	return strings.ContainsFunc(text, func(r rune) bool {
 		return r < ' ' && r != '\t' && r != '\n' && r != '\r' || r == 0xFFFE || r == 0xFFFF
-	}) {
+	})
+}
+
+// xmlName escapes text that is beyond XML.
+func xmlName(text string) string {
+	if !isBeyondXML(text) {
 		return text
 	}
-	return strings.NewReplacer("\ufffe", `\ufffe`, "\uffff", `\uffff`).Replace(escape(text))
+	return strings.NewReplacer("\ufffe", `\ufffe`, "\uffff", `\uffff`).Replace(textfile.Escape(text))
 }
 
 // references replaces markup, and the characters that also picks, by references.
@@ -97,16 +101,10 @@ func (e *export) xmlValue(x value) string {
 // xmlIDs returns the identifiers, escaped and still distinct.
 func (e *export) xmlIDs() []string {
 	ids := make([]string, len(e.IDs))
-	var taken map[string]bool
+	protected := slices.ContainsFunc(e.IDs, isBeyondXML)
 	for v, id := range e.IDs {
-		if name := xmlName(id); name != id {
-			if taken == nil {
-				taken = map[string]bool{}
-				for _, other := range e.IDs {
-					taken[other] = true
-				}
-			}
-			id = unique(name, taken)
+		if protected && strings.HasPrefix(id, "'") && !isBeyondXML(id) {
+			id = textfile.Escape(id)
 		}
 		ids[v] = xmlText(id)
 	}
@@ -205,7 +203,7 @@ func gmlKey(name string) string {
 
 // gmlString quotes text. GML is ASCII, and networkx insists on it.
 func gmlString(text string) string {
-	return `"` + references(strings.ReplaceAll(text, "\x00", `\x00`), func(r rune) bool { return r < ' ' || r > '~' }) + `"`
+	return `"` + references(text, func(r rune) bool { return r < ' ' || r > '~' }) + `"`
 }
 
 // gmlReal writes the point without which GML takes a number for an integer.

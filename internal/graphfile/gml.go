@@ -217,7 +217,7 @@ func decodeEntity(entity string) string {
 		if hex, found := strings.CutPrefix(strings.ToLower(digits), "x"); found {
 			digits, base = hex, 16
 		}
-		if code, err := strconv.ParseInt(digits, base, 32); err == nil && code > 0 && utf8.ValidRune(rune(code)) {
+		if code, err := strconv.ParseInt(digits, base, 32); err == nil && utf8.ValidRune(rune(code)) {
 			return string(rune(code))
 		}
 	} else if plain := html.UnescapeString(entity); utf8.RuneCountInString(plain) == 1 {

@@ -87,7 +87,7 @@ func (x *index) home(key uint64) int {
 func (x *index) grow() {
 	old := x.slots
 	if old == nil {
-		x.seed, x.multiplier = maphash.MakeSeed(), rand.Uint64()|1 //nolint:gosec // It only scatters keys.
+		x.seed, x.multiplier = maphash.MakeSeed(), rand.Uint64()|1
 	}
 	x.slots = make([]slot, max(64, 2*len(old)))
 	x.shift = 64 - bits.TrailingZeros(uint(len(x.slots)))

@@ -71,7 +71,7 @@ func (g *Graph) classes(texts []string, file, what string) (*Labels, error) {
 type labelFile struct {
 	*textfile.File
 	entries []labelEntry
-	// protected is set if identifiers may be in the form that protect gives.
+	// protected is set if identifiers may be in the form that textfile.Cell gives.
 	protected bool
 	remarks   []string
 }
@@ -127,7 +127,7 @@ func (f *labelFile) find(vertices *index, id []byte) int32 {
 	if vertices == nil {
 		return -1
 	}
-	spellings := [][]byte{id, unprotect(id)}
+	spellings := [][]byte{id, textfile.Unescape(id)}
 	if f.protected {
 		slices.Reverse(spellings)
 	}
@@ -186,6 +186,7 @@ func (f *labelFile) read(g *Graph, isVertex func([]byte) bool) error {
 	case format == "json":
 		return f.readJSON()
 	case format == "gml" || format == "graphml" || format == "gexf" || format == "dot":
+		f.protected = (format == "graphml" || format == "gexf") && slices.ContainsFunc(g.IDs, isBeyondXML)
 		return f.readGraph(format)
 	}
 	t, err := newTable(f.File)
@@ -248,7 +249,7 @@ func (f *labelFile) readGraph(format string) error {
 	if clusters == nil {
 		return f.Errorf(0, "is a graph whose vertices have no attribute %q", clusterAttribute)
 	}
-	if ids == nil {
+	if ids == nil || format != "gml" {
 		ids = other.IDs
 	}
 	for v, id := range ids {

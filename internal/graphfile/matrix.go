@@ -134,8 +134,7 @@ func readMatrix(b *builder) error {
 			return c.Errorf("the row %s has no column; an adjacency matrix names both alike", textfile.Quote(c.fields[0]))
 		case seen[vertex] || m.rowNames && len(c.fields[0]) == 0:
 			return c.Errorf("the row name %s is empty or repeated", textfile.Quote(c.fields[0]))
-		case len(cells) > m.n || len(cells) < m.n && bytes.Count(c.Line(), []byte{t.separator}) < m.n-1,
-			len(cells) < m.n && t.separator == ' ':
+		case len(cells) > m.n || len(cells)+c.blanks < m.n:
 			return c.Errorf("has %s, but the matrix has %d rows", count(len(cells), "cell"), m.n)
 		}
 		seen[vertex] = true

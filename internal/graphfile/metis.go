@@ -44,7 +44,7 @@ func looksLikeMETIS(file *textfile.File) bool {
 		return false
 	}
 	widths := map[int]bool{}
-	u, ends, balance, regular := 0, 0, 0, true
+	u, ends, balance, regular := 0, 0, uint64(0), true
 	for c.Next() && (regular || c.Number() < sampleRows) {
 		line := bytes.TrimSpace(c.Line())
 		if isComment(line) || u >= h.n && len(line) == 0 {
@@ -62,7 +62,7 @@ func looksLikeMETIS(file *textfile.File) bool {
 			}
 			regular = regular && v >= 1 && v <= h.n
 			ends++
-			balance += u * v * (u - v) // cancels if v lists u too
+			balance += imbalance(u, v)
 		}
 		if width > 0 {
 			widths[width] = true
@@ -112,7 +112,24 @@ func readMETIS(b *builder) error {
 		return b.file.Errorf(headerLine, "as a METIS header promises %s, each listed twice, but the file lists %d; "+
 			"is it cut short, or in another --format?", count(h.m, "edge"), len(b.from))
 	}
+	var balance uint64
+	for k, u := range b.from {
+		balance += imbalance(int(u), int(b.to[k]))
+	}
+	if balance != 0 {
+		return b.file.Errorf(0, "the METIS lists disagree: a vertex lists a neighbour that does not list it in turn")
+	}
 	return nil
+}
+
+// imbalance is a hash that changes sign when u and v swap, so it sums to 0 over
+// lists that have each edge both ways.
+func imbalance(u, v int) uint64 {
+	mix := func(a, b int) uint64 {
+		x := (uint64(a)<<32 ^ uint64(b)) * 0x9E3779B97F4A7C15
+		return (x ^ x>>29) * 0xBF58476D1CE4E5B9
+	}
+	return mix(u, v) - mix(v, u)
 }
 
 func (b *builder) metisRow(h metisHeader, u int32, text []byte, line int) error {

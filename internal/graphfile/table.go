@@ -37,6 +37,7 @@ type cursor struct {
 	tags bool
 
 	fields     [][]byte
+	blanks     int    // how many empty fields were dropped from their end
 	dictionary []byte // the Python dictionary with which networkx ends a row
 	comment    func(line []byte)
 	err        error
@@ -81,8 +82,9 @@ func (c *cursor) split(line []byte) (err error) {
 			c.fields = c.fields[:2+at]
 		}
 	}
+	c.blanks = 0
 	for n := len(c.fields); n > 0 && len(c.fields[n-1]) == 0; n-- {
-		c.fields = c.fields[:n-1]
+		c.fields, c.blanks = c.fields[:n-1], c.blanks+1
 	}
 	return err
 }
@@ -144,11 +146,13 @@ func newTable(file *textfile.File) (*table, error) {
 }
 
 func (r row) text() []byte {
-	c := cursor{Scanner: r.before}
-	for c.Number() < r.line && c.Next() {
-		continue
+	s := r.before
+	for s.Next() {
+		if s.Number() == r.line {
+			break
+		}
 	}
-	return c.Line()
+	return s.Line()
 }
 
 // sampleTable splits the first rows. A row with bad quotes has no fields here;
@@ -184,12 +188,12 @@ func (t *table) count(is func(fields [][]byte) bool) int {
 // endsSplit reports whether the rows that do not split are all at the top.
 func (t *table) endsSplit() bool {
 	splits := func(r row) bool { return len(r.fields) > 1 }
-	rest := t.sample[slices.IndexFunc(t.sample, splits):]
-	return every(rest, splits)
+	at := slices.IndexFunc(t.sample, splits)
+	return every(t.sample[at:], splits) && every(t.sample[:at], func(r row) bool { return len(r.fields) == 1 })
 }
 
 // isReallySpaced reports whether t's separator only seems to divide the rows,
-// as in "1 2<tab>3" or "a b 0,5".
+// as in "1 2<tab>3", "a<tab><tab>b" or "a b 0,5".
 func (t *table) isReallySpaced(spaced *table) bool {
 	twoNumbers := func(field []byte) bool {
 		words := textfile.Fields(nil, field[:min(len(field), 100)])
@@ -203,15 +207,13 @@ func (t *table) isReallySpaced(spaced *table) bool {
 		return len(fields) == 3 && isNumber(fields[2]) && !bytes.Contains(fields[0], []byte(",")) &&
 			!bytes.Contains(fields[1], []byte(","))
 	})
-	return 2*numbers > split || t.separator == ',' && weighted >= split
+	aligned := t.count(func(fields [][]byte) bool { return len(fields) > 2 && len(fields[1]) == 0 })
+	return 2*numbers > split || t.separator == ',' && weighted >= split || t.separator == '\t' && aligned == split
 }
 
 // noteTitle tells the user about the first n rows, which were skipped.
 func (t *table) noteTitle(n int) []string {
-	if n > 0 && hasPrefixFold(field(t.sample[0].fields, 0), "sep=") && n == 1 {
-		return nil
-	}
-	if n == 0 {
+	if n == 0 || n == 1 && hasPrefixFold(field(t.sample[0].fields, 0), "sep=") {
 		return nil
 	}
 	return []string{"skipped " + count(n, "title line") + " starting " + textfile.Quote(bytes.TrimSpace(t.sample[0].text()))}

@@ -2,14 +2,12 @@ package graphfile
 
 import (
 	"bufio"
-	"bytes"
 	"fmt"
 	"io"
 	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/lehr-solver/lehr/internal/textfile"
 )
@@ -64,8 +62,8 @@ func (g *Graph) writeTable(p printer, separator string, clusters []int32) {
 		p.print(separator, "label")
 	}
 	for v, id := range g.IDs {
-		if p.print("\n", quoteField(protect(id), ""), separator, strconv.Itoa(int(clusters[v]))); names != nil {
-			p.print(separator, quoteField(protect(names[v]), ""))
+		if p.print("\n", textfile.Cell(id), separator, strconv.Itoa(int(clusters[v]))); names != nil {
+			p.print(separator, textfile.Cell(names[v]))
 		}
 	}
 	p.print("\n")
@@ -76,56 +74,15 @@ func (g *Graph) WriteEdges(w io.Writer) error {
 	p := printer{bufio.NewWriterSize(w, 64<<10)}
 	ids := make([]string, len(g.IDs))
 	for v, id := range g.IDs {
-		if ids[v] = quoteField(id, " "); g.Graph.Degree(v) == 0 {
+		if ids[v] = textfile.QuoteField(id, " "); g.Graph.Degree(v) == 0 {
 			p.print(isolatedComment, ids[v], "\n")
 		}
 	}
 	for e := range g.Graph.Edges() {
 		if p.print(ids[e.U], " ", ids[e.V]); g.Graph.Weighted() {
-			p.print(" ", strconv.FormatFloat(e.Weight, 'g', -1, 64))
+			p.print(" ", formatWeight(e.Weight))
 		}
 		p.print("\n")
 	}
 	return p.out.Flush()
-}
-
-// quoteField quotes text if any reader of tables could take it for more or less
-// than one field, or if it holds one of the characters in also.
-func quoteField(text, also string) string {
-	if !strings.ContainsAny(text, "\",;|#%/{\t\n\u00a0\ufeff") && !strings.ContainsAny(text, also) && text == strings.TrimSpace(text) {
-		return text
-	}
-	return `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
-}
-
-// protect makes text harmless in a spreadsheet and on a terminal. Text that
-// would be a formula or holds control characters gets an apostrophe in front and
-// Go's escapes within. So does text that starts with an apostrophe, which lets
-// unprotect undo it all.
-func protect(text string) string {
-	start := strings.TrimLeftFunc(text, unicode.IsSpace)
-	risky := start != "" && strings.ContainsRune("=+-@'", rune(start[0]))
-	if risky && start[0] == '-' {
-		risky = len(text) < 2 || strings.Trim(text[1:], "0123456789.") != ""
-	}
-	if !risky && !strings.ContainsFunc(text, textfile.IsControl) {
-		return text
-	}
-	return escape(text)
-}
-
-func escape(text string) string {
-	return "'" + textfile.Printable(strings.ReplaceAll(text, `\`, `\\`))
-}
-
-func unprotect(text []byte) []byte {
-	rest, found := bytes.CutPrefix(text, []byte("'"))
-	if !found {
-		return text
-	}
-	plain, err := strconv.Unquote(`"` + strings.ReplaceAll(string(rest), `"`, `\"`) + `"`)
-	if err != nil {
-		return text
-	}
-	return []byte(plain)
 }

@@ -38,11 +38,11 @@ func Read(path string, stdin io.Reader) (*File, error) {
 	if path == "-" {
 		return read("standard input", stdin)
 	}
-	in, err := os.Open(path) //nolint:gosec // The user names the file.
+	in, err := os.Open(path)
 	if err != nil {
 		return nil, pathError(path, "cannot read", err)
 	}
-	defer func() { _ = in.Close() }()
+	defer in.Close()
 	return read(path, in)
 }
 

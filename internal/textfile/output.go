@@ -95,7 +95,6 @@ func followLinks(path string) (string, error) {
 
 func (o *Output) createTemporary() (*os.File, error) {
 	folder, _ := filepath.Split(o.target)
-	//nolint:gosec // The umask decides who may read a result, as for any other file.
 	return os.OpenFile(folder+".lehr-"+rand.Text()[:12]+".tmp", os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 }
 
