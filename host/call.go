@@ -67,8 +67,10 @@ func (p *process) solve(ctx context.Context, request *wire.Request, progress fun
 		return nil, err
 	}
 	defer p.watchSolve()()
-	call, hangUp := context.WithCancel(p.life)
+	call, hangUp := context.WithCancel(context.Background())
 	defer hangUp()
+	// The connection of a dead plugin ends by itself, after its last reports.
+	defer context.AfterFunc(p.life, func() { time.AfterFunc(exitGrace, hangUp) })()
 
 	// Until the problem has arrived there is no answer to lose.
 	keep := context.AfterFunc(ctx, hangUp)

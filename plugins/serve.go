@@ -55,6 +55,7 @@ func Serve(backend Backend) {
 				grpc.StaticStreamWindowSize(wire.Window),
 				grpc.StaticConnWindowSize(wire.Window),
 				grpc.ReadBufferSize(256<<10),
+				grpc.NumStreamWorkers(1), // Its stack has grown already.
 			)...)
 			if token != "" {
 				go stopWithHost(s)
