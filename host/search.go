@@ -21,6 +21,10 @@ var (
 	errTarget  = errors.New("the target is reached")
 )
 
+// firstAnswerGrace is the time that a backend gets for its first answer, however
+// short the limit: a late answer is worth more than none.
+const firstAnswerGrace = time.Second
+
 // search is one checked solve, which may pass through several backends.
 type search struct {
 	problem  *model.Problem
@@ -66,7 +70,7 @@ func (s *search) run(ctx context.Context, plugin *process) (*model.Result, error
 	if err := a.fitParams(); err != nil {
 		return nil, err
 	}
-	if err := a.fitProblem(); err != nil {
+	if err := a.fitProblem(ctx); err != nil {
 		return nil, err
 	}
 	solving, stop := context.WithCancelCause(ctx)
@@ -161,7 +165,7 @@ func (a *attempt) fitParams() error {
 	return nil
 }
 
-func (a *attempt) fitProblem() (err error) {
+func (a *attempt) fitProblem(ctx context.Context) (err error) {
 	p, info, name := a.problem, a.plugin.info, a.plugin.name
 	if slices.Contains(info.Encodings, p.Encoding) {
 		if info.MaxVariables > 0 && p.N > info.MaxVariables {
@@ -172,8 +176,17 @@ func (a *attempt) fitProblem() (err error) {
 	if !slices.Contains(info.Encodings, model.Binary) {
 		return kindErrorf(plugins.ErrUnsupported, "backend %s cannot solve %v problems", name, p.Encoding)
 	}
+	if a.params.TimeLimit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithDeadlineCause(ctx, a.began.Add(max(a.params.TimeLimit, firstAnswerGrace)), errOverrun)
+		defer cancel()
+	}
 	// The backend needs room for a copy.
-	if a.lowered, err = p.Lower(model.LowerOptions{MaxVariables: info.MaxVariables, MaxBytes: memory.Available()/2 + 1}); err != nil {
+	a.lowered, err = model.Lower(ctx, p, model.LowerOptions{MaxVariables: info.MaxVariables, MaxBytes: memory.Available()/2 + 1})
+	if err != nil && errors.Is(context.Cause(ctx), errOverrun) {
+		err = fmt.Errorf("%w: building its penalty QUBO takes more than the time limit of %v", model.ErrTooLarge, a.params.TimeLimit)
+	}
+	if err != nil {
 		return fmt.Errorf("backend %s lacks the %v encoding: %w", name, p.Encoding, err)
 	}
 	a.notify("backend %s lacks the %v encoding, so the problem is lowered to a penalty QUBO", name, p.Encoding)
@@ -187,8 +200,7 @@ func (a *attempt) fitProblem() (err error) {
 }
 
 // enforceTimeLimit passes on what is left of the limit after the host's own work,
-// and stops a backend that overruns it. One that has no answer yet gets a little
-// longer, since a late answer is worth more than none.
+// and stops a backend that overruns it.
 func (a *attempt) enforceTimeLimit() (release func()) {
 	left := a.params.TimeLimit - time.Since(a.began)
 	share := max(left-min(a.checkTime(), left/2), 1)
@@ -202,9 +214,9 @@ func (a *attempt) enforceTimeLimit() (release func()) {
 			a.stop(errOverrun)
 		}
 	})
-	last := max(overrun, time.Second+sizeAllowance(a.request.Problem))
+	last := max(overrun, firstAnswerGrace+sizeAllowance(a.request.Problem))
 	if a.can(plugins.Progress) {
-		last = max(last, overrun+time.Second)
+		last = max(last, overrun+firstAnswerGrace)
 	}
 	hard := time.AfterFunc(last, func() { a.stop(errOverrun) })
 	return func() {

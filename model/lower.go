@@ -1,12 +1,13 @@
 package model
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
 )
 
-// LowerOptions steer [Problem.Lower].
+// LowerOptions steer [Lower].
 type LowerOptions struct {
 	// Penalty, if not 0, is the weight γ of the plain penalty γ·(bits set - bits
 	// wanted)². One that is too small makes infeasible states the best.
@@ -37,8 +38,9 @@ type Lowered struct {
 // [Lowered.Decode] repairs a state lowers its energy. Every optimum of the QUBO
 // is then feasible, and an optimum of p.
 //
-// Errors wrap [ErrInvalid] or, before any large allocation, [ErrTooLarge].
-func (p *Problem) Lower(opts LowerOptions) (*Lowered, error) {
+// Errors are the context's, or wrap [ErrInvalid] or, before any large allocation,
+// [ErrTooLarge].
+func Lower(ctx context.Context, p *Problem, opts LowerOptions) (*Lowered, error) {
 	if err := p.Validate(); err != nil {
 		return nil, err
 	}
@@ -54,9 +56,12 @@ func (p *Problem) Lower(opts LowerOptions) (*Lowered, error) {
 	}
 	l.rows = newRows(p)
 	if p.Encoding == KHot {
-		l.QUBO = l.lowerKHot(opts.Penalty)
+		l.QUBO = l.lowerKHot(ctx, opts.Penalty)
 	} else {
-		l.QUBO = l.lowerOneHot(opts.Penalty)
+		l.QUBO = l.lowerOneHot(ctx, opts.Penalty)
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
 	for _, values := range [][]float64{{l.QUBO.Offset, l.QUBO.RankOne.C}, l.QUBO.Linear, l.QUBO.Sparse.Value, l.QUBO.Dense} {
 		if checkFinite("", values) != nil {
@@ -64,6 +69,11 @@ func (p *Problem) Lower(opts LowerOptions) (*Lowered, error) {
 		}
 	}
 	return l, nil
+}
+
+// Lower is the function [Lower] without a context.
+func (p *Problem) Lower(opts LowerOptions) (*Lowered, error) {
+	return Lower(context.Background(), p, opts)
 }
 
 // checkLoweredSize counts in float64, which cannot overflow.
@@ -110,10 +120,10 @@ func (p *Problem) oneHotCouplings() float64 {
 
 // lowerKHot puts the penalty in the rank-one part, so that a sparse problem
 // stays sparse unless that part is taken by a vector that is not uniform.
-func (l *Lowered) lowerKHot(gamma float64) *Problem {
+func (l *Lowered) lowerKHot(ctx context.Context, gamma float64) *Problem {
 	p, w := l.source, penalty{square: gamma}
 	if gamma == 0 {
-		w = l.kHotPenalty()
+		w = l.kHotPenalty(ctx)
 	}
 	k := float64(p.K)
 	q := &Problem{N: p.N, Offset: p.Offset + float64(k*(float64(w.square*k)-w.linear)), Linear: make([]float64, p.N)}
@@ -129,15 +139,13 @@ func (l *Lowered) lowerKHot(gamma float64) *Problem {
 		return q
 	}
 	q.Dense = make([]float64, 0, p.N*(p.N-1)/2)
-	var r row
-	for i := range p.N {
-		l.rows.load(i, &r)
+	for i, r := range l.rows.all(ctx) {
 		q.Dense = append(q.Dense, r.value[i:]...)
 	}
 	return q
 }
 
-func (l *Lowered) lowerOneHot(gamma float64) *Problem {
+func (l *Lowered) lowerOneHot(ctx context.Context, gamma float64) *Problem {
 	p, size := l.source, int(l.source.oneHotCouplings())
 	q := &Problem{
 		N:      p.N * p.K,
@@ -145,9 +153,7 @@ func (l *Lowered) lowerOneHot(gamma float64) *Problem {
 		Sparse: Sparse{I: make([]int32, 0, size), J: make([]int32, 0, size), Value: make([]float64, 0, size)},
 	}
 	offset := sum{high: p.Offset}
-	var r row
-	for i := range p.N {
-		l.rows.load(i, &r)
+	for i, r := range l.rows.all(ctx) {
 		w := penalty{square: gamma}
 		if gamma == 0 {
 			w = p.oneHotPenalty(i, r.value)

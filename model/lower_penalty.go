@@ -1,6 +1,7 @@
 package model
 
 import (
+	"context"
 	"math"
 	"slices"
 )
@@ -37,16 +38,14 @@ func newPenalty(add, drop, least, largestCoupling float64) penalty {
 // K smallest couplings, and one set variable is not among the K with the lowest
 // such bound. Each further bit off loosens either bound by at most the most
 // negative coupling, and raises the refund by twice the square.
-func (l *Lowered) kHotPenalty() penalty {
+func (l *Lowered) kHotPenalty(ctx context.Context) penalty {
 	p, shift := l.source, l.rows.shift
 	if p.N == 0 {
 		return penalty{}
 	}
 	upper, lower := make([]float64, p.N), make([]float64, p.N)
-	var r row
 	var lowest, largest float64
-	for i := range p.N {
-		l.rows.load(i, &r)
+	for i, r := range l.rows.all(ctx) {
 		zeros := p.N - 1 - len(r.value)
 		if zeros > 0 {
 			lowest, largest = min(lowest, shift), max(largest, math.Abs(shift))

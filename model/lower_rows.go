@@ -2,6 +2,8 @@ package model
 
 import (
 	"cmp"
+	"context"
+	"iter"
 	"slices"
 )
 
@@ -65,6 +67,18 @@ func newRows(p *Problem) *rows {
 }
 
 func (r *rows) otherEnd(k, i int) int32 { return r.p.Sparse.I[k] ^ r.p.Sparse.J[k] ^ int32(i) }
+
+// all yields each row in turn, until ctx ends.
+func (r *rows) all(ctx context.Context) iter.Seq2[int, *row] {
+	return func(yield func(int, *row) bool) {
+		var out row
+		for i := 0; i < r.p.N && ctx.Err() == nil; i++ {
+			if r.load(i, &out); !yield(i, &out) {
+				return
+			}
+		}
+	}
+}
 
 // load fills out with row i, reusing its memory.
 func (r *rows) load(i int, out *row) {

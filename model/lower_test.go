@@ -1,6 +1,7 @@
 package model_test
 
 import (
+	"context"
 	"errors"
 	"math"
 	"math/rand/v2"
@@ -69,7 +70,7 @@ func TestLowerAgainstBruteForce(t *testing.T) {
 	for trial := range 2000 {
 		scale := []float64{1, 1e-9, 1e9}[trial%3]
 		p := randomConstrained(r, scale)
-		l, err := p.Lower(model.LowerOptions{})
+		l, err := model.Lower(t.Context(), p, model.LowerOptions{})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -96,7 +97,7 @@ func TestLowerWithExplicitPenalty(t *testing.T) {
 	for range 200 {
 		p := randomConstrained(r, 1)
 		p.Encoding, p.K, p.Linear = model.KHot, r.IntN(p.N+1), nil
-		l, err := p.Lower(model.LowerOptions{Penalty: 2})
+		l, err := model.Lower(t.Context(), p, model.LowerOptions{Penalty: 2})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -119,12 +120,22 @@ func TestLowerKeepsKHotSparseAndItsPenaltySmall(t *testing.T) {
 	for i := 1; i < p.N; i++ {
 		p.Sparse.Add(0, i, 1)
 	}
-	l, err := p.Lower(model.LowerOptions{})
+	l, err := model.Lower(t.Context(), p, model.LowerOptions{})
 	if err != nil {
 		t.Fatal(err)
 	}
 	if gamma := l.QUBO.RankOne.C / 2; gamma > 1 || len(l.QUBO.Sparse.Value) != p.N-1 {
 		t.Errorf("a star with unit couplings got a penalty of %v and %d couplings", gamma, len(l.QUBO.Sparse.Value))
+	}
+}
+
+func TestLowerEndsWithItsContext(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	for _, encoding := range []model.Encoding{model.KHot, model.OneHot} {
+		if _, err := model.Lower(ctx, &model.Problem{Encoding: encoding, N: 5, K: 2}, model.LowerOptions{}); !errors.Is(err, context.Canceled) {
+			t.Errorf("%v: got %v", encoding, err)
+		}
 	}
 }
 
@@ -144,7 +155,7 @@ func TestLowerRefuses(t *testing.T) {
 	} {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		_, err := c.p.Lower(c.opts)
+		_, err := model.Lower(t.Context(), c.p, c.opts)
 		runtime.ReadMemStats(&after)
 		if took := after.TotalAlloc - before.TotalAlloc; !errors.Is(err, c.want) || took > 1<<19 {
 			t.Errorf("%s: got %v after allocating %d bytes, want %v", name, err, took, c.want)
