@@ -88,7 +88,7 @@ func (s *survey) resolves(step float64) bool {
 			blurred++
 		}
 	}
-	return faint*100 <= all && blurred*2 <= len(distinct)
+	return faint*100 <= all && blurred*2 < max(len(distinct), 1)
 }
 
 // scale chooses the step to which S and the linear costs are rounded, fills in

@@ -1,0 +1,48 @@
+package kernel
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/lehr-solver/lehr/internal/simd"
+)
+
+func random[T Integer](rng *rand.Rand, n int) []T {
+	s := make([]T, n)
+	for k := range s {
+		s[k] = T(rng.Uint64())
+	}
+	return s
+}
+
+func checkRowOps[F, W Integer](t *testing.T) {
+	t.Helper()
+	rng := rand.New(rand.NewPCG(1, 2))
+	for level := simd.Scalar; level <= simd.Best(); level++ {
+		add, sub := RowOps[F, W](level)
+		for n := 32; n <= 160; n += 32 {
+			// The ends of all are guards, and shift the alignment.
+			skip := 1 + rng.IntN(40)
+			all, row := random[F](rng, n+80), random[W](rng, n+skip)[skip:]
+			before, want, rowBefore := slices.Clone(all), slices.Clone(all), slices.Clone(row)
+			for k, w := range row {
+				want[skip+k] += F(w)
+			}
+			if add(all[skip:skip+n], row); !slices.Equal(all, want) {
+				t.Errorf("%v: adding %d %T to %T went wrong", level, n, row, all)
+			}
+			if sub(all[skip:skip+n], row); !slices.Equal(all, before) || !slices.Equal(row, rowBefore) {
+				t.Errorf("%v: subtracting %d %T from %T went wrong", level, n, row, all)
+			}
+		}
+	}
+}
+
+func TestRowKernels(t *testing.T) {
+	checkRowOps[int16, int8](t)
+	checkRowOps[int16, int16](t)
+	checkRowOps[int32, int16](t)
+	checkRowOps[int32, int32](t)
+	checkRowOps[int64, int64](t)
+}
