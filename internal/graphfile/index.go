@@ -3,6 +3,7 @@ package graphfile
 import (
 	"bytes"
 	"cmp"
+	"encoding/binary"
 	"hash/maphash"
 	"math/bits"
 	"math/rand/v2"
@@ -13,22 +14,24 @@ import (
 // index numbers identifiers in the order first seen. Unlike a map it holds no
 // pointers, and finds a short identifier with one memory access.
 type index struct {
-	slots      []slot
-	shift      int
-	seed       maphash.Seed
-	multiplier uint64
-	text       []byte // all identifiers, end to end
-	ends       []int
+	slots []slot
+	shift int
+	seed  maphash.Seed
+	salt  uint64
+	text  []byte // all identifiers, end to end
+	ends  []int
 }
 
-// slot is free if its key is 0. A key is an identifier of up to 7 bytes behind
-// a leading 1, or the hash of a longer one with the top bit set.
 type slot struct {
-	key    uint64
+	key    key
 	vertex int32
 }
 
-const hashed = 1 << 63
+// key is an identifier of up to 15 bytes with 1 + its length in the last byte,
+// or the hash of a longer one. The tail is 0 only in a free slot.
+type key struct{ head, tail uint64 }
+
+const hashed = 0xFF << 56
 
 func (x *index) len() int { return len(x.ends) }
 
@@ -44,9 +47,9 @@ func (x *index) add(id []byte) int32 {
 	if 2*len(x.ends) >= len(x.slots) {
 		x.grow()
 	}
-	key, s := x.probe(id)
-	if s.key == 0 {
-		*s = slot{key, int32(len(x.ends))}
+	k, s := x.probe(id)
+	if s.key.tail == 0 {
+		*s = slot{k, int32(len(x.ends))}
 		x.text = append(x.text, id...)
 		x.ends = append(x.ends, len(x.text))
 	}
@@ -58,45 +61,49 @@ func (x *index) find(id []byte) (int32, bool) {
 		return 0, false
 	}
 	_, s := x.probe(id)
-	return s.vertex, s.key != 0
+	return s.vertex, s.key.tail != 0
 }
 
 // probe returns the slot that holds id, or the free one where it belongs.
-func (x *index) probe(id []byte) (uint64, *slot) {
-	key := uint64(1)
-	if len(id) > 7 {
-		key = maphash.Bytes(x.seed, id) | hashed
-	} else {
+func (x *index) probe(id []byte) (key, *slot) {
+	k := key{tail: uint64(len(id)+1) << 56}
+	switch n := len(id); {
+	case n > 15:
+		k = key{maphash.Bytes(x.seed, id), hashed}
+	case n >= 8:
+		k.head = binary.LittleEndian.Uint64(id)
+		k.tail |= binary.LittleEndian.Uint64(id[n-8:]) >> 8
+	default:
 		for _, b := range id {
-			key = key<<8 | uint64(b)
+			k.head = k.head<<8 | uint64(b)
 		}
 	}
-	for at := x.home(key); ; at = (at + 1) & (len(x.slots) - 1) {
+	for at := x.home(k); ; at = (at + 1) & (len(x.slots) - 1) {
 		s := &x.slots[at]
-		if s.key == 0 || s.key == key && (key < hashed || bytes.Equal(x.name(s.vertex), id)) {
-			return key, s
+		if s.key.tail == 0 || s.key == k && (k.tail != hashed || bytes.Equal(x.name(s.vertex), id)) {
+			return k, s
 		}
 	}
 }
 
-func (x *index) home(key uint64) int {
-	high, low := bits.Mul64(key, x.multiplier)
+func (x *index) home(k key) int {
+	high, low := bits.Mul64(k.head^x.salt, k.tail^x.salt>>1^1<<63)
 	return int((high ^ low) * 0x9E3779B97F4A7C15 >> x.shift)
 }
 
 func (x *index) grow() {
 	old := x.slots
 	if old == nil {
-		x.seed, x.multiplier = maphash.MakeSeed(), rand.Uint64()|1
+		x.seed, x.salt = maphash.MakeSeed(), rand.Uint64()
 	}
 	x.slots = make([]slot, max(64, 2*len(old)))
 	x.shift = 64 - bits.TrailingZeros(uint(len(x.slots)))
 	for _, s := range old {
-		if s.key == 0 {
+		if s.key.tail == 0 {
 			continue
 		}
 		at := x.home(s.key)
-		for x.slots[at].key != 0 {
+		for x.slots[at].key.tail != 0 {
 			at = (at + 1) & (len(x.slots) - 1)
 		}
 		x.slots[at] = s

@@ -43,7 +43,9 @@ func (l *edgeList) readPlain() bool {
 		text = text[before.Offset():]
 	}
 	// A table with a place for every number must not outgrow the file by much.
-	return l.isolated == nil && l.readChunks(text, uint32(min(len(text), 1<<30)+1<<16)) || l.readChunks(text, 0)
+	limit := uint32(min(len(text), 1<<30) + 1<<16)
+	numeric := every(l.table.sample[l.first:], func(r row) bool { return startsWithNumbers(r.fields) })
+	return numeric && l.readChunks(text, limit) || l.readChunks(text, 0)
 }
 
 func (l *edgeList) readChunks(text []byte, limit uint32) bool {
@@ -69,6 +71,13 @@ func (l *edgeList) readChunks(text []byte, limit uint32) bool {
 		at += rows[i]
 	}
 	inParallel(len(chunks), func(i int) { chunks[i].scan() })
+	var isolated []int32
+	for _, id := range l.isolated {
+		v, ok := (&chunk{limit: limit}).vertex(id)
+		if isolated = append(isolated, v); limit > 0 && !ok {
+			return false
+		}
+	}
 	if !every(chunks, func(c *chunk) bool { return c.done }) || limit == 0 && !l.mergeNames(chunks) {
 		return false
 	}
@@ -77,7 +86,7 @@ func (l *edgeList) readChunks(text []byte, limit uint32) bool {
 		l.from, l.to, l.weights = append(l.from, c.from...), append(l.to, c.to...), append(l.weights, c.weights...)
 	}
 	if l.weighed = len(l.weights); limit > 0 {
-		l.closeGaps()
+		l.closeGaps(isolated)
 	}
 	return true
 }
@@ -130,22 +139,24 @@ func (l *edgeList) mergeNames(chunks []*chunk) bool {
 }
 
 // closeGaps turns the numbers in the records into vertices 0, 1, 2 and so on.
-func (l *edgeList) closeGaps() {
-	ends := [][]int32{l.from, l.to}
-	var seen [2][]uint64
-	inParallel(2, func(i int) {
+func (l *edgeList) closeGaps(isolated []int32) {
+	ends := [][]int32{l.from, l.to, isolated}
+	seen := make([][]uint64, len(ends))
+	inParallel(len(ends), func(i int) {
+		if len(ends[i]) == 0 {
+			return
+		}
 		set := make([]uint64, slices.Max(ends[i])/64+1)
 		for _, v := range ends[i] {
 			set[v>>6] |= 1 << (v & 63)
 		}
 		seen[i] = set
 	})
-	set, other := seen[0], seen[1]
-	if len(set) < len(other) {
-		set, other = other, set
-	}
-	for i, word := range other {
-		set[i] |= word
+	set := slices.MaxFunc(seen, func(a, b []uint64) int { return len(a) - len(b) })
+	for _, other := range seen {
+		for i, word := range other {
+			set[i] |= word
+		}
 	}
 	var numbers []int32
 	below := make([]int32, len(set))

@@ -74,8 +74,8 @@ func BenchmarkRead(b *testing.B) {
 	sorted := func(n, edges int) func([]byte, int) []byte {
 		u, v := 0, 0
 		return func(text []byte, _ int) []byte {
-			for v += 1 + random.IntN(n*n/edges-2); v >= n; v += u + 1 - n {
-				u = (u + 1) % (n - 1)
+			for v += 1 + random.IntN(n*n/edges*9/10); v >= n; v += u + 1 - n {
+				u++
 			}
 			return pair(text, "", u, v)
 		}
