@@ -1,9 +1,6 @@
 package graph
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // half lists each edge once, in the row of its higher end and in no order.
 // Going through it builds sorted rows in linear time, with no comparison sort.
@@ -25,19 +22,58 @@ func lowerHalf(n int, from, to []int32, weights []float64) *half {
 	if weights != nil {
 		h.weights = make([]float64, len(h.neighbors))
 	}
+	s := scatter{to: (*Graph)(h), next: start[1:]}
 	for k, u := range from {
 		if !kept(k) {
 			continue
 		}
-		v := to[k]
-		at := &start[int(max(u, v))+1]
-		h.neighbors[*at] = min(u, v)
+		v, w := to[k], 0.0
 		if weights != nil {
-			h.weights[*at] = math.Copysign(weights[k], float64(v-u))
+			w = math.Copysign(weights[k], float64(v-u))
 		}
-		*at++
+		if s.add(max(u, v), min(u, v), w) {
+			s.flush()
+		}
 	}
+	s.flush()
 	return h
+}
+
+// scatter appends entries to the rows of a graph. It finds the places of a
+// whole batch before it writes any, so that the cache misses overlap.
+type scatter struct {
+	to    *Graph
+	next  []int // the end of each row
+	count int
+	batch [512]struct {
+		place    int
+		neighbor int32
+		weight   float64
+	}
+}
+
+// add reports whether the batch is now full.
+func (s *scatter) add(row, neighbor int32, weight float64) bool {
+	e := &s.batch[s.count]
+	e.place, e.neighbor, e.weight = int(row), neighbor, weight
+	s.count++
+	return s.count == len(s.batch)
+}
+
+func (s *scatter) flush() {
+	batch, next, neighbors, weights := s.batch[:s.count], s.next, s.to.neighbors, s.to.weights
+	for k := range batch {
+		row := batch[k].place
+		batch[k].place = next[row]
+		next[row]++
+	}
+	for _, e := range batch {
+		neighbors[e.place] = e.neighbor
+		if weights != nil {
+			weights[e.place] = e.weight
+		}
+	}
+	s.count = 0
 }
 
 func accumulate(counts []int) {
@@ -115,24 +151,22 @@ func (h *half) mirror() *Graph {
 	for v := range n {
 		g.start[v+1] += g.start[v] + lower(v)
 	}
-	next := slices.Clone(g.start[:n])
-	transpose := func(source *Graph, v, from, to int) {
-		for at := from; at < to; at++ {
-			u := source.neighbors[at]
-			g.neighbors[next[u]] = int32(v)
-			if g.weights != nil {
-				g.weights[next[u]] = source.weights[at]
+	s := scatter{to: g, next: make([]int, n)}
+	transpose := func(source *Graph, skip func(v int) int) {
+		for v := range n {
+			for at := source.start[v] + skip(v); at < source.start[v+1]; at++ {
+				if s.add(source.neighbors[at], int32(v), source.weight(at)) {
+					s.flush()
+				}
 			}
-			next[u]++
 		}
+		s.flush()
 	}
 	for v := range n {
-		next[v] += lower(v)
-		transpose((*Graph)(h), v, h.start[v], h.start[v+1])
+		s.next[v] = g.start[v] + lower(v)
 	}
-	copy(next, g.start)
-	for v := range n {
-		transpose(g, v, g.start[v]+lower(v), g.start[v+1])
-	}
+	transpose((*Graph)(h), func(int) int { return 0 })
+	copy(s.next, g.start)
+	transpose(g, lower)
 	return g
 }

@@ -26,20 +26,35 @@ func newTwoHop(g *Graph) *twoHop {
 // returns lasts until the next walk.
 func (t *twoHop) walk(u, first int) []int32 {
 	shared, found := t.reset()
-	g, count := t.g, 0
+	g, steps, count := t.g, 0, 0
+	for _, via := range g.Neighbors(u) {
+		steps += g.Degree(int(via))
+	}
+	// A long walk is faster if it only adds, and then looks at every vertex.
+	long := steps > len(shared)
 	for at := g.start[u]; at < g.start[u+1]; at++ {
 		via, w := int(g.neighbors[at]), g.weight(at)
 		row, weights := g.Neighbors(via), g.Weights(via)
 		skip, _ := slices.BinarySearch(row, int32(first))
-		for k := skip; k < len(row); k++ {
-			v, common := row[k], w
-			if weights != nil {
-				common = smaller(w, weights[k])
+		if row = row[skip:]; !long {
+			for _, v := range row {
+				found[count] = v
+				count += isZero(shared[v])
 			}
-			found[count] = v
-			count += isZero(shared[v])
-			shared[v] += common
 		}
+		if weights == nil {
+			for _, v := range row {
+				shared[v]++
+			}
+			continue
+		}
+		for k, other := range weights[skip:][:len(row)] {
+			shared[row[k]] += smaller(w, other)
+		}
+	}
+	for v := first; long && v < len(shared); v++ {
+		found[count] = int32(v)
+		count += 1 - isZero(shared[v])
 	}
 	t.found = found[:count]
 	return t.found
