@@ -1,172 +1,243 @@
 package graph
 
-import "math"
+import (
+	"math"
+	"math/bits"
+	"runtime"
+	"slices"
+	"sync/atomic"
+)
 
-// half lists each edge once, in the row of its higher end and in no order.
-// Going through it builds sorted rows in linear time, with no comparison sort.
-type half Graph
+// Writing each end of an edge straight into its row misses the cache every
+// time. So the entries are first dealt to blocks of neighbouring rows, few
+// enough to be filled as streams, and each block is then sorted within the
+// cache. All sorts are stable radix sorts: the time is linear, and repeated
+// weights add in the order given, whatever the number of threads.
+const (
+	blockEntries = 1 << 14 // aimed for
+	maxBlocks    = 512     // unless a block would pass 1<<16 rows
+	digitBits    = 11
+)
 
-// lowerHalf buckets the edges. Until mergeRepeats, the sign of a weight tells
-// which way the edge was listed.
-func lowerHalf(n int, from, to []int32, weights []float64) *half {
-	kept := func(k int) bool { return from[k] != to[k] && (weights == nil || weights[k] != 0) }
-	// Row v is counted at v+2 and filled from v+1, which leaves its start at v.
-	start := make([]int, n+2)
-	for k, u := range from {
-		if kept(k) {
-			start[int(max(u, to[k]))+2]++
+// blocks is a graph under construction. Until a block is finished, the sign of
+// a weight tells which way its edge was listed.
+type blocks struct {
+	*Graph
+	shift int      // row v is in block v>>shift
+	first []int    // where each block starts in neighbors, and the end
+	rows  []uint16 // the row of each entry within its block
+}
+
+func build(n int, from, to []int32, weights []float64) *Graph {
+	wanted := min(2*len(from)/blockEntries+1, maxBlocks)
+	b := &blocks{Graph: &Graph{start: make([]int, n+1)}, shift: min(bits.Len(uint(n/wanted)), 16)}
+	workers := min(runtime.GOMAXPROCS(0), len(from)/blockEntries+1, 16)
+	b.deal(workers, from, to, weights)
+	var next atomic.Int64
+	eachWorker(workers, func(int) {
+		var s blockSorter
+		for block := int(next.Add(1)); block < len(b.first); block = int(next.Add(1)) {
+			b.finish(block-1, &s)
+		}
+	})
+	b.closeGaps()
+	return b.Graph
+}
+
+// deal puts both ends of each edge in their blocks.
+func (b *blocks) deal(workers int, from, to []int32, weights []float64) {
+	shift := b.shift & 31
+	b.first = make([]int, b.NumVertices()>>shift+2)
+	share := func(worker int) (int, int) { return len(from) * worker / workers, len(from) * (worker + 1) / workers }
+	places := make([][]int, workers)
+	eachWorker(workers, func(worker int) {
+		counts := make([]int, len(b.first))
+		for k, end := share(worker); k < end; k++ {
+			if u, v := from[k], to[k]; u != v && (weights == nil || weights[k] != 0) {
+				counts[u>>shift]++
+				counts[v>>shift]++
+			}
+		}
+		places[worker] = counts
+	})
+	total := 0
+	for block := range b.first {
+		b.first[block] = total
+		for _, counts := range places {
+			counts[block], total = total, total+counts[block]
 		}
 	}
-	accumulate(start)
-	h := &half{start: start[:n+1], neighbors: make([]int32, start[n+1])}
+	b.neighbors, b.rows = make([]int32, total), make([]uint16, total)
 	if weights != nil {
-		h.weights = make([]float64, len(h.neighbors))
+		b.weights = make([]float64, total)
 	}
-	s := scatter{to: (*Graph)(h), next: start[1:]}
-	for k, u := range from {
-		if !kept(k) {
-			continue
+	eachWorker(workers, func(worker int) {
+		next, neighbors, rows, mask := places[worker], b.neighbors, b.rows, int32(1)<<shift-1
+		for k, end := share(worker); k < end; k++ {
+			u, v := from[k], to[k]
+			if u == v || weights != nil && weights[k] == 0 {
+				continue
+			}
+			i := next[u>>shift]
+			next[u>>shift] = i + 1
+			j := next[v>>shift]
+			next[v>>shift] = j + 1
+			neighbors[i], rows[i], neighbors[j], rows[j] = v, uint16(u&mask), u, uint16(v&mask)
+			if weights != nil {
+				b.weights[i], b.weights[j] = weights[k], -weights[k]
+			}
 		}
-		v, w := to[k], 0.0
-		if weights != nil {
-			w = math.Copysign(weights[k], float64(v-u))
-		}
-		if s.add(max(u, v), min(u, v), w) {
-			s.flush()
-		}
-	}
-	s.flush()
-	return h
+	})
 }
 
-// scatter appends entries to the rows of a graph. It finds the places of a
-// whole batch before it writes any, so that the cache misses overlap.
-type scatter struct {
-	to    *Graph
-	next  []int // the end of each row
-	count int
-	batch [512]struct {
-		place    int
-		neighbor int32
-		weight   float64
-	}
+// blockSorter holds the entries of one block, each as row<<32 | neighbour.
+type blockSorter struct {
+	keys, spareKeys       []uint64
+	weights, spareWeights []float64 // empty if the graph is unweighted
+	counts                []int
+	neighbors             []int32
 }
 
-// add reports whether the batch is now full.
-func (s *scatter) add(row, neighbor int32, weight float64) bool {
-	e := &s.batch[s.count]
-	e.place, e.neighbor, e.weight = int(row), neighbor, weight
-	s.count++
-	return s.count == len(s.batch)
-}
+func resized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
-func (s *scatter) flush() {
-	batch, next, neighbors, weights := s.batch[:s.count], s.next, s.to.neighbors, s.to.weights
-	for k := range batch {
-		row := batch[k].place
-		batch[k].place = next[row]
-		next[row]++
+// sortBy sorts stably by the width bits from shift up.
+func (s *blockSorter) sortBy(shift, width int) {
+	s.counts = resized(s.counts, 1<<width)
+	clear(s.counts)
+	keys, sorted, counts, mask := s.keys, resized(s.spareKeys, len(s.keys)), s.counts, uint64(1)<<width-1
+	weights, moved := s.weights, resized(s.spareWeights, len(s.weights))
+	shift &= 63
+	for _, key := range keys {
+		counts[key>>shift&mask]++
 	}
-	for _, e := range batch {
-		neighbors[e.place] = e.neighbor
-		if weights != nil {
-			weights[e.place] = e.weight
+	total := 0
+	for digit, count := range counts {
+		counts[digit], total = total, total+count
+	}
+	for k, key := range keys {
+		at := counts[key>>shift&mask]
+		counts[key>>shift&mask] = at + 1
+		sorted[at] = key
+		if len(weights) > 0 {
+			moved[at] = weights[k]
 		}
 	}
-	s.count = 0
+	s.keys, s.spareKeys, s.weights, s.spareWeights = sorted, keys, moved, weights
+}
+
+// finish sorts a block and merges its repeats. It leaves the rows at the front
+// of the block's space, and the degree of each vertex v in start[v+1].
+func (b *blocks) finish(block int, s *blockSorter) {
+	low, high := b.first[block], b.first[block+1]
+	neighbors, rows := b.neighbors[low:high], b.rows[low:high]
+	if b.weights != nil {
+		s.weights = append(s.weights[:0], b.weights[low:high]...)
+	}
+	degrees := b.start[min(block<<b.shift+1, len(b.start)):]
+	if s.ascending(rows, neighbors, 1<<b.shift) {
+		b.place(low, high, degrees[:min(len(degrees), 1<<b.shift)], s)
+		return
+	}
+	s.keys = resized(s.keys, len(rows))
+	for k, row := range rows {
+		s.keys[k] = uint64(row)<<32 | uint64(neighbors[k])
+	}
+	width := bits.Len(uint(b.NumVertices() - 1))
+	passes := (width + digitBits - 1) / digitBits
+	for pass := range passes {
+		s.sortBy(width*pass/passes, width*(pass+1)/passes-width*pass/passes)
+	}
+	s.sortBy(32, b.shift)
+
+	keys, kept := s.keys, 0
+	for k, end := 0, 0; k < len(keys); k = end {
+		for end++; end < len(keys) && keys[end] == keys[k]; {
+			end++
+		}
+		neighbors[kept] = int32(uint32(keys[k]))
+		if b.weights != nil {
+			b.weights[low+kept] = mergeWeights(s.weights[k:end])
+		}
+		degrees[keys[k]>>32]++
+		kept++
+	}
+}
+
+// ascending reports whether each row came in order and without repeats, as it
+// does from a file that lists its edges in order.
+func (s *blockSorter) ascending(rows []uint16, neighbors []int32, height int) bool {
+	s.counts = resized(s.counts, height)
+	least := s.counts
+	clear(least)
+	for k, row := range rows {
+		if int(neighbors[k]) < least[row] {
+			return false
+		}
+		least[row] = int(neighbors[k]) + 1
+	}
+	return true
+}
+
+// place finishes a block whose rows need only be told apart.
+func (b *blocks) place(low, high int, degrees []int, s *blockSorter) {
+	neighbors, rows, next := b.neighbors[low:high], b.rows[low:high], s.counts
+	for _, row := range rows {
+		degrees[row]++
+	}
+	total := 0
+	for row, degree := range degrees {
+		next[row], total = total, total+degree
+	}
+	s.neighbors = append(s.neighbors[:0], neighbors...)
+	weights := s.weights
+	for k, v := range s.neighbors {
+		at := next[rows[k]]
+		next[rows[k]], neighbors[at] = at+1, v
+		if len(weights) > 0 {
+			b.weights[low+at] = math.Abs(weights[k])
+		}
+	}
+}
+
+// mergeWeights applies the rule of New to the signed weights of one edge.
+func mergeWeights(signed []float64) float64 {
+	if len(signed) == 2 && signed[0] == -signed[1] {
+		return math.Abs(signed[0])
+	}
+	total := 0.0
+	for _, w := range signed {
+		total += math.Abs(w)
+	}
+	return total
+}
+
+// closeGaps joins the finished blocks.
+func (b *blocks) closeGaps() {
+	n := b.NumVertices()
+	accumulate(b.start)
+	if b.start[n] == len(b.neighbors) {
+		return
+	}
+	for block, source := range b.first[:len(b.first)-1] {
+		low, high := b.start[block<<b.shift], b.start[min((block+1)<<b.shift, n)]
+		copy(b.neighbors[low:high], b.neighbors[source:])
+		if b.weights != nil {
+			copy(b.weights[low:high], b.weights[source:])
+		}
+	}
+	b.neighbors, b.weights = trimmed(b.neighbors, b.start[n]), trimmed(b.weights, b.start[n])
+}
+
+// trimmed returns the first n items, copied if that frees much memory.
+func trimmed[T any](items []T, n int) []T {
+	if n < len(items)/4*3 {
+		return slices.Clone(items[:n])
+	}
+	return items[:min(n, len(items))]
 }
 
 func accumulate(counts []int) {
 	for k := 1; k < len(counts); k++ {
 		counts[k] += counts[k-1]
 	}
-}
-
-// mergeRepeats applies the rule of New for repeated edges, in place.
-func (h *half) mergeRepeats() {
-	n := len(h.start) - 1
-	place := make([]int, n) // 1 + where each vertex was last written
-	var repeats repeatedWeights
-	if h.weights != nil {
-		repeats = make(repeatedWeights, n)
-	}
-	read, write := 0, 0
-	for v := range n {
-		first := write
-		for ; read < h.start[v+1]; read++ {
-			u := h.neighbors[read]
-			if place[u] <= first {
-				h.neighbors[write] = u
-				write++
-				place[u] = write
-			}
-			if repeats != nil {
-				repeats.add(u, h.weights[read])
-			}
-		}
-		if repeats != nil {
-			for at := first; at < write; at++ {
-				h.weights[at] = repeats.take(h.neighbors[at])
-			}
-		}
-		h.start[v] = first
-	}
-	h.start[n] = write
-	h.neighbors = h.neighbors[:write]
-}
-
-// repeatedWeights gathers the signed weights of one row, by neighbour.
-type repeatedWeights []struct {
-	total, balance float64
-	count          int
-}
-
-func (r repeatedWeights) add(u int32, signed float64) {
-	r[u].total += math.Abs(signed)
-	r[u].balance += signed
-	r[u].count++
-}
-
-func (r repeatedWeights) take(u int32) float64 {
-	sums := r[u]
-	clear(r[u:][:1])
-	if sums.count == 2 && sums.balance == 0 {
-		return sums.total / 2
-	}
-	return sums.total
-}
-
-// mirror returns the whole graph. Transposing sorts: the first pass writes each
-// row's higher neighbours in order, and the second its lower ones from those.
-func (h *half) mirror() *Graph {
-	n := len(h.start) - 1
-	g := &Graph{start: make([]int, n+1), neighbors: make([]int32, 2*len(h.neighbors))}
-	if h.weights != nil {
-		g.weights = make([]float64, len(g.neighbors))
-	}
-	for _, u := range h.neighbors {
-		g.start[u+1]++
-	}
-	lower := (*Graph)(h).Degree
-	for v := range n {
-		g.start[v+1] += g.start[v] + lower(v)
-	}
-	s := scatter{to: g, next: make([]int, n)}
-	transpose := func(source *Graph, skip func(v int) int) {
-		for v := range n {
-			for at := source.start[v] + skip(v); at < source.start[v+1]; at++ {
-				if s.add(source.neighbors[at], int32(v), source.weight(at)) {
-					s.flush()
-				}
-			}
-		}
-		s.flush()
-	}
-	for v := range n {
-		s.next[v] = g.start[v] + lower(v)
-	}
-	transpose((*Graph)(h), func(int) int { return 0 })
-	copy(s.next, g.start)
-	transpose(g, lower)
-	return g
 }

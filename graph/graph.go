@@ -35,9 +35,7 @@ func New(n int, from, to []int32, weights []float64) (*Graph, error) {
 	if err := checkEdges(n, from, to, weights); err != nil {
 		return nil, err
 	}
-	half := lowerHalf(n, from, to, weights)
-	half.mergeRepeats()
-	return half.mirror(), nil
+	return build(n, from, to, weights), nil
 }
 
 func checkEdges(n int, from, to []int32, weights []float64) error {

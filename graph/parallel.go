@@ -20,15 +20,21 @@ func workers(threads int) int {
 // newWorker once, for a function that may keep its own scratch space.
 func parallel(ctx context.Context, threads, tasks int, newWorker func() func(task int)) error {
 	var next atomic.Int64
-	var wg sync.WaitGroup
-	for range min(workers(threads), tasks) {
-		wg.Go(func() {
-			run := newWorker()
-			for task := int(next.Add(1) - 1); task < tasks && ctx.Err() == nil; task = int(next.Add(1) - 1) {
-				run(task)
-			}
-		})
-	}
-	wg.Wait()
+	eachWorker(min(workers(threads), tasks), func(int) {
+		run := newWorker()
+		for task := int(next.Add(1) - 1); task < tasks && ctx.Err() == nil; task = int(next.Add(1) - 1) {
+			run(task)
+		}
+	})
 	return ctx.Err()
+}
+
+// eachWorker runs work that many times at once, and at least once.
+func eachWorker(workers int, work func(worker int)) {
+	var group sync.WaitGroup
+	for worker := 1; worker < workers; worker++ {
+		group.Go(func() { work(worker) })
+	}
+	work(0)
+	group.Wait()
 }
