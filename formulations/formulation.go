@@ -35,10 +35,10 @@ func New(ctx context.Context, g *graph.Graph, opts Options) (*Formulation, error
 	if err != nil {
 		return nil, err
 	}
-	return formulate(g, d, &opts)
+	return formulate(ctx, g, d, &opts)
 }
 
-func formulate(g *graph.Graph, d *distances, opts *Options) (*Formulation, error) {
+func formulate(ctx context.Context, g *graph.Graph, d *distances, opts *Options) (*Formulation, error) {
 	f := &Formulation{graph: g}
 	switch opts.Method {
 	case QP:
@@ -49,7 +49,7 @@ func formulate(g *graph.Graph, d *distances, opts *Options) (*Formulation, error
 	f.Problem = f.native
 	if opts.QUBO {
 		var err error
-		if f.lowered, err = f.native.Lower(model.LowerOptions{MaxBytes: memory.Available()}); err != nil {
+		if f.lowered, err = model.Lower(ctx, f.native, model.LowerOptions{MaxBytes: memory.Available()}); err != nil {
 			return nil, err
 		}
 		f.Problem = f.lowered.QUBO

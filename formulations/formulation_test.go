@@ -120,7 +120,7 @@ func TestEnergyIsAsPublished(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			f, err := formulate(g, d, &opts)
+			f, err := formulate(t.Context(), g, d, &opts)
 			if err != nil || f.Problem.Validate() != nil {
 				t.Fatal(err, f.Problem.Validate())
 			}

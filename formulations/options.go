@@ -44,7 +44,7 @@ type Options struct {
 	Welsch bool
 
 	// QUBO states the problem in the binary encoding, with its constraint as a
-	// penalty: see [model.Problem.Lower]. A host does this by itself for a backend
+	// penalty: see [model.Lower]. A host does this by itself for a backend
 	// that needs it.
 	QUBO bool
 
