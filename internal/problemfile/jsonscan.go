@@ -38,7 +38,9 @@ func (s *jsonScanner) unexpected(want string) {
 		return
 	}
 	rest := s.text.Data[s.at:]
-	rest, _, _ = bytes.Cut(rest[:min(len(rest), 20)], []byte("\n"))
+	if end := bytes.IndexAny(rest[1:], ",:]}\n"); end >= 0 {
+		rest = rest[:1+end]
+	}
 	s.fail("expected %s, found %s", want, textfile.Quote(rest))
 }
 
@@ -67,6 +69,9 @@ func (s *jsonScanner) list(opening, closing byte, item func()) {
 				s.unexpected(`"," or "` + string(closing) + `"`)
 			}
 			return
+		}
+		if s.peek() == closing {
+			s.fail("JSON allows no comma before %q", string(closing))
 		}
 	}
 }

@@ -12,18 +12,18 @@ import (
 // qplibType gives the kind of the objective, the variables and the constraints.
 var qplibType = regexp.MustCompile(`^(?i)[LDCQ][CBMIG][NBLDCQ]$`)
 
-func isQPLIB(text *textfile.File) bool {
-	r := newRows(text)
+// findQPLIBType moves past the problem's name, and reports whether a type follows.
+func (r *rows) findQPLIBType() bool {
 	r.qplib = true
-	return r.next() && r.next() && qplibType.Match(r.fields[0])
+	r.next()
+	return r.next() && qplibType.Match(r.fields[0])
 }
 
 // readQPLIB reads the unconstrained binary problems of QPLIB (Furini et al.
 // 2019, appendix B).
 func (f *File) readQPLIB(r *rows) error {
-	r.qplib = true
 	f.Format, f.First = QPLIB, 1
-	if !r.next() || !r.next() || !qplibType.Match(r.fields[0]) {
+	if !r.findQPLIBType() {
 		r.fail("expected a name and then a problem type such as QBN")
 		return r.err
 	}

@@ -122,7 +122,7 @@ func (f *File) parse(text *textfile.File) error {
 		return text.Errorf(0, "is empty")
 	case f.Format == BQM, f.Format == Lehr, f.Format == "" && content[0] == '{':
 		return f.readJSON(text)
-	case f.Format == QPLIB, f.Format == "" && isQPLIB(text):
+	case f.Format == QPLIB, f.Format == "" && newRows(text).findQPLIBType():
 		return f.readQPLIB(newRows(text))
 	}
 	r := newRows(text)
@@ -171,7 +171,9 @@ func (f *File) skipTitle(r *rows) error {
 			}
 			return nil
 		}
-		if titles == 0 {
+		if r.first() == '{' {
+			return r.Errorf("JSON starts here, and JSON allows no comment or other text before it")
+		} else if titles == 0 {
 			first = *r
 		} else if titles == maxTitles {
 			break

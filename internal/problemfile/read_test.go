@@ -216,6 +216,8 @@ var faults = []struct {
 	{edit(lehrToy, `linear`, `sparse": [], "linear`), Options{}, "twice"},
 	{edit(lehrToy, `linear`, `lineal`), Options{}, `unknown key "lineal"`},
 	{edit(lehrToy, `[0, 1,`, `[1, 1,`), Options{}, "line 2: a coupling joins variable 1 to itself"},
+	{edit(lehrToy, `0]`, `0,]`), Options{}, `no comma before "]"`},
+	{"// mine\n" + lehrToy, Options{}, "line 2: JSON starts here"},
 	{lehrToy + lehrToy, Options{}, "expected the end of the file"},
 	{`{"info": ` + strings.Repeat("[", 1e5), Options{}, "nested"},
 }

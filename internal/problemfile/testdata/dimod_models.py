@@ -12,7 +12,9 @@ from dimod.serialization import coo
 
 def model(labels: Sequence[Hashable], vartype: str, offset: float) -> dimod.BinaryQuadraticModel:
     linear = {v: round(random.uniform(-2, 2), 3) for v in labels}
-    quadratic = {pair: round(random.uniform(-2, 2), 3) for pair in itertools.combinations(labels, 2)}
+    quadratic = {
+        pair: round(random.uniform(-2, 2), 3) for pair in itertools.combinations(labels, 2)
+    }
     return dimod.BinaryQuadraticModel(linear, quadratic, offset, vartype)
 
 
@@ -31,7 +33,7 @@ def main() -> None:
         name = vartype.lower()
         bqm = model([7, 0, 1000000, 3], vartype, 0)
         (here / f"{name}.coo").write_text(coo.dumps(bqm, vartype_header=True) + "\n")
-        expected[f"{name}.coo"] = energies(bqm, sorted(bqm.variables))
+        expected[f"{name}.coo"] = energies(bqm, [0, 3, 7, 1000000])
 
         bqm = model(["é", ("x", 1), 2, "2"], vartype, 1.5)
         document = bqm.to_serializable()
