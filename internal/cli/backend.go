@@ -54,7 +54,7 @@ func startBackend(ctx context.Context, h *host.Host) *launch {
 	return l
 }
 
-// close ends the backend's process. It may be called again.
+// close ends the backend's process. Every call waits until that is done.
 func (l *launch) close() {
 	l.closed.Do(func() {
 		l.cancel()

@@ -135,9 +135,10 @@ func (c *clusterCommand) run(cmd *cobra.Command, path string) error {
 	}
 	options.Params = s.params
 	found, failure := formulations.Cluster(ctx, solver, g.Graph, options)
-	if s.close(); found == nil {
+	if found == nil {
 		return failure
 	}
+	go s.close()
 
 	result := clusterResult{
 		header: newHeader("cluster"), Input: path, Method: string(options.Method),
@@ -149,6 +150,7 @@ func (c *clusterCommand) run(cmd *cobra.Command, path string) error {
 	for _, v := range found.Medoids {
 		result.Medoids = append(result.Medoids, g.IDs[v])
 	}
+	s.close()
 	result.record = s.record(cmd, found.Result, failure)
 	result.Settings["method"] = result.Method
 	err = out.write(result, func(w io.Writer) error {

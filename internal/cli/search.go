@@ -18,9 +18,9 @@ type search struct {
 	app     *app
 	backend *launch
 	params  model.Params
-	// deadline is set by a time limit that the user gave, which covers the whole
-	// command. The default covers the solve alone.
-	deadline time.Time
+	// limit is a time limit that the user gave, which covers the whole command.
+	// The default covers the solve alone.
+	limit time.Duration
 	// best words an energy for the progress bar.
 	best func(energy float64) string
 
@@ -39,13 +39,14 @@ func (a *app) newSearch(cmd *cobra.Command, flags *searchFlags) (*search, error)
 		return nil, err
 	}
 	if s.params.Persist {
-		s.deadline = a.started.Add(s.params.TimeLimit)
+		s.limit = s.params.TimeLimit
 	}
 	s.backend = startBackend(cmd.Context(), h)
 	return s, nil
 }
 
-// close must come before writing to stdout, where a closed pipe ends the process.
+// close returns when the backend is gone. That must be before anything is
+// written to stdout, where a closed pipe ends the process.
 func (s *search) close() { s.backend.close() }
 
 // Solve makes search a formulations.Solver. After a crash it may return both a
@@ -59,11 +60,10 @@ func (s *search) Solve(ctx context.Context, p *model.Problem, params model.Param
 	if s.info, err = backend.Describe(ctx); err != nil {
 		return nil, err
 	}
-	if !s.deadline.IsZero() {
-		if params.TimeLimit = time.Until(s.deadline); params.TimeLimit <= 0 {
-			s.app.warn("reading and setting up took %s, more than the time limit, so the search is as short as it can be",
-				seconds(time.Since(s.app.started)))
-			params.TimeLimit = time.Microsecond
+	if s.limit > 0 {
+		spent := time.Since(s.app.started)
+		if params.TimeLimit = searchTime(s.limit, spent); spent >= s.limit {
+			s.app.warn("reading and setting up took %s, more than the time limit, so the search is as short as it can be", seconds(spent))
 		}
 	}
 	update, stop := s.app.showProgress(params, s.best)
@@ -75,6 +75,15 @@ func (s *search) Solve(ctx context.Context, p *model.Problem, params model.Param
 		s.info, _ = backend.Describe(context.WithoutCancel(ctx))
 	}
 	return result, err
+}
+
+// searchTime is the part of a limit that is left for the search. Checking and
+// writing the answer cost a fraction of what reading did. The allowance for
+// them stays below the 5% or 50 ms by which a limit may be missed either way.
+func searchTime(limit, spent time.Duration) time.Duration {
+	left := limit - spent
+	allowance := min(spent/3, max(limit/25, 40*time.Millisecond), left/4)
+	return max(left-allowance, time.Microsecond)
 }
 
 // record is what every result says about the search behind it.

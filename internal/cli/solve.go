@@ -98,14 +98,16 @@ func (c *solveCommand) run(cmd *cobra.Command, path string) error {
 	}
 	s.best = func(energy float64) string { return fmt.Sprintf("objective %.10g", f.FromEnergy(energy)) }
 	found, failure := s.Solve(cmd.Context(), f.Problem, params, nil)
-	if s.close(); found == nil {
+	if found == nil {
 		return failure
 	}
+	go s.close()
 
 	samples := make([]sample, len(found.Solutions))
 	for k, solution := range found.Solutions {
 		samples[k] = sample{f.Objective(solution.State), f.Assignment(solution.State)}
 	}
+	s.close()
 	result := solveResult{
 		header: newHeader("solve"), Input: path, Format: string(f.Format), Sense: f.Sense(),
 		Variables: f.Problem.N, sample: samples[0], Names: f.Labels, record: s.record(cmd, found, failure),
@@ -159,20 +161,9 @@ func writeSamples(w io.Writer, format string, f *problemfile.File, samples []sam
 		if _, err := w.Write(append(row, '\n')); err != nil || i == f.Problem.N {
 			return err
 		}
-		row = appendCell(row[:0], f.Name(i))
+		row = append(row[:0], textfile.Cell(f.Name(i))...)
 		for _, s := range samples {
 			row = strconv.AppendInt(append(row, separator), int64(s.Assignment[i]), 10)
 		}
 	}
-}
-
-// appendCell keeps a name from being a formula or steering a terminal.
-func appendCell(row []byte, text string) []byte {
-	if text = textfile.Printable(text); strings.IndexAny(text, "=+-@'") == 0 {
-		text = "'" + text
-	}
-	if strings.ContainsAny(text, `",`) {
-		text = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
-	}
-	return append(row, text...)
 }
