@@ -40,18 +40,20 @@ func (e *lanes) Copy(ladder int, from []uint8) error {
 }
 
 func (e *lanes) Run(stretches []*walk.Stretch) error {
-	search.Each(len(stretches), e.threads, func(l int) {
-		s, ladder := stretches[l], e.ladders[l]
-		var temps [walk.Lanes]walk.Temp
-		for k := range s.Sweeps {
-			s.Temps(k, &temps)
-			ladder.Sweep(s.SweepKey(k), &temps, s.Energy)
-			if r := s.Finish(k); r >= 0 {
-				ladder.Read(r, s.BestState)
-			}
-		}
-	})
+	search.Each(len(stretches), e.threads, func(l int) { e.RunLadder(l, stretches[l]) })
 	return nil
+}
+
+func (e *lanes) RunLadder(l int, s *walk.Stretch) {
+	ladder := e.ladders[l]
+	var temps [walk.Lanes]walk.Temp
+	for k := range s.Sweeps {
+		s.Temps(k, &temps)
+		ladder.Sweep(s.SweepKey(k), &temps, s.Energy)
+		if r := s.Finish(k); r >= 0 {
+			ladder.Read(r, s.BestState)
+		}
+	}
 }
 
 func (e *lanes) Close() error { return nil }

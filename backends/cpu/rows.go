@@ -57,11 +57,12 @@ func (e *rows) Copy(ladder int, from []uint8) error {
 }
 
 func (e *rows) Run(stretches []*walk.Stretch) error {
-	search.Each(len(stretches), e.threads, func(l int) { e.run(stretches[l], e.ladders[l]) })
+	search.Each(len(stretches), e.threads, func(l int) { e.RunLadder(l, stretches[l]) })
 	return nil
 }
 
-func (e *rows) run(s *walk.Stretch, replicas []replica.Replica) {
+func (e *rows) RunLadder(l int, s *walk.Stretch) {
+	replicas := e.ladders[l]
 	var temps [walk.Lanes]walk.Temp
 	var key uint64
 	sweep := func(lane int) { replicas[lane].Sweep(key, lane, temps[lane]) }

@@ -2,23 +2,23 @@ package kernel
 
 import "github.com/lehr-solver/lehr/internal/simd"
 
-func vectorRowOps(level simd.Level) [][2]any {
+func vectorRowKernels(level simd.Level) []any {
 	switch level {
 	case simd.AVX2:
-		return [][2]any{
-			{add8To16AVX2, sub8To16AVX2},
-			{add16To16AVX2, sub16To16AVX2},
-			{add16To32AVX2, sub16To32AVX2},
-			{add32To32AVX2, sub32To32AVX2},
-			{add64To64AVX2, sub64To64AVX2},
+		return []any{
+			rowKernels[int16, int8]{add8To16AVX2, sub8To16AVX2, atMost8To16AVX2},
+			rowKernels[int16, int16]{add16To16AVX2, sub16To16AVX2, atMost16To16AVX2},
+			rowKernels[int32, int16]{add16To32AVX2, sub16To32AVX2, atMost16To32AVX2},
+			rowKernels[int32, int32]{add32To32AVX2, sub32To32AVX2, atMost32To32AVX2},
+			rowKernels[int64, int64]{add64To64AVX2, sub64To64AVX2, atMost64To64AVX2},
 		}
 	case simd.AVX512:
-		return [][2]any{
-			{add8To16AVX512, sub8To16AVX512},
-			{add16To16AVX512, sub16To16AVX512},
-			{add16To32AVX512, sub16To32AVX512},
-			{add32To32AVX512, sub32To32AVX512},
-			{add64To64AVX512, sub64To64AVX512},
+		return []any{
+			rowKernels[int16, int8]{add8To16AVX512, sub8To16AVX512, atMost8To16AVX512},
+			rowKernels[int16, int16]{add16To16AVX512, sub16To16AVX512, atMost16To16AVX512},
+			rowKernels[int32, int16]{add16To32AVX512, sub16To32AVX512, atMost16To32AVX512},
+			rowKernels[int32, int32]{add32To32AVX512, sub32To32AVX512, atMost32To32AVX512},
+			rowKernels[int64, int64]{add64To64AVX512, sub64To64AVX512, atMost64To64AVX512},
 		}
 	default:
 		return nil

@@ -4,6 +4,8 @@ package kernel
 
 import "github.com/lehr-solver/lehr/internal/simd"
 
-func vectorRowOps(simd.Level) [][2]any { return nil }
+func vectorRowKernels(simd.Level) []any { return nil }
+
+func shuffleRows([]byte, *[2][32]uint8) { panic("kernel: no ladder exists without vector code") }
 
 func vectorSweep(simd.Level, bool) sweepFunc { return nil }

@@ -12,6 +12,11 @@ func add8To16AVX2(fields []int16, row []int8)
 //go:noescape
 func sub8To16AVX2(fields []int16, row []int8)
 
+// for k, w := range row { bit k of masks = fields[k]-int16(w) <= limit }
+//
+//go:noescape
+func atMost8To16AVX2(masks []uint32, fields []int16, row []int8, limit int16)
+
 // for k, w := range row { fields[k] += int16(w) }
 //
 //go:noescape
@@ -21,6 +26,11 @@ func add16To16AVX2(fields []int16, row []int16)
 //
 //go:noescape
 func sub16To16AVX2(fields []int16, row []int16)
+
+// for k, w := range row { bit k of masks = fields[k]-int16(w) <= limit }
+//
+//go:noescape
+func atMost16To16AVX2(masks []uint32, fields []int16, row []int16, limit int16)
 
 // for k, w := range row { fields[k] += int32(w) }
 //
@@ -32,6 +42,11 @@ func add16To32AVX2(fields []int32, row []int16)
 //go:noescape
 func sub16To32AVX2(fields []int32, row []int16)
 
+// for k, w := range row { bit k of masks = fields[k]-int32(w) <= limit }
+//
+//go:noescape
+func atMost16To32AVX2(masks []uint32, fields []int32, row []int16, limit int32)
+
 // for k, w := range row { fields[k] += int32(w) }
 //
 //go:noescape
@@ -41,6 +56,11 @@ func add32To32AVX2(fields []int32, row []int32)
 //
 //go:noescape
 func sub32To32AVX2(fields []int32, row []int32)
+
+// for k, w := range row { bit k of masks = fields[k]-int32(w) <= limit }
+//
+//go:noescape
+func atMost32To32AVX2(masks []uint32, fields []int32, row []int32, limit int32)
 
 // for k, w := range row { fields[k] += int64(w) }
 //
@@ -52,6 +72,11 @@ func add64To64AVX2(fields []int64, row []int64)
 //go:noescape
 func sub64To64AVX2(fields []int64, row []int64)
 
+// for k, w := range row { bit k of masks = fields[k]-int64(w) <= limit }
+//
+//go:noescape
+func atMost64To64AVX2(masks []uint32, fields []int64, row []int64, limit int64)
+
 // for k, w := range row { fields[k] += int16(w) }
 //
 //go:noescape
@@ -61,6 +86,11 @@ func add8To16AVX512(fields []int16, row []int8)
 //
 //go:noescape
 func sub8To16AVX512(fields []int16, row []int8)
+
+// for k, w := range row { bit k of masks = fields[k]-int16(w) <= limit }
+//
+//go:noescape
+func atMost8To16AVX512(masks []uint32, fields []int16, row []int8, limit int16)
 
 // for k, w := range row { fields[k] += int16(w) }
 //
@@ -72,6 +102,11 @@ func add16To16AVX512(fields []int16, row []int16)
 //go:noescape
 func sub16To16AVX512(fields []int16, row []int16)
 
+// for k, w := range row { bit k of masks = fields[k]-int16(w) <= limit }
+//
+//go:noescape
+func atMost16To16AVX512(masks []uint32, fields []int16, row []int16, limit int16)
+
 // for k, w := range row { fields[k] += int32(w) }
 //
 //go:noescape
@@ -81,6 +116,11 @@ func add16To32AVX512(fields []int32, row []int16)
 //
 //go:noescape
 func sub16To32AVX512(fields []int32, row []int16)
+
+// for k, w := range row { bit k of masks = fields[k]-int32(w) <= limit }
+//
+//go:noescape
+func atMost16To32AVX512(masks []uint32, fields []int32, row []int16, limit int32)
 
 // for k, w := range row { fields[k] += int32(w) }
 //
@@ -92,6 +132,11 @@ func add32To32AVX512(fields []int32, row []int32)
 //go:noescape
 func sub32To32AVX512(fields []int32, row []int32)
 
+// for k, w := range row { bit k of masks = fields[k]-int32(w) <= limit }
+//
+//go:noescape
+func atMost32To32AVX512(masks []uint32, fields []int32, row []int32, limit int32)
+
 // for k, w := range row { fields[k] += int64(w) }
 //
 //go:noescape
@@ -101,6 +146,11 @@ func add64To64AVX512(fields []int64, row []int64)
 //
 //go:noescape
 func sub64To64AVX512(fields []int64, row []int64)
+
+// for k, w := range row { bit k of masks = fields[k]-int64(w) <= limit }
+//
+//go:noescape
+func atMost64To64AVX512(masks []uint32, fields []int64, row []int64, limit int64)
 
 // for each variable i and replica r: flip it if its change of energy is at most
 // noise[walk.Index(key, i)+r] * mul[r] >> down[r], and add that to change[r].
@@ -125,3 +175,8 @@ func sweep16AVX512(code *uint32, rows *byte, noise *uint16, key uint64, register
 //
 //go:noescape
 func sweep32AVX512(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
+
+// for each row of 32 bytes: row = shuffle(row, shuffles[0]) | shuffle(halves swapped, shuffles[1])
+//
+//go:noescape
+func shuffleRows(rows []byte, shuffles *[2][32]uint8)

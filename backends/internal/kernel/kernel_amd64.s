@@ -48,6 +48,39 @@ loop:
 	VZEROUPPER
 	RET
 
+// func atMost8To16AVX2(masks []uint32, fields []int16, row []int8, limit int16)
+// Requires: AVX, AVX2
+TEXT ·atMost8To16AVX2(SB), NOSPLIT, $0-74
+	MOVQ         masks_base+0(FP), AX
+	MOVWQSX      limit+72(FP), CX
+	VMOVQ        CX, X0
+	VPBROADCASTW X0, Y0
+	MOVQ         fields_base+24(FP), DX
+	MOVQ         row_base+48(FP), BX
+	MOVQ         row_len+56(FP), SI
+
+loop:
+	VPMOVSXBW (BX), Y1
+	VMOVDQU   (DX), Y2
+	VPSUBW    Y1, Y2, Y2
+	VPCMPGTW  Y0, Y2, Y2
+	VPMOVSXBW 16(BX), Y1
+	VMOVDQU   32(DX), Y3
+	VPSUBW    Y1, Y3, Y3
+	VPCMPGTW  Y0, Y3, Y3
+	VPACKSSWB Y3, Y2, Y3
+	VPERMQ    $0xd8, Y3, Y3
+	VPMOVMSKB Y3, CX
+	NOTL      CX
+	MOVL      CX, (AX)
+	ADDQ      $0x04, AX
+	ADDQ      $0x00000040, DX
+	ADDQ      $0x00000020, BX
+	SUBQ      $0x20, SI
+	JG        loop
+	VZEROUPPER
+	RET
+
 // func add16To16AVX2(fields []int16, row []int16)
 // Requires: AVX, AVX2
 TEXT ·add16To16AVX2(SB), NOSPLIT, $0-48
@@ -87,6 +120,37 @@ loop:
 	ADDQ    $0x00000040, CX
 	SUBQ    $0x20, DX
 	JG      loop
+	VZEROUPPER
+	RET
+
+// func atMost16To16AVX2(masks []uint32, fields []int16, row []int16, limit int16)
+// Requires: AVX, AVX2
+TEXT ·atMost16To16AVX2(SB), NOSPLIT, $0-74
+	MOVQ         masks_base+0(FP), AX
+	MOVWQSX      limit+72(FP), CX
+	VMOVQ        CX, X0
+	VPBROADCASTW X0, Y0
+	MOVQ         fields_base+24(FP), DX
+	MOVQ         row_base+48(FP), BX
+	MOVQ         row_len+56(FP), SI
+
+loop:
+	VMOVDQU   (DX), Y1
+	VPSUBW    (BX), Y1, Y1
+	VPCMPGTW  Y0, Y1, Y1
+	VMOVDQU   32(DX), Y2
+	VPSUBW    32(BX), Y2, Y2
+	VPCMPGTW  Y0, Y2, Y2
+	VPACKSSWB Y2, Y1, Y2
+	VPERMQ    $0xd8, Y2, Y2
+	VPMOVMSKB Y2, CX
+	NOTL      CX
+	MOVL      CX, (AX)
+	ADDQ      $0x04, AX
+	ADDQ      $0x00000040, DX
+	ADDQ      $0x00000040, BX
+	SUBQ      $0x20, SI
+	JG        loop
 	VZEROUPPER
 	RET
 
@@ -152,6 +216,54 @@ loop:
 	VZEROUPPER
 	RET
 
+// func atMost16To32AVX2(masks []uint32, fields []int32, row []int16, limit int32)
+// Requires: AVX, AVX2
+TEXT ·atMost16To32AVX2(SB), NOSPLIT, $0-76
+	MOVQ         masks_base+0(FP), AX
+	MOVLQSX      limit+72(FP), CX
+	VMOVQ        CX, X0
+	VPBROADCASTD X0, Y0
+	MOVQ         fields_base+24(FP), DX
+	MOVQ         row_base+48(FP), BX
+	MOVQ         row_len+56(FP), SI
+
+loop:
+	VPMOVSXWD (BX), Y1
+	VMOVDQU   (DX), Y2
+	VPSUBD    Y1, Y2, Y2
+	VPCMPGTD  Y0, Y2, Y2
+	VMOVMSKPS Y2, CX
+	VPMOVSXWD 16(BX), Y1
+	VMOVDQU   32(DX), Y2
+	VPSUBD    Y1, Y2, Y2
+	VPCMPGTD  Y0, Y2, Y2
+	VMOVMSKPS Y2, DI
+	SHLL      $0x08, DI
+	ORL       DI, CX
+	VPMOVSXWD 32(BX), Y1
+	VMOVDQU   64(DX), Y2
+	VPSUBD    Y1, Y2, Y2
+	VPCMPGTD  Y0, Y2, Y2
+	VMOVMSKPS Y2, DI
+	SHLL      $0x10, DI
+	ORL       DI, CX
+	VPMOVSXWD 48(BX), Y1
+	VMOVDQU   96(DX), Y2
+	VPSUBD    Y1, Y2, Y2
+	VPCMPGTD  Y0, Y2, Y2
+	VMOVMSKPS Y2, DI
+	SHLL      $0x18, DI
+	ORL       DI, CX
+	NOTL      CX
+	MOVL      CX, (AX)
+	ADDQ      $0x04, AX
+	ADDQ      $0x00000080, DX
+	ADDQ      $0x00000040, BX
+	SUBQ      $0x20, SI
+	JG        loop
+	VZEROUPPER
+	RET
+
 // func add32To32AVX2(fields []int32, row []int32)
 // Requires: AVX, AVX2
 TEXT ·add32To32AVX2(SB), NOSPLIT, $0-48
@@ -203,6 +315,50 @@ loop:
 	ADDQ    $0x00000080, CX
 	SUBQ    $0x20, DX
 	JG      loop
+	VZEROUPPER
+	RET
+
+// func atMost32To32AVX2(masks []uint32, fields []int32, row []int32, limit int32)
+// Requires: AVX, AVX2
+TEXT ·atMost32To32AVX2(SB), NOSPLIT, $0-76
+	MOVQ         masks_base+0(FP), AX
+	MOVLQSX      limit+72(FP), CX
+	VMOVQ        CX, X0
+	VPBROADCASTD X0, Y0
+	MOVQ         fields_base+24(FP), DX
+	MOVQ         row_base+48(FP), BX
+	MOVQ         row_len+56(FP), SI
+
+loop:
+	VMOVDQU   (DX), Y1
+	VPSUBD    (BX), Y1, Y1
+	VPCMPGTD  Y0, Y1, Y1
+	VMOVMSKPS Y1, CX
+	VMOVDQU   32(DX), Y1
+	VPSUBD    32(BX), Y1, Y1
+	VPCMPGTD  Y0, Y1, Y1
+	VMOVMSKPS Y1, DI
+	SHLL      $0x08, DI
+	ORL       DI, CX
+	VMOVDQU   64(DX), Y1
+	VPSUBD    64(BX), Y1, Y1
+	VPCMPGTD  Y0, Y1, Y1
+	VMOVMSKPS Y1, DI
+	SHLL      $0x10, DI
+	ORL       DI, CX
+	VMOVDQU   96(DX), Y1
+	VPSUBD    96(BX), Y1, Y1
+	VPCMPGTD  Y0, Y1, Y1
+	VMOVMSKPS Y1, DI
+	SHLL      $0x18, DI
+	ORL       DI, CX
+	NOTL      CX
+	MOVL      CX, (AX)
+	ADDQ      $0x04, AX
+	ADDQ      $0x00000080, DX
+	ADDQ      $0x00000080, BX
+	SUBQ      $0x20, SI
+	JG        loop
 	VZEROUPPER
 	RET
 
@@ -284,6 +440,74 @@ loop:
 	VZEROUPPER
 	RET
 
+// func atMost64To64AVX2(masks []uint32, fields []int64, row []int64, limit int64)
+// Requires: AVX, AVX2
+TEXT ·atMost64To64AVX2(SB), NOSPLIT, $0-80
+	MOVQ         masks_base+0(FP), AX
+	MOVQ         limit+72(FP), CX
+	VMOVQ        CX, X0
+	VPBROADCASTQ X0, Y0
+	MOVQ         fields_base+24(FP), DX
+	MOVQ         row_base+48(FP), BX
+	MOVQ         row_len+56(FP), SI
+
+loop:
+	VMOVDQU   (DX), Y1
+	VPSUBQ    (BX), Y1, Y1
+	VPCMPGTQ  Y0, Y1, Y1
+	VMOVMSKPD Y1, CX
+	VMOVDQU   32(DX), Y1
+	VPSUBQ    32(BX), Y1, Y1
+	VPCMPGTQ  Y0, Y1, Y1
+	VMOVMSKPD Y1, DI
+	SHLL      $0x04, DI
+	ORL       DI, CX
+	VMOVDQU   64(DX), Y1
+	VPSUBQ    64(BX), Y1, Y1
+	VPCMPGTQ  Y0, Y1, Y1
+	VMOVMSKPD Y1, DI
+	SHLL      $0x08, DI
+	ORL       DI, CX
+	VMOVDQU   96(DX), Y1
+	VPSUBQ    96(BX), Y1, Y1
+	VPCMPGTQ  Y0, Y1, Y1
+	VMOVMSKPD Y1, DI
+	SHLL      $0x0c, DI
+	ORL       DI, CX
+	VMOVDQU   128(DX), Y1
+	VPSUBQ    128(BX), Y1, Y1
+	VPCMPGTQ  Y0, Y1, Y1
+	VMOVMSKPD Y1, DI
+	SHLL      $0x10, DI
+	ORL       DI, CX
+	VMOVDQU   160(DX), Y1
+	VPSUBQ    160(BX), Y1, Y1
+	VPCMPGTQ  Y0, Y1, Y1
+	VMOVMSKPD Y1, DI
+	SHLL      $0x14, DI
+	ORL       DI, CX
+	VMOVDQU   192(DX), Y1
+	VPSUBQ    192(BX), Y1, Y1
+	VPCMPGTQ  Y0, Y1, Y1
+	VMOVMSKPD Y1, DI
+	SHLL      $0x18, DI
+	ORL       DI, CX
+	VMOVDQU   224(DX), Y1
+	VPSUBQ    224(BX), Y1, Y1
+	VPCMPGTQ  Y0, Y1, Y1
+	VMOVMSKPD Y1, DI
+	SHLL      $0x1c, DI
+	ORL       DI, CX
+	NOTL      CX
+	MOVL      CX, (AX)
+	ADDQ      $0x04, AX
+	ADDQ      $0x00000100, DX
+	ADDQ      $0x00000100, BX
+	SUBQ      $0x20, SI
+	JG        loop
+	VZEROUPPER
+	RET
+
 // func add8To16AVX512(fields []int16, row []int8)
 // Requires: AVX, AVX512BW, AVX512F
 TEXT ·add8To16AVX512(SB), NOSPLIT, $0-48
@@ -322,6 +546,33 @@ loop:
 	VZEROUPPER
 	RET
 
+// func atMost8To16AVX512(masks []uint32, fields []int16, row []int8, limit int16)
+// Requires: AVX, AVX512BW, AVX512F
+TEXT ·atMost8To16AVX512(SB), NOSPLIT, $0-74
+	MOVQ         masks_base+0(FP), AX
+	MOVWQSX      limit+72(FP), CX
+	VMOVQ        CX, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         fields_base+24(FP), DX
+	MOVQ         row_base+48(FP), BX
+	MOVQ         row_len+56(FP), SI
+
+loop:
+	VPMOVSXBW (BX), Z1
+	VMOVDQU64 (DX), Z2
+	VPSUBW    Z1, Z2, Z2
+	VPCMPGTW  Z0, Z2, K1
+	KMOVD     K1, CX
+	NOTL      CX
+	MOVL      CX, (AX)
+	ADDQ      $0x04, AX
+	ADDQ      $0x00000040, DX
+	ADDQ      $0x00000020, BX
+	SUBQ      $0x20, SI
+	JG        loop
+	VZEROUPPER
+	RET
+
 // func add16To16AVX512(fields []int16, row []int16)
 // Requires: AVX, AVX512BW, AVX512F
 TEXT ·add16To16AVX512(SB), NOSPLIT, $0-48
@@ -354,6 +605,32 @@ loop:
 	ADDQ      $0x00000040, AX
 	ADDQ      $0x00000040, CX
 	SUBQ      $0x20, DX
+	JG        loop
+	VZEROUPPER
+	RET
+
+// func atMost16To16AVX512(masks []uint32, fields []int16, row []int16, limit int16)
+// Requires: AVX, AVX512BW, AVX512F
+TEXT ·atMost16To16AVX512(SB), NOSPLIT, $0-74
+	MOVQ         masks_base+0(FP), AX
+	MOVWQSX      limit+72(FP), CX
+	VMOVQ        CX, X0
+	VPBROADCASTW X0, Z0
+	MOVQ         fields_base+24(FP), DX
+	MOVQ         row_base+48(FP), BX
+	MOVQ         row_len+56(FP), SI
+
+loop:
+	VMOVDQU64 (DX), Z1
+	VPSUBW    (BX), Z1, Z1
+	VPCMPGTW  Z0, Z1, K1
+	KMOVD     K1, CX
+	NOTL      CX
+	MOVL      CX, (AX)
+	ADDQ      $0x04, AX
+	ADDQ      $0x00000040, DX
+	ADDQ      $0x00000040, BX
+	SUBQ      $0x20, SI
 	JG        loop
 	VZEROUPPER
 	RET
@@ -404,6 +681,40 @@ loop:
 	VZEROUPPER
 	RET
 
+// func atMost16To32AVX512(masks []uint32, fields []int32, row []int16, limit int32)
+// Requires: AVX, AVX512BW, AVX512F
+TEXT ·atMost16To32AVX512(SB), NOSPLIT, $0-76
+	MOVQ         masks_base+0(FP), AX
+	MOVLQSX      limit+72(FP), CX
+	VMOVQ        CX, X0
+	VPBROADCASTD X0, Z0
+	MOVQ         fields_base+24(FP), DX
+	MOVQ         row_base+48(FP), BX
+	MOVQ         row_len+56(FP), SI
+
+loop:
+	VPMOVSXWD (BX), Z1
+	VMOVDQU64 (DX), Z2
+	VPSUBD    Z1, Z2, Z2
+	VPCMPGTD  Z0, Z2, K1
+	KMOVD     K1, CX
+	VPMOVSXWD 32(BX), Z1
+	VMOVDQU64 64(DX), Z2
+	VPSUBD    Z1, Z2, Z2
+	VPCMPGTD  Z0, Z2, K1
+	KMOVD     K1, DI
+	SHLL      $0x10, DI
+	ORL       DI, CX
+	NOTL      CX
+	MOVL      CX, (AX)
+	ADDQ      $0x04, AX
+	ADDQ      $0x00000080, DX
+	ADDQ      $0x00000040, BX
+	SUBQ      $0x20, SI
+	JG        loop
+	VZEROUPPER
+	RET
+
 // func add32To32AVX512(fields []int32, row []int32)
 // Requires: AVX, AVX512F
 TEXT ·add32To32AVX512(SB), NOSPLIT, $0-48
@@ -442,6 +753,38 @@ loop:
 	ADDQ      $0x00000080, AX
 	ADDQ      $0x00000080, CX
 	SUBQ      $0x20, DX
+	JG        loop
+	VZEROUPPER
+	RET
+
+// func atMost32To32AVX512(masks []uint32, fields []int32, row []int32, limit int32)
+// Requires: AVX, AVX512BW, AVX512F
+TEXT ·atMost32To32AVX512(SB), NOSPLIT, $0-76
+	MOVQ         masks_base+0(FP), AX
+	MOVLQSX      limit+72(FP), CX
+	VMOVQ        CX, X0
+	VPBROADCASTD X0, Z0
+	MOVQ         fields_base+24(FP), DX
+	MOVQ         row_base+48(FP), BX
+	MOVQ         row_len+56(FP), SI
+
+loop:
+	VMOVDQU64 (DX), Z1
+	VPSUBD    (BX), Z1, Z1
+	VPCMPGTD  Z0, Z1, K1
+	KMOVD     K1, CX
+	VMOVDQU64 64(DX), Z1
+	VPSUBD    64(BX), Z1, Z1
+	VPCMPGTD  Z0, Z1, K1
+	KMOVD     K1, DI
+	SHLL      $0x10, DI
+	ORL       DI, CX
+	NOTL      CX
+	MOVL      CX, (AX)
+	ADDQ      $0x04, AX
+	ADDQ      $0x00000080, DX
+	ADDQ      $0x00000080, BX
+	SUBQ      $0x20, SI
 	JG        loop
 	VZEROUPPER
 	RET
@@ -496,6 +839,50 @@ loop:
 	ADDQ      $0x00000100, AX
 	ADDQ      $0x00000100, CX
 	SUBQ      $0x20, DX
+	JG        loop
+	VZEROUPPER
+	RET
+
+// func atMost64To64AVX512(masks []uint32, fields []int64, row []int64, limit int64)
+// Requires: AVX, AVX512BW, AVX512F
+TEXT ·atMost64To64AVX512(SB), NOSPLIT, $0-80
+	MOVQ         masks_base+0(FP), AX
+	MOVQ         limit+72(FP), CX
+	VMOVQ        CX, X0
+	VPBROADCASTQ X0, Z0
+	MOVQ         fields_base+24(FP), DX
+	MOVQ         row_base+48(FP), BX
+	MOVQ         row_len+56(FP), SI
+
+loop:
+	VMOVDQU64 (DX), Z1
+	VPSUBQ    (BX), Z1, Z1
+	VPCMPGTQ  Z0, Z1, K1
+	KMOVD     K1, CX
+	VMOVDQU64 64(DX), Z1
+	VPSUBQ    64(BX), Z1, Z1
+	VPCMPGTQ  Z0, Z1, K1
+	KMOVD     K1, DI
+	SHLL      $0x08, DI
+	ORL       DI, CX
+	VMOVDQU64 128(DX), Z1
+	VPSUBQ    128(BX), Z1, Z1
+	VPCMPGTQ  Z0, Z1, K1
+	KMOVD     K1, DI
+	SHLL      $0x10, DI
+	ORL       DI, CX
+	VMOVDQU64 192(DX), Z1
+	VPSUBQ    192(BX), Z1, Z1
+	VPCMPGTQ  Z0, Z1, K1
+	KMOVD     K1, DI
+	SHLL      $0x18, DI
+	ORL       DI, CX
+	NOTL      CX
+	MOVL      CX, (AX)
+	ADDQ      $0x04, AX
+	ADDQ      $0x00000100, DX
+	ADDQ      $0x00000100, BX
+	SUBQ      $0x20, SI
 	JG        loop
 	VZEROUPPER
 	RET
@@ -1214,5 +1601,27 @@ weigh_end:
 	JMP        run
 
 done:
+	VZEROUPPER
+	RET
+
+// func shuffleRows(rows []byte, shuffles *[2][32]uint8)
+// Requires: AVX, AVX2
+TEXT ·shuffleRows(SB), NOSPLIT, $0-32
+	MOVQ    rows_base+0(FP), AX
+	MOVQ    rows_len+8(FP), CX
+	MOVQ    shuffles+24(FP), DX
+	VMOVDQU (DX), Y0
+	VMOVDQU 32(DX), Y1
+
+loop:
+	VMOVDQU    (AX), Y2
+	VPERM2I128 $0x01, Y2, Y2, Y3
+	VPSHUFB    Y0, Y2, Y2
+	VPSHUFB    Y1, Y3, Y3
+	VPOR       Y3, Y2, Y2
+	VMOVDQU    Y2, (AX)
+	ADDQ       $0x20, AX
+	SUBQ       $0x20, CX
+	JG         loop
 	VZEROUPPER
 	RET

@@ -54,19 +54,18 @@ func (l *Ladder) Read(replica int, state []int32) {
 
 // Copy gives each replica r the state of replica from[r].
 func (l *Ladder) Copy(from []uint8) {
-	var pairs [walk.Lanes]struct{ from, to uint8 }
-	n := 0
-	for r, source := range from {
-		if int(source) != r {
-			pairs[n].from, pairs[n].to = l.p.place[source], l.p.place[r]
-			n++
+	// A byte shuffle reaches only within its half of a row, so one takes from the
+	// same half and one from the other. The top bit gives zero.
+	var shuffles [2][walk.Lanes]uint8
+	for r, to := range l.p.place {
+		source := to
+		if r < len(from) {
+			source = l.p.place[from[r]]
 		}
+		crosses := (source ^ to) >> 4
+		shuffles[crosses][to], shuffles[1-crosses][to] = source&15, 0x80
 	}
-	for rows := l.rows; len(rows) >= walk.Lanes; rows = rows[walk.Lanes:] {
-		for _, pair := range pairs[:n] {
-			rows[pair.to%walk.Lanes] = rows[pair.from%walk.Lanes]
-		}
-	}
+	shuffleRows(l.rows, &shuffles)
 }
 
 // Sweep runs one sweep and adds its changes to the energies, of which there may

@@ -10,13 +10,37 @@ type Integer interface {
 // RowOps returns the functions that add a row of couplings to fields, and that
 // subtract it. Both take slices of one length, a positive multiple of 32.
 func RowOps[F, W Integer](level simd.Level) (add, sub func(fields []F, row []W)) {
-	for _, pair := range vectorRowOps(level) {
-		if add, ok := pair[0].(func([]F, []W)); ok {
-			sub, _ := pair[1].(func([]F, []W))
-			return add, sub
+	k := rowKernelsFor[F, W](level)
+	return k.add, k.sub
+}
+
+// AtMost returns the function that sets bit k of masks if fields[k] - row[k] is
+// at most limit, and clears it otherwise. Lengths are as for RowOps.
+func AtMost[F, W Integer](level simd.Level) func(masks []uint32, fields []F, row []W, limit F) {
+	return rowKernelsFor[F, W](level).atMost
+}
+
+type rowKernels[F, W Integer] struct {
+	add, sub func(fields []F, row []W)
+	atMost   func(masks []uint32, fields []F, row []W, limit F)
+}
+
+func rowKernelsFor[F, W Integer](level simd.Level) rowKernels[F, W] {
+	for _, candidate := range vectorRowKernels(level) {
+		if k, ok := candidate.(rowKernels[F, W]); ok {
+			return k
 		}
 	}
-	return addRow[F, W], subRow[F, W]
+	return rowKernels[F, W]{addRow[F, W], subRow[F, W], atMost[F, W]}
+}
+
+func atMost[F, W Integer](masks []uint32, fields []F, row []W, limit F) {
+	clear(masks[:len(row)/32])
+	for k, w := range row {
+		if fields[k]-F(w) <= limit {
+			masks[k/32] |= 1 << (k % 32)
+		}
+	}
 }
 
 func addRow[F, W Integer](fields []F, row []W) {

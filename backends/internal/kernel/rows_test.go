@@ -32,6 +32,13 @@ func checkRowOps[F, W Integer](t *testing.T) {
 			if add(all[skip:skip+n], row); !slices.Equal(all, want) {
 				t.Errorf("%v: adding %d %T to %T went wrong", level, n, row, all)
 			}
+			got, limit := make([]uint32, n/32+1), before[skip+3]
+			AtMost[F, W](level)(got, want[skip:skip+n], row, limit)
+			for k := range 32 * len(got) {
+				if below := k < n && before[skip+k] <= limit; below != (got[k/32]>>(k%32)&1 == 1) {
+					t.Fatalf("%v: bit %d of the masks for %d %T and %T is wrong", level, k, n, row, all)
+				}
+			}
 			if sub(all[skip:skip+n], row); !slices.Equal(all, before) || !slices.Equal(row, rowBefore) {
 				t.Errorf("%v: subtracting %d %T from %T went wrong", level, n, row, all)
 			}

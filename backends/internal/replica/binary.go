@@ -6,8 +6,8 @@ import (
 	"github.com/lehr-solver/lehr/internal/simd"
 )
 
-// bits is a binary or K-hot state with cached fields.
-type bits[F kernel.Integer] struct {
+// subset is a binary or K-hot state with cached fields.
+type subset[F kernel.Integer] struct {
 	base
 	fields   []F
 	add, sub func(fields []F, i int)
@@ -15,8 +15,8 @@ type bits[F kernel.Integer] struct {
 	total int64
 }
 
-func newBits[F kernel.Integer](m *walk.Model, level simd.Level) bits[F] {
-	b := bits[F]{base: base{m: m, state: walk.Aligned[int32](m.N)}, fields: walk.Aligned[F](max(m.N, m.Stride))}
+func newSubset[F kernel.Integer](m *walk.Model, level simd.Level) subset[F] {
+	b := subset[F]{base: base{m: m, state: walk.Aligned[int32](m.N)}, fields: walk.Aligned[F](max(m.N, m.Stride))}
 	b.add, b.sub = denseRows[F](m, level)
 	for i, h := range m.Linear {
 		b.fields[i] = F(h)
@@ -25,15 +25,15 @@ func newBits[F kernel.Integer](m *walk.Model, level simd.Level) bits[F] {
 }
 
 // cost returns what variable i adds to the energy when it is set.
-func (b *bits[F]) cost(i int) int64 {
+func (b *subset[F]) cost(i int) int64 {
 	m := b.m
 	if m.U == nil {
-		return int64(b.fields[i])
+		return int64(b.fields[i]) << (m.Shift & 63)
 	}
 	return int64(b.fields[i])<<(m.Shift&63) + m.C*m.U[i]*(b.total-m.U[i]*int64(b.state[i]))
 }
 
-func (b *bits[F]) flip(i int) {
+func (b *subset[F]) flip(i int) {
 	m, sign := b.m, int64(1-2*b.state[i])
 	b.energy += sign * b.cost(i)
 	b.state[i] ^= 1
@@ -54,7 +54,7 @@ func (b *bits[F]) flip(i int) {
 	}
 }
 
-func (b *bits[F]) Load(state []int32) {
+func (b *subset[F]) Load(state []int32) {
 	for i, x := range state {
 		if x != b.state[i] {
 			b.flip(i)
@@ -63,7 +63,7 @@ func (b *bits[F]) Load(state []int32) {
 }
 
 // flipper is a replica of a binary model.
-type flipper[F kernel.Integer] struct{ bits[F] }
+type flipper[F kernel.Integer] struct{ subset[F] }
 
 func (r *flipper[F]) Sweep(key uint64, lane int, t walk.Temp) {
 	noise := (*[1 << walk.TableBits]uint16)(walk.Exponential[lane:])

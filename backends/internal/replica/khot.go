@@ -2,15 +2,19 @@ package replica
 
 import (
 	"cmp"
+	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/lehr-solver/lehr/backends/internal/kernel"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/simd"
 )
 
 // swapper is a replica of a K-hot model.
 type swapper[F kernel.Integer] struct {
-	bits[F]
+	subset[F]
+	sweep func(key uint64, t walk.Temp)
 	// slots is stale once Make has been used.
 	slots []int32
 	stale bool
@@ -24,7 +28,7 @@ type swapper[F kernel.Integer] struct {
 }
 
 func (r *swapper[F]) Load(state []int32) {
-	r.bits.Load(state)
+	r.subset.Load(state)
 	r.stale = true
 }
 
@@ -32,48 +36,70 @@ func (r *swapper[F]) Load(state []int32) {
 // given the coupling between them.
 func (r *swapper[F]) delta(leaves, joins int, coupling int64) int64 {
 	m := r.m
-	delta := int64(r.fields[joins]) - int64(r.fields[leaves]) - coupling
+	delta := (int64(r.fields[joins]) - int64(r.fields[leaves]) - coupling) << (m.Shift & 63)
 	if m.U == nil {
 		return delta
 	}
-	return delta<<(m.Shift&63) + m.C*(m.U[joins]-m.U[leaves])*(r.total-m.U[leaves])
+	return delta + m.C*(m.U[joins]-m.U[leaves])*(r.total-m.U[leaves])
+}
+
+func newSwapper[F kernel.Integer](m *walk.Model, level simd.Level) *swapper[F] {
+	r := &swapper[F]{subset: newSubset[F](m, level), slots: walk.Aligned[int32](m.N)}
+	switch {
+	case m.Dense8 != nil:
+		r.sweep = reseater(r, m.Dense8, level)
+	case m.Dense16 != nil:
+		r.sweep = reseater(r, m.Dense16, level)
+	case m.Dense32 != nil:
+		r.sweep = reseater(r, m.Dense32, level)
+	case m.Dense64 != nil:
+		r.sweep = reseater(r, m.Dense64, level)
+	default:
+		r.sweep = r.sweepSparse
+	}
+	return r
 }
 
 func (r *swapper[F]) Sweep(key uint64, lane int, t walk.Temp) {
-	m := r.m
 	if r.stale {
 		walk.Slots(r.state, r.slots)
 		r.stale = false
 	}
-	key = walk.Draw(key, int64(lane))
-	switch {
-	case m.Dense8 != nil:
-		sweepDense(r, m.Dense8, key, t)
-	case m.Dense16 != nil:
-		sweepDense(r, m.Dense16, key, t)
-	case m.Dense32 != nil:
-		sweepDense(r, m.Dense32, key, t)
-	case m.Dense64 != nil:
-		sweepDense(r, m.Dense64, key, t)
-	default:
-		r.sweepSparse(key, t)
-	}
+	r.sweep(walk.Draw(key, int64(lane)), t)
 }
 
-func sweepDense[F, W kernel.Integer](r *swapper[F], rows []W, key uint64, t walk.Temp) {
-	first, n, other, others := r.m.Sides()
-	slots, stride, noise := r.slots, r.m.Stride, walk.Exponential
-	for step := range n {
-		word := walk.Draw(key, int64(step))
-		a, b := first+step, other+walk.Below(word, others)
-		// The few rows of the smaller side stay in cache.
-		x, y := int(slots[a]), int(slots[b])
-		coupling := int64(rows[y*stride+x])
-		if first > 0 {
-			x, y = y, x
-		}
-		if r.delta(x, y, coupling) <= t.Times(noise[walk.Top(word)]) {
-			r.swap(a, b)
+// reseater returns the sweep of a dense model. A vector pass finds the few
+// variables that noise could make better than the one in the slot, and only they
+// get any.
+func reseater[F, W kernel.Integer](r *swapper[F], rows []W, level simd.Level) func(uint64, walk.Temp) {
+	m, atMost, gumbel := r.m, kernel.AtMost[F, W](level), walk.Gumbel
+	hopeful, top := walk.Aligned[uint32](m.Stride/32), int64(math.MaxInt64)>>(64-m.Width)
+	return func(key uint64, t walk.Temp) {
+		reach := t.Times(walk.MaxGumbel)
+		for slot, own := range r.slots[:m.K] {
+			word, row := walk.Draw(key, int64(slot)), rows[int(own)*m.Stride:][:m.Stride]
+			best, lowest, limit := int(own), -t.Times(gumbel[walk.Index(word, int(own))]), top
+			if m.U == nil {
+				limit = min(int64(r.fields[own])+(lowest+reach)>>(m.Shift&63), top)
+			}
+			atMost(hopeful, r.fields, row, F(limit))
+			for block, mask := range hopeful {
+				for ; mask != 0; mask &= mask - 1 {
+					i := 32*block + bits.TrailingZeros32(mask)
+					if i >= m.N || r.state[i] != 0 {
+						continue
+					}
+					score := r.delta(int(own), i, int64(row[i])) - t.Times(gumbel[walk.Index(word, i)])
+					if score < lowest || score == lowest && i < best {
+						best, lowest = i, score
+					}
+				}
+			}
+			if best != int(own) {
+				r.flip(int(own))
+				r.flip(best)
+				r.slots[slot] = int32(best)
+			}
 		}
 	}
 }
@@ -97,15 +123,11 @@ func (r *swapper[F]) sweepSparse(key uint64, t walk.Temp) {
 		threshold := t.Times(walk.Exponential[walk.Top(word)])
 		if r.delta(leaves, joins, int64(min(r.strongest[leaves], r.strongest[joins]))) <= threshold &&
 			r.delta(leaves, joins, m.Coupling(leaves, joins)) <= threshold {
-			r.swap(a, b)
+			r.flip(leaves)
+			r.flip(joins)
+			r.slots[a], r.slots[b] = r.slots[b], r.slots[a]
 		}
 	}
-}
-
-func (r *swapper[F]) swap(a, b int) {
-	r.flip(int(r.slots[a]))
-	r.flip(int(r.slots[b]))
-	r.slots[a], r.slots[b] = r.slots[b], r.slots[a]
 }
 
 // Survey takes every clear variable as a partner if a pass over all pairs is

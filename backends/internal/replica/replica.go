@@ -61,9 +61,9 @@ func New(m *walk.Model, level simd.Level) Replica {
 func withFields[F kernel.Integer](m *walk.Model, level simd.Level) Replica {
 	switch m.Encoding {
 	case model.Binary:
-		return &flipper[F]{newBits[F](m, level)}
+		return &flipper[F]{newSubset[F](m, level)}
 	case model.KHot:
-		return &swapper[F]{bits: newBits[F](m, level), slots: walk.Aligned[int32](m.N)}
+		return newSwapper[F](m, level)
 	default:
 		return newLabels[F](m, level)
 	}

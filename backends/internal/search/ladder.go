@@ -24,6 +24,8 @@ type ladder struct {
 	// exchanges between them in the last epoch.
 	temperatures, rates []float64
 	crossing            crossing
+	// from is the replica that each is copied from at a selection.
+	from [walk.Lanes]uint8
 }
 
 func newLadder(s *search, index int) *ladder {
@@ -31,6 +33,7 @@ func newLadder(s *search, index int) *ladder {
 	l.Key = walk.Draw(walk.Draw(s.params.Seed, 0), int64(l.number))
 	l.Energy, l.Best = walk.Aligned[int64](s.Shape.Replicas), math.MaxInt64
 	l.samples.size = s.params.Samples
+	l.Drop = uint(max(math.Ilogb(s.scale.cold)-8, 0))
 	return l
 }
 
@@ -81,9 +84,9 @@ func (l *ladder) offer(r replica.Replica) {
 	}
 }
 
-// plan returns the ladder's next stretch.
-func (l *ladder) plan(sweeps int) *walk.Stretch {
-	l.First, l.Sweeps = l.s.done, sweeps
+// plan returns the ladder's stretch between two counts of sweeps.
+func (l *ladder) plan(from, to int64) *walk.Stretch {
+	l.First, l.Sweeps = from, int(to-from)
 	if l.s.params.Schedule == model.Anneal {
 		l.cool()
 	}
@@ -97,34 +100,6 @@ func (l *ladder) hot() float64 {
 		return l.s.scale.hottest
 	}
 	return l.s.scale.hot
-}
-
-// cool fills in the temperatures of a stretch of an anneal. They fall
-// geometrically from hot to cold, and unless the range was given the last few
-// sweeps freeze what still moves.
-func (l *ladder) cool() {
-	s := l.s
-	hot, cold, length := l.hot(), s.scale.cold, s.epoch.length()
-	var tail int64
-	if s.params.Hot == 0 {
-		tail = 1 + length/32
-		if len(s.params.Initial) > 0 && s.epoch.number == 0 {
-			// The first anneal builds on the given states rather than melt them.
-			hot = walk.Between(hot, cold, 0.5)
-		}
-	}
-	body := length - tail
-	fall, freeze := walk.Log(cold/hot)/float64(max(body-1, 1)), walk.Log(s.scale.frozen/cold)/float64(max(tail, 1))
-	l.Cooling = l.Cooling[:0]
-	for at := l.First - s.epoch.begin; len(l.Cooling) < l.Sweeps; at++ {
-		t := cold
-		if at >= body {
-			t *= walk.Exp(float64(freeze * float64(at-body+1)))
-		} else if at < body-1 {
-			t = min(hot*walk.Exp(float64(fall*float64(at))), hot)
-		}
-		l.Cooling = append(l.Cooling, walk.NewTemp(t))
-	}
 }
 
 // endEpoch takes stock of the replicas.

@@ -19,6 +19,8 @@ func SweepCost(m *walk.Model) float64 {
 		return 8 + n/8 + entries/64
 	case m.Encoding == model.Binary:
 		return 16 + 2*n + moves
+	case m.Encoding == model.KHot && m.IsDense():
+		return 16 + float64(m.K)*(64+n*float64(m.Width)/64)
 	case m.Encoding == model.KHot:
 		return 16 + 4*n + moves/2
 	case m.AllLabels:
@@ -69,27 +71,3 @@ func plan(m *walk.Model, params model.Params) (model.Schedule, walk.Shape) {
 }
 
 func ceilDiv(a, b int) int { return (a + b - 1) / b }
-
-// epoch is one anneal, or the time between two placements of an exchange ladder.
-type epoch struct {
-	number     int
-	begin, end int64
-}
-
-func (e epoch) length() int64 { return e.end - e.begin }
-
-func (s *search) firstEpoch() epoch {
-	if s.params.AnnealSweeps > 0 {
-		return epoch{end: s.params.AnnealSweeps}
-	}
-	return epoch{end: 16}
-}
-
-func (s *search) nextEpoch() epoch {
-	e := s.epoch
-	length := e.length()
-	if s.params.AnnealSweeps == 0 {
-		length *= 2
-	}
-	return epoch{e.number + 1, e.end, e.end + length}
-}

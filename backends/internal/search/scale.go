@@ -58,10 +58,10 @@ func measure(m *walk.Model, probe replica.Replica, params model.Params) scale {
 	}
 
 	// The rates are uphill moves accepted for each variable that has any.
-	melts, freezes := 0.2, 0.004
+	melts, freezes := 0.17, 0.002
 	switch m.Encoding {
 	case model.KHot:
-		melts, freezes = min(8, 0.2*steps.total/variables), 0.01
+		melts, freezes = min(2, 0.2*steps.total/variables), 0.01
 	case model.OneHot:
 		melts, freezes = min(1, 0.2*steps.total/variables), 0.004
 	}

@@ -120,7 +120,7 @@ func (s *search) prepare(ctx context.Context) error {
 		s.ladders = append(s.ladders, newLadder(s, l))
 	}
 	s.ladders[0].helper = probe
-	s.epoch, s.watch.checked = s.firstEpoch(), math.MaxInt64
+	s.epoch, s.watch.checked = s.epochAfter(epoch{number: -1}), math.MaxInt64
 	return ctx.Err()
 }
 
@@ -140,13 +140,9 @@ func Reserve(bytes float64, what string) error {
 // run plays rounds until there is a reason to stop. There is always one round,
 // so that the count of sweeps can replay the search.
 func (s *search) run(ctx context.Context) (model.Stop, error) {
-	stretches := make([]*walk.Stretch, len(s.ladders))
 	for {
 		sweeps, began := s.roundLength(), time.Now()
-		for k, l := range s.ladders {
-			stretches[k] = l.plan(sweeps)
-		}
-		if err := s.engine.Run(stretches); err != nil {
+		if err := s.round(s.done + int64(sweeps)); err != nil {
 			return 0, err
 		}
 		s.done += int64(sweeps)
@@ -160,7 +156,7 @@ func (s *search) run(ctx context.Context) (model.Stop, error) {
 			}
 			s.pace.review = time.Since(began)
 			converged = s.converged()
-			s.epoch = s.nextEpoch()
+			s.epoch = s.epochAfter(s.epoch)
 		}
 		s.record()
 		switch {
@@ -177,6 +173,46 @@ func (s *search) run(ctx context.Context) (model.Stop, error) {
 		}
 		s.report()
 	}
+}
+
+// Solo is an engine that can also run its ladders one by one and at once. They
+// then meet only at the end of a round, not at every stage.
+type Solo interface {
+	RunLadder(ladder int, s *walk.Stretch)
+}
+
+// round takes every ladder to the given count of sweeps.
+func (s *search) round(end int64) error {
+	if solo, ok := s.engine.(Solo); ok {
+		return s.eachLadder(func(l *ladder) error {
+			return s.stages(end, func(from, to int64) error {
+				solo.RunLadder(l.index, l.plan(from, to))
+				return l.endStretch()
+			})
+		})
+	}
+	stretches := make([]*walk.Stretch, len(s.ladders))
+	return s.stages(end, func(from, to int64) error {
+		for k, l := range s.ladders {
+			stretches[k] = l.plan(from, to)
+		}
+		if err := s.engine.Run(stretches); err != nil {
+			return err
+		}
+		return s.eachLadder((*ladder).endStretch)
+	})
+}
+
+// stages cuts a round where the stages of the epoch end.
+func (s *search) stages(end int64, do func(from, to int64) error) error {
+	for from := s.done; from < end; {
+		to := min(end, s.epoch.stageEnd(from))
+		if err := do(from, to); err != nil {
+			return err
+		}
+		from = to
+	}
+	return nil
 }
 
 func (s *search) eachLadder(do func(*ladder) error) error {

@@ -120,11 +120,14 @@ func (s *search) converged() bool {
 		return true
 	}
 
+	if s.epoch.shorts > 0 {
+		return false
+	}
 	if s.params.Tolerance > 0 {
 		// One longer epoch in vain is evidence enough, unless more costs next to
 		// nothing.
 		work := SweepCost(s.Model) * float64(s.Shape.Replicas) * float64(s.done)
-		return w.marked < s.done && (work >= 10e6 || s.done >= s.patience())
+		return w.marked <= s.done/2 && (work >= 10e6 || s.done >= s.patience())
 	}
 	// Larger problems hide their optimum longer, and ladders that disagree prove
 	// that one of them has missed it.

@@ -53,9 +53,7 @@ func couplings(p *model.Problem) int {
 func nonzeros[F float](values []F) int {
 	n := 0
 	for _, v := range values {
-		if v != 0 {
-			n++
-		}
+		n += int(min(math.Float64bits(float64(v))<<1, 1))
 	}
 	return n
 }

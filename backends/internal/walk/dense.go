@@ -27,9 +27,8 @@ func compileDense[F float](m *Model, p *model.Problem, upper []F) {
 		s.sample(float64(upper[Below(Draw(0, int64(k)), min(len(upper), math.MaxInt32))]))
 	}
 	largest := s.largest
-	step := s.scale(m, p, largest)
-
 	m.Stride = (m.N + Lanes - 1) / Lanes * Lanes
+	step := s.scale(m, p, largest)
 	switch top := math.Round(largest / step); {
 	case m.Width == 16 && top <= math.MaxInt8:
 		m.Dense8 = fillDense[int8](m, upper, step)

@@ -67,13 +67,15 @@ func (e *Reference) Run(stretches []*Stretch) error {
 			s.Temps(k, &temps)
 			key := s.SweepKey(k)
 			for r, p := range e.ladders[l] {
-				switch e.m.Encoding {
-				case model.Binary:
+				switch {
+				case e.m.Encoding == model.Binary:
 					s.Energy[r] += e.flips(p.state, key, r, temps[r])
-				case model.KHot:
-					s.Energy[r] += e.swaps(p, Draw(key, int64(r)), temps[r])
-				case model.OneHot:
+				case e.m.Encoding == model.OneHot:
 					s.Energy[r] += e.relabels(p.state, Draw(key, int64(r)), temps[r])
+				case e.m.IsDense():
+					s.Energy[r] += e.reseats(p, Draw(key, int64(r)), temps[r])
+				default:
+					s.Energy[r] += e.swaps(p, Draw(key, int64(r)), temps[r])
 				}
 			}
 			if r := s.Finish(k); r >= 0 {
@@ -118,8 +120,27 @@ func (e *Reference) flips(state []int32, key uint64, replica int, t Temp) (chang
 	return change
 }
 
-// swaps is a Metropolis sweep that offers each slot on the larger side, set or
-// clear, an exchange with a random slot on the other.
+// reseats is the heat-bath sweep of a dense K-hot model, where weighing every
+// swap of a variable costs no more than making one. Each set slot is emptied and
+// takes the clear variable with the lowest cost less Gumbel noise, and of equals
+// the first.
+func (e *Reference) reseats(p plain, key uint64, t Temp) (change int64) {
+	for slot, own := range p.slots[:e.m.K] {
+		word, lowest := Draw(key, int64(slot)), int64(math.MaxInt64)
+		p.state[own] = 0
+		for i, x := range p.state {
+			if score := e.cost(p.state, i, 1) - t.Times(Gumbel[Index(word, i)]); x == 0 && score < lowest {
+				lowest, p.slots[slot] = score, int32(i)
+			}
+		}
+		change += e.cost(p.state, int(p.slots[slot]), 1) - e.cost(p.state, int(own), 1)
+		p.state[p.slots[slot]] = 1
+	}
+	return change
+}
+
+// swaps is the Metropolis sweep of a sparse K-hot model. It offers each slot on
+// the larger side, set or clear, an exchange with a random slot on the other.
 func (e *Reference) swaps(p plain, key uint64, t Temp) (change int64) {
 	first, n, other, others := e.m.Sides()
 	for step := range n {

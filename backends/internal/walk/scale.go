@@ -132,11 +132,11 @@ func (s *survey) scale(m *Model, p *model.Problem, largestDense float64) float64
 		m.Width = 64
 	}
 
-	// The rank-one term and the noise on labels need a finer unit than S does.
+	// The rank-one term and the noise of a heat bath need a finer unit than S does.
 	m.Unit = step
 	if rank.bound() > 0 {
 		m.Unit = unit
-	} else if p.Encoding == model.OneHot {
+	} else if p.Encoding == model.OneHot || p.Encoding == model.KHot && m.Stride > 0 {
 		m.Unit = max(unit, step*0x1p-24)
 	}
 	m.Shift = uint(math.Ilogb(step / m.Unit))

@@ -5,49 +5,125 @@ import (
 
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
 )
 
-// rowOp emits the addition or subtraction of a row of couplings of one size in
-// bits to fields of another.
-func rowOp(verb string, coupling, field int, avx512 bool) {
-	isa, vector, vectorBits := "AVX2", YMM, 256
-	if avx512 {
-		isa, vector, vectorBits = "AVX512", ZMM, 512
+// rowKernel emits functions over a row of couplings and the fields, given the
+// sizes of both in bits. Their loops take 32 entries at a time.
+type rowKernel struct {
+	coupling, field int
+	avx512          bool
+}
+
+const step = 32
+
+func (r rowKernel) vector() reg.VecVirtual {
+	if r.avx512 {
+		return ZMM()
 	}
-	TEXT(fmt.Sprintf("%s%dTo%d%s", verb, coupling, field, isa), NOSPLIT, fmt.Sprintf("func(fields []int%d, row []int%d)", field, coupling))
-	Doc(fmt.Sprintf("for k, w := range row { fields[k] %s= int%d(w) }", map[string]string{"add": "+", "sub": "-"}[verb], field))
+	return YMM()
+}
+
+// sized picks the instruction for the fields' size.
+func (r rowKernel) sized(word, dword, qword func(...Op)) func(...Op) {
+	return map[int]func(...Op){16: word, 32: dword, 64: qword}[r.field]
+}
+
+func (r rowKernel) move(from, to Op) {
+	if r.avx512 {
+		VMOVDQU64(from, to)
+	} else {
+		VMOVDQU(from, to)
+	}
+}
+
+func (r rowKernel) text(verb, before, after, doc string) {
+	isa := map[bool]string{false: "AVX2", true: "AVX512"}[r.avx512]
+	TEXT(fmt.Sprintf("%s%dTo%d%s", verb, r.coupling, r.field, isa), NOSPLIT,
+		fmt.Sprintf("func(%sfields []int%d, row []int%d%s)", before, r.field, r.coupling, after))
+	Doc(doc)
 	Pragma("noescape")
+}
+
+// loop applies an instruction to the fields and the row, and hands over each
+// result with the place of its fields and of its first entry within the step.
+func (r rowKernel) loop(apply func(...Op), each func(result reg.VecVirtual, at Mem, k int), end func()) {
 	fields := Mem{Base: Load(Param("fields").Base(), GP64())}
 	row := Mem{Base: Load(Param("row").Base(), GP64())}
 	left := Load(Param("row").Len(), GP64())
-
-	apply := map[string]map[int]func(...Op){
-		"add": {16: VPADDW, 32: VPADDD, 64: VPADDQ},
-		"sub": {16: VPSUBW, 32: VPSUBD, 64: VPSUBQ},
-	}[verb][field]
-	move := func(from, to Op) { VMOVDQU(from, to) }
-	if avx512 {
-		move = func(from, to Op) { VMOVDQU64(from, to) }
-	}
-
-	const step = 32
 	Label("loop")
-	for k := 0; k < step; k += vectorBits / field {
-		var w Op = row.Offset(k * coupling / 8)
-		if coupling < field {
-			wide := vector()
-			map[int]func(...Op){8: VPMOVSXBW, 16: VPMOVSXWD}[coupling](w, wide)
+	for k := 0; k < step; k += int(r.vector().Size()) * 8 / r.field {
+		var w Op = row.Offset(k * r.coupling / 8)
+		if r.coupling < r.field {
+			wide := r.vector()
+			r.sized(VPMOVSXBW, VPMOVSXWD, nil)(w, wide)
 			w = wide
 		}
-		f := vector()
-		move(fields.Offset(k*field/8), f)
+		f, at := r.vector(), fields.Offset(k*r.field/8)
+		r.move(at, f)
 		apply(w, f, f)
-		move(f, fields.Offset(k*field/8))
+		each(f, at, k)
 	}
-	ADDQ(U32(step*field/8), fields.Base)
-	ADDQ(U32(step*coupling/8), row.Base)
+	end()
+	ADDQ(U32(step*r.field/8), fields.Base)
+	ADDQ(U32(step*r.coupling/8), row.Base)
 	SUBQ(U8(step), left)
 	JG(LabelRef("loop"))
 	VZEROUPPER()
 	RET()
+}
+
+func (r rowKernel) update(verb, sign string) {
+	r.text(verb, "", "", fmt.Sprintf("for k, w := range row { fields[k] %s= int%d(w) }", sign, r.field))
+	apply := r.sized(VPADDW, VPADDD, VPADDQ)
+	if sign == "-" {
+		apply = r.sized(VPSUBW, VPSUBD, VPSUBQ)
+	}
+	r.loop(apply, func(result reg.VecVirtual, at Mem, _ int) { r.move(result, at) }, func() {})
+}
+
+func (r rowKernel) atMost() {
+	r.text("atMost", "masks []uint32, ", fmt.Sprint(", limit int", r.field),
+		fmt.Sprintf("for k, w := range row { bit k of masks = fields[k]-int%d(w) <= limit }", r.field))
+	masks := Mem{Base: Load(Param("masks").Base(), GP64())}
+	scalar, low, limit, above := Load(Param("limit"), GP64()), XMM(), r.vector(), GP32()
+	VMOVQ(scalar, low)
+	r.sized(VPBROADCASTW, VPBROADCASTD, VPBROADCASTQ)(low, limit)
+	compare := r.sized(VPCMPGTW, VPCMPGTD, VPCMPGTQ)
+	var first reg.VecVirtual
+	r.loop(r.sized(VPSUBW, VPSUBD, VPSUBQ), func(result reg.VecVirtual, _ Mem, k int) {
+		part := GP32()
+		if r.avx512 {
+			mask := K()
+			compare(limit, result, mask)
+			KMOVD(mask, part)
+		} else {
+			compare(limit, result, result)
+			switch {
+			case r.field == 64:
+				VMOVMSKPD(result, part)
+			case r.field == 32:
+				VMOVMSKPS(result, part)
+			case k == 0:
+				first = result
+				return
+			default:
+				// Packing interleaves the halves of its inputs.
+				VPACKSSWB(result, first, result)
+				VPERMQ(U8(0xD8), result, result)
+				VPMOVMSKB(result, part)
+				k = 0
+			}
+		}
+		if k == 0 {
+			MOVL(part, above)
+			return
+		}
+		SHLL(U8(k), part)
+		ORL(part, above)
+	}, func() {
+		NOTL(above)
+		MOVL(above, masks)
+		ADDQ(U8(4), masks.Base)
+	})
 }

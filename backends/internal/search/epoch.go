@@ -1,0 +1,50 @@
+package search
+
+import "github.com/lehr-solver/lehr/model"
+
+// epoch is one anneal, or the time between two placements of an exchange ladder.
+type epoch struct {
+	number     int
+	begin, end int64
+	// stage is the number of sweeps between selections, or 0 if there are none.
+	stage int64
+	// longest is the longest epoch so far, and shorts the number of short ones
+	// that come before the next is longer.
+	longest, shorts int64
+}
+
+func (e epoch) length() int64 { return e.end - e.begin }
+
+// stageEnd returns the end of the stage that holds the given sweep.
+func (e epoch) stageEnd(sweep int64) int64 {
+	if e.stage == 0 {
+		return e.end
+	}
+	return min(sweep+e.stage-(sweep-e.begin)%e.stage, e.end)
+}
+
+// epochAfter doubles the length, since nobody knows the best one beforehand. But
+// long anneals all find the same broad valley, and the optimum may lie in a
+// narrow one, so in the end a third of the time goes to many short anneals.
+func (s *search) epochAfter(last epoch) epoch {
+	e := epoch{number: last.number + 1, begin: last.end, longest: last.longest}
+	anneals, short := s.params.Schedule == model.Anneal, int64(max(s.Model.N/2, 256))
+	length := short
+	switch {
+	case s.params.AnnealSweeps > 0:
+		length = s.params.AnnealSweeps
+	case last.shorts > 0:
+		e.shorts = last.shorts - 1
+	default:
+		length = max(2*last.longest, 16)
+		e.longest = length
+		if anneals {
+			e.shorts = length / (2 * short)
+		}
+	}
+	e.end = e.begin + min(length, 1<<61)
+	if anneals && !s.params.EveryReplica && s.Shape.Replicas >= 4 {
+		e.stage = max(length/32, 2)
+	}
+	return e
+}
