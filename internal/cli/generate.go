@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -54,7 +55,7 @@ func (a *app) generating(cmd *cobra.Command, draw generator) *cobra.Command {
 }
 
 func (a *app) generate(cmd *cobra.Command, truthPath string, draw func(seed uint64) (*graph.Graph, []int32, error)) error {
-	out, err := a.newOutput([]string{"edges", "edgelist", "el", "gml", "graphml", "gexf"})
+	out, err := a.newOutput([]string{"edges", "edgelist", "csv", "tsv", "gml", "graphml", "gexf"})
 	if err != nil {
 		return err
 	}
@@ -83,10 +84,13 @@ func (a *app) generate(cmd *cobra.Command, truthPath string, draw func(seed uint
 	provenance := fmt.Sprintf("%s %s seed=%d %s", versionLine(),
 		strings.Join(append([]string{"generate", cmd.Name()}, cmd.Flags().Args()...), " "), config.Seed, settingsOf(cmd, model.Params{}))
 
-	_, holdsLabels := graphfile.OutputFormat(a.outputPath)
+	holdsLabels := slices.Contains([]string{"gml", "graphml", "gexf", "json"}, out.format)
 	err = out.write(nodeLink{newHeader("generate"), config.Seed, drawn, labels}, func(w io.Writer) error {
-		if holdsLabels {
+		switch {
+		case holdsLabels:
 			return g.WriteClusters(w, out.format, labels, provenance)
+		case out.format == "csv" || out.format == "tsv":
+			return writeEdgeTable(w, separatorOf(out.format), drawn)
 		}
 		return g.WriteEdges(w)
 	})
@@ -98,10 +102,27 @@ func (a *app) generate(cmd *cobra.Command, truthPath string, draw func(seed uint
 	}
 	a.say("drew %d vertices in %s and %s with --seed %d",
 		drawn.NumVertices(), count(clusters, "cluster"), count(drawn.NumEdges(), "edge"), config.Seed)
-	if truth == nil && !holdsLabels && out.format != "json" {
+	if truth == nil && !holdsLabels {
 		a.say("--truth FILE would also write the true labels")
 	}
 	return nil
+}
+
+// writeEdgeTable gives an isolated vertex a self-loop, which readers drop while
+// they keep the vertex. A table has no other place for it.
+func writeEdgeTable(w io.Writer, separator byte, g *graph.Graph) error {
+	_, err := fmt.Fprintf(w, "source%ctarget\n", separator)
+	for u := 0; u < g.NumVertices() && err == nil; u++ {
+		if g.Degree(u) == 0 {
+			_, err = fmt.Fprintf(w, "%d%c%d\n", u, separator, u)
+		}
+		for _, v := range g.Neighbors(u) {
+			if int(v) > u {
+				_, err = fmt.Fprintf(w, "%d%c%d\n", u, separator, v)
+			}
+		}
+	}
+	return err
 }
 
 // nodeLink is a labelled graph in networkx's node-link JSON.

@@ -70,6 +70,13 @@ func isPlain(extension string) bool {
 	return slices.Contains([]string{"", "txt", "out", "dat", "labels", "sol"}, extension)
 }
 
+func separatorOf(format string) byte {
+	if format == "tsv" {
+		return '\t'
+	}
+	return ','
+}
+
 // create checks that path can be written and is none of the command's other files.
 func (a *app) create(path string, others ...string) (*textfile.Output, error) {
 	for _, other := range others {

@@ -118,7 +118,7 @@ func (c *solveCommand) run(cmd *cobra.Command, path string) error {
 	if cmd.Flags().Changed("samples") {
 		result.Samples = samples
 	}
-	err = out.write(result, func(w io.Writer) error { return writeSamples(w, out.format, f, samples) })
+	err = out.write(result, func(w io.Writer) error { return writeSamples(w, separatorOf(out.format), f, samples) })
 	s.summarise(found, failure)
 	c.summarise(result, found)
 	return errors.Join(failure, err)
@@ -148,11 +148,7 @@ func (c *solveCommand) summarise(result solveResult, found *model.Result) {
 func number(v float64) string { return strconv.FormatFloat(v, 'g', 15, 64) }
 
 // writeSamples writes a row for each variable and a column for each sample.
-func writeSamples(w io.Writer, format string, f *problemfile.File, samples []sample) error {
-	separator := byte(',')
-	if format == "tsv" {
-		separator = '\t'
-	}
+func writeSamples(w io.Writer, separator byte, f *problemfile.File, samples []sample) error {
 	row := fmt.Appendf(nil, "variable%cvalue", separator)
 	for k := 1; k < len(samples); k++ {
 		row = fmt.Appendf(row, "%cvalue_%d", separator, k+1)

@@ -50,30 +50,27 @@ func (f *File) readQPLIB(r *rows) error {
 		terms = r.count(0, "quadratic terms")
 	}
 	m := r.entries(n, 1, terms)
-	linear := r.vector(n, "linear coefficient")
+	usual, linear := 0.0, map[int]float64{}
+	if r.need(1, "the default linear coefficient") {
+		usual = r.value(0)
+	}
+	r.pairs(n, "linear coefficient", func(i int) { linear[i] = r.value(1) })
 	if !r.need(1, "the objective constant") {
 		return r.err
 	}
 	f.Problem.Offset = r.value(0)
-	for i, b := range linear {
-		m.diagonal[i] = m.diagonal[i]/2 + b
+	if f.readQPLIBNames(r, n); r.err != nil {
+		return r.err
+	}
+	for i, q := range m.diagonal {
+		b, listed := linear[i]
+		if !listed {
+			b = usual
+		}
+		m.diagonal[i] = q/2 + b
 	}
 	f.use(m, 0.5)
-	f.readQPLIBNames(r, n)
-	return r.err
-}
-
-// vector reads a default value, a count, and that many exceptions.
-func (r *rows) vector(n int, what string) []float64 {
-	if !r.need(1, "the default "+what) {
-		return nil
-	}
-	values, usual := make([]float64, n), r.value(0)
-	for i := range values {
-		values[i] = usual
-	}
-	r.pairs(n, what, func(i int) { values[i] = r.value(1) })
-	return values
+	return nil
 }
 
 // pairs reads a count, and calls visit on that many rows "index something".

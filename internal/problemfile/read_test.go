@@ -172,7 +172,7 @@ var faults = []struct {
 	{"3 2\n1 2 5\n", Options{}, "ends after 1 of the 2 entries that line 1 announces"},
 	{"3 2\n1 2 5\n2 3", Options{}, "line 3: expected entry 2 of the 2"},
 	{"3 1\n1 2 5\n2 3 1\n", Options{}, "line 3: the file goes on after the 1 row"},
-	{"3 1\n1 2\n", Options{}, `line 2: expected "i j value", found "1 2"`},
+	{"3 1\n1 2\n", Options{}, `line 2: expected entry 1 of the 1 that line 1 announces, as "i j value", found "1 2"`},
 	{"3 1\n1 4 5\n", Options{}, "line 2: the index 4 is outside 1..3"},
 	{"3 1\n0 1 5\n", Options{}, "numbers variables from 1"},
 	{"3 1\n1.5 1 5\n", Options{}, "not a whole number"},

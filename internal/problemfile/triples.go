@@ -2,6 +2,7 @@ package problemfile
 
 import (
 	"bytes"
+	"fmt"
 	"math"
 	"slices"
 
@@ -53,11 +54,10 @@ func (r *rows) entries(n, first, claimed int) *matrix {
 	for k := range claimed {
 		if !r.next() {
 			r.fail("the file ends after %d of the %d entries that line %d announces", k, claimed, header)
-		} else if len(r.fields) < 3 && k > 0 {
-			r.fail("expected entry %d of the %d that line %d announces, as %s, found %d of its 3 numbers",
-				k+1, claimed, header, entryShape, len(r.fields))
+		} else if len(r.fields) != 3 {
+			r.expect(3, fmt.Sprintf("entry %d of the %d that line %d announces, as %s", k+1, claimed, header, entryShape))
 		}
-		if !r.expect(3, entryShape) {
+		if r.err != nil {
 			break
 		}
 		if i, j, v := r.index(0, first, n), r.index(1, first, n), r.value(2); r.err == nil {
