@@ -121,6 +121,15 @@ func (t *table) isProse(i int) bool {
 		(len(fields) != len(body[0].fields) || !isNumber(fields[2]))
 }
 
+// titles counts the rows of prose at the top.
+func (t *table) titles() int {
+	n := 0
+	for n < min(len(t.sample), maxTitle) && t.isProse(n) {
+		n++
+	}
+	return n
+}
+
 // findHeader fills in what lies above the data.
 func (t *table) findHeader(options Options) columns {
 	var wanted []string
@@ -130,7 +139,7 @@ func (t *table) findHeader(options Options) columns {
 		}
 	}
 	hasWanted := func(fields [][]byte) bool {
-		return len(wanted) > 0 && every(wanted, func(name string) bool { return namedColumn(fields, name) >= 0 })
+		return len(wanted) > 0 && len(fields) > 1 && every(wanted, func(name string) bool { return namedColumn(fields, name) >= 0 })
 	}
 	at := slices.IndexFunc(t.sample[:min(len(t.sample), maxTitle)], func(r row) bool { return hasWanted(r.fields) })
 	if at < 0 {
@@ -139,21 +148,18 @@ func (t *table) findHeader(options Options) columns {
 	if at >= 0 {
 		return columns{header: t.sample[at].fields, titles: at, first: at + 1}
 	}
-	var c columns
-	for c.first < min(len(t.sample), maxTitle) && t.isProse(c.first) {
-		c.first++
-	}
+	c := columns{first: t.titles()}
 	if c.titles = c.first; c.first == len(t.sample) {
 		return c
 	}
 	width := len(t.sample[c.first].fields)
-	if c.first > 0 && len(t.sample[c.first-1].fields) == width {
+	if c.first > 0 && width > 1 && len(t.sample[c.first-1].fields) == width {
 		c.titles--
 		c.header = t.sample[c.titles].fields
 	} else if len(t.comments) > 0 {
 		// SNAP and NumPy put the header in a comment.
 		fields, err := textfile.Split(nil, bytes.TrimLeft(t.comments[len(t.comments)-1], "#% "), t.separator)
-		if _, _, ok := endColumns(fields); err == nil && len(fields) == width && (ok || hasWanted(fields)) {
+		if _, _, ok := endColumns(fields); err == nil && width > 1 && len(fields) == width && (ok || hasWanted(fields)) {
 			c.header = fields
 		}
 	}
@@ -197,6 +203,10 @@ func (t *table) findColumns(options Options) (columns, error) {
 			return c, err
 		}
 	}
+	if !named && options.Source == "" && options.Target == "" && c.lacksAnEnd() {
+		return c, t.file.Errorf(0, "cannot tell which of the columns %s hold the two vertices; choose them with --source and --target",
+			listSome(c.header, 20))
+	}
 	if c.source == c.target || c.weight == c.source || c.weight == c.target {
 		return c, t.file.Errorf(0, "one column has two roles; give --source, --target and --weight different ones")
 	}
@@ -204,6 +214,13 @@ func (t *table) findColumns(options Options) (columns, error) {
 		return c, t.guessWeight(&c, options)
 	}
 	return c, nil
+}
+
+// lacksAnEnd reports whether the header speaks against taking the first two
+// columns for the vertices.
+func (c *columns) lacksAnEnd() bool {
+	weight := findColumn(c.header, weightKeys)
+	return weight == c.source || weight == c.target || c.width > 2 && findColumn(c.header, "source target") >= 0
 }
 
 func isRowNumbers(body []row) bool {

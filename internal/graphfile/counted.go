@@ -10,16 +10,17 @@ import (
 // looksCounted reports whether the first row is "vertices edges", as in Gset,
 // rather than an edge.
 func (t *table) looksCounted() bool {
-	if len(t.sample) < 2 || len(t.sample[0].fields) != 2 {
+	top := t.titles()
+	if len(t.sample) < top+2 || len(t.sample[top].fields) != 2 {
 		return false
 	}
-	n, errN := textfile.Int(t.sample[0].fields[0])
-	m, errM := textfile.Int(t.sample[0].fields[1])
+	n, errN := textfile.Int(t.sample[top].fields[0])
+	m, errM := textfile.Int(t.sample[top].fields[1])
 	inRange := func(field []byte) bool {
 		v, err := textfile.Int(field)
 		return err == nil && v >= 0 && v <= n
 	}
-	body := t.sample[1:]
+	body := t.sample[top+1:]
 	if errN != nil || errM != nil || n < 2 || !inRange(field(body[0].fields, 0)) || !inRange(field(body[0].fields, 1)) {
 		return false
 	}
@@ -31,7 +32,7 @@ func (t *table) looksCounted() bool {
 	if m < 10 && m <= n || n > 2*m || m > len(t.file.Data)/4 {
 		return false
 	}
-	rows, c := 0, t.rowsFrom(1)
+	rows, c := 0, t.rowsFrom(top+1)
 	for ; rows <= m && c.next(); rows++ {
 		if len(c.fields) != 2 || !every(c.fields, inRange) {
 			return false
@@ -47,11 +48,13 @@ func readCounted(b *builder) error {
 	if err != nil {
 		return err
 	}
-	if len(t.sample) == 0 || len(t.sample[0].fields) != 2 {
+	top := t.titles()
+	b.remarks = t.noteTitle(top)
+	if len(t.sample) == top || len(t.sample[top].fields) != 2 {
 		return b.file.Errorf(0, "does not start with the numbers of vertices and edges")
 	}
-	header, first := t.sample[0], 1
-	for c := t.rowsFrom(1); first == 1 && c.next(); {
+	header, first := t.sample[top], 1
+	for c := t.rowsFrom(top + 1); first == 1 && c.next(); {
 		if slices.ContainsFunc(c.fields[:min(2, len(c.fields))], func(id []byte) bool { return bytes.Equal(id, []byte("0")) }) {
 			first = 0
 		}
@@ -59,7 +62,7 @@ func readCounted(b *builder) error {
 	if err := b.number(header.fields[0], first, header.line); err != nil {
 		return err
 	}
-	c := t.rowsFrom(1)
+	c := t.rowsFrom(top + 1)
 	for c.next() {
 		if err := b.numberedEdge(c.fields, first, c.Number()); err != nil {
 			return err
@@ -68,9 +71,11 @@ func readCounted(b *builder) error {
 	if c.err != nil {
 		return c.err
 	}
-	if m, err := textfile.Int(header.fields[1]); err != nil || m != len(b.from) {
-		return b.file.Errorf(header.line, "promises %s edges, but %d follow; if this line is an edge, pass --format edgelist",
-			header.fields[1][:min(20, len(header.fields[1]))], len(b.from))
+	if m, err := textfile.Int(header.fields[1]); err != nil {
+		return b.file.Errorf(header.line, "the number of edges: %w", err)
+	} else if m != len(b.from) {
+		return b.file.Errorf(header.line, "promises %s, but the file holds %d; if this line is an edge, pass --format edgelist",
+			count(m, "edge"), len(b.from))
 	}
 	return nil
 }

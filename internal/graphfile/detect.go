@@ -3,6 +3,7 @@ package graphfile
 import (
 	"bytes"
 	"regexp"
+	"sync"
 
 	"github.com/lehr-solver/lehr/internal/textfile"
 )
@@ -31,6 +32,16 @@ func detect(file *textfile.File, options Options) (string, error) {
 	return "edgelist", nil
 }
 
+// openings match how files start. They are compiled on first use, so that a
+// command that reads no graph starts no slower.
+var openings = sync.OnceValue(func() (starts struct{ xml, json, dot, gml *regexp.Regexp }) {
+	starts.xml = regexp.MustCompile(`(?i)^<(\?xml|!--|!doctype|html[\s>]+[<l]|(\w+:)?(graphml|gexf)[\s>])`)
+	starts.json = regexp.MustCompile(`^(\{\s*["}]|\[\s*[\[{]|\{\s*'\w+':)`)
+	starts.dot = regexp.MustCompile(`(?i)^(strict\s+)?(di)?graph(\s+[^\s"{]+|\s*"([^"\\]|\\.)*")?(\s|//.*|/\*(?s:.*?)\*/)*\{`)
+	starts.gml = regexp.MustCompile(`(?i)^(\w+\s+("[^"]*"|\S+)\s+|#.*\n\s*)*graph\s*\[`)
+	return starts
+})
+
 // detectByKeyword recognises the formats that announce themselves. It returns
 // "" for a file of bare rows.
 func detectByKeyword(file *textfile.File) (string, error) {
@@ -46,19 +57,18 @@ func detectByKeyword(file *textfile.File) (string, error) {
 	if len(head) == 0 || isDigit(head[0]) {
 		return "", nil
 	}
-	starts := func(pattern string) bool { return regexp.MustCompile(`^(?i:` + pattern + `)`).Match(head) }
-	switch {
-	case starts(`<(\?xml|!--|!doctype|html[\s>]+[<l]|(\w+:)?(graphml|gexf)[\s>])`):
+	switch starts := openings(); {
+	case starts.xml.Match(head):
 		return detectXML(file)
-	case starts(`\{\s*["}]|\[\s*[\[{]|\{\s*'\w+':`):
+	case starts.json.Match(head):
 		return "json", nil
-	case starts(`\*(vertices|network)\b`):
+	case hasPrefixFold(head, "*vertices"), hasPrefixFold(head, "*network"):
 		return "pajek", nil
-	case starts(`(strict\s+)?(di)?graph(\s+[^\s"{]+|\s*"([^"\\]|\\.)*")?(\s|//.*|/\*(?s:.*?)\*/)*\{`):
+	case starts.dot.Match(head):
 		return "dot", nil
-	case starts(`(\w+\s+("[^"]*"|\S+)\s+|#.*\n\s*)*graph\s*\[`):
+	case starts.gml.Match(head):
 		return "gml", nil
-	case starts(`version https://git-lfs`):
+	case hasPrefixFold(head, "version https://git-lfs"):
 		return "", file.Errorf(0, "is a Git LFS pointer, not the data; fetch it with git lfs pull")
 	case looksLikeDIMACS(file):
 		return "dimacs", nil

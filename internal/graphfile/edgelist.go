@@ -187,6 +187,9 @@ func (l *edgeList) explain() {
 			}
 		}
 	}
+	if l.index.len() <= maxSuspects {
+		l.remarks = append(l.remarks, suspectNames(l.index.strings())...)
+	}
 	if l.header == nil && l.firstEdgeStandsAlone() {
 		l.remark("line %d was read as an edge (if it is a header, give its names to --source and --target)", l.table.sample[l.first].line)
 	}

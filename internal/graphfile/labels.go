@@ -136,6 +136,9 @@ func (f *labelFile) find(vertices *index, id []byte) int32 {
 			return v
 		}
 	}
+	if v, ok := vertices.findAlike(id); ok {
+		return v
+	}
 	return -1
 }
 
@@ -173,7 +176,7 @@ func (f *labelFile) assign(g *Graph, vertices *index) (*Labels, error) {
 	case unknown != nil:
 		f.remarks = append(f.remarks, "ignored "+strangers)
 	}
-	if len(f.remarks) > 0 {
+	if f.remarks = append(f.remarks, suspectNames(labels.Names)...); len(f.remarks) > 0 {
 		labels.Note = textfile.Printable(f.Name + ": " + strings.Join(f.remarks, "; "))
 	}
 	return labels, nil
@@ -207,11 +210,6 @@ func (f *labelFile) readJSON() error {
 	if err != nil {
 		return err
 	}
-	entry := func(id string) error {
-		label, _ := j.value()
-		f.entries = append(f.entries, labelEntry{[]byte(id), label, j.line})
-		return nil
-	}
 	var result []labelEntry
 	schema := 0
 	err = j.members("a file of labels", func(key string) error {
@@ -221,10 +219,14 @@ func (f *labelFile) readJSON() error {
 			schema, _ = textfile.Int(text)
 		}
 		if key != "labels" || j.peek() != '{' {
-			return entry(key)
+			f.addJSON(j, key)
+			return nil
 		}
 		f.entries = nil
-		err := j.members("labels", entry)
+		err := j.members("labels", func(id string) error {
+			f.addJSON(j, id)
+			return nil
+		})
 		result = f.entries
 		return err
 	})
@@ -234,6 +236,11 @@ func (f *labelFile) readJSON() error {
 		}
 	}
 	return err
+}
+
+func (f *labelFile) addJSON(j *jsonText, id string) {
+	label, _ := j.value()
+	f.entries = append(f.entries, labelEntry{[]byte(id), label, j.line})
 }
 
 // ResultSchema is the newest schema of a JSON result whose labels can be read.

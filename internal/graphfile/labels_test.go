@@ -28,6 +28,7 @@ func labelExamples() []example {
 		{text: "Cy,x\nAnn,x\nBo,y\n", want: "x|y|x", note: "matched by the vertices' names"},
 		{text: "1 x\n2 y\n3 x\n03 y\n", want: "x|y|x", note: `ignored 1 unknown vertex not in the graph: "03"`},
 		{text: "Di,x\nCy,x\nAnn,x\nBo,y\n", want: "x|y|x", note: `unknown vertex not in the graph: "Di"`},
+		{text: "1 x\n2 y\n3 X\n", want: "x|y|X", note: "look alike"},
 		{text: "*Vertices 3\n7\n8\n7\n", want: "7|8|7", note: "in the order of the vertices"},
 		{text: `{"schema": 1, "vertices": 3, "labels": {"2": 1, "1": 0, "3": 0}, "energy": 1}`, want: "0|1|0"},
 		{text: `{"1": "x", "2": "y", "3": "x"}`, want: "x|y|x"},
@@ -58,6 +59,13 @@ func TestBadLabelsNameTheirCause(t *testing.T) {
 	} {
 		_, err := g.ReadLabels("-", strings.NewReader(text))
 		wantError(t, err, want)
+	}
+}
+
+func TestLabelsMatchAccentsInEitherEncoding(t *testing.T) {
+	labels, err := must(parse("Zoë Bo\n", Options{})).ReadLabels("-", strings.NewReader("Bo y\nZoe\u0308 x\n"))
+	if err != nil || spell(labels) != "x|y" {
+		t.Errorf("got %+v, %v", labels, err)
 	}
 }
 

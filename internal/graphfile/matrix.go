@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/lehr-solver/lehr/internal/textfile"
 )
 
@@ -37,7 +39,9 @@ func (t *table) matrixLayout(forced bool) (matrixLayout, bool) {
 				}
 			}
 		}
-		if isNumber(field(r.fields, 0)) {
+		// Only a title may be passed over, and it is not divided like the rows.
+		if isNumber(field(r.fields, 0)) || t.separator != ' ' && len(r.fields) > 2 &&
+			top+1 < len(t.sample) && len(t.sample[top+1].fields) <= len(r.fields)+1 {
 			break
 		}
 	}
@@ -54,12 +58,14 @@ func (t *table) fits(m matrixLayout, forced bool) bool {
 	top, start := t.sample[m.titles].fields, body[0].fields
 	if m.names != nil && m.rowNames {
 		// Cells may be blank here, since the names give the size.
-		known := slices.ContainsFunc(m.names, func(name []byte) bool { return bytes.Equal(name, start[0]) })
+		known := slices.ContainsFunc(m.names, func(name []byte) bool {
+			return bytes.Equal(norm.NFC.Bytes(name), norm.NFC.Bytes(start[0]))
+		})
 		if len(top) == m.n {
 			return known && len(start) == m.n+1 && (m.n > 3 || !isNumber(top[0])) && every(start[1:], isNumber)
 		}
 		return m.n > 1 && !isNumber(top[0]) && (known || len(top[0]) == 0 && m.n > 3) && len(start) <= m.n+1 &&
-			every(start[1:], func(cell []byte) bool { return len(cell) == 0 || isNumber(cell) })
+			(known && m.n > 3 || every(start[1:], func(cell []byte) bool { return len(cell) == 0 || isNumber(cell) }))
 	}
 	skip := 0
 	if m.rowNames {
@@ -127,7 +133,11 @@ func readMatrix(b *builder) error {
 	for u := int32(0); c.next(); u++ {
 		cells, vertex := c.fields, u
 		if m.rowNames {
-			cells, vertex = cells[1:], b.index.add(c.fields[0])
+			var known bool
+			if vertex, known = b.index.findAlike(c.fields[0]); !known || m.names == nil {
+				vertex = b.index.add(c.fields[0])
+			}
+			cells = cells[1:]
 		}
 		switch {
 		case int(vertex) >= m.n:

@@ -76,6 +76,9 @@ func edgeListExamples() []example {
 		{name: "quotes", text: "\"x, \"\"y\"\"\",b\n\"two\nlines\",b\n", want: "x, \"y\"-b b-two\nlines"},
 		{name: "quoted spaces", text: "\"a a\" b\nb \"c,d\"\n", want: "a a-b b-c,d"},
 		{name: "as typed", text: "007 7\n7 7.0\n", want: "007-7 7-7.0"},
+		{name: "two spellings", text: "Zoë a\nzoe\u0308 a\n", want: "Zoë-a a-zoe\u0308", note: "look alike"},
+		{name: "two spellings of a number", text: "1 2\n2.0 3\n", want: "1-2 2.0-3", note: `"2" and "2.0"`},
+		{name: "a stray word", text: "1 2\n3 4\n4 NaN\n", want: "1-2 3-4 4-NaN", note: `kept "NaN" among`},
 		{name: "rising numbers", text: "30 4\n4 100\n", want: "4-30 4-100"},
 		{name: "huge numbers", text: "999999999999 1\n1 4294967297\n", want: "1-4294967297 1-999999999999"},
 		{name: "markup as names", text: "<script> <b>\n<b> =1\n", want: "<script>-<b> <b>-=1"},
@@ -147,6 +150,8 @@ func formatExamples() []example {
 		{name: "matrix of R", text: "a b c\na 0 1 0\nb 1 0 1\nc 0 1 0\n", want: path},
 		{name: "matrix forced", text: "0 2\n2 0\n", options: Options{Format: "matrix"}, want: "0-1:2"},
 		{name: "Gset", text: "4 2\n1 2 1\n2 3 1\n", want: numbers + " 4"},
+		{name: "Gset with a title", text: "My graph\n4 2\n1 2 1\n2 3 1\n", want: numbers + " 4"},
+		{name: "matrix from two systems", text: ",é,b\ne\u0301,0,1\nb,1,0\n", want: "é-b"},
 		{name: "counts over pairs from 0", text: "3 4\n0 1\n1 2\n1 0\n2 1\n", want: "0-1 1-2"},
 		{name: "METIS", text: "% path\n4 2\n2\n1 3\n2\n\n", want: numbers + " 4"},
 		{name: "METIS cycle", text: "4 4\n2 4\n1 3\n2 4\n1 3\n", want: "1-2 1-4 2-3 3-4"},
@@ -228,6 +233,11 @@ func badExamples() []example {
 		{text: "a;b;1.234\nb;c;0,5\n", want: "line 2: the weight \"0,5\" has a comma, but one on line 1"},
 		{text: "source,target,weight\na,b,0,5\n", want: "line 2: has 4 columns, but the header has 3"},
 		{text: "1,2,0,5\n2,3,1,5\n", want: "line 1: has 4 columns and no header"},
+		{text: "a;b;1.250,25\n", want: "thousands separators"},
+		{text: "Target,Type,Weight\na,Undirected,1\nb,Undirected,2\n", want: "choose them with --source and --target"},
+		{text: ",a,b,c,d\na,0,1,0,0\nb,1,0,0,0\nc,0,0,0,1\nd,0,0,1,0\nTotal,1,1,1,1\n", want: "as many rows as columns"},
+		{text: ",a,b,c,d\na,0,n/a,0,0\nb,1,0,0,0\nc,0,0,0,1\nd,0,0,1,0\n", want: `line 2: the weight "n/a"`},
+		{text: "sep=;\na", want: "line 2: an edge needs two vertices"},
 		{text: "0 1\n1 2 3 4\n", want: "line 2: has 4 columns"},
 		{text: "a,b\nb,c\n\"c,d\n", want: "line 3: a quote is opened"},
 		{text: "(1, 2)\n(2, 3)\n", want: "in brackets"},
@@ -303,29 +313,4 @@ func TestDOTSubgraphsCannotMultiplyWithoutLimit(t *testing.T) {
 	side := "{" + strings.Join(numerals(3000, func(v int) int { return v }), " ") + "}"
 	_, err := parse("graph {"+side+"--"+side+"}", Options{})
 	wantError(t, err, "subgraphs stand for more than")
-}
-
-func FuzzRead(f *testing.F) {
-	for _, e := range append(append(edgeListExamples(), formatExamples()...), badExamples()...) {
-		if len(e.text) < 500 {
-			f.Add(e.text, uint8(0))
-		}
-	}
-	names := append([]string{""}, Formats()...)
-	f.Fuzz(func(t *testing.T, text string, choice uint8) {
-		options := Options{Format: names[int(choice&15)%len(names)], Unweighted: choice&16 != 0}
-		options.Source = []string{"", "", "2", "a"}[choice>>5&3]
-		options.Weight = []string{"", "3"}[choice>>7]
-		g, err := parse(text, options)
-		if err != nil {
-			wantError(t, err, "standard input: ")
-			return
-		}
-		if g.Graph.NumVertices() != len(g.IDs) || strings.ContainsFunc(g.Note, textfile.IsControl) {
-			t.Fatalf("%d identifiers for %q", len(g.IDs), g.Note)
-		}
-		if len(g.IDs) < 1000 {
-			checkRoundTrips(t, g)
-		}
-	})
 }

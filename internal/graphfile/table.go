@@ -51,7 +51,7 @@ func (c *cursor) next() bool {
 			c.err = c.Errorf("is longer than the limit of %d MiB for a row", maxRow>>20)
 			return false
 		}
-		if isComment(line) && !(c.tags && isTagRow(line, c.separator)) {
+		if isComment(line) && (!c.tags || !isTagRow(line, c.separator)) {
 			if c.comment != nil {
 				c.comment(line)
 			}

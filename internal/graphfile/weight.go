@@ -91,6 +91,9 @@ func (d *decimals) parse(field []byte, line int) (float64, error) {
 	}
 	d.sure = d.sure || len(fraction) != 3 || len(whole) > 3 || len(whole) == 0 || whole[0] == '0'
 	w, err := textfile.CommaFloat(field)
+	if err != nil && len(bytes.Trim(field, "0123456789,.' \u00a0\u202f")) == 0 {
+		return 0, fmt.Errorf("the weight %s has thousands separators; remove them", textfile.Quote(field))
+	}
 	return w, checkWeight(w, err)
 }
 

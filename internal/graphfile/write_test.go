@@ -79,6 +79,10 @@ func TestAwkwardNamesReadBack(t *testing.T) {
 	checkRoundTrips(t, hostile("\x1b[2J", `'\x1b[2J`, "\r", "\x00", "\u202eabc", "\u009b", "\uffff"))
 }
 
+func TestLabelsAreNotTakenForGML(t *testing.T) {
+	checkRoundTrips(t, must(parse(`"graph [",b`, Options{})))
+}
+
 func TestCSVHoldsNoFormula(t *testing.T) {
 	g := hostile("\t=1", " =1")
 	rows := must(csv.NewReader(strings.NewReader(written(g, "csv"))).ReadAll())

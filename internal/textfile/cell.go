@@ -14,7 +14,7 @@ func Cell(text string) string { return QuoteField(protect(text), "") }
 // QuoteField quotes text if any reader of tables could take it for more or less
 // than one field, or if it holds one of the characters in also.
 func QuoteField(text, also string) string {
-	if !strings.ContainsAny(text, "\",;|#%/{\t\n\u00a0\ufeff") && !strings.ContainsAny(text, also) && text == strings.TrimSpace(text) {
+	if !strings.ContainsAny(text, "\",;|#%/{[\t\n\u00a0\ufeff") && !strings.ContainsAny(text, also) && text == strings.TrimSpace(text) {
 		return text
 	}
 	return `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
