@@ -52,6 +52,9 @@ func (b *Backend) Describe(ctx context.Context) (plugins.Info, error) {
 	if err != nil {
 		return plugins.Info{}, err
 	}
+	if b.unchecked {
+		return p.describeAgain(ctx)
+	}
 	return decodeInfo(p.description), nil
 }
 

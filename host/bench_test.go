@@ -39,7 +39,7 @@ func BenchmarkRoundTrip(b *testing.B) {
 
 // g12 has the size of the paper's largest graph.
 func g12() *model.Problem {
-	const n = 5274
+	const n = 5266
 	return &model.Problem{Encoding: model.OneHot, N: n, K: 50, Dense32: slices.Repeat([]float32{0.5}, n*(n-1)/2)}
 }
 

@@ -39,6 +39,17 @@ func (p *process) describe() (err error) {
 	return nil
 }
 
+func (p *process) describeAgain(ctx context.Context) (plugins.Info, error) {
+	defer p.watchSolve()()
+	description, err := p.rpc.Describe(ctx, &pb.DescribeRequest{})
+	if err != nil && ctx.Err() != nil {
+		return plugins.Info{}, ctx.Err()
+	} else if err != nil {
+		return plugins.Info{}, p.explain(err)
+	}
+	return decodeInfo(description), nil
+}
+
 // decodeInfo makes the text safe to show on a terminal.
 func decodeInfo(m *pb.DescribeResponse) plugins.Info {
 	text := textfile.Printable
@@ -168,7 +179,7 @@ func (p *process) explain(err error) error {
 		}
 		return p.fail(fmt.Errorf("cannot be reached: %s", message))
 	}
-	c.ended(20 * time.Millisecond) // Lets its output catch up.
+	c.await(20 * time.Millisecond) // Lets its output catch up.
 	return fmt.Errorf("backend %s failed: %s%v", p.name, message, &c.output)
 }
 

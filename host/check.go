@@ -60,10 +60,13 @@ func (a *attempt) checkResult(r *model.Result) error {
 			a.offer(r.Solutions[i])
 		}
 	}
-	if r.Stop < model.StopConverged || r.Stop > model.StopCancelled {
-		faults = append(faults, errors.New("its result has no known reason for stopping"))
+	if fault := cmp.Or(faults...); fault != nil {
+		return fault
 	}
-	return cmp.Or(faults...)
+	if r.Stop < model.StopConverged || r.Stop > model.StopCancelled {
+		return errors.New("its result has no known reason for stopping")
+	}
+	return nil
 }
 
 // complete makes a verified result keep the promises of [model.Result].
@@ -83,6 +86,10 @@ func (a *attempt) complete(r *model.Result) {
 	cutShort := r.Stop == model.StopTime || r.Stop == model.StopCancelled || a.request.Params.Target == nil && r.Stop == model.StopTarget
 	if !a.can(plugins.Seeded) && !a.can(plugins.Lockstep) || cutShort && !a.can(plugins.Lockstep) {
 		r.Solutions = append(r.Solutions, *a.best)
+	}
+	if cutShort && a.inherited != nil && a.best == a.inherited {
+		// No number of sweeps on this backend replays that answer.
+		r.Solutions, r.Sweeps = append(r.Solutions, *a.inherited), 0
 	}
 	if len(a.params.Initial) > 0 {
 		a.best = nil

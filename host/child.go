@@ -114,13 +114,11 @@ func (c *child) activity() activity {
 	return c.group.activity()
 }
 
-// ended waits a while for the process to end.
-func (c *child) ended(within time.Duration) bool {
+// await waits a while for the process to end.
+func (c *child) await(within time.Duration) {
 	select {
 	case <-c.gone:
-		return true
 	case <-time.After(within):
-		return false
 	}
 }
 

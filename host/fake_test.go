@@ -82,6 +82,8 @@ func (f fake) Describe(context.Context) (plugins.Info, error) {
 		info.Encodings, info.Capabilities, info.MaxVariables = info.Encodings[:1], nil, 16
 	case "reporting":
 		info.Capabilities = []plugins.Capability{plugins.Progress}
+	case "lockstep":
+		info.Capabilities = append(info.Capabilities, plugins.Lockstep)
 	case "no-device":
 		return info, fmt.Errorf("%w: no device; plug one in", plugins.ErrUnavailable)
 	}
@@ -131,6 +133,10 @@ func (f fake) Solve(ctx context.Context, p *model.Problem, q model.Params, progr
 		gap, _ := strconv.ParseFloat(q.Options["gap"], 64)
 		result.Solutions[0] = optimum(p)
 		result.Solutions[0].Energy -= gap
+	case "solve-and-fail":
+		best := optimum(p)
+		progress(model.Progress{Energy: best.Energy, State: best.State})
+		return nil, errors.New("device lost")
 	case "lie-in-progress":
 		progress(model.Progress{Energy: first.Energy - 1, State: first.State})
 	case "all-set":
@@ -226,7 +232,7 @@ type testHost struct {
 func newHost(config *host.Config) *testHost {
 	h := &testHost{Host: host.Host{Config: config, BuiltIn: map[string][]string{}}}
 	h.Notify = func(message string) { h.notices = append(h.notices, message) }
-	for _, kind := range strings.Fields("good basic reporting no-device noisy exits mute newer deaf stubborn") {
+	for _, kind := range strings.Fields("good basic reporting lockstep no-device noisy exits mute newer deaf stubborn") {
 		h.BuiltIn[kind] = []string{"plugin", kind}
 	}
 	return h

@@ -157,7 +157,7 @@ func (s *starter) Start(context.Context) error {
 	}
 	if err := s.checkHandshake(); err != nil {
 		// A library that complains here often has more to say before it exits.
-		c.ended(200 * time.Millisecond)
+		c.await(200 * time.Millisecond)
 		return &handshakeError{err}
 	}
 	return nil

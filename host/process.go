@@ -80,7 +80,7 @@ func (p *process) fail(cause error) error {
 		cause = p.failure()
 	}
 	c := p.child.Load()
-	c.ended(exitGrace)
+	c.await(exitGrace)
 	return fmt.Errorf("backend %s %w%v", p.name, cause, &c.output)
 }
 
@@ -95,7 +95,7 @@ func (p *process) close() {
 	p.client.Kill()
 	p.abort(errShutDown)
 	if c != nil {
-		c.ended(exitGrace)
+		c.await(exitGrace)
 	}
 }
 

@@ -46,6 +46,8 @@ type attempt struct {
 	// lowered is nil if the backend has the problem's encoding.
 	lowered *model.Lowered
 	stop    context.CancelCauseFunc
+	// inherited is the best answer of the backends that failed before this one.
+	inherited *model.Solution
 
 	answered, late atomic.Bool
 	// pending is a reported state that has yet to be checked; checking is the time
@@ -66,7 +68,7 @@ func (s *search) bestResult(stop model.Stop) *model.Result {
 }
 
 func (s *search) run(ctx context.Context, plugin *process) (*model.Result, error) {
-	a := &attempt{search: s, plugin: plugin, request: wire.Request{Problem: s.problem, Params: s.params, Progress: true}}
+	a := &attempt{search: s, plugin: plugin, inherited: s.best, request: wire.Request{Problem: s.problem, Params: s.params, Progress: true}}
 	if err := a.fitParams(); err != nil {
 		return nil, err
 	}
@@ -80,8 +82,12 @@ func (s *search) run(ctx context.Context, plugin *process) (*model.Result, error
 		defer a.enforceTimeLimit()()
 	}
 
+	sent := time.Now()
 	result, err := plugin.solve(solving, &a.request, a.report)
 	if err == nil {
+		if result.Elapsed <= 0 {
+			result.Elapsed = time.Since(sent)
+		}
 		if err := a.checkResult(result); err != nil {
 			_ = a.checkPending() // The first fault is the one to tell.
 			return nil, plugin.reject(err)

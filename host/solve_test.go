@@ -59,6 +59,9 @@ func TestConcurrentSolvesOfEveryEncoding(t *testing.T) {
 func TestUncheckedPassesEverythingAsItIs(t *testing.T) {
 	b, err := newHost(nil).OpenUnchecked(t.Context(), "basic")
 	closeLater(t, b, err)
+	if info, err := b.Describe(t.Context()); err != nil || info.MaxVariables != 16 {
+		t.Errorf("described as %+v, %v", info, err)
+	}
 	target := 0.0
 	q := model.Params{
 		Seed: 1<<64 - 1, Schedule: 9, Replicas: -2, Ladders: 3, FirstLadder: 4, Hot: 5, Cold: 6, AnnealSweeps: 7, Sweeps: 8, TimeLimit: -9,

@@ -119,3 +119,15 @@ func TestFallbackIsExplicitAndAnnounced(t *testing.T) {
 	wantError(t, err, model.ErrInvalid, `unknown option "Mode"; the nearest is "mode"`)
 	h.wantNotices(t, "to backend absent: backend no-device: no device", "to backend crashing: backend absent was not found", "to backend basic: backend crashing ended")
 }
+
+func TestFallbackWithoutTimeKeepsTheBetterAnswer(t *testing.T) {
+	b, err := newHost(&host.Config{Backend: "good", Fallback: []string{"lockstep"}, Backends: map[string]host.Profile{
+		"good":     {Options: map[string]string{"act": "solve-and-fail"}},
+		"lockstep": {Options: map[string]string{"act": "use-time"}},
+	}}).Open(t.Context())
+	p := small(model.Binary)
+	result, err := closeLater(t, b, err).Solve(t.Context(), p, model.Params{TimeLimit: time.Millisecond}, nil)
+	if wantSolutions(t, result, err, optimum(p)); b.Name() != "lockstep" || result.Elapsed <= 0 {
+		t.Errorf("%s answered after %v", b.Name(), result.Elapsed)
+	}
+}
