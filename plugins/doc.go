@@ -4,9 +4,9 @@
 //
 // Implement [Backend]. Describe declares the encodings and capabilities that
 // you have; [model.Binary] alone is enough, because the host turns the others
-// into a penalty QUBO. Solve validates its input, searches until it is done, the
-// time limit passes or its context ends, and returns its best states with their
-// [model.Problem.Energy]. The example below is a whole backend.
+// into a penalty QUBO. Solve refuses bad input with [Info.Check], searches until
+// it is done, the time limit passes or its context ends, and returns its best
+// states with their [model.Problem.Energy]. The example below is a whole backend.
 //
 // Then serve it from a program named lehr-backend-NAME:
 //

@@ -17,16 +17,11 @@ func (descent) Describe(context.Context) (plugins.Info, error) {
 	return plugins.Info{Name: "descent", Version: "1.0", Device: "one CPU core", Encodings: []model.Encoding{model.Binary}}, nil
 }
 
-func (descent) Solve(ctx context.Context, p *model.Problem, params model.Params, _ func(model.Progress)) (*model.Result, error) {
+func (d descent) Solve(ctx context.Context, p *model.Problem, params model.Params, _ func(model.Progress)) (*model.Result, error) {
 	began := time.Now()
-	if err := p.Validate(); err != nil {
+	info, _ := d.Describe(ctx)
+	if err := info.Check(p, params); err != nil {
 		return nil, err
-	}
-	if err := params.Validate(p); err != nil {
-		return nil, err
-	}
-	if p.Encoding != model.Binary {
-		return nil, fmt.Errorf("the %v encoding is %w", p.Encoding, plugins.ErrUnsupported)
 	}
 
 	state := make([]int32, p.N)

@@ -1,0 +1,34 @@
+package plugins_test
+
+import (
+	"errors"
+	"testing"
+
+	"github.com/lehr-solver/lehr/model"
+	"github.com/lehr-solver/lehr/plugins"
+)
+
+func TestCheck(t *testing.T) {
+	info := plugins.Info{
+		Encodings: []model.Encoding{model.Binary}, Capabilities: []plugins.Capability{plugins.Samples}, MaxVariables: 2,
+		Options: []plugins.Option{{Name: "free"}, {Name: "mode", Values: []string{"fast"}}},
+	}
+	for name, c := range map[string]struct {
+		p    model.Problem
+		q    model.Params
+		want error
+	}{
+		"declared":   {model.Problem{N: 2}, model.Params{Samples: 2, Options: map[string]string{"free": "x", "mode": "fast"}}, nil},
+		"problem":    {model.Problem{N: -1}, model.Params{}, model.ErrInvalid},
+		"params":     {model.Problem{}, model.Params{Sweeps: -1}, model.ErrInvalid},
+		"option":     {model.Problem{}, model.Params{Options: map[string]string{"other": ""}}, model.ErrInvalid},
+		"value":      {model.Problem{}, model.Params{Options: map[string]string{"mode": "slow"}}, model.ErrInvalid},
+		"size":       {model.Problem{N: 3}, model.Params{}, model.ErrTooLarge},
+		"encoding":   {model.Problem{Encoding: model.KHot}, model.Params{}, plugins.ErrUnsupported},
+		"capability": {model.Problem{}, model.Params{Sweeps: 1}, plugins.ErrUnsupported},
+	} {
+		if err := info.Check(&c.p, c.q); !errors.Is(err, c.want) {
+			t.Errorf("%s: got %v, want %v", name, err, c.want)
+		}
+	}
+}
