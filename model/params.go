@@ -64,6 +64,7 @@ type Params struct {
 	Persist bool
 	// Tolerance is the gain that no longer counts as progress towards
 	// convergence, as a share of the gap between random states and the best.
+	// Long stretches of search have to gain more, in proportion.
 	Tolerance float64
 
 	// Samples asks for up to this many distinct solutions. The default is 1.

@@ -49,7 +49,7 @@ func visit(t *testing.T, p *model.Problem, temperatures []float64, exchange bool
 			s.Gaps = append(s.Gaps, walk.NewTemp(1/(1/temperatures[k-1]-1/temperature)/m.Unit))
 		}
 	}
-	engine, err := newEngine(search.Job{Model: m, Shape: walk.Shape{Ladders: 1, Replicas: n}, Hottest: s.Rungs[n-1], Threads: 1}, simd.Best())
+	engine, err := newEngine(search.Job{Model: m, Shape: walk.Shape{Ladders: 1, Replicas: n}, Hottest: s.Rungs[n-1], Team: search.NewTeam(1)}, simd.Best())
 	check := func(err error) {
 		if err != nil {
 			t.Fatal(err)

@@ -10,14 +10,14 @@ import (
 // to a thread.
 type lanes struct {
 	ladders []*kernel.Ladder
-	threads int
+	team    *search.Team
 }
 
 func newLanes(job search.Job, program *kernel.Program) (walk.Engine, error) {
 	if err := search.Reserve(float64(job.Shape.Ladders)*float64(job.Model.N*walk.Lanes+1024), "its replicas"); err != nil {
 		return nil, err
 	}
-	e := &lanes{threads: job.Threads}
+	e := &lanes{team: job.Team}
 	for range job.Shape.Ladders {
 		e.ladders = append(e.ladders, program.NewLadder())
 	}
@@ -40,7 +40,7 @@ func (e *lanes) Copy(ladder int, from []uint8) error {
 }
 
 func (e *lanes) Run(stretches []*walk.Stretch) error {
-	search.Each(len(stretches), e.threads, func(l int) { e.RunLadder(l, stretches[l]) })
+	e.team.Each(len(stretches), func(l int) { e.RunLadder(l, stretches[l]) })
 	return nil
 }
 

@@ -11,8 +11,9 @@ import (
 // their fields. Threads beyond one for each ladder share its replicas.
 type rows struct {
 	ladders [][]replica.Replica
-	// team is the number of threads for each ladder.
-	threads, team int
+	// team shares out the ladders, and crews the replicas of each.
+	team  *search.Team
+	crews []*search.Team
 }
 
 func newRows(job search.Job, level simd.Level) (walk.Engine, error) {
@@ -20,11 +21,12 @@ func newRows(job search.Job, level simd.Level) (walk.Engine, error) {
 	if err := search.Reserve(float64(shape.Ladders*shape.Replicas)*(replica.Footprint(job.Model)+1024), "its replicas"); err != nil {
 		return nil, err
 	}
-	// A team meets after every sweep, so each member needs work that dwarfs that.
-	const share = 50e3
-	team := min(job.Threads/shape.Ladders, int(search.SweepCost(job.Model)*float64(shape.Replicas)/share))
-	e := &rows{ladders: make([][]replica.Replica, shape.Ladders), threads: job.Threads, team: team}
+	// A crew meets after every sweep, so each member needs work that dwarfs that.
+	const share = 10e3
+	crew := min(job.Threads/shape.Ladders, shape.Replicas, int(search.SweepCost(job.Model)*float64(shape.Replicas)/share))
+	e := &rows{ladders: make([][]replica.Replica, shape.Ladders), team: job.Team}
 	for l := range e.ladders {
+		e.crews = append(e.crews, search.NewTeam(crew))
 		for range shape.Replicas {
 			e.ladders[l] = append(e.ladders[l], replica.New(job.Model, level))
 		}
@@ -57,7 +59,7 @@ func (e *rows) Copy(ladder int, from []uint8) error {
 }
 
 func (e *rows) Run(stretches []*walk.Stretch) error {
-	search.Each(len(stretches), e.threads, func(l int) { e.RunLadder(l, stretches[l]) })
+	e.team.Each(len(stretches), func(l int) { e.RunLadder(l, stretches[l]) })
 	return nil
 }
 
@@ -69,7 +71,7 @@ func (e *rows) RunLadder(l int, s *walk.Stretch) {
 	for k := range s.Sweeps {
 		s.Temps(k, &temps)
 		key = s.SweepKey(k)
-		search.Each(len(replicas), e.team, sweep)
+		e.crews[l].Each(len(replicas), sweep)
 		for lane, r := range replicas {
 			s.Energy[lane] = r.Energy()
 		}
@@ -79,4 +81,9 @@ func (e *rows) RunLadder(l int, s *walk.Stretch) {
 	}
 }
 
-func (e *rows) Close() error { return nil }
+func (e *rows) Close() error {
+	for _, crew := range e.crews {
+		crew.Close()
+	}
+	return nil
+}

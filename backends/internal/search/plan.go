@@ -49,8 +49,11 @@ func plan(m *walk.Model, params model.Params) (model.Schedule, walk.Shape) {
 			each /= 2
 		}
 	default:
-		// Replicas cost time one by one here, and one long anneal beats many short.
-		for each = 4; each > 1 && float64(each)*cost > 100e3; {
+		// Replicas cost time one by one here: a few are enough to select among.
+		if each = 4; m.Encoding == model.Binary {
+			each = 8
+		}
+		for each > 1 && float64(each)*cost > 600e3 {
 			each /= 2
 		}
 	}

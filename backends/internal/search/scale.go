@@ -1,7 +1,9 @@
 package search
 
 import (
+	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/lehr-solver/lehr/backends/internal/replica"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
@@ -36,19 +38,23 @@ func measure(m *walk.Model, probe replica.Replica, params model.Params) scale {
 
 	var steps histogram
 	var moves []replica.Move
-	variables := 0.0
+	// stiffest is the largest of the variables' cheapest moves.
+	var variables, stiffest float64
 	probe.Survey()
 	for i, stride := 0, max(m.N/1024, 1); i < m.N && steps.total < 1<<18; i++ {
 		if m.Encoding != model.KHot && i%stride != 0 {
 			continue
 		}
 		moves = probe.Moves(moves[:0], i)
-		before := steps.total
+		cheapest := int64(math.MaxInt64)
 		for _, mv := range moves {
-			steps.add(mv.Delta)
+			if mv.Delta > 0 {
+				steps.add(mv.Delta)
+				cheapest = min(cheapest, mv.Delta)
+			}
 		}
-		if steps.total > before {
-			variables++
+		if cheapest < math.MaxInt64 {
+			variables, stiffest = variables+1, max(stiffest, float64(cheapest))
 		}
 	}
 	if steps.total == 0 {
@@ -61,14 +67,14 @@ func measure(m *walk.Model, probe replica.Replica, params model.Params) scale {
 	melts, freezes := 0.17, 0.002
 	switch m.Encoding {
 	case model.KHot:
-		melts, freezes = min(2, 0.2*steps.total/variables), 0.01
+		melts, freezes = min(1, 0.2*steps.total/variables), 0.03
 	case model.OneHot:
-		melts, freezes = min(1, 0.2*steps.total/variables), 0.004
+		melts, freezes = min(0.5, 0.2*steps.total/variables), 0.004
 	}
 	s.hot, s.cold = steps.temperature(melts*variables), steps.temperature(freezes*variables)
 	s.hottest, s.frozen = s.hot, min(s.cold, steps.least/16)
-	if steps.most > 64*s.hot {
-		s.hottest = steps.most / 2
+	if stiffest > 256*s.hot {
+		s.hottest = stiffest / 2
 	}
 	return s
 }
@@ -98,17 +104,16 @@ func randomState(m *walk.Model, key uint64) []int32 {
 
 // histogram holds the sizes of uphill moves in four bins to an octave.
 type histogram struct {
-	bins               [4 * 64]struct{ count, sum float64 }
+	bins               [4 * 64]bin
 	total, least, most float64
 }
 
+type bin struct{ count, sum float64 }
+
 func (h *histogram) add(delta int64) {
-	if delta <= 0 {
-		return
-	}
 	zeros, size := bits.LeadingZeros64(uint64(delta)), float64(delta)
-	bin := &h.bins[4*zeros+int(uint64(delta)<<zeros>>61&3)]
-	bin.count, bin.sum = bin.count+1, bin.sum+size
+	b := &h.bins[4*zeros+int(uint64(delta)<<zeros>>61&3)]
+	b.count, b.sum = b.count+1, b.sum+size
 	if h.total++; h.total == 1 {
 		h.least = size
 	}
@@ -117,13 +122,12 @@ func (h *histogram) add(delta int64) {
 
 // temperature returns that at which the moves' chances add up to rate.
 func (h *histogram) temperature(rate float64) float64 {
+	bins := slices.DeleteFunc(slices.Clone(h.bins[:]), func(b bin) bool { return b.count == 0 })
 	low, high := h.least/32, h.most*2
 	for high > 1.02*low {
 		t, sum := walk.Between(low, high, 0.5), 0.0
-		for _, bin := range &h.bins {
-			if bin.count > 0 {
-				sum += float64(bin.count * walk.Exp(-bin.sum/bin.count/t))
-			}
+		for _, b := range bins {
+			sum += float64(b.count * walk.Exp(-b.sum/b.count/t))
 		}
 		if sum < rate {
 			low = t

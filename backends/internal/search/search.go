@@ -36,6 +36,9 @@ type Job struct {
 	// Hottest bounds every temperature of the search.
 	Hottest walk.Temp
 	Threads int
+	// Team has a thread for each ladder, if there are that many. It is idle
+	// during Engine.Run.
+	Team *Team
 }
 
 type search struct {
@@ -61,6 +64,12 @@ func (d Device) Solve(ctx context.Context, p *model.Problem, params model.Params
 	s := &search{level: d.Level, problem: p, params: params, start: time.Now()}
 	s.log.progress = progress
 	if err := s.prepare(ctx); err != nil {
+		return nil, err
+	}
+	s.Team = NewTeam(min(s.Threads, s.Shape.Ladders))
+	defer s.Team.Close()
+	s.calibrate()
+	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 	if s.engine, err = d.Open(s.Job); err != nil {
@@ -108,10 +117,11 @@ func (s *search) prepare(ctx context.Context) error {
 	if err := Reserve(need, "its ladders and samples"); err != nil {
 		return err
 	}
-	if err := ctx.Err(); err != nil {
-		return err
-	}
+	return ctx.Err()
+}
 
+// calibrate finds the temperatures and sets up the ladders.
+func (s *search) calibrate() {
 	probe, began := replica.New(s.Model, s.level), time.Now()
 	s.scale = measure(s.Model, probe, s.params)
 	s.Hottest = walk.NewTemp(s.scale.hottest)
@@ -121,7 +131,6 @@ func (s *search) prepare(ctx context.Context) error {
 	}
 	s.ladders[0].helper = probe
 	s.epoch, s.watch.checked = s.epochAfter(epoch{number: -1}), math.MaxInt64
-	return ctx.Err()
 }
 
 // Reserve refuses a problem that needs more bytes than are free.
@@ -217,7 +226,7 @@ func (s *search) stages(end int64, do func(from, to int64) error) error {
 
 func (s *search) eachLadder(do func(*ladder) error) error {
 	errs := make([]error, len(s.ladders))
-	Each(len(s.ladders), s.Threads, func(k int) { errs[k] = do(s.ladders[k]) })
+	s.Team.Each(len(s.ladders), func(k int) { errs[k] = do(s.ladders[k]) })
 	for _, err := range errs {
 		if err != nil {
 			return err

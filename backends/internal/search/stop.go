@@ -107,7 +107,10 @@ func (s *search) converged() bool {
 	for _, l := range s.ladders {
 		worst = max(worst, l.Best)
 	}
-	negligible := int64(s.params.Tolerance * float64(max(s.scale.random-best, 0)))
+	// A costly epoch has to gain in proportion.
+	sweep := SweepCost(s.Model) * float64(s.Shape.Replicas)
+	share := min(s.params.Tolerance*max(sweep*float64(s.epoch.length())/25e6, 1), 1)
+	negligible := int64(share * float64(max(s.scale.random-best, 0)))
 	w := &s.watch
 	if s.epoch.number == 0 || w.mark-best > negligible {
 		w.marked = s.done
@@ -126,8 +129,7 @@ func (s *search) converged() bool {
 	if s.params.Tolerance > 0 {
 		// One longer epoch in vain is evidence enough, unless more costs next to
 		// nothing.
-		work := SweepCost(s.Model) * float64(s.Shape.Replicas) * float64(s.done)
-		return w.marked <= s.done/2 && (work >= 10e6 || s.done >= s.patience())
+		return w.marked <= s.done/2 && (sweep*float64(s.done) >= 2e6 || s.done >= s.patience())
 	}
 	// Larger problems hide their optimum longer, and ladders that disagree prove
 	// that one of them has missed it.
