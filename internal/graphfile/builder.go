@@ -52,6 +52,9 @@ func (b *builder) number(claim []byte, first, line int) error {
 	case n > limit:
 		return b.file.Errorf(line, "claims %d vertices; the limit for a file of this size is %d", n, limit)
 	}
+	if err := textfile.CheckMemory(b.file.Name, 32*int64(n)); err != nil {
+		return err
+	}
 	b.ids = numerals(n, func(v int) int { return v + first })
 	return nil
 }

@@ -31,6 +31,9 @@ func readEdgeList(b *builder) error {
 	if err != nil {
 		return err
 	}
+	if err := l.checkMemory(); err != nil {
+		return err
+	}
 	if !l.readPlain() {
 		if err := l.readRows(); err != nil {
 			return err
@@ -60,6 +63,24 @@ func newEdgeList(b *builder, t *table) (*edgeList, error) {
 		return nil, b.file.Errorf(body[0].line, "the rows are in brackets; remove them, or put the identifiers in double quotes")
 	}
 	return l, nil
+}
+
+// checkMemory estimates the records and the graph from the rows in a few windows
+// of the file.
+func (l *edgeList) checkMemory() error {
+	const windows, width = 16, 4096
+	text, rows := l.file.Data, 0
+	if len(text) < windows*width {
+		return nil
+	}
+	for i := range windows {
+		rows += bytes.Count(text[len(text)/windows*i:][:width], []byte("\n"))
+	}
+	perRow := int64(20)
+	if l.weight >= 0 && l.width > 2 {
+		perRow = 44
+	}
+	return textfile.CheckMemory(l.file.Name, perRow*int64(rows)*int64(len(text))/(windows*width))
 }
 
 func opensBracket(field []byte) bool {

@@ -3,6 +3,7 @@ package graphfile
 import (
 	"bytes"
 	"encoding/binary"
+	"math"
 	"math/bits"
 	"runtime"
 	"slices"
@@ -215,35 +216,57 @@ func (c *chunk) scan() {
 }
 
 // scanPairs reads rows of two numbers of up to 7 digits for as long as they
-// last, eight bytes at a time. It returns the new position and row count.
+// last. It returns the new position and row count. The ends of the numbers in 64
+// bytes are found first, so that no row waits for the one before it.
 func (c *chunk) scanPairs(at, n int) (int, int) {
 	text, from, to, limit, separator := c.text, c.from, c.to, c.limit, c.separator
-	for at+16 <= len(text) {
-		window := (*[16]byte)(text[at:])
-		u, i := leadingNumber(binary.LittleEndian.Uint64(window[:]))
-		v, j := leadingNumber(binary.LittleEndian.Uint64(window[i&7+1:]))
-		if i&7 == 0 || j&7 == 0 || window[i&7] != separator || window[(i+j+1)&15] != '\n' ||
-			u < leastNumber[i&7] || v < leastNumber[j&7] || max(u, v) >= limit {
+	for at+72 <= len(text) {
+		window := (*[72]byte)(text[at:])
+		var ends uint64
+		for k := range 8 {
+			ends = ends>>8 | nonDigits(binary.LittleEndian.Uint64(window[8*k:]))
+		}
+		start := 0
+		for ends&(ends-1) != 0 {
+			middle := bits.TrailingZeros64(ends) & 63
+			ends &= ends - 1
+			end := bits.TrailingZeros64(ends) & 63
+			ends &= ends - 1
+			i, j := uint(middle-start), uint(end-middle-1)
+			u := number(binary.LittleEndian.Uint64(window[start&63:]), i)
+			v := number(binary.LittleEndian.Uint64(window[middle+1:]), j)
+			if i|j > 7 || window[middle] != separator || window[end] != '\n' ||
+				u < leastNumber[i&7] || v < leastNumber[j&7] || max(u, v) >= limit {
+				return at + start, n
+			}
+			from[n], to[n] = int32(u), int32(v)
+			start = end + 1
+			n++
+		}
+		if at += start; start == 0 {
 			break
 		}
-		from[n], to[n] = int32(u), int32(v)
-		at += i + j + 2
-		n++
 	}
 	return at, n
 }
 
 // leastNumber is, for each count of digits, the least with no leading zero.
-var leastNumber = [8]uint32{0, 0, 10, 100, 1e3, 1e4, 1e5, 1e6}
+var leastNumber = [8]uint32{math.MaxUint32, 0, 10, 100, 1e3, 1e4, 1e5, 1e6}
 
-// leadingNumber returns the value and count of the digits that word starts with.
-func leadingNumber(word uint64) (value uint32, digits int) {
+// nonDigits sets bit 56+k if byte k of word is not a digit.
+func nonDigits(word uint64) uint64 {
 	word ^= 0x3030303030303030
-	digits = bits.TrailingZeros64((word+0x0606060606060606|word)&0xF0F0F0F0F0F0F0F0) >> 3
-	word <<= (64 - 8*digits) & 63
+	marks := (word&0x7F7F7F7F7F7F7F7F + 0x7676767676767676 | word) & 0x8080808080808080
+	return marks * 0x0002040810204081 & (0xFF << 56)
+}
+
+// number returns the value of the digits that word starts with, by adding
+// neighbours in three rounds.
+func number(word uint64, digits uint) uint32 {
+	word = word << ((64 - 8*digits) & 63) & 0x0F0F0F0F0F0F0F0F
 	word = word * (10<<8 + 1) >> 8 & 0x00FF00FF00FF00FF
 	word = word * (100<<16 + 1) >> 16 & 0x0000FFFF0000FFFF
-	return uint32(word * (10000<<32 + 1) >> 32), digits
+	return uint32(word * (10000<<32 + 1) >> 32)
 }
 
 // scanRow reads one line as record n.

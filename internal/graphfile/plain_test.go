@@ -55,8 +55,17 @@ func TestFastPathMatchesTheGeneralOne(t *testing.T) {
 	}
 }
 
+func TestFastPathNoticesEveryOddByte(t *testing.T) {
+	text := strings.Repeat("10 2\n3 44\n555 0\n12345 8\n", 7)
+	for at := range 80 {
+		for _, odd := range []string{"", "0", "000", "9999", "/", ":", " ", "\n", ",", "ù", "-"} {
+			comparePaths(t, text[:at]+odd+text[at+1:])
+		}
+	}
+}
+
 func FuzzFastPath(f *testing.F) {
-	f.Add("10 2\n3 44\n555 6\n7 8\n9 10\n11 12\n")
+	f.Add(strings.Repeat("10 2\n3 44\n555 6\n7 8\n", 6))
 	for _, e := range edgeListExamples() {
 		f.Add(e.text)
 	}

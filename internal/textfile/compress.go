@@ -11,7 +11,7 @@ import (
 // whichever is more. Edge lists expand by about 4, sparse matrices written in
 // full by a few hundred, and a bomb by 1000.
 const (
-	freeExpansion = 256 << 20
+	freeExpansion = 64 << 20
 	maxRatio      = 300
 )
 
@@ -42,7 +42,7 @@ func decompress(name string, raw []byte) ([]byte, error) {
 	}
 	size := int64(len(raw))
 	limit := min(MaxSize, max(freeExpansion, maxRatio*size))
-	usual := min(limit, 8*size+1<<20)
+	usual := min(limit, 8*size+1<<20, 256<<20)
 	data, err := io.ReadAll(io.LimitReader(in, usual))
 	if err != nil {
 		return nil, damaged(err)
@@ -56,6 +56,9 @@ func decompress(name string, raw []byte) ([]byte, error) {
 	case usual+rest > limit:
 		return nil, Errorf(name, 0, "expands to more than %d MiB, the limit for a compressed file of its size; "+
 			"if it is genuine, decompress it first", limit>>20)
+	}
+	if err := CheckMemory(name, usual+rest); err != nil {
+		return nil, err
 	}
 	data = make([]byte, usual+rest)
 	if in, err = open(bytes.NewReader(raw)); err == nil {

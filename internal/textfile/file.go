@@ -49,15 +49,19 @@ func Read(path string, stdin io.Reader) (*File, error) {
 func read(name string, in io.Reader) (*File, error) {
 	const block = 64 << 10
 	size := int64(block)
+	var regular *os.File
 	if file, ok := in.(*os.File); ok {
 		if info, err := file.Stat(); err == nil && info.IsDir() {
 			return nil, Errorf(name, 0, "is a folder, not a file")
-		} else if err == nil && info.Mode().IsRegular() {
-			size = info.Size()
+		} else if at, seekErr := file.Seek(0, io.SeekCurrent); err == nil && info.Mode().IsRegular() && seekErr == nil && at == 0 {
+			regular, size = file, info.Size()
 		}
 	}
 	if size > MaxSize {
 		return nil, tooLarge(name)
+	}
+	if err := CheckMemory(name, size); err != nil {
+		return nil, err
 	}
 	// The first block alone is enough to turn away an endless device.
 	head := make([]byte, min(size+1, block))
@@ -67,19 +71,46 @@ func read(name string, in io.Reader) (*File, error) {
 	} else if err != nil {
 		return nil, pathError(name, "cannot read", err)
 	}
-	if n == block && decompressor(head) == nil {
-		if err := checkText(name, head); err != nil {
-			return nil, err
+	compressed := decompressor(head) != nil
+	if n == block && !compressed {
+		if wide, _ := wideEncoding(head); checkText(name, head) != nil || wide == nil && bytes.IndexByte(head, 0) >= 0 {
+			return Decode(name, head) // It words the error.
 		}
 	}
-	all := bytes.NewBuffer(append(make([]byte, 0, size+2*bytes.MinRead), head...))
-	if _, err := all.ReadFrom(io.LimitReader(in, MaxSize+1-int64(n))); err != nil {
-		return nil, pathError(name, "cannot read", err)
+	if regular != nil && size >= largeFile {
+		if data, clean := readLarge(regular, int(size)); clean && !compressed {
+			return &File{Name: name, Data: data}, nil
+		} else if data != nil {
+			return Decode(name, data)
+		}
 	}
-	if int64(all.Len()) > MaxSize {
-		return nil, tooLarge(name)
+	data, err := readAll(name, in, head, size)
+	if err != nil {
+		return nil, err
 	}
-	return Decode(name, all.Bytes())
+	return Decode(name, data)
+}
+
+// readAll appends the rest of in, whose whole size is likely to be hint, to data.
+func readAll(name string, in io.Reader, data []byte, hint int64) ([]byte, error) {
+	for {
+		if len(data) == cap(data) {
+			size := min(max(hint+1, 2*int64(len(data))), MaxSize)
+			if err := CheckMemory(name, size); err != nil {
+				return nil, err
+			}
+			data = append(make([]byte, 0, size), data...)
+		}
+		n, err := in.Read(data[len(data):cap(data)])
+		switch data = data[:len(data)+n]; {
+		case errors.Is(err, io.EOF):
+			return data, nil
+		case err != nil:
+			return nil, pathError(name, "cannot read", err)
+		case len(data) == MaxSize:
+			return nil, tooLarge(name)
+		}
+	}
 }
 
 // Errorf returns an [*Error] about a line of f, or about all of f if line is 0.

@@ -5,6 +5,7 @@ import (
 	"compress/gzip"
 	"errors"
 	"io"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -84,7 +85,9 @@ func TestUnreadableInputIsNamed(t *testing.T) {
 		_, err := Read("-", strings.NewReader(raw))
 		wantError(t, err, want)
 	}
-	_, err := Read(t.TempDir(), nil)
+	_, err := Read("-", rand.NewChaCha8([32]byte{}))
+	wantError(t, err, "not a text file")
+	_, err = Read(t.TempDir(), nil)
 	wantError(t, err, "is a folder")
 	_, err = Read(filepath.Join(t.TempDir(), "absent"), nil)
 	if wantError(t, err, "absent: cannot read"); !errors.Is(err, os.ErrNotExist) {
@@ -94,7 +97,7 @@ func TestUnreadableInputIsNamed(t *testing.T) {
 
 func TestLargeFilesAreReadWhole(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "edges")
-	for _, size := range []int{0, 1, 64<<10 - 1, 64 << 10, 64<<10 + 1, 3 << 20} {
+	for _, size := range []int{0, 1, 64<<10 - 1, 64 << 10, 64<<10 + 1, largeFile + 3} {
 		text := strings.Repeat("7", size)
 		for _, raw := range []string{text, gzipped(text)} {
 			must(0, os.WriteFile(path, []byte(raw), 0o600))
@@ -105,13 +108,30 @@ func TestLargeFilesAreReadWhole(t *testing.T) {
 	}
 }
 
+func TestLargeFilesAreDecodedLikeSmallOnes(t *testing.T) {
+	path, filler := filepath.Join(t.TempDir(), "edges"), strings.Repeat("1 2\n", largeFile/4)
+	for tail, want := range map[string]string{"a\r\n": "a\n", "\xe9": "é", "é": "é", byteOrderMark + "a": "a", "\x1a": ""} {
+		must(0, os.WriteFile(path, []byte(filler+tail), 0o600))
+		if got := must(Read(path, nil)).Data; string(got) != filler+want {
+			t.Errorf("the end %q became %q", tail, got[len(filler):])
+		}
+	}
+}
+
+func TestMemoryIsCheckedBeforeItIsTaken(t *testing.T) {
+	wantError(t, CheckMemory("f", 1<<62), "f: is too large for memory")
+	if err := CheckMemory("f", 64<<20); err != nil {
+		t.Error(err)
+	}
+}
+
 func TestBombIsRefusedInLittleMemory(t *testing.T) {
-	bomb := []byte(strings.Repeat(gzipped(strings.Repeat("1 2\n", 1<<20)), 100))
+	bomb := []byte(strings.Repeat(gzipped(strings.Repeat("1 2\n", 1<<20)), 30))
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
 	_, err := Decode("bomb", bomb)
 	runtime.ReadMemStats(&after)
-	wantError(t, err, "expands to more than 256 MiB")
+	wantError(t, err, "expands to more than 64 MiB")
 	if used := after.TotalAlloc - before.TotalAlloc; used > 32<<20 {
 		t.Errorf("allocated %d bytes", used)
 	}
