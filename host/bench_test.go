@@ -28,12 +28,17 @@ func BenchmarkStart(b *testing.B) {
 }
 
 func BenchmarkRoundTrip(b *testing.B) {
-	backend, p, q := newHost(nil).open(b, "good"), small(model.Binary), act("report+first")
-	q.TimeLimit = 10 * time.Second
-	for b.Loop() {
-		if _, err := backend.Solve(b.Context(), p, q, nil); err != nil {
-			b.Fatal(err)
-		}
+	backend, p := newHost(nil).open(b, "good"), small(model.Binary)
+	for name, does := range map[string]string{"result": "first", "progress and result": "report+first"} {
+		b.Run(name, func(b *testing.B) {
+			q := act(does)
+			q.TimeLimit = 10 * time.Second
+			for b.Loop() {
+				if _, err := backend.Solve(b.Context(), p, q, nil); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
 	}
 }
 
