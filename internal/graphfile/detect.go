@@ -35,7 +35,7 @@ func detect(file *textfile.File, options Options) (string, error) {
 // openings match how files start. They are compiled on first use, so that a
 // command that reads no graph starts no slower.
 var openings = sync.OnceValue(func() (starts struct{ xml, json, dot, gml *regexp.Regexp }) {
-	starts.xml = regexp.MustCompile(`(?i)^<(\?xml|!--|!doctype|html[\s>]+[<l]|(\w+:)?(graphml|gexf)[\s>])`)
+	starts.xml = regexp.MustCompile(`(?i)^<(\?xml|!--|!doctype|\w+\s+xmlns[=:]|html[\s>]+[<l]|(\w+:)?(graphml|gexf)[\s>])`)
 	starts.json = regexp.MustCompile(`^(\{\s*["}]|\[\s*[\[{]|\{\s*'\w+':)`)
 	starts.dot = regexp.MustCompile(`(?i)^(strict\s+)?(di)?graph(\s+[^\s"{]+|\s*"([^"\\]|\\.)*")?(\s|//.*|/\*(?s:.*?)\*/)*\{`)
 	starts.gml = regexp.MustCompile(`(?i)^(\w+\s+("[^"]*"|\S+)\s+|#.*\n\s*)*graph\s*\[`)

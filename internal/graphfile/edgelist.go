@@ -197,6 +197,8 @@ func (l *edgeList) explain() {
 	if l.guessed && looksLikeTimes(l.weights) {
 		l.weights, l.weighed = nil, 0
 		l.remark("column %s looks like timestamps and was ignored (--weight %d takes it as weights)", name(l.weight), l.weight+1)
+	} else if l.guessed && len(l.weights) >= 20 && slices.IsSorted(l.weights) && l.weights[len(l.weights)-1] >= l.weights[0]+20 {
+		l.remark("weights from column %s, though it only rises, as times do (--unweighted ignores it)", name(l.weight))
 	} else if l.header != nil && l.weight >= 0 && l.weighed > 0 {
 		l.remark("weights from the column %s", name(l.weight))
 	}

@@ -101,6 +101,8 @@ func edgeListExamples() []example {
 
 		{name: "seconds", text: "1 2 1082040961\n2 3 1082155839\n", want: numbers, note: "looks like timestamps"},
 		{name: "milliseconds", text: "a,b,1700000000123\nb,c,1700000000456\n", want: path, note: "timestamps"},
+		{name: "an unknown time", text: "1 2 1082040961\n2 3 0\n", want: numbers, note: "timestamps"},
+		{name: "rising numbers like times", text: strings.Repeat("a b 1\n", 20) + "b c 60\n", want: "a-b:20 b-c:60", note: "only rises"},
 		{name: "dates", text: "a b 20240131\nb c 20240201\n", want: path, note: "timestamps"},
 		{name: "years", text: "a b 1999\nb c 2004\n", want: path, note: "timestamps"},
 		{name: "times on request", text: "a b 1999\nb c 2004\n", options: Options{Weight: "3"}, want: "a-b:1999 b-c:2004"},
@@ -237,6 +239,7 @@ func badExamples() []example {
 		{text: "Target,Type,Weight\na,Undirected,1\nb,Undirected,2\n", want: "choose them with --source and --target"},
 		{text: ",a,b,c,d\na,0,1,0,0\nb,1,0,0,0\nc,0,0,0,1\nd,0,0,1,0\nTotal,1,1,1,1\n", want: "as many rows as columns"},
 		{text: ",a,b,c,d\na,0,n/a,0,0\nb,1,0,0,0\nc,0,0,0,1\nd,0,0,1,0\n", want: `line 2: the weight "n/a"`},
+		{text: `<svg xmlns="x"/>`, want: `the XML root is "svg"`},
 		{text: "sep=;\na", want: "line 2: an edge needs two vertices"},
 		{text: "0 1\n1 2 3 4\n", want: "line 2: has 4 columns"},
 		{text: "a,b\nb,c\n\"c,d\n", want: "line 3: a quote is opened"},

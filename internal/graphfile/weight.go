@@ -111,10 +111,11 @@ func (d *decimals) check(file *textfile.File) error {
 
 // looksLikeTimes reports whether all values are moments of one kind: Unix times
 // from 1980 to 2100 in seconds down to nanoseconds, dates as YYYYMMDD with or
-// without hhmmss, or years.
+// without hhmmss, or years. A 0 stands for an unknown one.
 func looksLikeTimes(values []float64) bool {
 	all := func(is func(float64) bool) bool {
-		return len(values) > 0 && !slices.ContainsFunc(values, func(x float64) bool { return !is(x) })
+		return slices.ContainsFunc(values, func(x float64) bool { return x != 0 }) &&
+			every(values, func(x float64) bool { return x == 0 || is(x) })
 	}
 	for _, unit := range []float64{1, 1e3, 1e6, 1e9} {
 		if all(func(x float64) bool { return x >= 3.2e8*unit && x <= 4.1e9*unit }) {
