@@ -95,8 +95,8 @@ def main() -> None:
     options = parse()
     logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
     logging.getLogger(__package__).setLevel(logging.DEBUG if options.verbose else logging.INFO)
+    search(options)
     if options.search:
-        search(options)
         return
 
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[: options.cores])

@@ -35,10 +35,12 @@ def processor() -> tuple[str, list[str]]:
 
 
 def search(options: argparse.Namespace) -> None:
-    """Chooses the targets and the peers' settings again."""
+    """Chooses the targets and peers' settings that are missing, or with --search all."""
     library = Library(options.data, options.cache / "instances")
     for name in RACED:
-        if name in options.instances:
+        missing = "tts" in options.parts and name not in store.read(SETTINGS)
+        if name in options.instances and (missing or options.search):
+            log.info("searching for the peers' settings on %s", name)
             found = Search(library.load(name), HORIZON * options.budget).run()
             store.write(SETTINGS, {**store.read(SETTINGS), name: found})
             log.info("%s: %s", name, found)
@@ -86,7 +88,6 @@ class Session:
 
     def tts(self, name: str) -> Record:
         if not (chosen := self.settings.get(name)):
-            log.warning("%s is left out until --search has chosen its settings", name)
             return {}
         solvers: Part = {}
 
