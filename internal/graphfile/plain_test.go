@@ -82,7 +82,10 @@ func BenchmarkRead(b *testing.B) {
 	// sorted lists each vertex's higher neighbours in order, as most data sets do.
 	sorted := func(n, edges int) func([]byte, int) []byte {
 		u, v := 0, 0
-		return func(text []byte, _ int) []byte {
+		return func(text []byte, k int) []byte {
+			if k == 0 {
+				u, v = 0, 0
+			}
 			for v += 1 + random.IntN(n*n/edges*9/10); v >= n; v += u + 1 - n {
 				u++
 			}
