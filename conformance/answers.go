@@ -26,7 +26,7 @@ func optimum(e model.Encoding, name, text string, build func() []*model.Problem)
 	return requirement{fmt.Sprintf("%v/%s", e, name), text, nil, func(ctx context.Context, s *session) error {
 		problems := build()
 		for k, p := range problems {
-			if _, err := s.reach(ctx, p, bruteForce(p), uint64(k)); err != nil {
+			if err := s.reaches(ctx, p, bruteForce(p)); err != nil {
 				return fmt.Errorf("problem %d of %d (N %d, K %d): %w", k+1, len(problems), p.N, p.K, err)
 			}
 		}
@@ -146,8 +146,7 @@ func checkEnergy(ctx context.Context, s *session, e model.Encoding) error {
 // answer depends on all of them and yet costs a slow device nothing.
 func checkLargeSparse(ctx context.Context, s *session) error {
 	p := recipe{encoding: s.native(), seed: 60}.build()
-	_, err := s.reach(ctx, scatter(p, 1<<20/len(p.Sparse.Value)+1), bruteForce(p), 0)
-	return err
+	return s.reaches(ctx, scatter(p, 1<<20/len(p.Sparse.Value)+1), bruteForce(p))
 }
 
 func checkLargeDense(ctx context.Context, s *session) error {

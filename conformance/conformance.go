@@ -17,6 +17,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/lehr-solver/lehr/model"
 	"github.com/lehr-solver/lehr/plugins"
 )
 
@@ -87,7 +88,7 @@ func Run(ctx context.Context, config Config, subjects ...Subject) (*Report, erro
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", subject.Name, err)
 		}
-		s.name = subject.Name
+		s.name, s.compared = subject.Name, len(subjects) > 1
 		sessions = append(sessions, s)
 	}
 	for _, s := range sessions {
@@ -122,14 +123,14 @@ type requirement struct {
 
 func (c Config) selected() ([]requirement, error) {
 	if !(c.TimeScale >= 0 && c.TimeScale <= 1e6) {
-		return nil, fmt.Errorf("the time scale is %v; it must be positive and at most 1e6", c.TimeScale)
+		return nil, fmt.Errorf("%w: the time scale is %v; it must be positive and at most 1e6", model.ErrInvalid, c.TimeScale)
 	}
 	cases := slices.Concat(contractCases(), answerCases(), controlCases(), capabilityCases(), lockstepCases(), recoveryCases())
 	if c.Cases != nil {
 		cases = slices.DeleteFunc(cases, func(r requirement) bool { return !c.Cases.MatchString(r.name) })
 	}
 	if len(cases) == 0 {
-		return nil, fmt.Errorf("no case has a name that matches %q", c.Cases)
+		return nil, fmt.Errorf("%w: no case has a name that matches %q", model.ErrInvalid, c.Cases)
 	}
 	return cases, nil
 }

@@ -62,10 +62,10 @@ func (s *session) refuses(ctx context.Context, requests []request) error {
 		}
 		_, err := s.call(ctx, r.p, r.params, nil)
 		if err == nil {
-			return fmt.Errorf("accepted %s, want the error %q", r.what, r.want)
+			return fmt.Errorf("accepted %s, want the error %q", r.what, r.want.Error())
 		}
 		if !errors.Is(err, r.want) {
-			return fmt.Errorf("answered %s with %q, which is not of the kind %q", r.what, err, r.want)
+			return fmt.Errorf("answered %s with %q, which is not of the kind %q", r.what, err.Error(), r.want.Error())
 		}
 	}
 	if _, err := s.solve(ctx, s.rugged(1), s.brief(1), nil); err != nil {

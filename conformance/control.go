@@ -84,6 +84,8 @@ func (s *session) runsFor(ctx context.Context, limit time.Duration) error {
 	// A backend may stop short rather than begin a step that would overrun.
 	if took := time.Since(start); took < limit/2 {
 		return fmt.Errorf("returned after %v, although told to persist", took)
+	} else if took > limit+s.scaled(grace) {
+		return fmt.Errorf("overran by %v, and %v is allowed", took-limit, s.scaled(grace))
 	}
 	return wantStop(result, model.StopTime)
 }
@@ -163,8 +165,7 @@ func checkConcurrent(ctx context.Context, s *session) error {
 		g := bruteForce(p)
 		group.Go(func() error {
 			<-start
-			_, err := s.reach(ctx, p, g, k)
-			return err
+			return s.reaches(ctx, p, g)
 		})
 	}
 	close(start)

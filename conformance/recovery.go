@@ -51,8 +51,11 @@ func checkRecovery(ctx context.Context, s *session, name, id string, method form
 	start := time.Now()
 	// Medoids short of the best may still give the partition, which is all that
 	// is required of one backend alone.
-	best, err := s.reach(ctx, f.Problem, goal{e, e + 1e-9*size}, 1)
-	if best == nil {
+	best, err := s.persevere(ctx, f.Problem, e+1e-9*size, func(solution model.Solution) bool {
+		decoded, err := f.Decode(solution.State)
+		return !s.compared && err == nil && slices.Equal(renumbered(decoded.Labels), planted)
+	})
+	if err != nil {
 		return err
 	}
 	elapsed := time.Since(start)

@@ -30,6 +30,8 @@ type session struct {
 	backend plugins.Backend
 	info    plugins.Info
 	config  Config
+	// compared says that other backends' energies will be held against this one's.
+	compared bool
 	// clusterings holds what the recovery cases found, by case name.
 	clusterings map[string]clustering
 }
@@ -105,18 +107,12 @@ func (s *session) call(ctx context.Context, p *model.Problem, params model.Param
 		result, err := s.backend.Solve(inner, p, params, progress)
 		answers <- answer{result, err}
 	}()
-	wait := s.scaled(patience)
-	if params.TimeLimit > 0 {
-		wait = params.TimeLimit + s.scaled(grace)
-	}
+	wait := s.scaled(patience) + max(params.TimeLimit, 0)
 	select {
 	case a := <-answers:
 		return a.result, a.err
 	case <-time.After(wait):
-		if params.TimeLimit > 0 {
-			return nil, fmt.Errorf("still running %v after its time limit", s.scaled(grace))
-		}
-		return nil, fmt.Errorf("gave no answer in %v; a slow device needs a larger time scale", wait)
+		return nil, fmt.Errorf("gave no answer in %v; a slow device needs a larger time scale", wait.Round(time.Millisecond))
 	case <-ctx.Done():
 	}
 	select {
@@ -164,7 +160,7 @@ func (s *session) solveLowered(ctx context.Context, p *model.Problem, params mod
 	if !slices.Contains(s.info.Encodings, model.Binary) {
 		return nil, undeclared(fmt.Sprintf("%v is not declared", p.Encoding))
 	}
-	lowered, err := p.Lower(model.LowerOptions{})
+	lowered, err := model.Lower(ctx, p, model.LowerOptions{})
 	if err != nil {
 		return nil, err
 	}
@@ -181,41 +177,44 @@ func (s *session) solveLowered(ctx context.Context, p *model.Problem, params mod
 	return result, nil
 }
 
-// reach searches ever longer until it meets the goal, so that a quick backend
-// pays little and a weak one gets its chance. If it does not, it returns its best
-// with the error.
-func (s *session) reach(ctx context.Context, p *model.Problem, g goal, seed uint64) (*model.Solution, error) {
-	var best *model.Solution
-	start := time.Now()
+// persevere searches ever longer until it is content, so that a quick backend
+// pays little and a weak one gets its chance. It returns its best in any case.
+func (s *session) persevere(ctx context.Context, p *model.Problem, target float64, content func(model.Solution) bool) (model.Solution, error) {
+	best, start := model.Solution{Energy: math.Inf(1)}, time.Now()
 	for attempt := range 7 {
-		params := model.Params{Seed: seed + uint64(attempt)<<8, Replicas: few}
-		switch {
-		case s.has(plugins.SweepLimit):
-			params.Sweeps = 32 << (2 * attempt)
-			if attempt > 0 {
-				params.TimeLimit = s.scaled(patience)
-			}
-		case attempt > 0:
-			params.Persist, params.TimeLimit = true, s.scaled(moment<<attempt)
+		params := model.Params{Seed: uint64(attempt), Replicas: few}
+		if s.has(plugins.SweepLimit) {
+			params.Sweeps, params.TimeLimit = 32<<(2*attempt), s.scaled(patience)
+		} else {
+			params.Persist, params.TimeLimit = attempt > 0, s.scaled(moment<<attempt)
 		}
 		if s.has(plugins.Target) {
-			params.Target = new(g.target)
+			params.Target = new(target)
 		}
 		result, err := s.solve(ctx, p, params, nil)
 		if err != nil {
-			return nil, err
+			return best, err
 		}
-		if best == nil || result.Solutions[0].Energy < best.Energy {
-			best = &result.Solutions[0]
+		if result.Solutions[0].Energy < best.Energy {
+			best = result.Solutions[0]
 		}
-		if best.Energy <= g.target {
-			return best, nil
-		}
-		if time.Since(start) > s.scaled(patience) || ctx.Err() != nil {
+		if best.Energy <= target || content != nil && content(best) || time.Since(start) > s.scaled(patience) {
 			break
 		}
+		if err := ctx.Err(); err != nil {
+			return best, err
+		}
 	}
-	return best, fmt.Errorf("reached energy %v in %v, and the optimum is %v", best.Energy, time.Since(start).Round(time.Millisecond), g.energy)
+	return best, nil
+}
+
+// reaches requires the optimum of p.
+func (s *session) reaches(ctx context.Context, p *model.Problem, g goal) error {
+	best, err := s.persevere(ctx, p, g.target, nil)
+	if err == nil && best.Energy > g.target {
+		return fmt.Errorf("got no lower than energy %v, and the optimum is %v", best.Energy, g.energy)
+	}
+	return err
 }
 
 // tolerance is the host's: the error allowed in a reported energy, as a share

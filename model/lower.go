@@ -71,11 +71,6 @@ func Lower(ctx context.Context, p *Problem, opts LowerOptions) (*Lowered, error)
 	return l, nil
 }
 
-// Lower is the function [Lower] without a context.
-func (p *Problem) Lower(opts LowerOptions) (*Lowered, error) {
-	return Lower(context.Background(), p, opts)
-}
-
 // checkLoweredSize counts in float64, which cannot overflow.
 func (p *Problem) checkLoweredSize(opts LowerOptions) error {
 	n := float64(p.N)
