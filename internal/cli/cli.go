@@ -100,6 +100,8 @@ func newRootCommand(a *app) *cobra.Command {
 		newScoreCommand(a),
 		newGenerateCommand(a),
 		newBackendsCommand(a),
+		newConformanceCommand(a),
+		newCompareCommand(a),
 		newVersionCommand(a),
 	)
 	// Left alone, cobra answers an unknown shell with its help and status 0.

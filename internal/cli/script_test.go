@@ -24,9 +24,10 @@ import (
 // The test binary is also these programs, which the scripts find on PATH.
 func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){
-		"lehr":               func() { os.Exit(Main()) },
-		"lehr-backend-probe": func() { plugins.Serve(probe{cpu.New()}) },
-		"exits":              exits,
+		"lehr":                func() { os.Exit(Main()) },
+		"lehr-backend-probe":  func() { plugins.Serve(probe{cpu.New()}) },
+		"lehr-backend-astray": func() { plugins.Serve(astray{cpu.New()}) },
+		"exits":               exits,
 	})
 }
 
