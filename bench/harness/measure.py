@@ -43,6 +43,8 @@ class Trial:
     def peer(self, peer: Peer, setting: Setting, best: float) -> Record:
         """Runs a peer, but stops once it is surely slower than the TTS `best`."""
         reads = tts.Reads(peer.setup_seconds(setting.shape, time.perf_counter), setting.batch)
+        if reads.setup > max(best, self.horizon):
+            return {"tts": reads.setup, "bounded": True, "hits": 0, "tries": 0, "ns": None}
         size, dropped = setting.batch, False
         calls: list[Call] = []
         fork = multiprocessing.get_context("fork")
