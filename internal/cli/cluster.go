@@ -65,6 +65,7 @@ type clusterCommand struct {
 	input         inputFlags
 	method        methodFlags
 	search        searchFlags
+	page          reportFlag
 	truth, export string
 }
 
@@ -90,7 +91,7 @@ The format of GRAPH is detected from its content; "-" is standard input. The
 result is CSV with each vertex and its cluster, and -o also writes .tsv, .json,
 .graphml, .gexf and .gml. The quality of the clusters goes to standard error.`,
 		Example: `  lehr cluster examples/karate.gml -k 2 --truth club
-  lehr cluster edges.csv -k 12 --method qp -o clusters.graphml
+  lehr cluster edges.csv -k 12 --method qp -o clusters.graphml --report clusters.html
   lehr generate paper G1 | lehr cluster - -k 5 --json`,
 		Args: arguments("GRAPH"),
 		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd, args[0]) },
@@ -99,6 +100,7 @@ result is CSV with each vertex and its cluster, and -o also writes .tsv, .json,
 	c.method.register(cmd)
 	cmd.Flags().StringVar(&c.truth, "truth", "", truthUsage)
 	cmd.Flags().StringVar(&c.export, "export", "", "also write the problem to `FILE`, as JSON that 'lehr solve' reads")
+	c.page.register(cmd)
 	c.input.registerGraph(cmd)
 	a.addBackendFlag(cmd)
 	c.search.register(cmd)
@@ -153,6 +155,7 @@ func (c *clusterCommand) run(cmd *cobra.Command, path string) error {
 	s.close()
 	result.record = s.record(cmd, found.Result, failure)
 	result.Settings["method"] = result.Method
+	reported := c.page.writeCluster(result, g, found)
 	err = out.write(result, func(w io.Writer) error {
 		return g.WriteClusters(w, out.format, found.Labels, result.provenance())
 	})
@@ -161,16 +164,22 @@ func (c *clusterCommand) run(cmd *cobra.Command, path string) error {
 	for _, line := range result.lines() {
 		c.say("%s", line)
 	}
-	return errors.Join(failure, err)
+	return errors.Join(failure, err, reported)
 }
 
-// outputs checks -o and --export. The second result is nil without --export.
+// outputs checks -o, --report and --export. The second result is nil without --export.
 func (c *clusterCommand) outputs(graphPath string) (*output, *textfile.Output, error) {
 	if err := oneStdin(graphPath, c.truth); err != nil {
 		return nil, nil, err
 	}
 	out, err := c.newOutput([]string{"csv", "tsv", "graphml", "gexf", "gml"}, graphPath, c.truth)
 	if err != nil {
+		return nil, nil, err
+	}
+	if c.export == "-" && c.page.path == "-" {
+		return nil, nil, usagef("--export and --report cannot both go to standard output")
+	}
+	if err := c.page.create(c.app, out, graphPath, c.truth, c.export); err != nil {
 		return nil, nil, err
 	}
 	export, err := c.createBeside(out, "--export", c.export, graphPath, c.truth)

@@ -7,7 +7,6 @@ import (
 	"io"
 	"slices"
 	"text/tabwriter"
-	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -24,6 +23,7 @@ type compareCommand struct {
 	input    inputFlags
 	method   methodFlags
 	search   searchFlags
+	page     reportFlag
 	// graphOnly and problemOnly name the flags that suit one kind of input.
 	graphOnly, problemOnly []string
 }
@@ -58,6 +58,7 @@ backends disagree on any seed.`,
 	cmd.Flags().SortFlags = false
 	a.addBackendsFlag(cmd, &c.backends, "compare the backend with this `NAME` or path; give two or more")
 	cmd.Flags().IntVar(&c.seeds, "seeds", 3, "run `N` seeds, counting up from --seed")
+	c.page.register(cmd)
 	c.graphOnly = flagsAdded(cmd, func() { c.method.register(cmd); c.input.registerGraph(cmd) })
 	c.graphOnly = slices.DeleteFunc(c.graphOnly, func(name string) bool { return name == "format" })
 	c.problemOnly = flagsAdded(cmd, func() { c.input.registerProblem(cmd) })
@@ -87,6 +88,9 @@ func (c *compareCommand) run(cmd *cobra.Command, path string) error {
 	}
 	out, err := c.newOutput([]string{"txt"}, path)
 	if err != nil {
+		return err
+	}
+	if err := c.page.create(c.app, out, path); err != nil {
 		return err
 	}
 	h, err := c.newHost(cmd)
@@ -125,12 +129,13 @@ func (c *compareCommand) run(cmd *cobra.Command, path string) error {
 	if backends.close(); len(result.Rounds) == 0 {
 		return failure
 	}
+	reported := c.page.writeCompare(result, t, failure)
 	if at := slices.IndexFunc(result.Rounds, func(r round) bool { return !r.Agree }); at >= 0 {
 		r := result.Rounds[at]
 		failure = errors.Join(fmt.Errorf("with seed %d, %s", r.Seed, r.Disagreements[0].Message), failure)
 	}
 	result.Agree = failure == nil
-	return errors.Join(failure, out.write(result, result.writeTable))
+	return errors.Join(failure, out.write(result, result.writeTable), reported)
 }
 
 func (c *compareCommand) readTask(cmd *cobra.Command, path string) (task, error) {
@@ -155,12 +160,12 @@ func (c *compareCommand) problemTask(cmd *cobra.Command, path string) (task, err
 	if err != nil {
 		return task{}, err
 	}
-	return task{name: f.Name, solve: func(ctx context.Context, solver formulations.Solver, params model.Params) (float64, []int32, error) {
-		found, err := solver.Solve(ctx, f.Problem, params, nil)
-		if err != nil {
-			return 0, nil, err
+	return task{problem: f, name: f.Name, solve: func(ctx context.Context, a *answer, params model.Params) error {
+		found, err := a.Solve(ctx, f.Problem, params, nil)
+		if err == nil {
+			a.Objective = f.Objective(found.Solutions[0].State)
 		}
-		return f.Objective(found.Solutions[0].State), nil, nil
+		return err
 	}}, nil
 }
 
@@ -174,13 +179,13 @@ func (c *compareCommand) graphTask(cmd *cobra.Command, path string) (task, error
 		return task{}, err
 	}
 	name := func(v int) string { return g.IDs[v] }
-	return task{name: name, solve: func(ctx context.Context, solver formulations.Solver, params model.Params) (float64, []int32, error) {
+	return task{graph: g, name: name, solve: func(ctx context.Context, a *answer, params model.Params) error {
 		options.Params = params
-		found, err := formulations.Cluster(ctx, solver, g.Graph, options)
-		if err != nil {
-			return 0, nil, err
+		found, err := formulations.Cluster(ctx, a, g.Graph, options)
+		if err == nil {
+			a.Objective, a.labels, a.medoids, a.result = found.Energy, found.Labels, found.Medoids, found.Result
 		}
-		return found.Energy, found.Labels, nil
+		return err
 	}}, nil
 }
 
@@ -194,7 +199,7 @@ func (r compareResult) writeTable(w io.Writer) error {
 	for _, round := range r.Rounds {
 		fmt.Fprintf(table, "%d\t", round.Seed)
 		for _, a := range round.Answers {
-			fmt.Fprintf(table, "%s\t%s\t", number(a.Objective), seconds(time.Duration(a.Seconds*float64(time.Second))))
+			fmt.Fprintf(table, "%s\t%s\t", number(a.Objective), secondsOf(a.Seconds))
 		}
 		fmt.Fprintln(table, textfile.Printable(round.verdict()))
 	}

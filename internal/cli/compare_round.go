@@ -8,15 +8,19 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lehr-solver/lehr/formulations"
+	"github.com/lehr-solver/lehr/internal/graphfile"
+	"github.com/lehr-solver/lehr/internal/problemfile"
 	"github.com/lehr-solver/lehr/model"
 	"github.com/lehr-solver/lehr/plugins"
 )
 
 // task is the user's graph or problem.
 type task struct {
-	// solve returns the objective and, for a graph, each vertex's cluster.
-	solve func(context.Context, formulations.Solver, model.Params) (float64, []int32, error)
+	// One of graph and problem is nil.
+	graph   *graphfile.Graph
+	problem *problemfile.File
+	// solve fills in an answer, with its backend.
+	solve func(context.Context, *answer, model.Params) error
 	// name gives a variable or a vertex the name that it has in the file.
 	name func(int) string
 }
@@ -51,6 +55,8 @@ type answer struct {
 	problem   *model.Problem
 	solutions []model.Solution
 	labels    []int32
+	medoids   []int32
+	result    *model.Result
 }
 
 // Solve makes answer the formulations.Solver that fills it in.
@@ -61,7 +67,7 @@ func (a *answer) Solve(ctx context.Context, p *model.Problem, params model.Param
 		return nil, err
 	}
 	a.Seconds, a.Sweeps, a.Stop = time.Since(began).Seconds(), result.Sweeps, result.Stop.String()
-	a.problem, a.solutions = p, result.Solutions
+	a.problem, a.solutions, a.result = p, result.Solutions, result
 	// An interrupted search is no evidence of disagreement.
 	return result, ctx.Err()
 }
@@ -127,8 +133,7 @@ func (m *comparison) enter(ctx context.Context, names []string, backends opened)
 
 func (m *comparison) ask(ctx context.Context, c *contender, params model.Params) (a *answer, err error) {
 	a = &answer{by: c}
-	a.Objective, a.labels, err = m.solve(ctx, a, params)
-	return a, err
+	return a, m.solve(ctx, a, params)
 }
 
 // budget returns params with that many sweeps as the only limit.

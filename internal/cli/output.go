@@ -50,6 +50,8 @@ func (a *app) newOutput(formats []string, inputs ...string) (*output, error) {
 		if out.format = formats[0]; a.json {
 			out.format = "json"
 		}
+	case out.format == "html":
+		return nil, usagef("cannot write %s with -o; cluster, solve and compare write a page with --report", a.outputPath)
 	case !slices.Contains(formats, out.format):
 		return nil, usagef("cannot write %s: the extension must be .%s or .json", a.outputPath, strings.Join(formats, ", ."))
 	case a.json:

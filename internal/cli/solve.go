@@ -19,6 +19,7 @@ type solveCommand struct {
 	*app
 	input   inputFlags
 	search  searchFlags
+	page    reportFlag
 	target  float64
 	samples int
 }
@@ -53,7 +54,7 @@ PROBLEM is a Gset, Biq Mac, OR-Library, qbsolv, QPLIB, dimod or Lehr file, told
 apart by content; "-" is standard input. The result is CSV with each variable
 and its value, and -o also writes .tsv and .json. The objective, in the file's
 own sense and units, goes to standard error and into the JSON.`,
-		Example: `  lehr solve examples/petersen.txt
+		Example: `  lehr solve examples/petersen.txt --report petersen.html
   lehr solve G22 --target 13359 --time-limit 30s --json
   lehr solve bqp500.gz --instance 3 --samples 10 -o best.csv
   lehr solve portfolio.qubo --maximize --k-hot 20`,
@@ -64,6 +65,7 @@ own sense and units, goes to standard error and into the JSON.`,
 	c.input.registerProblem(cmd)
 	cmd.Flags().Float64Var(&c.target, "target", 0, "search until the objective is `VALUE` or better")
 	cmd.Flags().IntVar(&c.samples, "samples", 1, "give the `N` best distinct solutions found")
+	c.page.register(cmd)
 	a.addBackendFlag(cmd)
 	c.search.register(cmd)
 	return cmd
@@ -78,6 +80,9 @@ func (c *solveCommand) run(cmd *cobra.Command, path string) error {
 	}
 	out, err := c.newOutput([]string{"csv", "tsv"}, path)
 	if err != nil {
+		return err
+	}
+	if err := c.page.create(c.app, out, path); err != nil {
 		return err
 	}
 	s, err := c.newSearch(cmd, &c.search)
@@ -118,10 +123,11 @@ func (c *solveCommand) run(cmd *cobra.Command, path string) error {
 	if cmd.Flags().Changed("samples") {
 		result.Samples = samples
 	}
+	reported := c.page.writeSolve(result, f, found)
 	err = out.write(result, func(w io.Writer) error { return writeSamples(w, separatorOf(out.format), f, samples) })
 	s.summarise(found, failure)
 	c.summarise(result, found)
-	return errors.Join(failure, err)
+	return errors.Join(failure, err, reported)
 }
 
 func (c *solveCommand) summarise(result solveResult, found *model.Result) {

@@ -1,0 +1,152 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"time"
+
+	"github.com/lehr-solver/lehr/model"
+)
+
+// The edges of a chart's plot, in a picture of 500 by 250.
+const plotLeft, plotRight, plotTop, plotBottom = 70.0, 484.0, 12.0, 222.0
+
+// tick is a label at a place on an axis.
+type tick struct {
+	At   float64
+	Text string
+}
+
+type traceView struct {
+	Times, Values []tick
+	Curves        []curve
+	Negated       bool
+}
+
+// curve is one search's best value over time. X and Y mark its last gain.
+type curve struct {
+	Name, Path, Summary, Hint string
+	Hue                       hue
+	Dashed                    bool
+	X, Y                      float64
+}
+
+func (s Search) value(energy float64) float64 {
+	if s.Negated {
+		return 0 - energy // Unlike -energy, this is never -0.
+	}
+	return energy
+}
+
+// points returns the trace, or for a backend that keeps none the answer alone.
+func (s Search) points() []model.TracePoint {
+	if r := s.Result; len(r.Trace) == 0 && len(r.Solutions) > 0 {
+		return []model.TracePoint{{Sweeps: r.Sweeps, Elapsed: r.Elapsed, Energy: r.Solutions[0].Energy}}
+	}
+	return s.Result.Trace
+}
+
+func logTime(d time.Duration) float64 { return math.Log10(float64(max(d, time.Microsecond))) }
+
+// axis maps values from low to high onto places in a picture.
+type axis struct{ low, high, from, to float64 }
+
+func (a *axis) cover(v float64) { a.low, a.high = min(a.low, v), max(a.high, v) }
+
+// place works on halves, whose difference cannot overflow.
+func (a *axis) place(v float64) float64 {
+	return a.from + (a.to-a.from)*((v/2-a.low/2)/(a.high/2-a.low/2))
+}
+
+// newTrace returns nil if there is nothing to plot.
+func newTrace(searches []Search) *traceView {
+	x := axis{math.Inf(1), math.Inf(-1), plotLeft, plotRight}
+	y := axis{math.Inf(1), math.Inf(-1), plotBottom - 10, plotTop + 10}
+	for _, s := range searches {
+		x.cover(logTime(s.Result.Elapsed))
+		for _, p := range s.points() {
+			x.cover(logTime(p.Elapsed))
+			y.cover(s.value(p.Energy))
+		}
+	}
+	if y.low > y.high {
+		return nil
+	}
+	x.low = min(x.low-0.05, x.high-1)
+	if size := max(math.Abs(y.low), math.Abs(y.high)); y.high-y.low <= 1e-9*size || size < 1e-290 {
+		room := max(1, size/100)
+		y.low, y.high = max(y.low-room, -math.MaxFloat64), min(y.high+room, math.MaxFloat64)
+	}
+	t := &traceView{Times: timeTicks(x), Values: valueTicks(y), Negated: searches[0].Negated}
+	for k, s := range searches {
+		if len(s.points()) > 0 {
+			c := newCurve(s, x, y)
+			c.Hue, c.Dashed = hueOf(k), k%2 == 1
+			t.Curves = append(t.Curves, c)
+		}
+	}
+	return t
+}
+
+func newCurve(s Search, x, y axis) curve {
+	c, r, points := curve{Name: s.Name}, s.Result, s.points()
+	var path []byte
+	for k, p := range points {
+		// One step for each unit of width bounds the path.
+		at := x.place(logTime(p.Elapsed))
+		if k > 0 && k < len(points)-1 && at < c.X+1 {
+			continue
+		}
+		if c.X, c.Y = at, y.place(s.value(p.Energy)); k == 0 {
+			path = fmt.Appendf(path, "M%.1f %.1f", c.X, c.Y)
+		} else {
+			path = fmt.Appendf(path, "H%.1fV%.1f", c.X, c.Y)
+		}
+	}
+	c.Path = fmt.Sprintf("%sH%.1f", path, max(c.X, x.place(logTime(r.Elapsed))))
+	last := points[len(points)-1]
+	best := strconv.FormatFloat(s.value(last.Energy), 'g', 10, 64)
+	if len(r.Trace) == 0 {
+		c.Summary = fmt.Sprintf("ended at %s, and gave no history of its search.", best)
+		return c
+	}
+	c.Summary = fmt.Sprintf("reached %s after %s of %s.", best, duration(last.Elapsed), duration(max(r.Elapsed, last.Elapsed)))
+	if r.Stop != model.StopConverged && r.Stop != model.StopTarget && last.Elapsed > r.Elapsed/2 {
+		c.Hint = "It was still improving in the second half of its time, so a longer search may do better."
+	}
+	return c
+}
+
+func timeTicks(x axis) (ticks []tick) {
+	multiples := []float64{1}
+	if x.high-x.low < 2.5 {
+		multiples = []float64{1, 2, 5}
+	}
+	for power := math.Floor(x.low); power <= x.high; power += math.Ceil((x.high - x.low) / 8) {
+		for _, m := range multiples {
+			if at := power + math.Log10(m); at >= x.low && at <= x.high {
+				ticks = append(ticks, tick{x.place(at), duration(time.Duration(m * math.Pow(10, power)))})
+			}
+		}
+	}
+	return ticks
+}
+
+// valueTicks marks two to six round values, with the digits that tell them apart.
+func valueTicks(y axis) (ticks []tick) {
+	least := y.high/6 - y.low/6
+	unit := math.Pow(10, math.Floor(math.Log10(least)))
+	step := unit
+	for _, m := range []float64{2, 5, 10} {
+		if step < least {
+			step = m * unit
+		}
+	}
+	size := max(math.Abs(y.low), math.Abs(y.high))
+	digits := max(int(math.Log10(size/unit))+1, 8)
+	for k := math.Ceil(y.low / step); k*step <= y.high; k++ {
+		ticks = append(ticks, tick{y.place(k * step), strconv.FormatFloat(k*step+0, 'g', digits, 64)})
+	}
+	return ticks
+}
