@@ -14,7 +14,7 @@ type lanes struct {
 }
 
 func newLanes(job search.Job, program *kernel.Program) (walk.Engine, error) {
-	if err := search.Reserve(float64(job.Shape.Ladders)*float64(job.Model.N*walk.Lanes+1024), "its replicas"); err != nil {
+	if err := search.Reserve(float64(job.Shape.Ladders)*program.Footprint(), "its replicas"); err != nil {
 		return nil, err
 	}
 	e := &lanes{team: job.Team}

@@ -25,16 +25,19 @@ func vectorRowKernels(level simd.Level) []any {
 	}
 }
 
-func vectorSweep(level simd.Level, wide bool) sweepFunc {
-	switch {
-	case level == simd.AVX2 && wide:
-		return sweep32AVX2
-	case level == simd.AVX2:
-		return sweep16AVX2
-	case level == simd.AVX512 && wide:
-		return sweep32AVX512
-	case level == simd.AVX512:
-		return sweep16AVX512
+func vectorSweep(level simd.Level, wide, packed bool) sweepFunc {
+	type kind struct {
+		level        simd.Level
+		wide, packed bool
 	}
-	return nil
+	return map[kind]sweepFunc{
+		{simd.AVX2, false, false}:   sweepBytes16AVX2,
+		{simd.AVX2, false, true}:    sweepBits16AVX2,
+		{simd.AVX2, true, false}:    sweepBytes32AVX2,
+		{simd.AVX2, true, true}:     sweepBits32AVX2,
+		{simd.AVX512, false, false}: sweepBytes16AVX512,
+		{simd.AVX512, false, true}:  sweepBits16AVX512,
+		{simd.AVX512, true, false}:  sweepBytes32AVX512,
+		{simd.AVX512, true, true}:   sweepBits32AVX512,
+	}[kind{level, wide, packed}]
 }

@@ -8,4 +8,4 @@ func vectorRowKernels(simd.Level) []any { return nil }
 
 func shuffleRows([]byte, *[2][32]uint8) { panic("kernel: no ladder exists without vector code") }
 
-func vectorSweep(simd.Level, bool) sweepFunc { return nil }
+func vectorSweep(simd.Level, bool, bool) sweepFunc { return nil }

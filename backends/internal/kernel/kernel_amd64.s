@@ -887,18 +887,48 @@ loop:
 	VZEROUPPER
 	RET
 
-// func sweep16AVX2(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
+DATA spread<>+0(SB)/4, $0x00000000
+DATA spread<>+4(SB)/4, $0x00000000
+DATA spread<>+8(SB)/4, $0x01010101
+DATA spread<>+12(SB)/4, $0x01010101
+DATA spread<>+16(SB)/4, $0x02020202
+DATA spread<>+20(SB)/4, $0x02020202
+DATA spread<>+24(SB)/4, $0x03030303
+DATA spread<>+28(SB)/4, $0x03030303
+GLOBL spread<>(SB), RODATA|NOPTR, $32
+
+DATA bit<>+0(SB)/4, $0x08040201
+DATA bit<>+4(SB)/4, $0x80402010
+DATA bit<>+8(SB)/4, $0x08040201
+DATA bit<>+12(SB)/4, $0x80402010
+DATA bit<>+16(SB)/4, $0x08040201
+DATA bit<>+20(SB)/4, $0x80402010
+DATA bit<>+24(SB)/4, $0x08040201
+DATA bit<>+28(SB)/4, $0x80402010
+GLOBL bit<>(SB), RODATA|NOPTR, $32
+
+DATA one<>+0(SB)/4, $0x01010101
+DATA one<>+4(SB)/4, $0x01010101
+DATA one<>+8(SB)/4, $0x01010101
+DATA one<>+12(SB)/4, $0x01010101
+DATA one<>+16(SB)/4, $0x01010101
+DATA one<>+20(SB)/4, $0x01010101
+DATA one<>+24(SB)/4, $0x01010101
+DATA one<>+28(SB)/4, $0x01010101
+GLOBL one<>(SB), RODATA|NOPTR, $32
+
+// func sweepBytes16AVX2(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
 // Requires: AVX, AVX2
-TEXT ·sweep16AVX2(SB), NOSPLIT, $72-40
+TEXT ·sweepBytes16AVX2(SB), NOSPLIT, $72-40
 	MOVQ    code+0(FP), R8
 	MOVQ    rows+8(FP), R9
 	MOVQ    noise+16(FP), R10
 	MOVQ    key+24(FP), R11
 	MOVQ    registers+32(FP), R12
-	VMOVDQU wordBit0<>+0(SB), Y2
+	VMOVDQU sweepBytes16AVX2Bit0<>+0(SB), Y2
 	VMOVDQU (R12), Y4
 	VPXOR   Y1, Y1, Y1
-	VMOVDQU wordBit1<>+0(SB), Y7
+	VMOVDQU sweepBytes16AVX2Bit1<>+0(SB), Y7
 	VMOVDQU 32(R12), Y9
 	VPXOR   Y6, Y6, Y6
 	MOVQ    R9, AX
@@ -967,7 +997,7 @@ minus_end:
 	SHRQ       $0x34, R13
 	ADDQ       CX, R11
 	VMOVDQU    (AX), Y10
-	VPMADDUBSW minusOne0<>+0(SB), Y10, Y11
+	VPMADDUBSW sweepBytes16AVX2MinusOne0<>+0(SB), Y10, Y11
 	VPXOR      Y11, Y0, Y0
 	VPSUBW     Y11, Y0, Y0
 	VPMULHUW   (R10)(R13*2), Y4, Y12
@@ -976,7 +1006,7 @@ minus_end:
 	VPANDN     Y0, Y12, Y11
 	VPADDW     Y11, Y1, Y1
 	VPANDN     Y2, Y12, Y0
-	VPMADDUBSW minusOne1<>+0(SB), Y10, Y11
+	VPMADDUBSW sweepBytes16AVX2MinusOne1<>+0(SB), Y10, Y11
 	VPXOR      Y11, Y5, Y5
 	VPSUBW     Y11, Y5, Y5
 	VPMULHUW   32(R10)(R13*2), Y9, Y12
@@ -1003,8 +1033,8 @@ weighted:
 
 weigh:
 	MOVL         (R8), R13
-	VPBROADCASTD 4(R8), Y3
 	VMOVDQU      (R9)(R13*1), Y10
+	VPBROADCASTD 4(R8), Y3
 	VPAND        Y10, Y2, Y8
 	VPSIGNW      Y8, Y3, Y8
 	VPADDW       Y8, Y0, Y0
@@ -1012,8 +1042,8 @@ weigh:
 	VPSIGNW      Y10, Y3, Y10
 	VPADDW       Y10, Y5, Y5
 	MOVL         8(R8), R13
-	VPBROADCASTD 12(R8), Y3
 	VMOVDQU      (R9)(R13*1), Y10
+	VPBROADCASTD 12(R8), Y3
 	VPAND        Y10, Y2, Y8
 	VPSIGNW      Y8, Y3, Y8
 	VPADDW       Y8, Y0, Y0
@@ -1032,7 +1062,7 @@ weigh_end:
 	SHRQ       $0x34, DI
 	ADDQ       CX, R11
 	VMOVDQU    (AX), Y3
-	VPMADDUBSW minusOne0<>+0(SB), Y3, Y8
+	VPMADDUBSW sweepBytes16AVX2MinusOne0<>+0(SB), Y3, Y8
 	VPXOR      Y8, Y0, Y0
 	VPSUBW     Y8, Y0, Y0
 	VPMULHUW   (R10)(DI*2), Y4, Y10
@@ -1041,7 +1071,7 @@ weigh_end:
 	VPANDN     Y0, Y10, Y8
 	VPADDW     Y8, Y1, Y1
 	VPANDN     Y2, Y10, Y0
-	VPMADDUBSW minusOne1<>+0(SB), Y3, Y8
+	VPMADDUBSW sweepBytes16AVX2MinusOne1<>+0(SB), Y3, Y8
 	VPXOR      Y8, Y5, Y5
 	VPSUBW     Y8, Y5, Y5
 	VPMULHUW   32(R10)(DI*2), Y9, Y10
@@ -1094,61 +1124,61 @@ done:
 	VZEROUPPER
 	RET
 
-DATA minusOne0<>+0(SB)/4, $0x00ff00ff
-DATA minusOne0<>+4(SB)/4, $0x00ff00ff
-DATA minusOne0<>+8(SB)/4, $0x00ff00ff
-DATA minusOne0<>+12(SB)/4, $0x00ff00ff
-DATA minusOne0<>+16(SB)/4, $0x00ff00ff
-DATA minusOne0<>+20(SB)/4, $0x00ff00ff
-DATA minusOne0<>+24(SB)/4, $0x00ff00ff
-DATA minusOne0<>+28(SB)/4, $0x00ff00ff
-GLOBL minusOne0<>(SB), RODATA|NOPTR, $32
+DATA sweepBytes16AVX2MinusOne0<>+0(SB)/4, $0x00ff00ff
+DATA sweepBytes16AVX2MinusOne0<>+4(SB)/4, $0x00ff00ff
+DATA sweepBytes16AVX2MinusOne0<>+8(SB)/4, $0x00ff00ff
+DATA sweepBytes16AVX2MinusOne0<>+12(SB)/4, $0x00ff00ff
+DATA sweepBytes16AVX2MinusOne0<>+16(SB)/4, $0x00ff00ff
+DATA sweepBytes16AVX2MinusOne0<>+20(SB)/4, $0x00ff00ff
+DATA sweepBytes16AVX2MinusOne0<>+24(SB)/4, $0x00ff00ff
+DATA sweepBytes16AVX2MinusOne0<>+28(SB)/4, $0x00ff00ff
+GLOBL sweepBytes16AVX2MinusOne0<>(SB), RODATA|NOPTR, $32
 
-DATA wordBit0<>+0(SB)/4, $0x00010001
-DATA wordBit0<>+4(SB)/4, $0x00010001
-DATA wordBit0<>+8(SB)/4, $0x00010001
-DATA wordBit0<>+12(SB)/4, $0x00010001
-DATA wordBit0<>+16(SB)/4, $0x00010001
-DATA wordBit0<>+20(SB)/4, $0x00010001
-DATA wordBit0<>+24(SB)/4, $0x00010001
-DATA wordBit0<>+28(SB)/4, $0x00010001
-GLOBL wordBit0<>(SB), RODATA|NOPTR, $32
+DATA sweepBytes16AVX2Bit0<>+0(SB)/4, $0x00010001
+DATA sweepBytes16AVX2Bit0<>+4(SB)/4, $0x00010001
+DATA sweepBytes16AVX2Bit0<>+8(SB)/4, $0x00010001
+DATA sweepBytes16AVX2Bit0<>+12(SB)/4, $0x00010001
+DATA sweepBytes16AVX2Bit0<>+16(SB)/4, $0x00010001
+DATA sweepBytes16AVX2Bit0<>+20(SB)/4, $0x00010001
+DATA sweepBytes16AVX2Bit0<>+24(SB)/4, $0x00010001
+DATA sweepBytes16AVX2Bit0<>+28(SB)/4, $0x00010001
+GLOBL sweepBytes16AVX2Bit0<>(SB), RODATA|NOPTR, $32
 
-DATA minusOne1<>+0(SB)/4, $0xff00ff00
-DATA minusOne1<>+4(SB)/4, $0xff00ff00
-DATA minusOne1<>+8(SB)/4, $0xff00ff00
-DATA minusOne1<>+12(SB)/4, $0xff00ff00
-DATA minusOne1<>+16(SB)/4, $0xff00ff00
-DATA minusOne1<>+20(SB)/4, $0xff00ff00
-DATA minusOne1<>+24(SB)/4, $0xff00ff00
-DATA minusOne1<>+28(SB)/4, $0xff00ff00
-GLOBL minusOne1<>(SB), RODATA|NOPTR, $32
+DATA sweepBytes16AVX2MinusOne1<>+0(SB)/4, $0xff00ff00
+DATA sweepBytes16AVX2MinusOne1<>+4(SB)/4, $0xff00ff00
+DATA sweepBytes16AVX2MinusOne1<>+8(SB)/4, $0xff00ff00
+DATA sweepBytes16AVX2MinusOne1<>+12(SB)/4, $0xff00ff00
+DATA sweepBytes16AVX2MinusOne1<>+16(SB)/4, $0xff00ff00
+DATA sweepBytes16AVX2MinusOne1<>+20(SB)/4, $0xff00ff00
+DATA sweepBytes16AVX2MinusOne1<>+24(SB)/4, $0xff00ff00
+DATA sweepBytes16AVX2MinusOne1<>+28(SB)/4, $0xff00ff00
+GLOBL sweepBytes16AVX2MinusOne1<>(SB), RODATA|NOPTR, $32
 
-DATA wordBit1<>+0(SB)/4, $0x01000100
-DATA wordBit1<>+4(SB)/4, $0x01000100
-DATA wordBit1<>+8(SB)/4, $0x01000100
-DATA wordBit1<>+12(SB)/4, $0x01000100
-DATA wordBit1<>+16(SB)/4, $0x01000100
-DATA wordBit1<>+20(SB)/4, $0x01000100
-DATA wordBit1<>+24(SB)/4, $0x01000100
-DATA wordBit1<>+28(SB)/4, $0x01000100
-GLOBL wordBit1<>(SB), RODATA|NOPTR, $32
+DATA sweepBytes16AVX2Bit1<>+0(SB)/4, $0x01000100
+DATA sweepBytes16AVX2Bit1<>+4(SB)/4, $0x01000100
+DATA sweepBytes16AVX2Bit1<>+8(SB)/4, $0x01000100
+DATA sweepBytes16AVX2Bit1<>+12(SB)/4, $0x01000100
+DATA sweepBytes16AVX2Bit1<>+16(SB)/4, $0x01000100
+DATA sweepBytes16AVX2Bit1<>+20(SB)/4, $0x01000100
+DATA sweepBytes16AVX2Bit1<>+24(SB)/4, $0x01000100
+DATA sweepBytes16AVX2Bit1<>+28(SB)/4, $0x01000100
+GLOBL sweepBytes16AVX2Bit1<>(SB), RODATA|NOPTR, $32
 
-// func sweep32AVX2(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
+// func sweepBytes32AVX2(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
 // Requires: AVX, AVX2
-TEXT ·sweep32AVX2(SB), NOSPLIT, $136-40
+TEXT ·sweepBytes32AVX2(SB), NOSPLIT, $136-40
 	MOVQ    code+0(FP), R8
 	MOVQ    rows+8(FP), R9
 	MOVQ    noise+16(FP), R10
 	MOVQ    key+24(FP), R11
 	MOVQ    registers+32(FP), R12
-	VMOVDQU dwordBit0<>+0(SB), Y2
+	VMOVDQU sweepBytes32AVX2Bit0<>+0(SB), Y2
 	VPXOR   Y1, Y1, Y1
-	VMOVDQU dwordBit1<>+0(SB), Y5
+	VMOVDQU sweepBytes32AVX2Bit1<>+0(SB), Y5
 	VPXOR   Y4, Y4, Y4
-	VMOVDQU dwordBit2<>+0(SB), Y8
+	VMOVDQU sweepBytes32AVX2Bit2<>+0(SB), Y8
 	VPXOR   Y7, Y7, Y7
-	VMOVDQU dwordBit3<>+0(SB), Y11
+	VMOVDQU sweepBytes32AVX2Bit3<>+0(SB), Y11
 	VPXOR   Y10, Y10, Y10
 	MOVQ    R9, AX
 	MOVQ    $0x9e3779b97f4a7c15, CX
@@ -1175,8 +1205,8 @@ weighted:
 
 weigh:
 	MOVL         (R8), R13
-	VPBROADCASTD 4(R8), Y12
 	VMOVDQU      (R9)(R13*1), Y13
+	VPBROADCASTD 4(R8), Y12
 	VPAND        Y13, Y2, Y14
 	VPSIGND      Y14, Y12, Y14
 	VPADDD       Y14, Y0, Y0
@@ -1190,8 +1220,8 @@ weigh:
 	VPSIGND      Y13, Y12, Y13
 	VPADDD       Y13, Y9, Y9
 	MOVL         8(R8), R13
-	VPBROADCASTD 12(R8), Y12
 	VMOVDQU      (R9)(R13*1), Y13
+	VPBROADCASTD 12(R8), Y12
 	VPAND        Y13, Y2, Y14
 	VPSIGND      Y14, Y12, Y14
 	VPADDD       Y14, Y0, Y0
@@ -1308,49 +1338,49 @@ done:
 	VZEROUPPER
 	RET
 
-DATA dwordBit0<>+0(SB)/4, $0x00000001
-DATA dwordBit0<>+4(SB)/4, $0x00000001
-DATA dwordBit0<>+8(SB)/4, $0x00000001
-DATA dwordBit0<>+12(SB)/4, $0x00000001
-DATA dwordBit0<>+16(SB)/4, $0x00000001
-DATA dwordBit0<>+20(SB)/4, $0x00000001
-DATA dwordBit0<>+24(SB)/4, $0x00000001
-DATA dwordBit0<>+28(SB)/4, $0x00000001
-GLOBL dwordBit0<>(SB), RODATA|NOPTR, $32
+DATA sweepBytes32AVX2Bit0<>+0(SB)/4, $0x00000001
+DATA sweepBytes32AVX2Bit0<>+4(SB)/4, $0x00000001
+DATA sweepBytes32AVX2Bit0<>+8(SB)/4, $0x00000001
+DATA sweepBytes32AVX2Bit0<>+12(SB)/4, $0x00000001
+DATA sweepBytes32AVX2Bit0<>+16(SB)/4, $0x00000001
+DATA sweepBytes32AVX2Bit0<>+20(SB)/4, $0x00000001
+DATA sweepBytes32AVX2Bit0<>+24(SB)/4, $0x00000001
+DATA sweepBytes32AVX2Bit0<>+28(SB)/4, $0x00000001
+GLOBL sweepBytes32AVX2Bit0<>(SB), RODATA|NOPTR, $32
 
-DATA dwordBit1<>+0(SB)/4, $0x00000100
-DATA dwordBit1<>+4(SB)/4, $0x00000100
-DATA dwordBit1<>+8(SB)/4, $0x00000100
-DATA dwordBit1<>+12(SB)/4, $0x00000100
-DATA dwordBit1<>+16(SB)/4, $0x00000100
-DATA dwordBit1<>+20(SB)/4, $0x00000100
-DATA dwordBit1<>+24(SB)/4, $0x00000100
-DATA dwordBit1<>+28(SB)/4, $0x00000100
-GLOBL dwordBit1<>(SB), RODATA|NOPTR, $32
+DATA sweepBytes32AVX2Bit1<>+0(SB)/4, $0x00000100
+DATA sweepBytes32AVX2Bit1<>+4(SB)/4, $0x00000100
+DATA sweepBytes32AVX2Bit1<>+8(SB)/4, $0x00000100
+DATA sweepBytes32AVX2Bit1<>+12(SB)/4, $0x00000100
+DATA sweepBytes32AVX2Bit1<>+16(SB)/4, $0x00000100
+DATA sweepBytes32AVX2Bit1<>+20(SB)/4, $0x00000100
+DATA sweepBytes32AVX2Bit1<>+24(SB)/4, $0x00000100
+DATA sweepBytes32AVX2Bit1<>+28(SB)/4, $0x00000100
+GLOBL sweepBytes32AVX2Bit1<>(SB), RODATA|NOPTR, $32
 
-DATA dwordBit2<>+0(SB)/4, $0x00010000
-DATA dwordBit2<>+4(SB)/4, $0x00010000
-DATA dwordBit2<>+8(SB)/4, $0x00010000
-DATA dwordBit2<>+12(SB)/4, $0x00010000
-DATA dwordBit2<>+16(SB)/4, $0x00010000
-DATA dwordBit2<>+20(SB)/4, $0x00010000
-DATA dwordBit2<>+24(SB)/4, $0x00010000
-DATA dwordBit2<>+28(SB)/4, $0x00010000
-GLOBL dwordBit2<>(SB), RODATA|NOPTR, $32
+DATA sweepBytes32AVX2Bit2<>+0(SB)/4, $0x00010000
+DATA sweepBytes32AVX2Bit2<>+4(SB)/4, $0x00010000
+DATA sweepBytes32AVX2Bit2<>+8(SB)/4, $0x00010000
+DATA sweepBytes32AVX2Bit2<>+12(SB)/4, $0x00010000
+DATA sweepBytes32AVX2Bit2<>+16(SB)/4, $0x00010000
+DATA sweepBytes32AVX2Bit2<>+20(SB)/4, $0x00010000
+DATA sweepBytes32AVX2Bit2<>+24(SB)/4, $0x00010000
+DATA sweepBytes32AVX2Bit2<>+28(SB)/4, $0x00010000
+GLOBL sweepBytes32AVX2Bit2<>(SB), RODATA|NOPTR, $32
 
-DATA dwordBit3<>+0(SB)/4, $0x01000000
-DATA dwordBit3<>+4(SB)/4, $0x01000000
-DATA dwordBit3<>+8(SB)/4, $0x01000000
-DATA dwordBit3<>+12(SB)/4, $0x01000000
-DATA dwordBit3<>+16(SB)/4, $0x01000000
-DATA dwordBit3<>+20(SB)/4, $0x01000000
-DATA dwordBit3<>+24(SB)/4, $0x01000000
-DATA dwordBit3<>+28(SB)/4, $0x01000000
-GLOBL dwordBit3<>(SB), RODATA|NOPTR, $32
+DATA sweepBytes32AVX2Bit3<>+0(SB)/4, $0x01000000
+DATA sweepBytes32AVX2Bit3<>+4(SB)/4, $0x01000000
+DATA sweepBytes32AVX2Bit3<>+8(SB)/4, $0x01000000
+DATA sweepBytes32AVX2Bit3<>+12(SB)/4, $0x01000000
+DATA sweepBytes32AVX2Bit3<>+16(SB)/4, $0x01000000
+DATA sweepBytes32AVX2Bit3<>+20(SB)/4, $0x01000000
+DATA sweepBytes32AVX2Bit3<>+24(SB)/4, $0x01000000
+DATA sweepBytes32AVX2Bit3<>+28(SB)/4, $0x01000000
+GLOBL sweepBytes32AVX2Bit3<>(SB), RODATA|NOPTR, $32
 
-// func sweep16AVX512(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
+// func sweepBytes16AVX512(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
 // Requires: AVX, AVX2, AVX512BW, AVX512F, AVX512VL
-TEXT ·sweep16AVX512(SB), NOSPLIT, $72-40
+TEXT ·sweepBytes16AVX512(SB), NOSPLIT, $72-40
 	MOVQ         code+0(FP), R8
 	MOVQ         rows+8(FP), R9
 	MOVQ         noise+16(FP), R10
@@ -1432,7 +1462,7 @@ minus_end:
 	VPADDW     Z2, Z3, K2, Z3
 	KXORD      K1, K2, K1
 	VMOVDQU8.Z Y0, K1, Y2
-	VMOVDQU8   Y2, (AX)
+	VMOVDQU    Y2, (AX)
 	ADDQ       $0x20, AX
 	DECL       BX
 	JNZ        counted
@@ -1473,7 +1503,7 @@ weigh_end:
 	VPADDW     Z2, Z3, K2, Z3
 	KXORD      K1, K2, K1
 	VMOVDQU8.Z Y0, K1, Y2
-	VMOVDQU8   Y2, (AX)
+	VMOVDQU    Y2, (AX)
 	ADDQ       $0x20, AX
 	DECL       BX
 	JNZ        weighted
@@ -1501,9 +1531,9 @@ done:
 	VZEROUPPER
 	RET
 
-// func sweep32AVX512(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
+// func sweepBytes32AVX512(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
 // Requires: AVX, AVX512BW, AVX512F, AVX512VL
-TEXT ·sweep32AVX512(SB), NOSPLIT, $136-40
+TEXT ·sweepBytes32AVX512(SB), NOSPLIT, $136-40
 	MOVQ         code+0(FP), R8
 	MOVQ         rows+8(FP), R9
 	MOVQ         noise+16(FP), R10
@@ -1576,7 +1606,7 @@ weigh_end:
 	KUNPCKWD   K3, K2, K3
 	KXORD      K1, K3, K1
 	VMOVDQU8.Z Y0, K1, Y2
-	VMOVDQU8   Y2, (AX)
+	VMOVDQU    Y2, (AX)
 	ADDQ       $0x20, AX
 	DECL       BX
 	JNZ        weighted
@@ -1599,6 +1629,816 @@ weigh_end:
 	VPADDQ     576(R12), Z2, Z2
 	VMOVDQU64  Z2, 576(R12)
 	JMP        run
+
+done:
+	VZEROUPPER
+	RET
+
+// func sweepBits16AVX2(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
+// Requires: AVX, AVX2
+TEXT ·sweepBits16AVX2(SB), NOSPLIT, $72-40
+	MOVQ    code+0(FP), R8
+	MOVQ    rows+8(FP), R9
+	MOVQ    noise+16(FP), R10
+	MOVQ    key+24(FP), R11
+	MOVQ    registers+32(FP), R12
+	VMOVDQU sweepBits16AVX2Bit0<>+0(SB), Y2
+	VMOVDQU (R12), Y4
+	VPXOR   Y1, Y1, Y1
+	VMOVDQU sweepBits16AVX2Bit1<>+0(SB), Y7
+	VMOVDQU 32(R12), Y9
+	VPXOR   Y6, Y6, Y6
+	MOVQ    R9, AX
+	MOVQ    $0x9e3779b97f4a7c15, CX
+	MOVQ    $0xd6e8feb86659fd93, DX
+
+run:
+	MOVL         (R8), BX
+	TESTL        BX, BX
+	JZ           done
+	MOVL         4(R8), SI
+	MOVL         16(R8), DI
+	MOVL         DI, (SP)
+	ADDQ         $0x14, R8
+	CMPL         -8(R8), $0x00
+	JE           weighted
+	MOVL         -12(R8), DI
+	VPBROADCASTW -8(R8), Y3
+	VPSLLW       $0x08, Y3, Y8
+
+counted:
+	VPBROADCASTD (R8), Y0
+	VMOVDQA      Y0, Y5
+	ADDQ         $0x04, R8
+	VPXOR        Y10, Y10, Y10
+	VPXOR        Y11, Y11, Y11
+	TESTL        SI, SI
+	JZ           plus_end
+	LEAQ         (R8)(SI*4), R13
+
+plus:
+	MOVQ         (R8), R15
+	MOVL         R15, R14
+	SHRQ         $0x20, R15
+	VPBROADCASTD (R9)(R14*1), Y12
+	VPSHUFB      spread<>+0(SB), Y12, Y12
+	VPAND        bit<>+0(SB), Y12, Y12
+	VPMINUB      one<>+0(SB), Y12, Y12
+	VPADDB       Y12, Y10, Y10
+	VPBROADCASTD (R9)(R15*1), Y12
+	VPSHUFB      spread<>+0(SB), Y12, Y12
+	VPAND        bit<>+0(SB), Y12, Y12
+	VPMINUB      one<>+0(SB), Y12, Y12
+	VPADDB       Y12, Y11, Y11
+	ADDQ         $0x08, R8
+	CMPQ         R8, R13
+	JNE          plus
+
+plus_end:
+	TESTL DI, DI
+	JZ    minus_end
+	LEAQ  (R8)(DI*4), R13
+
+minus:
+	MOVQ         (R8), R15
+	MOVL         R15, R14
+	SHRQ         $0x20, R15
+	VPBROADCASTD (R9)(R14*1), Y12
+	VPSHUFB      spread<>+0(SB), Y12, Y12
+	VPAND        bit<>+0(SB), Y12, Y12
+	VPMINUB      one<>+0(SB), Y12, Y12
+	VPSUBB       Y12, Y10, Y10
+	VPBROADCASTD (R9)(R15*1), Y12
+	VPSHUFB      spread<>+0(SB), Y12, Y12
+	VPAND        bit<>+0(SB), Y12, Y12
+	VPMINUB      one<>+0(SB), Y12, Y12
+	VPSUBB       Y12, Y11, Y11
+	ADDQ         $0x08, R8
+	CMPQ         R8, R13
+	JNE          minus
+
+minus_end:
+	VPADDB       Y10, Y11, Y10
+	VPMADDUBSW   Y10, Y3, Y11
+	VPADDW       Y11, Y0, Y0
+	VPMADDUBSW   Y10, Y8, Y10
+	VPADDW       Y10, Y5, Y5
+	MOVQ         R11, R13
+	SHRQ         $0x20, R13
+	XORQ         R11, R13
+	IMULQ        DX, R13
+	SHRQ         $0x34, R13
+	ADDQ         CX, R11
+	VPBROADCASTD (AX), Y10
+	VPSHUFB      spread<>+0(SB), Y10, Y10
+	VPAND        bit<>+0(SB), Y10, Y10
+	VPMINUB      one<>+0(SB), Y10, Y10
+	VPMADDUBSW   sweepBits16AVX2MinusOne0<>+0(SB), Y10, Y11
+	VPXOR        Y11, Y0, Y0
+	VPSUBW       Y11, Y0, Y0
+	VPMULHUW     (R10)(R13*2), Y4, Y12
+	VPMULHUW     64(R12), Y12, Y12
+	VPCMPGTW     Y12, Y0, Y12
+	VPANDN       Y0, Y12, Y11
+	VPADDW       Y11, Y1, Y1
+	VPANDN       Y2, Y12, Y0
+	VPMADDUBSW   sweepBits16AVX2MinusOne1<>+0(SB), Y10, Y11
+	VPXOR        Y11, Y5, Y5
+	VPSUBW       Y11, Y5, Y5
+	VPMULHUW     32(R10)(R13*2), Y9, Y12
+	VPMULHUW     96(R12), Y12, Y12
+	VPCMPGTW     Y12, Y5, Y12
+	VPANDN       Y5, Y12, Y11
+	VPADDW       Y11, Y6, Y6
+	VPANDN       Y7, Y12, Y5
+	VPXOR        Y0, Y10, Y10
+	VPXOR        Y5, Y10, Y10
+	VPSLLW       $0x07, Y10, Y10
+	VPMOVMSKB    Y10, R13
+	MOVL         R13, (AX)
+	ADDQ         $0x04, AX
+	DECL         BX
+	JNZ          counted
+	JMP          finish
+
+weighted:
+	VPBROADCASTD (R8), Y0
+	VMOVDQA      Y0, Y5
+	ADDQ         $0x04, R8
+	TESTL        SI, SI
+	JZ           weigh_end
+	LEAQ         (R8)(SI*8), DI
+
+weigh:
+	MOVL         (R8), R13
+	VPBROADCASTD (R9)(R13*1), Y3
+	VPSHUFB      spread<>+0(SB), Y3, Y3
+	VPAND        bit<>+0(SB), Y3, Y3
+	VPMINUB      one<>+0(SB), Y3, Y3
+	VPBROADCASTD 4(R8), Y8
+	VPAND        Y3, Y2, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y0, Y0
+	VPAND        Y3, Y7, Y3
+	VPSIGNW      Y3, Y8, Y3
+	VPADDW       Y3, Y5, Y5
+	MOVL         8(R8), R13
+	VPBROADCASTD (R9)(R13*1), Y3
+	VPSHUFB      spread<>+0(SB), Y3, Y3
+	VPAND        bit<>+0(SB), Y3, Y3
+	VPMINUB      one<>+0(SB), Y3, Y3
+	VPBROADCASTD 12(R8), Y8
+	VPAND        Y3, Y2, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y0, Y0
+	VPAND        Y3, Y7, Y3
+	VPSIGNW      Y3, Y8, Y3
+	VPADDW       Y3, Y5, Y5
+	ADDQ         $0x10, R8
+	CMPQ         R8, DI
+	JNE          weigh
+
+weigh_end:
+	MOVQ         R11, DI
+	SHRQ         $0x20, DI
+	XORQ         R11, DI
+	IMULQ        DX, DI
+	SHRQ         $0x34, DI
+	ADDQ         CX, R11
+	VPBROADCASTD (AX), Y3
+	VPSHUFB      spread<>+0(SB), Y3, Y3
+	VPAND        bit<>+0(SB), Y3, Y3
+	VPMINUB      one<>+0(SB), Y3, Y3
+	VPMADDUBSW   sweepBits16AVX2MinusOne0<>+0(SB), Y3, Y8
+	VPXOR        Y8, Y0, Y0
+	VPSUBW       Y8, Y0, Y0
+	VPMULHUW     (R10)(DI*2), Y4, Y10
+	VPMULHUW     64(R12), Y10, Y10
+	VPCMPGTW     Y10, Y0, Y10
+	VPANDN       Y0, Y10, Y8
+	VPADDW       Y8, Y1, Y1
+	VPANDN       Y2, Y10, Y0
+	VPMADDUBSW   sweepBits16AVX2MinusOne1<>+0(SB), Y3, Y8
+	VPXOR        Y8, Y5, Y5
+	VPSUBW       Y8, Y5, Y5
+	VPMULHUW     32(R10)(DI*2), Y9, Y10
+	VPMULHUW     96(R12), Y10, Y10
+	VPCMPGTW     Y10, Y5, Y10
+	VPANDN       Y5, Y10, Y8
+	VPADDW       Y8, Y6, Y6
+	VPANDN       Y7, Y10, Y5
+	VPXOR        Y0, Y3, Y3
+	VPXOR        Y5, Y3, Y3
+	VPSLLW       $0x07, Y3, Y3
+	VPMOVMSKB    Y3, DI
+	MOVL         DI, (AX)
+	ADDQ         $0x04, AX
+	DECL         BX
+	JNZ          weighted
+
+finish:
+	CMPL      (SP), $0x00
+	JE        run
+	VMOVDQU   Y1, 8(SP)
+	VPXOR     Y1, Y1, Y1
+	VMOVDQU   Y6, 40(SP)
+	VPXOR     Y6, Y6, Y6
+	VPMOVSXWQ 8(SP), Y0
+	VPADDQ    384(R12), Y0, Y0
+	VMOVDQU   Y0, 384(R12)
+	VPMOVSXWQ 16(SP), Y0
+	VPADDQ    416(R12), Y0, Y0
+	VMOVDQU   Y0, 416(R12)
+	VPMOVSXWQ 24(SP), Y0
+	VPADDQ    448(R12), Y0, Y0
+	VMOVDQU   Y0, 448(R12)
+	VPMOVSXWQ 32(SP), Y0
+	VPADDQ    480(R12), Y0, Y0
+	VMOVDQU   Y0, 480(R12)
+	VPMOVSXWQ 40(SP), Y0
+	VPADDQ    512(R12), Y0, Y0
+	VMOVDQU   Y0, 512(R12)
+	VPMOVSXWQ 48(SP), Y0
+	VPADDQ    544(R12), Y0, Y0
+	VMOVDQU   Y0, 544(R12)
+	VPMOVSXWQ 56(SP), Y0
+	VPADDQ    576(R12), Y0, Y0
+	VMOVDQU   Y0, 576(R12)
+	VPMOVSXWQ 64(SP), Y0
+	VPADDQ    608(R12), Y0, Y0
+	VMOVDQU   Y0, 608(R12)
+	JMP       run
+
+done:
+	VZEROUPPER
+	RET
+
+DATA sweepBits16AVX2MinusOne0<>+0(SB)/4, $0x00ff00ff
+DATA sweepBits16AVX2MinusOne0<>+4(SB)/4, $0x00ff00ff
+DATA sweepBits16AVX2MinusOne0<>+8(SB)/4, $0x00ff00ff
+DATA sweepBits16AVX2MinusOne0<>+12(SB)/4, $0x00ff00ff
+DATA sweepBits16AVX2MinusOne0<>+16(SB)/4, $0x00ff00ff
+DATA sweepBits16AVX2MinusOne0<>+20(SB)/4, $0x00ff00ff
+DATA sweepBits16AVX2MinusOne0<>+24(SB)/4, $0x00ff00ff
+DATA sweepBits16AVX2MinusOne0<>+28(SB)/4, $0x00ff00ff
+GLOBL sweepBits16AVX2MinusOne0<>(SB), RODATA|NOPTR, $32
+
+DATA sweepBits16AVX2Bit0<>+0(SB)/4, $0x00010001
+DATA sweepBits16AVX2Bit0<>+4(SB)/4, $0x00010001
+DATA sweepBits16AVX2Bit0<>+8(SB)/4, $0x00010001
+DATA sweepBits16AVX2Bit0<>+12(SB)/4, $0x00010001
+DATA sweepBits16AVX2Bit0<>+16(SB)/4, $0x00010001
+DATA sweepBits16AVX2Bit0<>+20(SB)/4, $0x00010001
+DATA sweepBits16AVX2Bit0<>+24(SB)/4, $0x00010001
+DATA sweepBits16AVX2Bit0<>+28(SB)/4, $0x00010001
+GLOBL sweepBits16AVX2Bit0<>(SB), RODATA|NOPTR, $32
+
+DATA sweepBits16AVX2MinusOne1<>+0(SB)/4, $0xff00ff00
+DATA sweepBits16AVX2MinusOne1<>+4(SB)/4, $0xff00ff00
+DATA sweepBits16AVX2MinusOne1<>+8(SB)/4, $0xff00ff00
+DATA sweepBits16AVX2MinusOne1<>+12(SB)/4, $0xff00ff00
+DATA sweepBits16AVX2MinusOne1<>+16(SB)/4, $0xff00ff00
+DATA sweepBits16AVX2MinusOne1<>+20(SB)/4, $0xff00ff00
+DATA sweepBits16AVX2MinusOne1<>+24(SB)/4, $0xff00ff00
+DATA sweepBits16AVX2MinusOne1<>+28(SB)/4, $0xff00ff00
+GLOBL sweepBits16AVX2MinusOne1<>(SB), RODATA|NOPTR, $32
+
+DATA sweepBits16AVX2Bit1<>+0(SB)/4, $0x01000100
+DATA sweepBits16AVX2Bit1<>+4(SB)/4, $0x01000100
+DATA sweepBits16AVX2Bit1<>+8(SB)/4, $0x01000100
+DATA sweepBits16AVX2Bit1<>+12(SB)/4, $0x01000100
+DATA sweepBits16AVX2Bit1<>+16(SB)/4, $0x01000100
+DATA sweepBits16AVX2Bit1<>+20(SB)/4, $0x01000100
+DATA sweepBits16AVX2Bit1<>+24(SB)/4, $0x01000100
+DATA sweepBits16AVX2Bit1<>+28(SB)/4, $0x01000100
+GLOBL sweepBits16AVX2Bit1<>(SB), RODATA|NOPTR, $32
+
+// func sweepBits32AVX2(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
+// Requires: AVX, AVX2
+TEXT ·sweepBits32AVX2(SB), NOSPLIT, $136-40
+	MOVQ    code+0(FP), R8
+	MOVQ    rows+8(FP), R9
+	MOVQ    noise+16(FP), R10
+	MOVQ    key+24(FP), R11
+	MOVQ    registers+32(FP), R12
+	VMOVDQU sweepBits32AVX2Bit0<>+0(SB), Y2
+	VPXOR   Y1, Y1, Y1
+	VMOVDQU sweepBits32AVX2Bit1<>+0(SB), Y5
+	VPXOR   Y4, Y4, Y4
+	VMOVDQU sweepBits32AVX2Bit2<>+0(SB), Y8
+	VPXOR   Y7, Y7, Y7
+	VMOVDQU sweepBits32AVX2Bit3<>+0(SB), Y11
+	VPXOR   Y10, Y10, Y10
+	MOVQ    R9, AX
+	MOVQ    $0x9e3779b97f4a7c15, CX
+	MOVQ    $0xd6e8feb86659fd93, DX
+
+run:
+	MOVL  (R8), BX
+	TESTL BX, BX
+	JZ    done
+	MOVL  4(R8), SI
+	MOVL  16(R8), DI
+	MOVL  DI, (SP)
+	ADDQ  $0x14, R8
+
+weighted:
+	VPBROADCASTD (R8), Y0
+	VMOVDQA      Y0, Y3
+	VMOVDQA      Y0, Y6
+	VMOVDQA      Y0, Y9
+	ADDQ         $0x04, R8
+	TESTL        SI, SI
+	JZ           weigh_end
+	LEAQ         (R8)(SI*8), DI
+
+weigh:
+	MOVL         (R8), R13
+	VPBROADCASTD (R9)(R13*1), Y12
+	VPSHUFB      spread<>+0(SB), Y12, Y12
+	VPAND        bit<>+0(SB), Y12, Y12
+	VPMINUB      one<>+0(SB), Y12, Y12
+	VPBROADCASTD 4(R8), Y13
+	VPAND        Y12, Y2, Y14
+	VPSIGND      Y14, Y13, Y14
+	VPADDD       Y14, Y0, Y0
+	VPAND        Y12, Y5, Y14
+	VPSIGND      Y14, Y13, Y14
+	VPADDD       Y14, Y3, Y3
+	VPAND        Y12, Y8, Y14
+	VPSIGND      Y14, Y13, Y14
+	VPADDD       Y14, Y6, Y6
+	VPAND        Y12, Y11, Y12
+	VPSIGND      Y12, Y13, Y12
+	VPADDD       Y12, Y9, Y9
+	MOVL         8(R8), R13
+	VPBROADCASTD (R9)(R13*1), Y12
+	VPSHUFB      spread<>+0(SB), Y12, Y12
+	VPAND        bit<>+0(SB), Y12, Y12
+	VPMINUB      one<>+0(SB), Y12, Y12
+	VPBROADCASTD 12(R8), Y13
+	VPAND        Y12, Y2, Y14
+	VPSIGND      Y14, Y13, Y14
+	VPADDD       Y14, Y0, Y0
+	VPAND        Y12, Y5, Y14
+	VPSIGND      Y14, Y13, Y14
+	VPADDD       Y14, Y3, Y3
+	VPAND        Y12, Y8, Y14
+	VPSIGND      Y14, Y13, Y14
+	VPADDD       Y14, Y6, Y6
+	VPAND        Y12, Y11, Y12
+	VPSIGND      Y12, Y13, Y12
+	VPADDD       Y12, Y9, Y9
+	ADDQ         $0x10, R8
+	CMPQ         R8, DI
+	JNE          weigh
+
+weigh_end:
+	MOVQ         R11, DI
+	SHRQ         $0x20, DI
+	XORQ         R11, DI
+	IMULQ        DX, DI
+	SHRQ         $0x34, DI
+	ADDQ         CX, R11
+	VPBROADCASTD (AX), Y12
+	VPSHUFB      spread<>+0(SB), Y12, Y12
+	VPAND        bit<>+0(SB), Y12, Y12
+	VPMINUB      one<>+0(SB), Y12, Y12
+	VPAND        Y12, Y2, Y13
+	VPCMPEQD     Y13, Y2, Y13
+	VPXOR        Y13, Y0, Y0
+	VPSUBD       Y13, Y0, Y0
+	VPMOVZXWD    (R10)(DI*2), Y14
+	VPMULLD      128(R12), Y14, Y14
+	VPSRLVD      256(R12), Y14, Y14
+	VPCMPGTD     Y14, Y0, Y14
+	VPANDN       Y0, Y14, Y13
+	VPADDD       Y13, Y1, Y1
+	VPANDN       Y2, Y14, Y0
+	VPAND        Y12, Y5, Y13
+	VPCMPEQD     Y13, Y5, Y13
+	VPXOR        Y13, Y3, Y3
+	VPSUBD       Y13, Y3, Y3
+	VPMOVZXWD    16(R10)(DI*2), Y14
+	VPMULLD      160(R12), Y14, Y14
+	VPSRLVD      288(R12), Y14, Y14
+	VPCMPGTD     Y14, Y3, Y14
+	VPANDN       Y3, Y14, Y13
+	VPADDD       Y13, Y4, Y4
+	VPANDN       Y5, Y14, Y3
+	VPAND        Y12, Y8, Y13
+	VPCMPEQD     Y13, Y8, Y13
+	VPXOR        Y13, Y6, Y6
+	VPSUBD       Y13, Y6, Y6
+	VPMOVZXWD    32(R10)(DI*2), Y14
+	VPMULLD      192(R12), Y14, Y14
+	VPSRLVD      320(R12), Y14, Y14
+	VPCMPGTD     Y14, Y6, Y14
+	VPANDN       Y6, Y14, Y13
+	VPADDD       Y13, Y7, Y7
+	VPANDN       Y8, Y14, Y6
+	VPAND        Y12, Y11, Y13
+	VPCMPEQD     Y13, Y11, Y13
+	VPXOR        Y13, Y9, Y9
+	VPSUBD       Y13, Y9, Y9
+	VPMOVZXWD    48(R10)(DI*2), Y14
+	VPMULLD      224(R12), Y14, Y14
+	VPSRLVD      352(R12), Y14, Y14
+	VPCMPGTD     Y14, Y9, Y14
+	VPANDN       Y9, Y14, Y13
+	VPADDD       Y13, Y10, Y10
+	VPANDN       Y11, Y14, Y9
+	VPXOR        Y0, Y12, Y12
+	VPXOR        Y3, Y12, Y12
+	VPXOR        Y6, Y12, Y12
+	VPXOR        Y9, Y12, Y12
+	VPSLLW       $0x07, Y12, Y12
+	VPMOVMSKB    Y12, DI
+	MOVL         DI, (AX)
+	ADDQ         $0x04, AX
+	DECL         BX
+	JNZ          weighted
+	CMPL         (SP), $0x00
+	JE           run
+	VMOVDQU      Y1, 8(SP)
+	VPXOR        Y1, Y1, Y1
+	VMOVDQU      Y4, 40(SP)
+	VPXOR        Y4, Y4, Y4
+	VMOVDQU      Y7, 72(SP)
+	VPXOR        Y7, Y7, Y7
+	VMOVDQU      Y10, 104(SP)
+	VPXOR        Y10, Y10, Y10
+	VPMOVSXDQ    8(SP), Y0
+	VPADDQ       384(R12), Y0, Y0
+	VMOVDQU      Y0, 384(R12)
+	VPMOVSXDQ    24(SP), Y0
+	VPADDQ       416(R12), Y0, Y0
+	VMOVDQU      Y0, 416(R12)
+	VPMOVSXDQ    40(SP), Y0
+	VPADDQ       448(R12), Y0, Y0
+	VMOVDQU      Y0, 448(R12)
+	VPMOVSXDQ    56(SP), Y0
+	VPADDQ       480(R12), Y0, Y0
+	VMOVDQU      Y0, 480(R12)
+	VPMOVSXDQ    72(SP), Y0
+	VPADDQ       512(R12), Y0, Y0
+	VMOVDQU      Y0, 512(R12)
+	VPMOVSXDQ    88(SP), Y0
+	VPADDQ       544(R12), Y0, Y0
+	VMOVDQU      Y0, 544(R12)
+	VPMOVSXDQ    104(SP), Y0
+	VPADDQ       576(R12), Y0, Y0
+	VMOVDQU      Y0, 576(R12)
+	VPMOVSXDQ    120(SP), Y0
+	VPADDQ       608(R12), Y0, Y0
+	VMOVDQU      Y0, 608(R12)
+	JMP          run
+
+done:
+	VZEROUPPER
+	RET
+
+DATA sweepBits32AVX2Bit0<>+0(SB)/4, $0x00000001
+DATA sweepBits32AVX2Bit0<>+4(SB)/4, $0x00000001
+DATA sweepBits32AVX2Bit0<>+8(SB)/4, $0x00000001
+DATA sweepBits32AVX2Bit0<>+12(SB)/4, $0x00000001
+DATA sweepBits32AVX2Bit0<>+16(SB)/4, $0x00000001
+DATA sweepBits32AVX2Bit0<>+20(SB)/4, $0x00000001
+DATA sweepBits32AVX2Bit0<>+24(SB)/4, $0x00000001
+DATA sweepBits32AVX2Bit0<>+28(SB)/4, $0x00000001
+GLOBL sweepBits32AVX2Bit0<>(SB), RODATA|NOPTR, $32
+
+DATA sweepBits32AVX2Bit1<>+0(SB)/4, $0x00000100
+DATA sweepBits32AVX2Bit1<>+4(SB)/4, $0x00000100
+DATA sweepBits32AVX2Bit1<>+8(SB)/4, $0x00000100
+DATA sweepBits32AVX2Bit1<>+12(SB)/4, $0x00000100
+DATA sweepBits32AVX2Bit1<>+16(SB)/4, $0x00000100
+DATA sweepBits32AVX2Bit1<>+20(SB)/4, $0x00000100
+DATA sweepBits32AVX2Bit1<>+24(SB)/4, $0x00000100
+DATA sweepBits32AVX2Bit1<>+28(SB)/4, $0x00000100
+GLOBL sweepBits32AVX2Bit1<>(SB), RODATA|NOPTR, $32
+
+DATA sweepBits32AVX2Bit2<>+0(SB)/4, $0x00010000
+DATA sweepBits32AVX2Bit2<>+4(SB)/4, $0x00010000
+DATA sweepBits32AVX2Bit2<>+8(SB)/4, $0x00010000
+DATA sweepBits32AVX2Bit2<>+12(SB)/4, $0x00010000
+DATA sweepBits32AVX2Bit2<>+16(SB)/4, $0x00010000
+DATA sweepBits32AVX2Bit2<>+20(SB)/4, $0x00010000
+DATA sweepBits32AVX2Bit2<>+24(SB)/4, $0x00010000
+DATA sweepBits32AVX2Bit2<>+28(SB)/4, $0x00010000
+GLOBL sweepBits32AVX2Bit2<>(SB), RODATA|NOPTR, $32
+
+DATA sweepBits32AVX2Bit3<>+0(SB)/4, $0x01000000
+DATA sweepBits32AVX2Bit3<>+4(SB)/4, $0x01000000
+DATA sweepBits32AVX2Bit3<>+8(SB)/4, $0x01000000
+DATA sweepBits32AVX2Bit3<>+12(SB)/4, $0x01000000
+DATA sweepBits32AVX2Bit3<>+16(SB)/4, $0x01000000
+DATA sweepBits32AVX2Bit3<>+20(SB)/4, $0x01000000
+DATA sweepBits32AVX2Bit3<>+24(SB)/4, $0x01000000
+DATA sweepBits32AVX2Bit3<>+28(SB)/4, $0x01000000
+GLOBL sweepBits32AVX2Bit3<>(SB), RODATA|NOPTR, $32
+
+// func sweepBits16AVX512(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
+// Requires: AVX, AVX2, AVX512BW, AVX512F, AVX512VL
+TEXT ·sweepBits16AVX512(SB), NOSPLIT, $72-40
+	MOVQ         code+0(FP), R8
+	MOVQ         rows+8(FP), R9
+	MOVQ         noise+16(FP), R10
+	MOVQ         key+24(FP), R11
+	MOVQ         registers+32(FP), R12
+	MOVL         $0x00000001, AX
+	VPBROADCASTB AX, Y0
+	VPXORD       Z1, Z1, Z1
+	VMOVDQU64    (R12), Z5
+	VMOVDQU64    64(R12), Z6
+	VMOVDQA64    Z1, Z3
+	MOVQ         R9, AX
+	MOVQ         $0x9e3779b97f4a7c15, CX
+	MOVQ         $0xd6e8feb86659fd93, DX
+
+run:
+	MOVL         (R8), BX
+	TESTL        BX, BX
+	JZ           done
+	MOVL         4(R8), SI
+	MOVL         16(R8), DI
+	MOVL         DI, (SP)
+	ADDQ         $0x14, R8
+	CMPL         -8(R8), $0x00
+	JE           weighted
+	MOVL         -12(R8), DI
+	VPBROADCASTW -8(R8), Z4
+
+counted:
+	VPBROADCASTD (R8), Z2
+	ADDQ         $0x04, R8
+	VPXOR        Y7, Y7, Y7
+	VPXOR        Y8, Y8, Y8
+	TESTL        SI, SI
+	JZ           plus_end
+	LEAQ         (R8)(SI*4), R13
+
+plus:
+	MOVQ         (R8), R15
+	MOVL         R15, R14
+	SHRQ         $0x20, R15
+	VPBROADCASTD (R9)(R14*1), Y9
+	VPSHUFB      spread<>+0(SB), Y9, Y9
+	VPAND        bit<>+0(SB), Y9, Y9
+	VPMINUB      one<>+0(SB), Y9, Y9
+	VPADDB       Y9, Y7, Y7
+	VPBROADCASTD (R9)(R15*1), Y9
+	VPSHUFB      spread<>+0(SB), Y9, Y9
+	VPAND        bit<>+0(SB), Y9, Y9
+	VPMINUB      one<>+0(SB), Y9, Y9
+	VPADDB       Y9, Y8, Y8
+	ADDQ         $0x08, R8
+	CMPQ         R8, R13
+	JNE          plus
+
+plus_end:
+	TESTL DI, DI
+	JZ    minus_end
+	LEAQ  (R8)(DI*4), R13
+
+minus:
+	MOVQ         (R8), R15
+	MOVL         R15, R14
+	SHRQ         $0x20, R15
+	VPBROADCASTD (R9)(R14*1), Y9
+	VPSHUFB      spread<>+0(SB), Y9, Y9
+	VPAND        bit<>+0(SB), Y9, Y9
+	VPMINUB      one<>+0(SB), Y9, Y9
+	VPSUBB       Y9, Y7, Y7
+	VPBROADCASTD (R9)(R15*1), Y9
+	VPSHUFB      spread<>+0(SB), Y9, Y9
+	VPAND        bit<>+0(SB), Y9, Y9
+	VPMINUB      one<>+0(SB), Y9, Y9
+	VPSUBB       Y9, Y8, Y8
+	ADDQ         $0x08, R8
+	CMPQ         R8, R13
+	JNE          minus
+
+minus_end:
+	VPADDB       Y7, Y8, Y7
+	VPMOVSXBW    Y7, Z7
+	VPMULLW      Z4, Z7, Z7
+	VPADDW       Z7, Z2, Z2
+	MOVQ         R11, R13
+	SHRQ         $0x20, R13
+	XORQ         R11, R13
+	IMULQ        DX, R13
+	SHRQ         $0x34, R13
+	ADDQ         CX, R11
+	VPBROADCASTD (AX), Y7
+	VPSHUFB      spread<>+0(SB), Y7, Y7
+	VPAND        bit<>+0(SB), Y7, Y7
+	VPMINUB      one<>+0(SB), Y7, Y7
+	VPTESTMB     Y7, Y0, K1
+	VPSUBW       Z2, Z1, K1, Z2
+	VPMULHUW     (R10)(R13*2), Z5, Z7
+	VPMULHUW     Z6, Z7, Z7
+	VPCMPW       $0x02, Z7, Z2, K2
+	VPADDW       Z2, Z3, K2, Z3
+	KXORD        K1, K2, K1
+	VMOVDQU8.Z   Y0, K1, Y2
+	VPSLLW       $0x07, Y2, Y2
+	VPMOVMSKB    Y2, R13
+	MOVL         R13, (AX)
+	ADDQ         $0x04, AX
+	DECL         BX
+	JNZ          counted
+	JMP          finish
+
+weighted:
+	VPBROADCASTD (R8), Z2
+	ADDQ         $0x04, R8
+	TESTL        SI, SI
+	JZ           weigh_end
+	LEAQ         (R8)(SI*8), DI
+
+weigh:
+	MOVL         (R8), R13
+	VPBROADCASTD (R9)(R13*1), Y4
+	VPSHUFB      spread<>+0(SB), Y4, Y4
+	VPAND        bit<>+0(SB), Y4, Y4
+	VPMINUB      one<>+0(SB), Y4, Y4
+	VPBROADCASTD 4(R8), Z7
+	VPTESTMB     Y4, Y0, K1
+	VPADDW       Z7, Z2, K1, Z2
+	MOVL         8(R8), R13
+	VPBROADCASTD (R9)(R13*1), Y4
+	VPSHUFB      spread<>+0(SB), Y4, Y4
+	VPAND        bit<>+0(SB), Y4, Y4
+	VPMINUB      one<>+0(SB), Y4, Y4
+	VPBROADCASTD 12(R8), Z7
+	VPTESTMB     Y4, Y0, K1
+	VPADDW       Z7, Z2, K1, Z2
+	ADDQ         $0x10, R8
+	CMPQ         R8, DI
+	JNE          weigh
+
+weigh_end:
+	MOVQ         R11, DI
+	SHRQ         $0x20, DI
+	XORQ         R11, DI
+	IMULQ        DX, DI
+	SHRQ         $0x34, DI
+	ADDQ         CX, R11
+	VPBROADCASTD (AX), Y4
+	VPSHUFB      spread<>+0(SB), Y4, Y4
+	VPAND        bit<>+0(SB), Y4, Y4
+	VPMINUB      one<>+0(SB), Y4, Y4
+	VPTESTMB     Y4, Y0, K1
+	VPSUBW       Z2, Z1, K1, Z2
+	VPMULHUW     (R10)(DI*2), Z5, Z4
+	VPMULHUW     Z6, Z4, Z4
+	VPCMPW       $0x02, Z4, Z2, K2
+	VPADDW       Z2, Z3, K2, Z3
+	KXORD        K1, K2, K1
+	VMOVDQU8.Z   Y0, K1, Y2
+	VPSLLW       $0x07, Y2, Y2
+	VPMOVMSKB    Y2, DI
+	MOVL         DI, (AX)
+	ADDQ         $0x04, AX
+	DECL         BX
+	JNZ          weighted
+
+finish:
+	CMPL      (SP), $0x00
+	JE        run
+	VMOVDQU64 Z3, 8(SP)
+	VPXORD    Z3, Z3, Z3
+	VPMOVSXWQ 8(SP), Z2
+	VPADDQ    384(R12), Z2, Z2
+	VMOVDQU64 Z2, 384(R12)
+	VPMOVSXWQ 24(SP), Z2
+	VPADDQ    448(R12), Z2, Z2
+	VMOVDQU64 Z2, 448(R12)
+	VPMOVSXWQ 40(SP), Z2
+	VPADDQ    512(R12), Z2, Z2
+	VMOVDQU64 Z2, 512(R12)
+	VPMOVSXWQ 56(SP), Z2
+	VPADDQ    576(R12), Z2, Z2
+	VMOVDQU64 Z2, 576(R12)
+	JMP       run
+
+done:
+	VZEROUPPER
+	RET
+
+// func sweepBits32AVX512(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
+// Requires: AVX, AVX2, AVX512BW, AVX512F, AVX512VL
+TEXT ·sweepBits32AVX512(SB), NOSPLIT, $136-40
+	MOVQ         code+0(FP), R8
+	MOVQ         rows+8(FP), R9
+	MOVQ         noise+16(FP), R10
+	MOVQ         key+24(FP), R11
+	MOVQ         registers+32(FP), R12
+	MOVL         $0x00000001, AX
+	VPBROADCASTB AX, Y0
+	VPXORD       Z1, Z1, Z1
+	VMOVDQA64    Z1, Z3
+	VMOVDQA64    Z1, Z5
+	MOVQ         R9, AX
+	MOVQ         $0x9e3779b97f4a7c15, CX
+	MOVQ         $0xd6e8feb86659fd93, DX
+
+run:
+	MOVL  (R8), BX
+	TESTL BX, BX
+	JZ    done
+	MOVL  4(R8), SI
+	MOVL  16(R8), DI
+	MOVL  DI, (SP)
+	ADDQ  $0x14, R8
+
+weighted:
+	VPBROADCASTD (R8), Z2
+	VMOVDQA64    Z2, Z4
+	ADDQ         $0x04, R8
+	TESTL        SI, SI
+	JZ           weigh_end
+	LEAQ         (R8)(SI*8), DI
+
+weigh:
+	MOVL         (R8), R13
+	VPBROADCASTD (R9)(R13*1), Y6
+	VPSHUFB      spread<>+0(SB), Y6, Y6
+	VPAND        bit<>+0(SB), Y6, Y6
+	VPMINUB      one<>+0(SB), Y6, Y6
+	VPBROADCASTD 4(R8), Z7
+	VPTESTMB     Y6, Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z7, Z2, K1, Z2
+	VPADDD       Z7, Z4, K2, Z4
+	MOVL         8(R8), R13
+	VPBROADCASTD (R9)(R13*1), Y6
+	VPSHUFB      spread<>+0(SB), Y6, Y6
+	VPAND        bit<>+0(SB), Y6, Y6
+	VPMINUB      one<>+0(SB), Y6, Y6
+	VPBROADCASTD 12(R8), Z7
+	VPTESTMB     Y6, Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z7, Z2, K1, Z2
+	VPADDD       Z7, Z4, K2, Z4
+	ADDQ         $0x10, R8
+	CMPQ         R8, DI
+	JNE          weigh
+
+weigh_end:
+	MOVQ         R11, DI
+	SHRQ         $0x20, DI
+	XORQ         R11, DI
+	IMULQ        DX, DI
+	SHRQ         $0x34, DI
+	ADDQ         CX, R11
+	VPBROADCASTD (AX), Y6
+	VPSHUFB      spread<>+0(SB), Y6, Y6
+	VPAND        bit<>+0(SB), Y6, Y6
+	VPMINUB      one<>+0(SB), Y6, Y6
+	VPTESTMB     Y6, Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPSUBD       Z2, Z1, K1, Z2
+	VPMOVZXWD    (R10)(DI*2), Z6
+	VPMULLD      128(R12), Z6, Z6
+	VPSRLVD      256(R12), Z6, Z6
+	VPCMPD       $0x02, Z6, Z2, K3
+	VPADDD       Z2, Z3, K3, Z3
+	VPSUBD       Z4, Z1, K2, Z4
+	VPMOVZXWD    32(R10)(DI*2), Z2
+	VPMULLD      192(R12), Z2, Z2
+	VPSRLVD      320(R12), Z2, Z2
+	VPCMPD       $0x02, Z2, Z4, K2
+	VPADDD       Z4, Z5, K2, Z5
+	KUNPCKWD     K3, K2, K3
+	KXORD        K1, K3, K1
+	VMOVDQU8.Z   Y0, K1, Y2
+	VPSLLW       $0x07, Y2, Y2
+	VPMOVMSKB    Y2, DI
+	MOVL         DI, (AX)
+	ADDQ         $0x04, AX
+	DECL         BX
+	JNZ          weighted
+	CMPL         (SP), $0x00
+	JE           run
+	VMOVDQU64    Z3, 8(SP)
+	VPXORD       Z3, Z3, Z3
+	VMOVDQU64    Z5, 72(SP)
+	VPXORD       Z5, Z5, Z5
+	VPMOVSXDQ    8(SP), Z2
+	VPADDQ       384(R12), Z2, Z2
+	VMOVDQU64    Z2, 384(R12)
+	VPMOVSXDQ    40(SP), Z2
+	VPADDQ       448(R12), Z2, Z2
+	VMOVDQU64    Z2, 448(R12)
+	VPMOVSXDQ    72(SP), Z2
+	VPADDQ       512(R12), Z2, Z2
+	VMOVDQU64    Z2, 512(R12)
+	VPMOVSXDQ    104(SP), Z2
+	VPADDQ       576(R12), Z2, Z2
+	VMOVDQU64    Z2, 576(R12)
+	JMP          run
 
 done:
 	VZEROUPPER

@@ -27,11 +27,15 @@ type Ladder struct {
 
 // NewLadder returns replicas with every variable clear.
 func (p *Program) NewLadder() *Ladder {
-	return &Ladder{p: p, rows: walk.Aligned[byte]((p.n + 1) * walk.Lanes), lanes: new(registers)}
+	return &Ladder{p: p, rows: walk.Aligned[byte]((p.n + 1) * p.rowSize), lanes: new(registers)}
 }
 
 // Load gives a state to each replica whose bit is set in mask.
 func (l *Ladder) Load(mask uint32, state []int32) {
+	if l.p.rowSize == packedRow {
+		l.loadBits(mask, state)
+		return
+	}
 	var chosen [walk.Lanes / 8]uint64
 	for r, at := range l.p.place {
 		chosen[at/8] |= uint64(mask>>r&1) << (at % 8 * 8)
@@ -46,6 +50,10 @@ func (l *Ladder) Load(mask uint32, state []int32) {
 
 // Read copies out the state of a replica.
 func (l *Ladder) Read(replica int, state []int32) {
+	if l.p.rowSize == packedRow {
+		l.readBits(replica, state)
+		return
+	}
 	rows := l.rows[l.p.place[replica]:]
 	for i := range state {
 		state[i] = int32(rows[i*walk.Lanes])
@@ -54,15 +62,22 @@ func (l *Ladder) Read(replica int, state []int32) {
 
 // Copy gives each replica r the state of replica from[r].
 func (l *Ladder) Copy(from []uint8) {
+	// sources gives, for each place in a row, the place that it is copied from.
+	var sources [walk.Lanes]uint8
+	for r, to := range l.p.place {
+		if sources[to] = to; r < len(from) {
+			sources[to] = l.p.place[from[r]]
+		}
+	}
+	if l.p.rowSize == packedRow {
+		l.copyBits(&sources)
+		return
+	}
 	// A byte shuffle reaches only within its half of a row, so one takes from the
 	// same half and one from the other. The top bit gives zero.
 	var shuffles [2][walk.Lanes]uint8
-	for r, to := range l.p.place {
-		source := to
-		if r < len(from) {
-			source = l.p.place[from[r]]
-		}
-		crosses := (source ^ to) >> 4
+	for to, source := range sources {
+		crosses := (source ^ uint8(to)) >> 4
 		shuffles[crosses][to], shuffles[1-crosses][to] = source&15, 0x80
 	}
 	shuffleRows(l.rows, &shuffles)
@@ -83,3 +98,6 @@ func (l *Ladder) Sweep(key uint64, temps *[walk.Lanes]walk.Temp, energy []int64)
 		energy[r] += lanes.change[r]
 	}
 }
+
+// Footprint estimates the bytes that one ladder takes.
+func (p *Program) Footprint() float64 { return float64(p.n*p.rowSize + 1024) }

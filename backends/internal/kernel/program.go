@@ -10,7 +10,8 @@ import (
 // Program is a sparse binary model laid out for sweeping 32 replicas at once.
 // A state is one byte for each variable and replica, and each field is summed
 // afresh from the neighbours' bytes: unlike cached fields, that needs no store
-// and no branch that depends on the state.
+// and no branch that depends on the state. Once bytes would overflow the cache,
+// states are packed into bits.
 //
 // The code is a list of runs, each of variables with the same shape, and ends
 // with a zero. A run is
@@ -23,25 +24,39 @@ import (
 // offsets subtract. Lists are padded to even length with the row past the last,
 // which is zero. The narrow sums of energy are emptied after runs with flush set.
 type Program struct {
-	n     int
-	code  []uint32
-	sweep sweepFunc
-	// place gives each replica's byte within a row.
+	// There are n rows of rowSize bytes.
+	n, rowSize int
+	code       []uint32
+	sweep      sweepFunc
+	// place gives each replica's byte or bit within a row.
 	place [walk.Lanes]uint8
 }
 
 type sweepFunc func(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
 
-const runHeader = 5
+const (
+	runHeader = 5
+	// packFrom is the number of variables from which unpacking bits costs less
+	// than waiting for bytes.
+	packFrom  = 1 << 16
+	packedRow = walk.Lanes / 8
+)
 
 // NewProgram returns the program for temperatures up to hottest, or nil if the
 // model or the instruction set has no lanes for them.
 func NewProgram(m *walk.Model, hottest walk.Temp, level simd.Level) *Program {
-	if !m.FitsLanes() || hottest.Down < 1 || m.N >= math.MaxUint32/walk.Lanes {
+	return newProgram(m, hottest, level, m.N >= packFrom)
+}
+
+func newProgram(m *walk.Model, hottest walk.Temp, level simd.Level, packed bool) *Program {
+	if !m.FitsLanes() || hottest.Down < 1 || m.N >= math.MaxUint32/packedRow {
 		return nil
 	}
 	wide := m.Width > 16 || hottest.Down <= 16
-	p := &Program{n: m.N, sweep: vectorSweep(level, wide)}
+	p := &Program{n: m.N, rowSize: walk.Lanes, sweep: vectorSweep(level, wide, packed)}
+	if packed {
+		p.rowSize = packedRow
+	}
 	if p.sweep == nil {
 		return nil
 	}
@@ -70,8 +85,8 @@ func (p *Program) assemble(m *walk.Model, wide bool) {
 	for i := range m.N {
 		size += runHeader + 3 + 2*(m.Start[i+1]-m.Start[i])
 	}
-	code, zero := make([]uint32, 0, size), uint32(m.N*walk.Lanes)
-	run, used := -1, int64(0)
+	code, zero := make([]uint32, 0, size), uint32(m.N*p.rowSize)
+	run, used, rowSize := -1, int64(0), uint32(p.rowSize)
 	for i := range m.N {
 		columns, values := m.Row(i)
 		shape, reach := rowShape(m.Linear[i], values, wide)
@@ -87,7 +102,7 @@ func (p *Program) assemble(m *walk.Model, wide bool) {
 		if shape[2] == 0 {
 			code = code[:at+2*int(shape[0])]
 			for k, j := range columns {
-				code[at+2*k], code[at+2*k+1] = uint32(j)*walk.Lanes, word(values[k])
+				code[at+2*k], code[at+2*k+1] = uint32(j)*rowSize, word(values[k])
 			}
 			continue
 		}
@@ -95,7 +110,7 @@ func (p *Program) assemble(m *walk.Model, wide bool) {
 		next := [2]int{at, at + int(shape[0])}
 		for k, j := range columns {
 			side := uint64(values[k]) >> 63
-			code[next[side]] = uint32(j) * walk.Lanes
+			code[next[side]] = uint32(j) * rowSize
 			next[side]++
 		}
 		for side, end := range [2]int{at + int(shape[0]), len(code)} {
@@ -107,7 +122,8 @@ func (p *Program) assemble(m *walk.Model, wide bool) {
 	if run >= 0 {
 		code[run+4] = 1
 	}
-	p.code = append(code, 0)
+	code = append(code, 0)
+	p.code = code
 }
 
 // rowShape returns a row's first, second and weight, and the largest size of its

@@ -17,12 +17,12 @@ type narrowAVX2 struct {
 	mul                        [2]reg.VecVirtual
 }
 
-func (v *narrowAVX2) setUp(registers Mem) {
+func (v *narrowAVX2) setUp(name string, registers Mem) {
 	v.registers = registers
 	for h := range 2 {
 		v.field[h], v.change[h], v.bit[h], v.weight[h], v.mul[h] = YMM(), YMM(), YMM(), YMM(), YMM()
-		v.minusOne[h] = constant(fmt.Sprint("minusOne", h), 0x00FF00FF<<(8*h))
-		VMOVDQU(constant(fmt.Sprint("wordBit", h), 0x00010001<<(8*h)), v.bit[h])
+		v.minusOne[h] = constant(fmt.Sprint(name, "MinusOne", h), 0x00FF00FF<<(8*h))
+		VMOVDQU(constant(fmt.Sprint(name, "Bit", h), 0x00010001<<(8*h)), v.bit[h])
 		VMOVDQU(registers.Offset(mul16At+32*h), v.mul[h])
 		VPXOR(v.change[h], v.change[h], v.change[h])
 	}
@@ -33,10 +33,9 @@ func (v *narrowAVX2) start(linear Mem) {
 	VMOVDQA(v.field[0], v.field[1])
 }
 
-func (v *narrowAVX2) add(row, coupling Mem) {
-	w, x := YMM(), [2]reg.VecVirtual{YMM(), YMM()}
+func (v *narrowAVX2) add(row Op, coupling Mem) {
+	w, x := YMM(), [2]reg.VecVirtual{YMM(), inRegister(row)}
 	VPBROADCASTD(coupling, w)
-	VMOVDQU(row, x[1])
 	for h := range 2 {
 		VPAND(x[1], v.bit[h], x[h])
 		VPSIGNW(x[h], w, x[h])
@@ -57,9 +56,8 @@ func (v *narrowAVX2) addCounts(counts reg.VecVirtual) {
 	}
 }
 
-func (v *narrowAVX2) decide(row, noise Mem) {
-	x := YMM()
-	VMOVDQU(row, x)
+func (v *narrowAVX2) decide(row Op, noise Mem) reg.VecVirtual {
+	x := inRegister(row)
 	for h, delta := range v.field {
 		set, refused := YMM(), YMM()
 		VPMADDUBSW(v.minusOne[h], x, set)
@@ -75,7 +73,7 @@ func (v *narrowAVX2) decide(row, noise Mem) {
 	}
 	VPXOR(v.field[0], x, x)
 	VPXOR(v.field[1], x, x)
-	VMOVDQU(x, row)
+	return x
 }
 
 func (v *narrowAVX2) flush() { flushAVX2(v.registers, v.change[:], VPMOVSXWQ) }
@@ -87,11 +85,11 @@ type wideAVX2 struct {
 	field, change, bit [4]reg.VecVirtual
 }
 
-func (v *wideAVX2) setUp(registers Mem) {
+func (v *wideAVX2) setUp(name string, registers Mem) {
 	v.registers = registers
 	for q := range 4 {
 		v.field[q], v.change[q], v.bit[q] = YMM(), YMM(), YMM()
-		VMOVDQU(constant(fmt.Sprint("dwordBit", q), 1<<(8*q)), v.bit[q])
+		VMOVDQU(constant(fmt.Sprint(name, "Bit", q), 1<<(8*q)), v.bit[q])
 		VPXOR(v.change[q], v.change[q], v.change[q])
 	}
 }
@@ -103,10 +101,9 @@ func (v *wideAVX2) start(linear Mem) {
 	}
 }
 
-func (v *wideAVX2) add(row, coupling Mem) {
-	w, x := YMM(), YMM()
+func (v *wideAVX2) add(row Op, coupling Mem) {
+	w, x := YMM(), inRegister(row)
 	VPBROADCASTD(coupling, w)
-	VMOVDQU(row, x)
 	for q, f := range v.field {
 		term := YMM()
 		VPAND(x, v.bit[q], term)
@@ -115,9 +112,8 @@ func (v *wideAVX2) add(row, coupling Mem) {
 	}
 }
 
-func (v *wideAVX2) decide(row, noise Mem) {
-	x := YMM()
-	VMOVDQU(row, x)
+func (v *wideAVX2) decide(row Op, noise Mem) reg.VecVirtual {
+	x := inRegister(row)
 	for q, delta := range v.field {
 		set, refused := YMM(), YMM()
 		VPAND(x, v.bit[q], set)
@@ -135,7 +131,7 @@ func (v *wideAVX2) decide(row, noise Mem) {
 	for _, flips := range v.field {
 		VPXOR(flips, x, x)
 	}
-	VMOVDQU(x, row)
+	return x
 }
 
 func (v *wideAVX2) flush() { flushAVX2(v.registers, v.change[:], VPMOVSXDQ) }

@@ -21,17 +21,17 @@ func (v *masked) setUp(registers Mem) {
 	VPXORD(v.zero, v.zero, v.zero)
 }
 
-func (v *masked) set(row Mem) reg.OpmaskVirtual {
+func (v *masked) set(row Op) reg.OpmaskVirtual {
 	set := K()
 	VPTESTMB(row, v.ones, set)
 	return set
 }
 
-func (v *masked) flip(row Mem, set, accepted reg.OpmaskVirtual) {
+func (v *masked) flip(set, accepted reg.OpmaskVirtual) reg.VecVirtual {
 	x := YMM()
 	KXORD(set, accepted, set)
 	VMOVDQU8_Z(v.ones, set, x)
-	VMOVDQU8(x, row)
+	return x
 }
 
 func (v *masked) flushSums(sums []reg.VecVirtual, widen func(...Op)) {
@@ -54,7 +54,7 @@ type narrowAVX512 struct {
 	field, change, weight, mul, scale reg.VecVirtual
 }
 
-func (v *narrowAVX512) setUp(registers Mem) {
+func (v *narrowAVX512) setUp(_ string, registers Mem) {
 	v.masked.setUp(registers)
 	v.field, v.change, v.weight, v.mul, v.scale = ZMM(), ZMM(), ZMM(), ZMM(), ZMM()
 	VMOVDQU64(registers.Offset(mul16At), v.mul)
@@ -64,7 +64,7 @@ func (v *narrowAVX512) setUp(registers Mem) {
 
 func (v *narrowAVX512) start(linear Mem) { VPBROADCASTD(linear, v.field) }
 
-func (v *narrowAVX512) add(row, coupling Mem) {
+func (v *narrowAVX512) add(row Op, coupling Mem) {
 	w := ZMM()
 	VPBROADCASTD(coupling, w)
 	VPADDW(w, v.field, v.set(row), v.field)
@@ -79,14 +79,14 @@ func (v *narrowAVX512) addCounts(counts reg.VecVirtual) {
 	VPADDW(product, v.field, v.field)
 }
 
-func (v *narrowAVX512) decide(row, noise Mem) {
+func (v *narrowAVX512) decide(row Op, noise Mem) reg.VecVirtual {
 	set, accepted, threshold := v.set(row), K(), ZMM()
 	VPSUBW(v.field, v.zero, set, v.field)
 	VPMULHUW(noise, v.mul, threshold)
 	VPMULHUW(v.scale, threshold, threshold)
 	VPCMPW(atMost, threshold, v.field, accepted)
 	VPADDW(v.field, v.change, accepted, v.change)
-	v.flip(row, set, accepted)
+	return v.flip(set, accepted)
 }
 
 func (v *narrowAVX512) flush() { v.flushSums([]reg.VecVirtual{v.change}, VPMOVSXWQ) }
@@ -100,7 +100,7 @@ type wideAVX512 struct {
 	field, change [2]reg.VecVirtual
 }
 
-func (v *wideAVX512) setUp(registers Mem) {
+func (v *wideAVX512) setUp(_ string, registers Mem) {
 	v.masked.setUp(registers)
 	for h := range 2 {
 		v.field[h], v.change[h] = ZMM(), ZMM()
@@ -113,13 +113,13 @@ func (v *wideAVX512) start(linear Mem) {
 	VMOVDQA64(v.field[0], v.field[1])
 }
 
-func (v *wideAVX512) halves(row Mem) [2]reg.OpmaskVirtual {
+func (v *wideAVX512) halves(row Op) [2]reg.OpmaskVirtual {
 	set, high := v.set(row), K()
 	KSHIFTRD(U8(16), set, high)
 	return [2]reg.OpmaskVirtual{set, high}
 }
 
-func (v *wideAVX512) add(row, coupling Mem) {
+func (v *wideAVX512) add(row Op, coupling Mem) {
 	w := ZMM()
 	VPBROADCASTD(coupling, w)
 	for h, set := range v.halves(row) {
@@ -127,7 +127,7 @@ func (v *wideAVX512) add(row, coupling Mem) {
 	}
 }
 
-func (v *wideAVX512) decide(row, noise Mem) {
+func (v *wideAVX512) decide(row Op, noise Mem) reg.VecVirtual {
 	set, accepted := v.halves(row), [2]reg.OpmaskVirtual{K(), K()}
 	for h, delta := range v.field {
 		threshold := ZMM()
@@ -139,7 +139,7 @@ func (v *wideAVX512) decide(row, noise Mem) {
 		VPADDD(delta, v.change[h], accepted[h], v.change[h])
 	}
 	KUNPCKWD(accepted[0], accepted[1], accepted[0])
-	v.flip(row, set[0], accepted[0])
+	return v.flip(set[0], accepted[0])
 }
 
 func (v *wideAVX512) flush() { v.flushSums(v.change[:], VPMOVSXDQ) }

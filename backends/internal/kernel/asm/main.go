@@ -14,10 +14,12 @@ func main() {
 			r.atMost()
 		}
 	}
-	sweep("sweep16AVX2", new(narrowAVX2))
-	sweep("sweep32AVX2", new(wideAVX2))
-	sweep("sweep16AVX512", new(narrowAVX512))
-	sweep("sweep32AVX512", new(wideAVX512))
+	for _, rows := range []layout{bytes{}, newPacked()} {
+		sweep("16AVX2", rows, new(narrowAVX2))
+		sweep("32AVX2", rows, new(wideAVX2))
+		sweep("16AVX512", rows, new(narrowAVX512))
+		sweep("32AVX512", rows, new(wideAVX512))
+	}
 	shuffle()
 	Generate()
 }

@@ -24,13 +24,13 @@ const (
 
 // lanes is the vector part of a sweep, for one width and instruction set.
 type lanes interface {
-	setUp(registers Mem)
+	setUp(name string, registers Mem)
 	// start sets the fields to a linear cost.
 	start(linear Mem)
 	// add adds a coupling to the fields of the replicas in which a row is set.
-	add(row, coupling Mem)
-	// decide flips the row in the replicas that accept.
-	decide(row, noise Mem)
+	add(row Op, coupling Mem)
+	// decide returns the row, flipped in the replicas that accept.
+	decide(row Op, noise Mem) reg.VecVirtual
 	// flush moves the narrow sums of energy to the registers.
 	flush()
 }
@@ -45,19 +45,21 @@ type counter interface {
 // walker is the scalar part of a sweep, which follows a kernel.Program.
 type walker struct {
 	lanes
+	layout
 	code, rows, row, noise, key, stride, multiplier reg.Register
 	count, first, second                            reg.GPVirtual
 }
 
-func sweep(name string, v lanes) {
+func sweep(kind string, rows layout, v lanes) {
+	name := "sweep" + rows.name() + kind
 	TEXT(name, NOSPLIT, "func(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)")
 	Doc("for each variable i and replica r: flip it if its change of energy is at most",
 		"noise[walk.Index(key, i)+r] * mul[r] >> down[r], and add that to change[r].")
 	Pragma("noescape")
-	w := &walker{lanes: v, row: GP64(), stride: GP64(), multiplier: GP64(), count: GP64(), first: GP64(), second: GP64()}
+	w := &walker{lanes: v, layout: rows, row: GP64(), stride: GP64(), multiplier: GP64(), count: GP64(), first: GP64(), second: GP64()}
 	w.code, w.rows = Load(Param("code"), GP64()), Load(Param("rows"), GP64())
 	w.noise, w.key = Load(Param("noise"), GP64()), Load(Param("key"), GP64())
-	v.setUp(Mem{Base: Load(Param("registers"), GP64())})
+	v.setUp(name, Mem{Base: Load(Param("registers"), GP64())})
 	MOVQ(w.rows, w.row)
 	MOVQ(U64(golden), w.stride)
 	MOVQ(U64(scramble), w.multiplier)
@@ -103,8 +105,9 @@ func (w *walker) variables(label string, neighbours func()) {
 	IMULQ(w.multiplier, index)
 	SHRQ(U8(64-tableBits), index)
 	ADDQ(w.stride, w.key)
-	w.decide(Mem{Base: w.row}, Mem{Base: w.noise, Index: index, Scale: 2})
-	ADDQ(U8(32), w.row)
+	row := Mem{Base: w.row}
+	w.write(w.decide(w.read(row), Mem{Base: w.noise, Index: index, Scale: 2}), row)
+	ADDQ(U8(w.size()), w.row)
 	DECL(w.count.As32())
 	JNZ(LabelRef(label))
 }
@@ -129,7 +132,7 @@ func (w *walker) weighNeighbours() {
 		for k := range 2 {
 			entry, offset := Mem{Base: w.code, Disp: 8 * k}, GP64()
 			MOVL(entry, offset.As32())
-			w.add(Mem{Base: w.rows, Index: offset, Scale: 1}, entry.Offset(4))
+			w.add(w.read(Mem{Base: w.rows, Index: offset, Scale: 1}), entry.Offset(4))
 		}
 	})
 }
@@ -146,21 +149,12 @@ func (w *walker) countNeighbours(c counter) {
 			MOVQ(Mem{Base: w.code}, high)
 			MOVL(high.As32(), low.As32())
 			SHRQ(U8(32), high)
-			apply(Mem{Base: w.rows, Index: low, Scale: 1}, sums[0], sums[0])
-			apply(Mem{Base: w.rows, Index: high, Scale: 1}, sums[1], sums[1])
+			apply(w.read(Mem{Base: w.rows, Index: low, Scale: 1}), sums[0], sums[0])
+			apply(w.read(Mem{Base: w.rows, Index: high, Scale: 1}), sums[1], sums[1])
 		}
 	}
 	w.list("plus", w.first, 4, pair(VPADDB))
 	w.list("minus", w.second, 4, pair(VPSUBB))
 	VPADDB(sums[0], sums[1], sums[0])
 	c.addCounts(sums[0])
-}
-
-// constant returns 32 bytes that repeat a word.
-func constant(name string, word uint32) Mem {
-	at := GLOBL(name, RODATA|NOPTR)
-	for k := range 8 {
-		DATA(4*k, U32(word))
-	}
-	return at
 }
