@@ -27,8 +27,11 @@ type scale struct {
 // moves that lead out of the minimum. Unlike the coefficients' sizes, these say
 // the same thing under every encoding, offset and penalty.
 func measure(m *walk.Model, probe replica.Replica, params model.Params) scale {
-	probe.Load(randomState(m, 0))
-	s := scale{random: probe.Energy()}
+	var s scale
+	if params.Hot == 0 || params.Tolerance > 0 {
+		probe.Load(randomState(m, 0))
+		s.random = probe.Energy()
+	}
 	if params.Hot > 0 {
 		s.hot, s.cold = toModel(params.Hot, m), toModel(params.Cold, m)
 		s.hottest, s.frozen = s.hot, s.cold

@@ -168,6 +168,7 @@ func (s *search) run(ctx context.Context) (model.Stop, error) {
 			s.epoch = s.epochAfter(s.epoch)
 		}
 		s.record()
+		cancelled := ctx.Err() != nil
 		switch {
 		case s.reachedTarget():
 			return model.StopTarget, nil
@@ -175,7 +176,7 @@ func (s *search) run(ctx context.Context) (model.Stop, error) {
 			return model.StopSweeps, nil
 		case converged:
 			return model.StopConverged, nil
-		case ctx.Err() != nil:
+		case cancelled:
 			return model.StopCancelled, nil
 		case s.outOfTime():
 			return model.StopTime, nil

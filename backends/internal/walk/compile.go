@@ -38,7 +38,7 @@ func Footprint(p *model.Problem) float64 {
 	n, count := float64(p.N), couplings(p)
 	vectors := 80*n + 8*float64(len(p.Linear))
 	if !storeDense(p, count) {
-		return vectors + 64*float64(count)
+		return vectors + 48*float64(count)
 	}
 	if len(p.Dense32) > 0 {
 		return vectors + 4*n*n
@@ -66,10 +66,14 @@ func storeDense(p *model.Problem, count int) bool {
 		return false
 	}
 	degree := 2 * count / p.N
-	if p.Encoding == model.Binary && len(p.RankOne.U) == 0 {
+	if plainBinary(p) {
 		return degree >= 128+p.N/8
 	}
 	return degree >= 4+p.N/6
+}
+
+func plainBinary(p *model.Problem) bool {
+	return p.Encoding == model.Binary && newRankOne(p.RankOne).bound() == 0
 }
 
 // allLabels holds if weighing every label costs no more than visiting the

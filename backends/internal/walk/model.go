@@ -2,7 +2,6 @@ package walk
 
 import (
 	"slices"
-	"unsafe"
 
 	"github.com/lehr-solver/lehr/model"
 )
@@ -118,14 +117,4 @@ func (m *Model) Export(state []int32) []int32 {
 		out[i] = state[at]
 	}
 	return out
-}
-
-// Aligned returns n zeros that start on a cache line and share none with any
-// other allocation.
-func Aligned[T any](n int) []T {
-	const line = 64
-	size := int(unsafe.Sizeof(*new(T)))
-	s := make([]T, n+2*line/size)
-	skip := int(-uintptr(unsafe.Pointer(&s[0]))%line) / size
-	return s[skip : skip+n : skip+n]
 }

@@ -43,25 +43,37 @@ func Top(word uint64) int { return int(word >> (64 - TableBits)) }
 // Below returns a number in 0..n-1 from the low half of a random word.
 func Below(word uint64, n int) int { return int(uint64(uint32(word)) * uint64(n) >> 32) }
 
-// Exponential holds the quantiles of -ln u in shuffled order, and its first
-// Lanes entries again at the end, so that a ladder reads one window for a
-// variable instead of hashing in every lane. Gumbel holds those of -ln(-ln u),
-// raised to be positive. Neither is ever written.
-var Exponential, Gumbel = tables()
+// The noise tables are never written.
+var (
+	// Exponential holds the quantiles of -ln u in shuffled order, and its first
+	// Lanes entries again at the end, so that a ladder reads one window for a
+	// variable instead of hashing in every lane.
+	Exponential = exponentialTable()
+	// Gumbel holds the quantiles of -ln(-ln u), raised to be positive.
+	Gumbel = gumbelTable()
+)
 
 // MaxGumbel bounds the entries of Gumbel.
 const MaxGumbel = 45 << (noiseBits - 2)
 
-func tables() (exponential *[tableSize + Lanes]uint16, gumbel *[tableSize]uint16) {
-	exponential, gumbel = new([tableSize + Lanes]uint16), new([tableSize]uint16)
+func quantile(k int) float64 { return -Log((float64(k) + 0.5) / tableSize) }
+
+func exponentialTable() *[tableSize + Lanes]uint16 {
+	table := new([tableSize + Lanes]uint16)
 	for k := range tableSize {
-		e := -Log((float64(k) + 0.5) / tableSize)
 		at := Below(Draw(0, int64(k)), k+1)
-		exponential[k], exponential[at] = exponential[at], fixed(e)
-		gumbel[k] = fixed(2.2 - Log(e))
+		table[k], table[at] = table[at], fixed(quantile(k))
 	}
-	copy(exponential[tableSize:], exponential[:])
-	return exponential, gumbel
+	copy(table[tableSize:], table[:])
+	return table
+}
+
+func gumbelTable() *[tableSize]uint16 {
+	table := new([tableSize]uint16)
+	for k := range table {
+		table[k] = fixed(2.2 - Log(quantile(k)))
+	}
+	return table
 }
 
 func fixed(x float64) uint16 { return uint16(math.Round(math.Ldexp(x, noiseBits))) }

@@ -3,6 +3,7 @@ package walk
 import (
 	"math"
 	"slices"
+	"unsafe"
 
 	"github.com/lehr-solver/lehr/model"
 )
@@ -14,12 +15,18 @@ type rows struct {
 	value  []float64
 }
 
+// cacheRows is about the most rows whose ends stay in cache.
+const cacheRows = 1 << 16
+
 func compileSparse(m *Model, p *model.Problem, entries model.Sparse) {
 	given := scatter(p.N, entries)
-	if p.Encoding == model.Binary && len(p.RankOne.U) == 0 {
+	if plainBinary(p) {
 		m.Order, m.Colours = given.sweepOrder()
 	}
-	sorted := given.transpose(m.Order)
+	sorted := given
+	if m.Order != nil || !given.isSorted() {
+		sorted = given.renumber(m.Order)
+	}
 
 	s := newSurvey(p.N)
 	for i := range p.N {
@@ -36,7 +43,9 @@ func compileSparse(m *Model, p *model.Problem, entries model.Sparse) {
 	}
 	scale := 1 / s.scale(m, p, 0)
 
-	m.Start, m.Column, m.Value = sorted.start, sorted.column, make([]int64, len(sorted.value))
+	// Rounding in place spares a third of the memory.
+	m.Start, m.Column = sorted.start, sorted.column
+	m.Value = unsafe.Slice((*int64)(unsafe.Pointer(unsafe.SliceData(sorted.value))), len(sorted.value))
 	for k, v := range sorted.value {
 		m.Value[k] = int64(math.RoundToEven(v * scale))
 	}
@@ -44,7 +53,7 @@ func compileSparse(m *Model, p *model.Problem, entries model.Sparse) {
 
 // scatter lists each coupling under both of its variables, in the given order.
 func scatter(n int, s model.Sparse) rows {
-	start := make([]int, n+2)
+	start := Aligned[int](n + 2)
 	for k, v := range s.Value {
 		if v != 0 {
 			start[s.I[k]+2]++
@@ -54,7 +63,8 @@ func scatter(n int, s model.Sparse) rows {
 	for i := range n {
 		start[i+2] += start[i+1]
 	}
-	column, value, next := make([]int32, start[n+1]), make([]float64, start[n+1]), start[1:]
+	total := start[n+1]
+	column, value, next := Aligned[int32](total), Aligned[float64](total), start[1:]
 	for k, v := range s.Value {
 		if v != 0 {
 			i, j := s.I[k], s.J[k]
@@ -66,31 +76,80 @@ func scatter(n int, s model.Sparse) rows {
 	return rows{start[:n+1], column, value}
 }
 
-// transpose renumbers the variables by order, if there is one. As the matrix is
-// symmetric this sorts its rows, and so brings repeats together to be added.
-func (r rows) transpose(order []int32) rows {
+// isSorted reports whether columns rise within each row, as they do if the
+// couplings were given in order and once.
+func (r rows) isSorted() bool {
+	for i, to := range r.start[1:] {
+		for k := r.start[i] + 1; k < to; k++ {
+			if r.column[k-1] >= r.column[k] {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// renumber puts the variables in order, if there is one, sorts each row and adds
+// up repeats in the order in which they were given.
+func (r rows) renumber(order []int32) rows {
 	n := len(r.start) - 1
-	variable := func(at int) int {
-		if order == nil {
-			return at
+	if order == nil {
+		order = make([]int32, n)
+		for i := range order {
+			order[i] = int32(i)
 		}
-		return int(order[at])
 	}
-	start, next := make([]int, n+1), make([]int, n)
-	for at := range n {
-		i := variable(at)
-		next[i] = start[at]
-		start[at+1] = start[at] + r.start[i+1] - r.start[i]
+	out := rows{Aligned[int](n + 1), Aligned[int32](len(r.column)), Aligned[float64](len(r.column))}
+	place := Aligned[int32](n)
+	for at, i := range order {
+		place[i] = int32(at)
+		out.start[at+1] = out.start[at] + r.start[i+1] - r.start[i]
 	}
-	column, value := make([]int32, len(r.column)), make([]float64, len(r.column))
-	for at := range n {
-		from, to := r.start[variable(at)], r.start[variable(at)+1]
-		values := r.value[from:to]
-		for k, j := range r.column[from:to] {
+	// Transposing does less work, but every store of it misses a small cache.
+	if n < cacheRows {
+		r.transpose(out, order, place)
+	} else {
+		r.sortRows(out, place)
+	}
+	return out.merge()
+}
+
+// transpose sorts the rows of a symmetric matrix by dealing out its columns.
+func (r rows) transpose(out rows, order, place []int32) {
+	next := make([]int, len(place))
+	for i, at := range place {
+		next[i] = out.start[at]
+	}
+	for at, i := range order {
+		values := r.value[r.start[i]:r.start[i+1]]
+		for k, j := range r.column[r.start[i]:r.start[i+1]] {
 			slot := next[j]
-			column[slot], value[slot], next[j] = int32(at), values[k], slot+1
+			out.column[slot], out.value[slot], next[j] = int32(at), values[k], slot+1
 		}
 	}
+}
+
+func (r rows) sortRows(out rows, place []int32) {
+	// A pass of its own lets the loads overlap.
+	for k, j := range r.column {
+		r.column[k] = place[j]
+	}
+	var keys []uint64
+	for i, at := range place {
+		from, to := r.start[i], out.start[at]
+		keys = keys[:0]
+		for k, j := range r.column[from:r.start[i+1]] {
+			keys = append(keys, uint64(j)<<32|uint64(k))
+		}
+		slices.Sort(keys)
+		for k, key := range keys {
+			out.column[to+k], out.value[to+k] = int32(key>>32), r.value[from+int(uint32(key))]
+		}
+	}
+}
+
+func (r rows) merge() rows {
+	start, column, value, n := r.start, r.column, r.value, len(r.start)-1
 	kept := 0
 	for at := range n {
 		from, to, last := start[at], start[at+1], int32(-1)
@@ -107,43 +166,4 @@ func (r rows) transpose(order []int32) rows {
 	}
 	start[n] = kept
 	return rows{start, column[:kept], value[:kept]}
-}
-
-// sweepOrder colours the variables greedily and lists them by colour. Successive
-// proposals then do not wait for each other, on a CPU or a GPU. Within a colour
-// it groups rows of the same shape, so that loops over them branch predictably.
-func (r rows) sweepOrder() (order, colours []int32) {
-	n := len(r.start) - 1
-	colour, taken := make([]int32, n), make([]int32, n+2)
-	keys := make([]uint64, n)
-	colours = []int32{0}
-	for i := range n {
-		from, to := r.start[i], r.start[i+1]
-		negative := 0
-		for k, j := range r.column[from:to] {
-			taken[colour[j]] = int32(i + 1)
-			negative += int(math.Float64bits(r.value[from+k]) >> 63)
-		}
-		c := 1
-		for taken[c] == int32(i+1) {
-			c++
-		}
-		if c == len(colours) {
-			colours = append(colours, 0)
-		}
-		colour[i] = int32(c)
-		colours[c]++
-		keys[i] = uint64(min((to-from+1)/2, 1<<16-1))<<48 | uint64(min(negative, 1<<16-1))<<32 | uint64(i)
-	}
-	for c := 1; c < len(colours); c++ {
-		colours[c] += colours[c-1]
-	}
-	slices.Sort(keys)
-	order, next := make([]int32, n), slices.Clone(colours)
-	for _, key := range keys {
-		i := int32(uint32(key))
-		order[next[colour[i]-1]] = i
-		next[colour[i]-1]++
-	}
-	return order, colours
 }

@@ -111,3 +111,28 @@ func TestNoCouplingLiesWithinAColour(t *testing.T) {
 		}
 	}
 }
+
+func TestLargeSparseProblemsKeepTheirCouplings(t *testing.T) {
+	for _, encoding := range []model.Encoding{model.Binary, model.KHot} {
+		rng := rand.New(rand.NewPCG(3, 0))
+		p := &model.Problem{Encoding: encoding, N: cacheRows + 5}
+		want := map[[2]int]float64{}
+		for range 3000 {
+			i, j, v := rng.IntN(40), p.N-1-rng.IntN(40), float64(rng.IntN(9)-4)
+			p.Sparse.Add(j, i, v)
+			want[[2]int{i, j}] += v
+		}
+		m := Compile(p)
+		identity := make([]int32, p.N)
+		for i := range identity {
+			identity[i] = int32(i)
+		}
+		place := m.Export(identity)
+		for pair, v := range want {
+			i, j := int(place[pair[0]]), int(place[pair[1]])
+			if m.Unit*float64(m.Coupling(i, j)) != v || m.Coupling(i, j) != m.Coupling(j, i) {
+				t.Fatalf("%v: the coupling of %v is %d units of %v, want %v", encoding, pair, m.Coupling(i, j), m.Unit, v)
+			}
+		}
+	}
+}
