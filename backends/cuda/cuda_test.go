@@ -1,0 +1,117 @@
+package cuda
+
+import (
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/lehr-solver/lehr/backends/cpu"
+	"github.com/lehr-solver/lehr/backends/cuda/internal/driver"
+	"github.com/lehr-solver/lehr/backends/internal/walktest"
+	"github.com/lehr-solver/lehr/model"
+	"github.com/lehr-solver/lehr/plugins"
+)
+
+func TestPTXIsWhatTheHostExpects(t *testing.T) {
+	text := strings.ReplaceAll(ptx, "\r", "")
+	if head := fmt.Sprintf("\n.version 7.8\n.target sm_%d\n", oldestCapability); !strings.Contains(text, head) {
+		t.Errorf("the PTX lacks %q, which driver 520 and the oldest cards need", head)
+	}
+	parameter := fmt.Sprintf("_param_0[%d]\n)", sizeOf[args]())
+	if kernels, matching := strings.Count(text, ".entry"), strings.Count(text, parameter); matching != kernels || kernels == 0 {
+		t.Errorf("%d of %d kernels take the %d bytes of args", matching, kernels, sizeOf[args]())
+	}
+}
+
+func TestChoose(t *testing.T) {
+	devices := []driver.Device{{Ordinal: 0, Capability: 52}, {Ordinal: 1, Capability: 60}, {Ordinal: 2, Capability: 120}}
+	for option, want := range map[string][]int{"0": {0}, "2, 1": {2, 1}, "all": {1, 2}} {
+		chosen, err := choose(devices, option)
+		if err != nil || !slices.EqualFunc(chosen, want, func(d driver.Device, ordinal int) bool { return d.Ordinal == ordinal }) {
+			t.Errorf("%q chose %v, %v; want %v", option, chosen, err, want)
+		}
+	}
+	for option, want := range map[string]error{"3": plugins.ErrUnavailable, "1,1": model.ErrInvalid, "-1": model.ErrInvalid, "0,": model.ErrInvalid} {
+		if _, err := choose(devices, option); !errors.Is(err, want) {
+			t.Errorf("%q gave %v, want %v", option, err, want)
+		}
+	}
+}
+
+func TestShareFollowsSpeed(t *testing.T) {
+	small, large := driver.Device{Multiprocessors: 20, Clock: 1e9}, driver.Device{Multiprocessors: 30, Clock: 2e9}
+	for _, c := range []struct {
+		devices []driver.Device
+		ladders int
+		want    []int
+	}{
+		{[]driver.Device{small, small, small}, 2, []int{1, 1, 0}},
+		{[]driver.Device{small, large}, 1, []int{0, 1}},
+		{[]driver.Device{small, large}, 100, []int{25, 75}},
+	} {
+		if got := share(c.ladders, c.devices); !slices.Equal(got, c.want) {
+			t.Errorf("%d ladders went %v, want %v", c.ladders, got, c.want)
+		}
+	}
+}
+
+func TestCut(t *testing.T) {
+	sums := []float64{0, 1, 2, 3, 50, 52, 54, 55}
+	c := cost(func(from, to int) float64 { return sums[to] - sums[from] })
+	if got, want := c.cut(0, 7, 4), []span{{0, 3}, {3, 4}, {4, 6}, {6, 7}}; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+	if got, want := c.cut(2, 2, 4), []span{{2, 2}}; !slices.Equal(got, want) {
+		t.Errorf("no steps gave %v, want %v", got, want)
+	}
+}
+
+// BenchmarkSweeps gives each backend three seconds, set-up included, and reports the
+// sweeps of all its replicas together.
+func BenchmarkSweeps(b *testing.B) {
+	gpus(b)
+	backends := []plugins.Backend{cpu.New(), New()}
+	for _, c := range []struct {
+		kind    walktest.Kind
+		n, size int
+	}{
+		{walktest.Kind{Encoding: model.Binary, Storage: "sparse", Values: "unit"}, 2000, 0},
+		{walktest.Kind{Encoding: model.Binary, Storage: "sparse", Values: "unit"}, 50000, 0},
+		{walktest.Kind{Encoding: model.Binary, Storage: "dense", Values: "byte"}, 1000, 0},
+		{walktest.Kind{Encoding: model.KHot, Storage: "dense32", Values: "real"}, 1000, 20},
+		{walktest.Kind{Encoding: model.OneHot, Storage: "dense32", Values: "real"}, 1000, 8},
+		{walktest.Kind{Encoding: model.OneHot, Storage: "sparse", Values: "unit", RankOne: true}, 2000, 50},
+	} {
+		p := c.kind.Problem(rand.New(rand.NewPCG(1, 1)), c.n, c.size)
+		for _, replicas := range []int{0, 2048} {
+			for _, backend := range backends {
+				info, err := backend.Describe(b.Context())
+				if err != nil {
+					b.Fatal(err)
+				}
+				if strings.Contains(info.Device, "emulated") {
+					if info.Name += "-emulated"; replicas > 0 {
+						continue
+					}
+				}
+				count := strings.Replace(fmt.Sprintf("replicas=%d", replicas), "=0", "=default", 1)
+				b.Run(fmt.Sprintf("%v/n=%d/%s/%s", c.kind, c.n, count, info.Name), func(b *testing.B) {
+					var sweeps float64
+					for b.Loop() {
+						result, err := backend.Solve(b.Context(), p, model.Params{Replicas: replicas, Persist: true, TimeLimit: 3 * time.Second}, nil)
+						if err != nil {
+							b.Fatal(err)
+						}
+						sweeps += float64(result.Sweeps) * float64(result.Replicas)
+					}
+					b.ReportMetric(0, "ns/op")
+					b.ReportMetric(sweeps/b.Elapsed().Seconds(), "sweeps/s")
+				})
+			}
+		}
+	}
+}

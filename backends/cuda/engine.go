@@ -1,0 +1,101 @@
+package cuda
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/lehr-solver/lehr/backends/cuda/internal/driver"
+	"github.com/lehr-solver/lehr/backends/internal/search"
+	"github.com/lehr-solver/lehr/backends/internal/walk"
+)
+
+// engine is a walk.Engine that gives each device a shard of the ladders.
+type engine struct{ shards []*shard }
+
+func newEngine(job search.Job, devices []driver.Device, open func(driver.Device) (driver.Context, error)) (walk.Engine, error) {
+	im, err := newImage(job.Model)
+	if err != nil {
+		return nil, err
+	}
+	e, first := &engine{}, 0
+	for k, ladders := range share(job.Shape.Ladders, devices) {
+		if ladders > 0 {
+			shape := walk.Shape{Ladders: ladders, Replicas: job.Shape.Replicas}
+			e.shards = append(e.shards, &shard{m: job.Model, shape: shape, first: first, device: devices[k]})
+			first += ladders
+		}
+	}
+	err = e.each(func(s *shard) (err error) {
+		if s.context, err = open(s.device); err != nil {
+			return err
+		}
+		return s.context.Do(func() error { return s.open(im) })
+	})
+	if err != nil {
+		_ = e.Close()
+		return nil, err
+	}
+	return e, nil
+}
+
+// share deals out ladders in proportion to the devices' multiprocessors and
+// clocks, the first devices first.
+func share(ladders int, devices []driver.Device) []int {
+	counts := make([]int, len(devices))
+	load := func(k int) float64 {
+		return float64(counts[k]+1) / (float64(devices[k].Multiprocessors) * devices[k].Clock)
+	}
+	for range ladders {
+		lightest := 0
+		for k := range devices {
+			if load(k) < load(lightest) {
+				lightest = k
+			}
+		}
+		counts[lightest]++
+	}
+	return counts
+}
+
+// each calls do for all shards at once, and returns the first error.
+func (e *engine) each(do func(*shard) error) error {
+	errs := make([]error, len(e.shards))
+	search.Each(len(errs), len(errs), func(k int) { errs[k] = do(e.shards[k]) })
+	return cmp.Or(errs...)
+}
+
+// find returns a ladder's shard, and its place there.
+func (e *engine) find(ladder int) (*shard, int) {
+	s := e.shards[slices.IndexFunc(e.shards, func(s *shard) bool { return ladder < s.first+s.shape.Ladders })]
+	return s, ladder - s.first
+}
+
+func (e *engine) Load(ladder int, mask uint32, state []int32) error {
+	s, l := e.find(ladder)
+	return s.load(l, mask, state)
+}
+
+func (e *engine) Read(ladder, replica int, state []int32) error {
+	s, l := e.find(ladder)
+	return s.read(l, replica, state)
+}
+
+func (e *engine) Copy(ladder int, from []uint8) error {
+	s, l := e.find(ladder)
+	return s.copy(l, from)
+}
+
+func (e *engine) Run(stretches []*walk.Stretch) error {
+	return e.each(func(s *shard) error {
+		return s.context.Do(func() error { return s.run(stretches[s.first:][:s.shape.Ladders]) })
+	})
+}
+
+func (e *engine) Close() error {
+	return e.each(func(s *shard) error {
+		if s.context == nil {
+			return nil
+		}
+		return s.context.Do(s.close)
+	})
+}

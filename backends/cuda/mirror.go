@@ -1,0 +1,147 @@
+package cuda
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/model"
+)
+
+// mirror is the host's copy of a shard's states. The first Read or Load after a
+// round fetches them all, and what Load and Copy change goes to the device with
+// the next round.
+type mirror struct {
+	mu     sync.Mutex
+	states []int32
+	// current holds from a fetch to the next round. Only then are replicas loaded,
+	// and only otherwise are copies queued.
+	current bool
+	// loaded and queued hold the arguments of Load and Copy for each ladder.
+	loaded []uint32
+	queued [][]uint8
+}
+
+// settle uploads the ladders' records, and carries out what Load and Copy left
+// for the device. It runs on the context's thread.
+func (s *shard) settle() {
+	var loaded, queued bool
+	for l := range s.ladders {
+		record := &s.ladders[l]
+		for r := range record.Source {
+			record.Source[r] = uint32(r)
+		}
+		for r, from := range s.queued[l] {
+			record.Source[r], queued = uint32(from), true
+		}
+		record.Loaded, loaded = s.loaded[l], loaded || s.loaded[l] != 0
+		s.loaded[l], s.queued[l] = 0, nil
+	}
+	s.upload(s.args.Ladders, bytesOf(s.ladders))
+	if loaded {
+		s.upload(s.args.States, bytesOf(s.states))
+		s.method.prepare()
+	}
+	if queued {
+		s.method.copy()
+	}
+}
+
+func (s *shard) fetch() error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.current {
+		return nil
+	}
+	return s.context.Do(func() error {
+		if slices.ContainsFunc(s.queued, func(from []uint8) bool { return from != nil }) {
+			s.settle()
+		}
+		s.download(bytesOf(s.states), s.args.States)
+		s.current = s.failure == nil
+		return s.failure
+	})
+}
+
+// words returns the k-th of the mirror's states.
+func (s *shard) words(k int) []int32 { return s.states[k*s.m.N:][:s.m.N] }
+
+func (s *shard) load(l int, mask uint32, state []int32) error {
+	if err := s.fetch(); err != nil {
+		return err
+	}
+	s.loaded[l] |= mask
+	if byLanes(s.m) {
+		words := s.words(l)
+		for i, x := range state {
+			words[i] = words[i]&^int32(mask) | -x&int32(mask)
+		}
+		return nil
+	}
+	for r := range s.shape.Replicas {
+		switch words := s.words(l*s.shape.Replicas + r); {
+		case mask>>r&1 == 0:
+		case s.m.Encoding == model.KHot:
+			walk.Slots(state, words)
+		default:
+			copy(words, state)
+		}
+	}
+	return nil
+}
+
+func (s *shard) read(l, r int, state []int32) error {
+	if err := s.fetch(); err != nil {
+		return err
+	}
+	if !byLanes(s.m) {
+		s.decode(state, s.words(l*s.shape.Replicas+r))
+		return nil
+	}
+	for i, word := range s.words(l) {
+		state[i] = word >> r & 1
+	}
+	return nil
+}
+
+// decode copies out one replica's words, which for K-hot are its slots.
+func (s *shard) decode(state, words []int32) {
+	if s.m.Encoding != model.KHot {
+		copy(state, words)
+		return
+	}
+	clear(state)
+	for _, i := range words[:s.m.K] {
+		state[i] = 1
+	}
+}
+
+func (s *shard) copy(l int, from []uint8) error {
+	if s.queue(l, from) {
+		return nil
+	}
+	state := make([]int32, s.m.N)
+	for r, source := range from {
+		if int(source) == r {
+			continue
+		}
+		if err := s.read(l, int(source), state); err != nil {
+			return err
+		}
+		if err := s.load(l, 1<<r, state); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// queue leaves a copy to the device, if the states are there alone.
+func (s *shard) queue(l int, from []uint8) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.current || s.queued[l] != nil {
+		return false
+	}
+	s.queued[l] = slices.Clone(from)
+	return true
+}

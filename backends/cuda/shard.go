@@ -1,0 +1,235 @@
+package cuda
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/lehr-solver/lehr/backends/cuda/internal/driver"
+	"github.com/lehr-solver/lehr/backends/internal/search"
+	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/memory"
+	"github.com/lehr-solver/lehr/model"
+)
+
+// shard is some consecutive ladders on one device. The methods in this file run
+// on the context's thread.
+type shard struct {
+	m       *walk.Model
+	shape   walk.Shape
+	first   int
+	device  driver.Device
+	context driver.Context
+
+	method  method
+	args    args
+	ladders []ladder
+	// cooling and bests are on their way to and from the device.
+	cooling   []walk.Temp
+	bests     []int32
+	allocated []driver.Pointer
+	// failure is the first error of a launch or a copy. Later ones are skipped.
+	failure error
+
+	mirror
+}
+
+// method is a family of kernels. Its functions launch them.
+type method interface {
+	// prepare computes what the kernels cache about replicas that were loaded.
+	prepare()
+	// copy gives each replica the state of its Source.
+	copy()
+	// sweep runs a.Sweeps sweeps.
+	sweep(a args)
+	// keep brings Bests up to date.
+	keep()
+}
+
+const (
+	// coolingEntries bounds the temperatures that are on the device at once.
+	coolingEntries = 1 << 16
+	// launchTime bounds the modelled seconds of a launch. A display's watchdog
+	// allows at least two.
+	launchTime = 0.05
+)
+
+func (s *shard) open(im *image) (err error) {
+	m, ladders := s.m, s.shape.Ladders
+	s.args = args{
+		C: m.C, LogK: m.LogK, Strongest: im.strongest,
+		Encoding: int32(m.Encoding), N: int32(m.N), K: int32(m.K), Shift: int32(m.Shift),
+		Stride: int32(m.Stride), DenseBytes: int32(len(im.dense) / max(m.N*m.Stride, 1)),
+		ColourCount: int32(len(m.Colours) - 1), LadderCount: int32(ladders), Replicas: int32(s.shape.Replicas),
+	}
+	a, states, lows := &s.args, ladders, 0
+	if byLanes(m) {
+		s.method, err = newLanes(s)
+	} else {
+		states *= s.shape.Replicas
+		lows = states
+		s.method, err = newTeams(s)
+	}
+	if err != nil {
+		return err
+	}
+	temperatures := ladders * max(coolingEntries/ladders, 1)
+	if err := s.allocate([]buffer{
+		filled(&a.Exponential, bytesOf(walk.Exponential[:])), filled(&a.Gumbel, bytesOf(walk.Gumbel[:])),
+		filled(&a.Linear, im.linear), filled(&a.Dense, im.dense), filled(&a.Values, im.values),
+		filled(&a.Start, im.start), filled(&a.Columns, im.columns),
+		filled(&a.Colours, bytesOf(m.Colours)), filled(&a.U, bytesOf(m.U)),
+		empty(&a.Cooling, temperatures, sizeOf[walk.Temp]()), empty(&a.Ladders, ladders, sizeOf[ladder]()),
+		empty(&a.States, states, 4*m.N), empty(&a.Lows, lows, 4*m.N), empty(&a.Bests, ladders, 4*m.N),
+		empty(&a.Caches, lows, int(a.CacheBytes)),
+	}); err != nil {
+		return err
+	}
+	if err := search.Reserve(4*float64(m.N)*float64(states+ladders), "its replicas"); err != nil {
+		return err
+	}
+	s.ladders, s.bests = make([]ladder, ladders), make([]int32, ladders*m.N)
+	s.mirror = mirror{states: make([]int32, states*m.N), current: true, loaded: make([]uint32, ladders), queued: make([][]uint8, ladders)}
+	return nil
+}
+
+// buffer is an allocation to be made.
+type buffer struct {
+	at    *driver.Pointer
+	bytes float64
+	data  []byte
+}
+
+func filled(at *driver.Pointer, data []byte) buffer { return buffer{at, float64(len(data)), data} }
+
+func empty(at *driver.Pointer, count, size int) buffer {
+	return buffer{at: at, bytes: float64(count) * float64(size)}
+}
+
+// allocate leaves the pointer of an empty buffer null.
+func (s *shard) allocate(buffers []buffer) error {
+	var all, couplings float64
+	for _, b := range buffers {
+		all, couplings = all+b.bytes, couplings+float64(len(b.data))
+	}
+	free, err := s.context.FreeMemory()
+	if err != nil {
+		return err
+	}
+	if all > float64(free) {
+		advice := "use fewer replicas, more GPUs or the cpu backend"
+		if couplings > float64(free) {
+			advice = "the couplings alone do not fit, so use a larger GPU or the cpu backend"
+		}
+		return fmt.Errorf("%w: it needs %s on GPU %d (%s), where %s is free; %s", model.ErrTooLarge,
+			memory.Format(int64(min(all, 1<<62))), s.device.Ordinal, s.device.Name, memory.Format(free), advice)
+	}
+	for _, b := range buffers {
+		if b.bytes == 0 {
+			continue
+		}
+		if *b.at, err = s.context.Allocate(int64(b.bytes)); err != nil {
+			return err
+		}
+		s.allocated = append(s.allocated, *b.at)
+		if err := s.context.Upload(*b.at, b.data); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *shard) close() (err error) {
+	for _, p := range s.allocated {
+		err = cmp.Or(err, s.context.Free(p))
+	}
+	s.allocated = nil
+	return err
+}
+
+// kernels looks up kernels by name.
+func (s *shard) kernels(wanted map[string]*driver.Kernel) (err error) {
+	for name, k := range wanted {
+		if *k, err = s.context.Kernel(name); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *shard) launch(k driver.Kernel, grid driver.Grid, a args) {
+	if s.failure == nil {
+		s.failure = s.context.Launch(k, grid, bytesOf([]args{a}))
+	}
+}
+
+func (s *shard) upload(to driver.Pointer, from []byte) {
+	if s.failure == nil {
+		s.failure = s.context.Upload(to, from)
+	}
+}
+
+func (s *shard) download(to []byte, from driver.Pointer) {
+	if s.failure == nil {
+		s.failure = s.context.Download(to, from)
+	}
+}
+
+func (s *shard) run(stretches []*walk.Stretch) error {
+	for l, stretch := range stretches {
+		s.ladders[l].set(stretch)
+	}
+	s.settle()
+	s.current = false
+
+	a, sweeps := s.args, stretches[0].Sweeps
+	batch := max(coolingEntries/len(stretches), 1)
+	if stretches[0].Cooling == nil {
+		a.Cooling, batch = 0, sweeps
+	}
+	for done := 0; done < sweeps; done += batch {
+		a.First, a.Sweeps = stretches[0].First+int64(done), int32(min(batch, sweeps-done))
+		if a.Cooling != 0 {
+			s.cooling = s.cooling[:0]
+			for k := range int(a.Sweeps) {
+				for _, stretch := range stretches {
+					s.cooling = append(s.cooling, stretch.Cooling[done+k])
+				}
+			}
+			s.upload(a.Cooling, bytesOf(s.cooling))
+		}
+		s.method.sweep(a)
+	}
+	s.method.keep()
+	if s.failure == nil {
+		s.failure = s.context.Wait()
+	}
+	s.collect(stretches)
+	return s.failure
+}
+
+// collect fetches the ladders' records, and the best states that are new.
+func (s *shard) collect(stretches []*walk.Stretch) {
+	s.download(bytesOf(s.ladders), s.args.Ladders)
+	if s.failure != nil {
+		return
+	}
+	// A copy costs about as much to start as this many bytes do to move.
+	const overhead = 64 << 10
+	n, fetched := s.m.N, 0
+	improved := func(l int) bool { return s.ladders[l].Best < stretches[l].Best }
+	for l, stretch := range stretches {
+		if improved(l) {
+			if l >= fetched {
+				fetched = l + 1
+				for next := fetched; next < len(stretches) && (next-fetched)*4*n < overhead; next++ {
+					if improved(next) {
+						fetched = next + 1
+					}
+				}
+				s.download(bytesOf(s.bests[l*n:fetched*n]), s.args.Bests+driver.Pointer(4*l*n))
+			}
+			s.decode(stretch.BestState, s.bests[l*n:])
+		}
+		s.ladders[l].get(stretch)
+	}
+}

@@ -1,0 +1,262 @@
+package cuda
+
+import (
+	"math"
+	"strconv"
+
+	"github.com/lehr-solver/lehr/backends/cuda/internal/driver"
+	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/model"
+)
+
+// teams launches the kernels that give each replica a warp or a block.
+type teams struct {
+	s                                            *shard
+	walker, rebuilder, exchanger, keeper, copier driver.Kernel
+	// apart has a block for each replica. together has one for each ladder, and is
+	// for exchange, where it saves two launches a sweep; it may be nil.
+	apart, together *layout
+	// rebuilds splits the places of a state.
+	rebuilds []span
+}
+
+// layout is one way to launch the sweeps.
+type layout struct {
+	grid                     driver.Grid
+	sharedCache, sharedState int
+	// A launch takes batch whole sweeps, or if there are several spans one of them.
+	batch int
+	spans []span
+}
+
+const (
+	// A team that is alone on its multiprocessor needs no more threads than
+	// windowThreads to find a move, or than rowThreads to add a dense row.
+	windowThreads = 256
+	rowThreads    = 512
+	// residentThreads is what a multiprocessor's registers allow.
+	residentThreads = 1024
+	// smallModel is the most variables for which a warp is team enough.
+	smallModel = 128
+
+	// Modelled cycles: of an accepted step, of each wait for memory in it, and of
+	// weighing a label.
+	stepCycles  = 2000
+	loadCycles  = 500
+	labelCycles = 150
+)
+
+func walkerName(m *walk.Model) string {
+	switch {
+	case m.Encoding == model.Binary:
+		return "flips"
+	case reseats(m):
+		return "reseats"
+	case m.Encoding == model.KHot:
+		return "swaps"
+	case m.AllLabels:
+		return "labels"
+	}
+	return "neighbours"
+}
+
+func reseats(m *walk.Model) bool { return m.Encoding == model.KHot && m.IsDense() }
+
+func byNeighbours(m *walk.Model) bool { return m.Encoding == model.OneHot && !m.AllLabels }
+
+func newTeams(s *shard) (*teams, error) {
+	m, a, k := s.m, &s.args, &teams{s: s}
+	width := strconv.Itoa(8 * fieldBytes(m))
+	if err := s.kernels(map[string]*driver.Kernel{
+		walkerName(m) + width: &k.walker, "rebuild" + width: &k.rebuilder,
+		"teams_exchange": &k.exchanger, "teams_keep": &k.keeper, "teams_copy": &k.copier,
+	}); err != nil {
+		return nil, err
+	}
+	members := m.N
+	a.Steps, a.Group = int32(m.N), 1
+	switch {
+	case reseats(m):
+		a.Steps, members = int32(m.K), m.K
+	case m.Encoding == model.KHot:
+		_, steps, _, _ := m.Sides()
+		a.Steps, members = int32(steps), m.K
+	case byNeighbours(m):
+		a.Group = walk.Lanes
+	case m.Encoding == model.OneHot:
+		a.Group = int32(min(ceilPow2(m.K), walk.Lanes))
+	}
+
+	threads, err := k.size()
+	if err != nil {
+		return nil, err
+	}
+	replicas := s.shape.Ladders * s.shape.Replicas
+	k.apart = k.arrange(replicas, threads, 1)
+	if walk.Lanes*s.shape.Replicas <= k.walker.MaxThreads && (m.N <= smallModel || s.shape.Ladders >= s.device.Multiprocessors) {
+		if l := k.arrange(s.shape.Ladders, walk.Lanes, s.shape.Replicas); l.sharedState > 0 {
+			k.together = l
+		}
+	}
+	k.rebuilds = k.cost(k.perReplica()).cut(0, members, s.budget())
+	return k, nil
+}
+
+// size returns the threads of a team that has a block, and lays out its cache.
+// Teams are as wide as is of use, until they would crowd each other out.
+func (k *teams) size() (threads int, err error) {
+	s, m := k.s, k.s.m
+	threads = min(ceilPow2(m.N*int(s.args.Group)/4), windowThreads)
+	if m.IsDense() {
+		threads = max(threads, min(ceilPow2(m.Stride/4), rowThreads))
+	}
+	threads = clamp(threads, walk.Lanes, k.walker.MaxThreads)
+	for ; ; threads /= 2 {
+		if err := k.layCache(threads); err != nil {
+			return 0, err
+		}
+		l := k.place(s.shape.Ladders*s.shape.Replicas, threads, 1)
+		if threads == walk.Lanes || k.sharing(l.grid)*threads <= residentThreads {
+			return threads, nil
+		}
+	}
+}
+
+// layCache fills in where a replica's totals and fields lie.
+func (k *teams) layCache(threads int) error {
+	m, a := k.s.m, &k.s.args
+	labels, fields := 1, max(m.N, m.Stride)
+	a.ByVariable, a.ByLabel = 1, 0
+	if m.Encoding == model.OneHot {
+		labels = m.K
+		switch {
+		case byNeighbours(m):
+			a.ByVariable, a.ByLabel, fields = 0, int32(m.K), m.K*threads/walk.Lanes
+		case m.IsDense():
+			// The extra four put one variable's labels in different banks.
+			a.ByLabel, fields = int32(m.Stride+4), m.K*(m.Stride+4)
+		default:
+			a.ByVariable, a.ByLabel, fields = int32(m.K), 1, m.N*m.K
+		}
+	}
+	if reseats(m) {
+		// A flag of four bytes for each variable follows the fields.
+		fields += 4 * m.Stride / fieldBytes(m)
+	}
+	if fields > math.MaxInt32 {
+		return tooLarge("fields in a replica", int64(fields), math.MaxInt32)
+	}
+	if m.U != nil {
+		if limit := math.MaxInt32 / 16; labels > limit {
+			return tooLarge("labels", int64(labels), int64(limit))
+		}
+		a.TotalsBytes = int32(padded(8 * labels))
+	}
+	a.CacheBytes = int64(a.TotalsBytes) + int64(padded(fields*fieldBytes(m)))
+	return nil
+}
+
+// padded rounds bytes up to the 16 that a thread moves at once.
+func padded(bytes int) int { return ceilDiv(bytes, 16) * 16 }
+
+// place puts the teams' caches, and then their states, in shared memory if they fit.
+func (k *teams) place(blocks, threads, teams int) *layout {
+	l := &layout{grid: grid(blocks, threads)}
+	cache, state := int(k.s.args.CacheBytes), padded(4*k.s.m.N)
+	room := k.walker.MaxShared / teams
+	if cache <= room {
+		l.sharedCache = cache
+		if cache+state <= room {
+			l.sharedState = state
+		}
+	}
+	l.grid.Threads[1], l.grid.Shared = teams, teams*(l.sharedCache+l.sharedState)
+	return l
+}
+
+func (k *teams) arrange(blocks, threads, teams int) *layout {
+	l := k.place(blocks, threads, teams)
+	c, steps := k.cost(l.grid), int(k.s.args.Steps)
+	l.spans, l.batch = c.cut(0, steps, k.s.budget()), k.s.sweepsWithin(c(0, steps)+stepCycles)
+	return l
+}
+
+// sharing returns how many blocks a multiprocessor would hold at once, were
+// registers no limit.
+func (k *teams) sharing(g driver.Grid) int {
+	const static = 3 << 10
+	d := k.s.device
+	return clamp(d.SharedMemory/(g.Shared+static), 1, ceilDiv(g.Blocks[0], d.Multiprocessors))
+}
+
+// cost models the worst case, in which every step is accepted.
+func (k *teams) cost(g driver.Grid) cost {
+	m, threads := k.s.m, float64(g.Threads[0])
+	// Up to eight warps hide each other's waits, and then they queue.
+	blocks := float64(ceilDiv(g.Blocks[0], k.s.device.Multiprocessors))
+	crowd := max(blocks/float64(k.sharing(g)), blocks*threads*float64(g.Threads[1])/(8*walk.Lanes))
+	step, entry := float64(stepCycles), 2*loadCycles/threads
+	switch {
+	case byNeighbours(m):
+		entry = 6 * loadCycles / walk.Lanes
+	case reseats(m):
+		step += (labelCycles + loadCycles/4) * float64(m.N) / threads
+	case m.Encoding == model.OneHot:
+		step += labelCycles * float64(m.K) / float64(k.s.args.Group)
+	}
+	switch {
+	case m.IsDense():
+		step += entry * float64(m.Stride) / 4
+	case m.Encoding == model.KHot:
+		// Any variable may be in a slot.
+		degree := 0
+		for i := range m.N {
+			degree = max(degree, m.Start[i+1]-m.Start[i])
+		}
+		step += entry * float64(degree)
+	default:
+		return func(from, to int) float64 {
+			return crowd * (step*float64(to-from) + entry*float64(m.Start[to]-m.Start[from]))
+		}
+	}
+	return func(from, to int) float64 { return crowd * step * float64(to-from) }
+}
+
+// perReplica is the grid of the kernels that prepare and copy replicas.
+func (k *teams) perReplica() driver.Grid {
+	return grid(k.s.shape.Ladders*k.s.shape.Replicas, clamp(ceilPow2(k.s.m.N/2), 2*walk.Lanes, windowThreads))
+}
+
+func (k *teams) sweep(a args) {
+	s, l := k.s, k.apart
+	batch, exchanges := l.batch, a.Cooling == 0
+	if exchanges && k.together != nil {
+		l, batch, exchanges, a.Together = k.together, k.together.batch, false, 1
+	} else if exchanges {
+		batch = 1
+	}
+	a.SharedCache, a.SharedState = int32(l.sharedCache), int32(l.sharedState)
+	for a := range a.batches(batch) {
+		for _, span := range l.spans {
+			a.From, a.To = span.from, span.to
+			s.launch(k.walker, l.grid, a)
+		}
+		if exchanges {
+			s.launch(k.exchanger, grid(s.shape.Ladders, walk.Lanes), a)
+		}
+	}
+}
+
+func (k *teams) prepare() {
+	a := k.s.args
+	for _, span := range k.rebuilds {
+		a.From, a.To = span.from, span.to
+		k.s.launch(k.rebuilder, k.perReplica(), a)
+	}
+}
+
+func (k *teams) copy() { k.s.launch(k.copier, k.perReplica(), k.s.args) }
+
+func (k *teams) keep() {
+	k.s.launch(k.keeper, grid(k.s.shape.Ladders, k.perReplica().Threads[0]), k.s.args)
+}
