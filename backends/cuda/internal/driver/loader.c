@@ -1,4 +1,6 @@
-// go:build cuda && cgo && linux
+// clang-format off
+//go:build cuda && cgo && linux
+// clang-format on
 
 // The driver calls that the backend makes, forwarded to a libcuda.so.1 that is opened at run time.
 // Linking to the library instead would leave a missing driver to the dynamic loader, and a failed
