@@ -25,6 +25,7 @@ func main() {
 	var b bench
 	flag.StringVar(&b.lehr, "lehr", filepath.Join("bin", "lehr"), "the `command` to measure")
 	flag.IntVar(&b.seeds, "seeds", 0, "the `number` of seeds (default 5 for G4 to G12, else 20)")
+	flag.IntVar(&b.graphSeed, "graph-seed", 0, "draw the graph with this `seed` for every run (default the run's own)")
 	flag.BoolVar(&b.louvain, "louvain", true, "run gonum's Louvain too; on G4 to G12 it is slow, and gets one seed")
 	flag.Parse()
 	if err := b.run(flag.Args()); err != nil {

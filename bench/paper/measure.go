@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -22,6 +23,7 @@ import (
 type bench struct {
 	lehr, dir string
 	seeds     int
+	graphSeed int
 	louvain   bool
 }
 
@@ -55,7 +57,7 @@ func (b *bench) measure(ctx context.Context, e experiment) (outcome, error) {
 		seeds = map[kind]int{small: 20, large: 5, football: 20}[e.kind]
 	}
 	for seed := 1; seed <= seeds; seed++ {
-		in, err := b.instance(ctx, e, seed)
+		in, err := b.instance(ctx, e, cmp.Or(b.graphSeed, seed))
 		if err != nil {
 			return o, err
 		}
@@ -78,7 +80,7 @@ func (b *bench) measure(ctx context.Context, e experiment) (outcome, error) {
 	return o, nil
 }
 
-// instance draws a new graph for each seed, but for football.
+// instance draws the graph of a seed, or reads football.
 func (b *bench) instance(ctx context.Context, e experiment, seed int) (*instance, error) {
 	path, truth := filepath.Join(os.Getenv("LEHR_DATA"), "graphs", "football.gml"), "value"
 	if e.kind != football {
