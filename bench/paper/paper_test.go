@@ -42,7 +42,7 @@ func TestReportNamesMissedTargets(t *testing.T) {
 	text := report([]outcome{o})
 	for _, want := range []string{
 		"0.730 (0.71 to 0.75)", "1.00 (3.50)", "Targets missed: 3",
-		"G4, qp: 3.5 s", "G4, kmedoids: 401 MB", "G4, kmedoids: intra-density 0.880, below 0.89",
+		"G4, qp: 3.5 s", "G4, kmedoids: 401 MB", "G4, kmedoids: intra-density 0.8800, below 0.89",
 	} {
 		if !strings.Contains(text, want) {
 			t.Errorf("the report lacks %q:\n%s", want, text)

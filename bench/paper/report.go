@@ -89,6 +89,9 @@ func tables() []table {
 	return []table{
 		{small, "G1 to G3: seeds that recover the planted clusters exactly, and milliseconds as median (slowest).", []column{
 			{"exact", all, func(o *outcome, m method) string {
+				if len(o.trials[m]) == 0 {
+					return "-"
+				}
 				return fmt.Sprintf("%d of %d", o.count(m, recovered), len(o.trials[m]))
 			}},
 			{"to best", ours, timing("%.1f", bestMillis)},

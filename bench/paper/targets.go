@@ -16,7 +16,7 @@ func (o *outcome) missedTargets(m method) (missed []string) {
 	}
 	atLeast := func(what string, f figure, limit float64) {
 		if got := o.sum(m, f).mean; got < limit {
-			miss("%s %.3f, below %.2f", what, got, limit)
+			miss("%s %.4f, below %.2f", what, got, limit)
 		}
 	}
 	all := func(what string, holds func(trial) bool) {
