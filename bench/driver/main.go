@@ -45,7 +45,8 @@ type answer struct {
 	Replicas       int
 	Ladders        int
 	States         [][]int32
-	Device         string
+	// Error tells why the solve failed. The driver then serves the next request.
+	Error string
 }
 
 func main() {
@@ -66,10 +67,6 @@ func run(ctx context.Context, in io.Reader, out io.Writer) error {
 		return err
 	}
 	defer backend.Close()
-	info, err := backend.Describe(ctx)
-	if err != nil {
-		return err
-	}
 
 	requests, answers := json.NewDecoder(in), json.NewEncoder(out)
 	requests.DisallowUnknownFields()
@@ -91,9 +88,8 @@ func run(ctx context.Context, in io.Reader, out io.Writer) error {
 		}
 		a, err := solve(ctx, backend, file, r)
 		if err != nil {
-			return err
+			a = &answer{Error: err.Error()}
 		}
-		a.Device = info.Device
 		if err := answers.Encode(a); err != nil {
 			return err
 		}

@@ -1,14 +1,17 @@
 """The measurements beside time to solution: proposal rate, quality, scale and time limits."""
 
+import logging
 import math
 import statistics
 import time
 from pathlib import Path
 
 from .instances import SPECS, Instance
-from .lehr import Driver, command
+from .lehr import Driver, SolveError, command
 from .peers import DEFAULT, DWaveAnneal, Setting, disturbed
 from .store import Record
+
+log = logging.getLogger(__name__)
 
 RATE = ["G1", "G11", "G14", "G22", "G55"]
 RATE_SWEEPS, RATE_READS = 1000, 64
@@ -121,12 +124,16 @@ def scale(lehr: Path, instance: Instance) -> Record:
 
 def limits(lehr: Path, driver: Driver, instance: Instance) -> Record:
     """Times the solve call and the whole command under each limit."""
-    rows = []
+    rows: list[Record] = []
     for limit in LIMITS[instance.name]:
         stop = {"TimeLimit": round(limit * 1e9), "Persist": True}
-        calls = [driver.solve(instance, Seed=seed, **stop)["Seconds"] for seed in (1, 2)]
-        whole = command(lehr, instance, "--time-limit", f"{limit}s").seconds
-        rows.append(
-            {"limit": limit, "call": max(calls, key=lambda t: abs(t - limit)), "command": whole}
-        )
+        try:
+            calls = [driver.solve(instance, Seed=seed, **stop)["Seconds"] for seed in (1, 2)]
+            whole = command(lehr, instance, "--time-limit", f"{limit}s").seconds
+        except SolveError as error:
+            log.warning("%s", error)
+            rows.append({"limit": limit, "failed": True})
+            continue
+        call = max(calls, key=lambda t: abs(t - limit))
+        rows.append({"limit": limit, "call": call, "command": whole})
     return {"rows": rows}

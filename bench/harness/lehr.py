@@ -15,6 +15,10 @@ import numpy as np
 from .instances import Instance
 
 
+class SolveError(RuntimeError):
+    """Lehr reported an error instead of an answer."""
+
+
 class Driver:
     """One running driver, with its plugin."""
 
@@ -47,6 +51,8 @@ class Driver:
         if not line:
             raise RuntimeError(f"the driver failed on {instance.name}")
         answer: dict[str, Any] = json.loads(line)
+        if answer["Error"]:
+            raise SolveError(f"{instance.name}: {answer['Error']}")
         answer["Values"] = instance.values(np.array(answer.pop("States"))).tolist()
         return answer
 
@@ -76,7 +82,7 @@ def command(lehr: Path, instance: Instance, *flags: object, watch: bool = False)
         if watch:
             threading.Thread(target=watch_memory, args=(process, peaks), daemon=True).start()
         if process.wait():
-            raise RuntimeError(f"lehr solve failed on {instance.name}")
+            raise SolveError(f"lehr solve failed on {instance.name}")
         seconds = time.perf_counter() - start
         out.seek(0)
         printed = json.load(out)

@@ -172,18 +172,19 @@ def scale(part: Part) -> str:
 
 
 def limits(part: Part) -> str:
+    def kept(row: Record, key: str) -> str:
+        if row.get("failed"):
+            return "**failed**"
+        text = f"{row[key]:.3f} s"
+        allowed = max(0.05, row["limit"] / 20)
+        return text if abs(row[key] - row["limit"]) <= allowed else f"**{text}**"
+
     rows = [
-        [
-            name,
-            f"{row['limit']} s",
-            f"{row['call']:.3f} s",
-            "yes" if abs(row["call"] - row["limit"]) <= max(0.05, row["limit"] / 20) else "**no**",
-            f"{row['command']:.3f} s",
-        ]
+        [name, f"{row['limit']} s", kept(row, "call"), kept(row, "command")]
         for name, record in part.items()
         for row in record["rows"]
     ]
-    return table(["instance", "limit", "solve call", "within 5% or 50 ms", "whole command"], rows)
+    return table(["instance", "limit", "solve call", "whole command"], rows)
 
 
 def splice(page: str, name: str, text: str) -> str:
