@@ -99,13 +99,14 @@ func (p Profile) environment() []string {
 }
 
 // socketParent returns where go-plugin makes its folder of mode 0700. The whole
-// path of a socket must fit in 103 bytes and in the handshake line.
+// path of a socket must fit in 103 bytes and in the handshake line. Unless the
+// user chose one, folders in memory come first: a busy disk delays the start.
 func socketParent() string {
 	const longest = 56
 	if runtime.GOOS == "windows" {
 		return ""
 	}
-	for _, dir := range []string{os.TempDir(), os.Getenv("XDG_RUNTIME_DIR"), "/tmp", "/var/tmp", "/dev/shm"} {
+	for _, dir := range []string{os.Getenv("TMPDIR"), os.Getenv("XDG_RUNTIME_DIR"), "/dev/shm", os.TempDir(), "/tmp", "/var/tmp"} {
 		if !filepath.IsAbs(dir) || len(dir) > longest || strings.ContainsAny(dir, "|\n%?#") {
 			continue
 		}
