@@ -154,7 +154,7 @@ func (r *reportFlag) writeCompare(result compareResult, t task, failure error) e
 	page := &report.Page{Subtitle: fmt.Sprintf("Compared by Lehr on %s. The pictures are of seed %d, and the answer in them is that of %s.",
 		count(len(result.Backends), "backend"), shown.Seed, first.by.Name)}
 	verdict := "agree"
-	if page.Verdicts = result.verdicts(); !shown.Agree {
+	if page.Verdicts = result.verdicts(t); !shown.Agree {
 		verdict = "disagree"
 	} else if failure != nil {
 		verdict = "unfinished"
@@ -182,10 +182,14 @@ func (r *reportFlag) writeCompare(result compareResult, t task, failure error) e
 	return r.write(result.Input, page)
 }
 
-func (r compareResult) verdicts() *report.Table {
+func (r compareResult) verdicts(t task) *report.Table {
+	measure := "Energy on "
+	if t.problem != nil {
+		measure = "Objective on "
+	}
 	table := &report.Table{Header: []string{"Seed"}}
 	for _, b := range r.Backends {
-		table.Header = append(table.Header, b.Name, "Time")
+		table.Header = append(table.Header, measure+b.Name, "Time")
 	}
 	table.Header = append(table.Header, "Agreement")
 	for _, round := range r.Rounds {

@@ -2,6 +2,7 @@ package report
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strconv"
 
@@ -113,9 +114,13 @@ func (c *clustersView) rank() {
 		first += one.Size
 	}
 	c.Rows = c.bySize[:min(len(c.bySize), maxRows)]
+	densest := math.SmallestNonzeroFloat64
+	for _, row := range c.Rows {
+		densest = max(densest, row.Density)
+	}
 	for _, row := range c.Rows {
 		row.Title, row.Medoid = c.title(row.medoid), c.Name(row.medoid)
-		row.SizeBar, row.DensityBar = 100*float64(row.Size)/float64(c.Rows[0].Size), 100*row.Density
+		row.SizeBar, row.DensityBar = 100*float64(row.Size)/float64(c.Rows[0].Size), 100*row.Density/densest
 	}
 	if c.Omitted = len(c.bySize) - len(c.Rows); c.Omitted > 0 {
 		c.OmittedVertices = len(c.Labels) - c.bySize[maxRows].first

@@ -21,7 +21,7 @@ func hueOf(rank int) hue { return hue(rank % int(grey)) }
 func (h hue) tint(strength float64) color.RGBA {
 	rgb := [...]uint32{
 		0x2563c9, 0xe2700f, 0x1d9467, 0xcf3450, 0x7d4fc4, 0x0e9bb5,
-		0xc49a06, 0xd653ab, 0x6f9420, 0x8f5a34, 0x25357e, 0x8c1d5b, 0x3b4453,
+		0xc49a06, 0xd653ab, 0x6f9420, 0x8f5a34, 0x25357e, 0x8c1d5b, 0x566074,
 	}[h]
 	mix := func(channel uint32) uint8 { return uint8(255.5 - strength*float64(255-channel&255)) }
 	return color.RGBA{R: mix(rgb >> 16), G: mix(rgb >> 8), B: mix(rgb), A: 255}

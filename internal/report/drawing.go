@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"unicode/utf8"
 )
 
 const (
@@ -96,19 +97,26 @@ func (c *clustersView) drawGraph() *drawingView {
 		d.Strokes = append(d.Strokes, stroke{string(paths[h]), h, width, 0.5})
 	}
 	if len(c.all) <= maxCaptions && !c.Solution {
+		middle := make([]float64, len(c.all))
+		for v, at := range d.Discs {
+			middle[c.Labels[v]] += at.Y / float64(c.of(v).Size)
+		}
 		for _, one := range c.bySize {
-			name := c.Name(one.medoid)
-			d.name(d.Discs[one.medoid], clip(cmp.Or(name.Label, name.ID), 22))
+			name, at := c.Name(one.medoid), d.Discs[one.medoid]
+			d.name(at, at.Y-middle[c.Labels[one.medoid]], clip(cmp.Or(name.Label, name.ID), 22))
 		}
 	}
 	return d
 }
 
-// name writes text above a disc or else below it, where no other caption is.
-func (d *drawingView) name(at disc, text string) {
-	halfWidth := func(text string) float64 { return 3.4 * float64(len([]rune(text))) }
+func halfWidth(caption string) float64 { return 3.4 * float64(utf8.RuneCountInString(caption)) }
+
+// name writes text above or below a disc, where no other caption is. It prefers
+// the side that outward's sign points to.
+func (d *drawingView) name(at disc, outward float64, text string) {
+	step := math.Copysign(at.R+9, outward)
 	x := min(max(at.X, halfWidth(text)), canvas-halfWidth(text))
-	for _, y := range []float64{at.Y - at.R - 9, at.Y + at.R + 9} {
+	for _, y := range []float64{at.Y + step, at.Y - step} {
 		if y > 6 && y < canvas-6 && !slices.ContainsFunc(d.Captions, func(other caption) bool {
 			return math.Abs(other.Y-y) < 13 && math.Abs(other.X-x) < halfWidth(text)+halfWidth(other.Text)
 		}) {
@@ -153,8 +161,12 @@ func (c *clustersView) drawClusters() *drawingView {
 		d.Strokes = append(d.Strokes, stroke{string(line(nil, d.Discs[link.a], d.Discs[link.b])), grey, 0.4 + 2*link.stiffness, 0.3})
 	}
 	for k, at := range d.Discs {
-		if at.R >= 4+3*float64(len(shown[k].Title)) {
-			d.Captions = append(d.Captions, caption{at.X, at.Y, shown[k].Title})
+		// The longer text that fits.
+		for _, text := range []string{at.Title, shown[k].Title} {
+			if at.R >= 3+halfWidth(text) {
+				d.Captions = append(d.Captions, caption{at.X, at.Y, text})
+				break
+			}
 		}
 	}
 	return d

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"reflect"
 	"slices"
 
 	"github.com/lehr-solver/lehr/model"
@@ -20,13 +21,14 @@ const (
 )
 
 type ladderView struct {
-	Name string
-	Bars []bar
+	Names []string
+	Bars  []bar
 	// Levels are the marks of the rate, and PoorAt is the place of poorRate.
 	Levels    []tick
 	PoorAt    float64
 	Cold, Hot string
 	// Account says what the search did, and Hint what to do about poor rates.
+	// Both have flags between backquotes.
 	Account, Hint string
 	Facts         []Fact
 }
@@ -37,25 +39,43 @@ type bar struct {
 	Title               string
 }
 
-func newLadder(s Search) ladderView {
-	r, l := s.Result, ladderView{Name: s.Name}
+// newLadders shows once what backends in lockstep did alike.
+func newLadders(searches []Search) (ladders []ladderView) {
+	for _, s := range searches {
+		l := newLadder(s.Result)
+		at := slices.IndexFunc(ladders, func(other ladderView) bool {
+			other.Names = nil
+			return reflect.DeepEqual(l, other)
+		})
+		if at < 0 {
+			at, ladders = len(ladders), append(ladders, l)
+		}
+		ladders[at].Names = append(ladders[at].Names, s.Name)
+	}
+	return ladders
+}
+
+func newLadder(r *model.Result) (l ladderView) {
 	if n := len(r.Temperatures); n > 0 {
 		l.Cold, l.Hot = threeDigits(r.Temperatures[0]), threeDigits(r.Temperatures[n-1])
 	}
 	if len(r.ExchangeRates) > 0 {
 		l.plot(r.ExchangeRates)
-		l.Account = fmt.Sprintf("Neighbouring temperatures of the first ladder exchanged in %s to %s of their tries.",
-			percent(slices.Min(r.ExchangeRates)), percent(slices.Max(r.ExchangeRates)))
+		l.Account = fmt.Sprintf("A bar is the share of exchanges accepted between two neighbouring temperatures of the first ladder. The lowest is %s.",
+			percent(slices.Min(r.ExchangeRates)))
+		if len(r.ExchangeRates) > 3 && slices.Min(r.ExchangeRates) > idleRate {
+			l.Account += " That is more than is needed, so fewer `--replicas` may do as well in less time."
+		}
 		l.Hint = hint(r)
 		return l
 	}
 	switch {
 	case r.Schedule == model.Anneal:
 		l.Account = "This search annealed: its replicas cooled together from hot to cold, so none were exchanged. " +
-			"--schedule exchange runs replica exchange instead."
+			"`--schedule exchange` runs replica exchange instead."
 	case r.Schedule == model.Exchange && len(r.Temperatures) == 1:
 		l.Account = "Each ladder had one temperature, so nothing could be exchanged."
-		l.Hint = "Give more --replicas, or --schedule anneal."
+		l.Hint = "Give more `--replicas`, or `--schedule anneal`."
 	default:
 		l.Account = "The backend gave no exchange rates."
 	}
@@ -98,18 +118,15 @@ func hint(r *model.Result) string {
 		}
 	}
 	if poor == 0 {
-		if rungs > 4 && slices.Min(r.ExchangeRates) > idleRate {
-			return "Nearly every exchange is accepted, so the temperatures are closer than they need be. Fewer --replicas would do as well in less time."
-		}
 		return ""
 	}
-	fault := fmt.Sprintf("Exchange is poor: the rate is below %s for %d of %s, so good states seldom reach the cold end. ",
+	fault := fmt.Sprintf("Exchange is poor: the rate is below %s for %d of %s, so states seldom travel between hot and cold. ",
 		percent(poorRate), poor, plural(rungs-1, "pair", "pairs"))
 	switch ladders := max(r.Ladders, 1); {
 	case r.Sweeps > 0 && r.Sweeps < roughSweeps:
-		return fault + "The search was too short for the temperatures to settle: give it more --sweeps or time."
+		return fault + "The search was too short for the temperatures to settle: give it more `--sweeps` or time."
 	case rungs < fullLadder:
-		return fault + fmt.Sprintf("Put more temperatures on each ladder with --ladders %d --replicas %d, or try --schedule anneal.", ladders, ladders*fullLadder)
+		return fault + fmt.Sprintf("Put more temperatures on each ladder with `--ladders %d --replicas %d`, or try `--schedule anneal`.", ladders, ladders*fullLadder)
 	}
-	return fault + "Try --schedule anneal, which needs no exchanges."
+	return fault + "Try `--schedule anneal`, which needs no exchanges."
 }

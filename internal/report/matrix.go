@@ -15,8 +15,9 @@ import (
 const (
 	// canvas is the width and height of the matrix and the drawing.
 	canvas = 500.0
-	// maxSide bounds the cells in a row of the matrix.
-	maxSide = 500
+	// A graph is binned into a matrix of between minSide and maxSide rows, the
+	// fewer the sparser it is. Specks of one pixel would show nothing.
+	minSide, maxSide = 250, 500
 	// shades is the number of tints of each hue. All must fit in one byte.
 	shades = 16
 	// minBlock is the size on the canvas below which a cluster gets no outline.
@@ -106,7 +107,8 @@ func (c *clustersView) cells(bin, side int) []cell {
 
 func (c *clustersView) matrix() (*matrixView, error) {
 	n := len(c.Labels)
-	bin := (n + maxSide - 1) / maxSide
+	most := min(max(int(2*math.Sqrt(float64(c.Graph.NumEdges()))), minSide), maxSide)
+	bin := (n + most - 1) / most
 	side := (n + bin - 1) / bin
 	var file bytes.Buffer
 	if err := png.Encode(&file, shade(c.cells(bin, side), side)); err != nil {
@@ -114,7 +116,7 @@ func (c *clustersView) matrix() (*matrixView, error) {
 	}
 	m := &matrixView{
 		Image: template.URL("data:image/png;base64," + base64.StdEncoding.EncodeToString(file.Bytes())),
-		Bin:   bin, Coarse: side <= maxSide/2, RankOne: c.Solution && len(c.problem.RankOne.U) > 0,
+		Bin:   bin, Coarse: side <= minSide, RankOne: c.Solution && len(c.problem.RankOne.U) > 0,
 	}
 	scale := canvas / float64(side*bin)
 	for _, one := range c.bySize {
@@ -124,6 +126,26 @@ func (c *clustersView) matrix() (*matrixView, error) {
 		m.Blocks = append(m.Blocks, block{float64(one.first) * scale, float64(one.Size) * scale, one.Hue, c.describe(one)})
 	}
 	return m, nil
+}
+
+// darkest returns the weight that gets the full colour. It passes over the
+// heaviest few cells, which would make all others pale, but never over all those
+// within clusters, which may be few.
+func darkest(cells []cell) (top float64) {
+	var within, between []float64
+	for _, at := range cells {
+		if at.weight > 0 && at.lead >= 0 {
+			within = append(within, at.weight)
+		} else if at.weight > 0 {
+			between = append(between, at.weight)
+		}
+	}
+	for _, weights := range [][]float64{within, between} {
+		if slices.Sort(weights); len(weights) > 0 {
+			top = max(top, weights[len(weights)*95/100])
+		}
+	}
+	return top
 }
 
 // shade paints each cell that is not empty, however faint it is beside the
@@ -136,10 +158,7 @@ func shade(cells []cell, side int) *image.Paletted {
 			palette = append(palette, h.tint(0.06+0.94*float64(level)/(shades-1)))
 		}
 	}
-	top := 0.0
-	for _, at := range cells {
-		top = max(top, at.weight)
-	}
+	top := darkest(cells)
 	picture := image.NewPaletted(image.Rect(0, 0, side, side), palette)
 	for k, at := range cells {
 		if at.weight > 0 {

@@ -9,6 +9,7 @@ import (
 	"html/template"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/lehr-solver/lehr/graph"
 	"github.com/lehr-solver/lehr/model"
@@ -100,19 +101,17 @@ type view struct {
 func (p *Page) Write(w io.Writer) error {
 	t, err := template.New("page.html").Funcs(template.FuncMap{
 		"name": shortName, "text": longText, "count": grouped, "px": pixels, "short": threeDigits,
+		"split": strings.Split, "odd": func(k int) bool { return k%2 == 1 },
 	}).ParseFS(files, "page.html", "style.css")
 	if err != nil {
 		return err
 	}
 	searches := slices.DeleteFunc(slices.Clone(p.Searches), func(s Search) bool { return s.Result == nil })
-	v := view{Page: p, Trace: newTrace(searches)}
+	v := view{Page: p, Trace: newTrace(searches), Ladders: newLadders(searches)}
 	if p.Partition != nil && len(p.Partition.Labels) > 0 {
 		if v.Clusters, err = newClusters(p.Partition); err != nil {
 			return err
 		}
-	}
-	for _, s := range searches {
-		v.Ladders = append(v.Ladders, newLadder(s))
 	}
 	return t.Execute(w, v)
 }

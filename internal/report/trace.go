@@ -73,7 +73,7 @@ func newTrace(searches []Search) *traceView {
 	if y.low > y.high {
 		return nil
 	}
-	x.low = min(x.low-0.05, x.high-1)
+	x.low -= max((x.high-x.low)/30, 0.03)
 	if size := max(math.Abs(y.low), math.Abs(y.high)); y.high-y.low <= 1e-9*size || size < 1e-290 {
 		room := max(1, size/100)
 		y.low, y.high = max(y.low-room, -math.MaxFloat64), min(y.high+room, math.MaxFloat64)
@@ -118,24 +118,40 @@ func newCurve(s Search, x, y axis) curve {
 	return c
 }
 
+// timeTicks marks round times on an axis of their logarithms.
 func timeTicks(x axis) (ticks []tick) {
-	multiples := []float64{1}
-	if x.high-x.low < 2.5 {
-		multiples = []float64{1, 2, 5}
-	}
-	for power := math.Floor(x.low); power <= x.high; power += math.Ceil((x.high - x.low) / 8) {
-		for _, m := range multiples {
-			if at := power + math.Log10(m); at >= x.low && at <= x.high {
-				ticks = append(ticks, tick{x.place(at), duration(time.Duration(m * math.Pow(10, power)))})
+	var times []float64
+	if span := x.high - x.low; span < 1 {
+		times, _ = roundValues(math.Pow(10, x.low), math.Pow(10, x.high))
+	} else {
+		for power := math.Floor(x.low); power <= x.high; power += math.Ceil(span / 7) {
+			unit := math.Pow(10, power)
+			if times = append(times, unit); span < 2.2 {
+				times = append(times, 2*unit, 5*unit)
 			}
+		}
+	}
+	for _, t := range times {
+		at := x.place(math.Log10(t))
+		if at >= x.from && at <= x.to && (len(ticks) == 0 || at > ticks[len(ticks)-1].At+48) {
+			ticks = append(ticks, tick{at, duration(time.Duration(t))})
 		}
 	}
 	return ticks
 }
 
-// valueTicks marks two to six round values, with the digits that tell them apart.
 func valueTicks(y axis) (ticks []tick) {
-	least := y.high/6 - y.low/6
+	values, digits := roundValues(y.low, y.high)
+	for _, v := range values {
+		ticks = append(ticks, tick{y.place(v), strconv.FormatFloat(v, 'g', max(digits, 8), 64)})
+	}
+	return ticks
+}
+
+// roundValues returns a few round values from low to high, and the number of
+// digits that tells them apart.
+func roundValues(low, high float64) (values []float64, digits int) {
+	least := high/6 - low/6
 	unit := math.Pow(10, math.Floor(math.Log10(least)))
 	step := unit
 	for _, m := range []float64{2, 5, 10} {
@@ -143,10 +159,9 @@ func valueTicks(y axis) (ticks []tick) {
 			step = m * unit
 		}
 	}
-	size := max(math.Abs(y.low), math.Abs(y.high))
-	digits := max(int(math.Log10(size/unit))+1, 8)
-	for k := math.Ceil(y.low / step); k*step <= y.high; k++ {
-		ticks = append(ticks, tick{y.place(k * step), strconv.FormatFloat(k*step+0, 'g', digits, 64)})
+	// Adding 0 turns -0 into 0.
+	for k := math.Ceil(low/step) + 0; k*step <= high; k++ {
+		values = append(values, k*step)
 	}
-	return ticks
+	return values, int(math.Log10(max(math.Abs(low), math.Abs(high))/unit)) + 1
 }
