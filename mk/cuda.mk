@@ -29,6 +29,7 @@ cuda: build $(if $(CUDA_TOOLKIT),,$(CUDA_12)/installed) ## build lehr and the cu
 	$(with-own-cuda) $(GO) build -tags cuda -o bin/ ./cmd/lehr-backend-cuda
 
 cuda-validate: cuda ## check this machine's GPU against the cpu backend, and time both
+	bin/lehr conformance --backend cpu --backend cuda
 	LEHR_CUDA_PLUGIN="$(CURDIR)/bin/lehr-backend-cuda" \
 		$(with-own-cuda) $(GO) test -tags cuda -count=1 -timeout=30m -bench=. -benchtime=1x ./$(CUDA)
 
@@ -43,7 +44,7 @@ cuda-assemble: $(CUDA_TARGETS:%=$(CUDA_CACHE)/%.txt)
 # The file lists each kernel's registers and shared memory.
 $(CUDA_CACHE)/sm_%.txt: $(CUDA)/kernels/kernels.ptx $(PTXAS)/installed
 	$(PTXAS)/nvidia/cu13/bin/ptxas --gpu-name=sm_$* --verbose --warning-as-error --warn-on-spills \
-		--warn-on-local-memory-usage --output-file=/dev/null $< 2>$@ || { grep -v "info" $@ | grep ptxas; exit 1; }
+		--warn-on-local-memory-usage --output-file=/dev/null $< 2>$@ || { grep -vE '^(ptxas info| )' $@; exit 1; }
 
 cuda-ptx: $(NVRTC)/installed
 	$(PYTHON) $(CUDA)/toolchain/compile.py $(NVRTC)/nvidia/cuda_nvrtc/lib/libnvrtc.so.11.2 \

@@ -88,6 +88,9 @@ func extremes() (trials []trial) {
 	for _, values := range []string{"unit", "byte", "short", "int", "long"} {
 		add(model.Binary, "dense", values, 301, 0, 1, 1, wide)
 	}
+	// With few states, replicas reach equal energies in different sweeps.
+	add(model.Binary, "sparse", "unit", 5, 0, 20, 8, wide)
+	add(model.OneHot, "dense", "unit", 5, 4, 20, 8, wide)
 	add(model.Binary, "dense", "byte", 301, 0, 1, 32, crowded)
 	add(model.KHot, "dense", "real", 301, 3, 5, 1, crowded)
 

@@ -100,7 +100,13 @@ func (c trial) transcript(e walk.Engine) (answers []any, err error) {
 			err = failure
 		}
 	}
-	temperature := func() walk.Temp { return walk.NewTemp(scale * math.Exp2(1-6*rng.Float64())) }
+	temperature := func() walk.Temp {
+		// Only at zero are ties common.
+		if rng.IntN(4) == 0 {
+			return walk.Temp{}
+		}
+		return walk.NewTemp(scale * math.Exp2(1-6*rng.Float64()))
+	}
 	stretches := make([]*walk.Stretch, c.shape.Ladders)
 	for l := range stretches {
 		s := &walk.Stretch{Key: rng.Uint64(), Best: math.MaxInt64, BestState: make([]int32, c.m.N), Drop: uint(l), Swaps: make([]int64, replicas-1)}
