@@ -222,7 +222,9 @@ func durationInto(into *time.Duration) func(string) error {
 		if seconds, other := strconv.ParseFloat(strings.TrimSpace(text), 64); other == nil && seconds >= 0 && seconds < 9e9 {
 			d, err = time.Duration(math.Ceil(seconds*1e9)), nil
 		}
-		if err != nil || d < 0 {
+		if err != nil && strings.Contains(text, ",") {
+			return fmt.Errorf("%s has a comma; write a decimal point and no grouping", textfile.Quote(text))
+		} else if err != nil || d < 0 {
 			return fmt.Errorf("%s is not a time such as 500ms, 10s or 1h30m", textfile.Quote(text))
 		}
 		*into = d

@@ -174,7 +174,13 @@ func TestBadFilesNameLineAndCause(t *testing.T) {
 		"backends: &all\n  x: {options: *all}":      "x: want a single value",
 		"backends:\n  x: &x {}\n  y:\n    <<: *x\n": "line 4: merge keys",
 		"backend=cpu":                               "line 1: want lines of the form",
-		"seed: 1\n\tthreads: 2":                     "line 2",
+		"seed: 1\n\tthreads: 2":                     `line 2: "\tthreads: 2" is indented with a tab`,
+		"seed: 1\nthreads:\u00a02\nsweeps: 3":       `line 2: "threads:\u00a02" has a no-break space`,
+		"My settings\n\nseed: 1":                    `line 1: "My settings" is not a setting`,
+		"// mine\n{\"seed\": 1}":                    `line 1: "// mine" is not a comment`,
+		"time-limit: 0,5":                           `"0,5" has a comma`,
+		"seed: 1\nSeed: 2":                          `line 2: the key "seed" appears twice`,
+		"Version: 2.0":                              "format 2 is newer",
 		"seed: 1\n---\nseed: 2":                     "line 2: there is more",
 	} {
 		_, err := host.LoadConfig(write(t, filepath.Join(dir, "bad.yaml"), text, 0o600), nil)
@@ -182,4 +188,13 @@ func TestBadFilesNameLineAndCause(t *testing.T) {
 	}
 	_, err := host.LoadConfig(write(t, filepath.Join(dir, "bad.toml"), "seed = 1\nthreads = ", 0o600), nil)
 	wantError(t, err, model.ErrInvalid, "bad.toml: line 2")
+	_, err = host.LoadConfig(write(t, filepath.Join(dir, "bad.toml"), "time-limit = 0,5", 0o600), nil)
+	wantError(t, err, model.ErrInvalid, "bad.toml: line 1", "has a comma in a number")
+}
+
+func TestKeysMayHaveAnyCase(t *testing.T) {
+	file := write(t, filepath.Join(isolate(t), "case.yaml"), "VERSION: 1.0\nSeed: 1e2\nBackends:\n  GPU: {Env: {Path: x}}", 0o600)
+	c, err := host.LoadConfig(file, nil)
+	profiles := map[string]host.Profile{"GPU": {Env: map[string]string{"Path": "x"}}}
+	wantConfig(t, &host.Config{File: file, Backend: "cpu", TimeLimit: 10 * time.Second, Seed: 100, Backends: profiles}, c, err)
 }

@@ -10,8 +10,8 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/pelletier/go-toml/v2"
@@ -82,7 +82,11 @@ func (f *configFile) parse() (*yaml.Node, error) {
 	if err := decoder.Decode(&first); errors.Is(err, io.EOF) {
 		return &yaml.Node{Kind: yaml.MappingNode}, nil
 	} else if err != nil {
-		return nil, f.Errorf(0, "%s", strings.TrimPrefix(err.Error(), "yaml: "))
+		problem, line := strings.TrimPrefix(err.Error(), "yaml: "), 0
+		if _, err := fmt.Sscanf(problem, "line %d:", &line); err == nil {
+			_, problem, _ = strings.Cut(problem, ": ")
+		}
+		return nil, f.syntaxError(line, problem)
 	}
 	if err := decoder.Decode(&second); !errors.Is(err, io.EOF) && (err != nil || !isNull(second.Content[0])) {
 		return nil, f.Errorf(second.Line, "there is more after the first YAML document")
@@ -97,17 +101,37 @@ func (f *configFile) parseTOML() (*yaml.Node, error) {
 		if syntax, ok := errors.AsType[*toml.DecodeError](err); ok {
 			line, _ = syntax.Position()
 		}
-		return nil, f.Errorf(line, "%s", strings.TrimPrefix(err.Error(), "toml: "))
+		return nil, f.syntaxError(line, strings.TrimPrefix(err.Error(), "toml: "))
 	}
 	root := new(yaml.Node)
 	return root, root.Encode(values)
 }
 
+// syntaxError adds the likely cause to a parser's complaint, which seldom names
+// it and may blame the line before or after.
+func (f *configFile) syntaxError(line int, problem string) error {
+	slips := []struct{ pattern, cause string }{
+		{`^[^#"']*\x{a0}`, "has a no-break space; use an ordinary one"},
+		{"^\\s*(//|/\\*|;|```)", "is not a comment, which starts with #"},
+		{`^\pL[\pL\d .,()-]*$`, "is not a setting; start a title with #"},
+		{`^[^#]*=\s*\d+,\d`, "has a comma in a number; write a decimal point and no grouping"},
+		{`^ *\t\s*[^#=]*:`, "is indented with a tab; use spaces"},
+	}
+	for s := f.Scan(); s.Next() && s.Number() <= line+1; {
+		for _, slip := range slips {
+			if s.Number() >= line-2 && regexp.MustCompile(slip.pattern).Match(s.Line()) {
+				return s.Errorf("%s %s (%s)", textfile.Quote(s.Line()), slip.cause, problem)
+			}
+		}
+	}
+	return f.Errorf(line, "%s", problem)
+}
+
 func (f *configFile) checkVersion(key, value *yaml.Node) error {
-	if key.Value != "version" {
+	if !strings.EqualFold(key.Value, "version") {
 		return nil
 	}
-	version, err := strconv.Atoi(value.Value)
+	version, err := textfile.Int([]byte(value.Value))
 	if err != nil || version < 1 {
 		return fmt.Errorf("want the number %d", configVersion)
 	}
@@ -174,15 +198,22 @@ func (f *configFile) profile(n *yaml.Node) (Profile, error) {
 	return p, err
 }
 
-// read hands each value of a mapping to its field. A key without a value counts
-// as absent, but for a pin, which must not vanish unnoticed.
+// read hands each value of a mapping to its field, whatever the case of its key.
+// A key without a value counts as absent, but for a pin, which must not vanish
+// unnoticed.
 func (f *configFile) read(n *yaml.Node, known fields) error {
+	seen := map[string]bool{}
 	return f.each(n, func(key, value *yaml.Node) error {
-		field, ok := known[key.Value]
+		name := strings.ToLower(key.Value)
+		if seen[name] {
+			return f.Errorf(key.Line, "the key %s appears twice", textfile.Quote(name))
+		}
+		seen[name] = true
+		field, ok := known[name]
 		if !ok {
 			return f.Errorf(key.Line, "%s", unknown("key", key.Value, slices.Sorted(maps.Keys(known))))
 		}
-		if isNull(value) && key.Value != "sha256" {
+		if isNull(value) && name != "sha256" {
 			return nil
 		}
 		return field(value)
