@@ -31,6 +31,7 @@ type builder struct {
 	from, to []int32
 	weights  []float64 // nil until a record has a weight
 	weighed  int       // how many records have one
+	marks    decimals
 	directed bool
 	remarks  []string
 }
@@ -128,8 +129,8 @@ func (b *builder) edge(u, v int32, weight []byte, line int) error {
 		b.add(u, v)
 		return nil
 	}
-	w, err := textfile.Float(weight)
-	if err = checkWeight(w, err); err != nil {
+	w, err := b.marks.parse(weight, line)
+	if err != nil {
 		return b.file.Errorf(line, "%w", err)
 	}
 	b.addWeighted(u, v, w)

@@ -194,6 +194,9 @@ func (t *table) findColumns(options Options) (columns, error) {
 	if c.header == nil && len(body) > 0 && every(body, func(r row) bool { return isArrow(field(r.fields, 1)) }) {
 		c.target = 2
 	}
+	if c.header == nil && c.width > 2 && len(body) > 0 && every(body, func(r row) bool { return len(field(r.fields, 0)) == 0 }) {
+		c.source, c.target = 1, 2 // A sheet that starts in its second column.
+	}
 	c.weight = -1
 	for _, choice := range []struct {
 		flag, name string

@@ -49,7 +49,7 @@ func readCounted(b *builder) error {
 		return err
 	}
 	top := t.titles()
-	b.remarks = t.noteTitle(top)
+	b.remarks, b.marks.semicolons = t.noteTitle(top), t.separator == ';'
 	if len(t.sample) == top || len(t.sample[top].fields) != 2 {
 		return b.file.Errorf(0, "does not start with the numbers of vertices and edges")
 	}

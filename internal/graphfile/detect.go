@@ -34,11 +34,14 @@ func detect(file *textfile.File, options Options) (string, error) {
 
 // openings match how files start. They are compiled on first use, so that a
 // command that reads no graph starts no slower.
-var openings = sync.OnceValue(func() (starts struct{ xml, json, dot, gml *regexp.Regexp }) {
+var openings = sync.OnceValue(func() (starts struct{ xml, json, dot, gml, header *regexp.Regexp }) {
 	starts.xml = regexp.MustCompile(`(?i)^<(\?xml|!--|!doctype|\w+\s+xmlns[=:]|html[\s>]+[<l]|(\w+:)?(graphml|gexf)[\s>])`)
 	starts.json = regexp.MustCompile(`^(\{\s*["}]|\[\s*[\[{]|\{\s*'\w+':)`)
 	starts.dot = regexp.MustCompile(`(?i)^(strict\s+)?(di)?graph(\s+[^\s"{]+|\s*"([^"\\]|\\.)*")?(\s|//.*|/\*(?s:.*?)\*/)*\{`)
 	starts.gml = regexp.MustCompile(`(?i)^(\w+\s+("[^"]*"|\S+)\s+|#.*\n\s*)*graph\s*\[`)
+	// These lines could be neither an edge nor a title.
+	starts.header = regexp.MustCompile(`(?i)^(%%MatrixMarket matrix |\*vertices\s+\d+( \d+)?$|p\s+[a-z]+\s+\d+\s+\d+$|<\?xml version=|` +
+		`<(graphml|gexf)(>$|><|\s+\w+=)|\{$|\{\s*"\w+"\s*:|(strict\s+)?(di)?graph\b[^,;]*\{(\s|$))`)
 	return starts
 })
 
@@ -74,6 +77,31 @@ func detectByKeyword(file *textfile.File) (string, error) {
 		return "dimacs", nil
 	}
 	return "", nil
+}
+
+// dropTitle blanks the lines above a format's own header, which would make the
+// file pass for an edge list. It returns a remark on them, if there were any.
+func dropTitle(file *textfile.File) (*textfile.File, []string) {
+	var title [][]byte
+	for s := file.Scan(); s.Next() && s.Number() <= 2*maxTitle && len(title) <= maxTitle; {
+		line := bytes.TrimSpace(s.Line())
+		line = line[:min(len(line), 4096)]
+		switch {
+		case len(line) == 0:
+		case isDigit(line[0]):
+			return file, nil
+		case !openings().header.Match(line):
+			title = append(title, line)
+		default:
+			if known, err := detectByKeyword(file); known != "" || err != nil || title == nil {
+				return file, nil
+			}
+			rest := *file
+			rest.Data = append(bytes.Repeat([]byte("\n"), s.Number()-1), file.Data[s.Offset():]...)
+			return &rest, titleRemark(len(title), title[0])
+		}
+	}
+	return file, nil
 }
 
 // skipComments returns text from its first character that is neither blank nor

@@ -59,7 +59,7 @@ func (t *table) fits(m matrixLayout, forced bool) bool {
 	if m.names != nil && m.rowNames {
 		// Cells may be blank here, since the names give the size.
 		known := slices.ContainsFunc(m.names, func(name []byte) bool {
-			return bytes.Equal(norm.NFC.Bytes(name), norm.NFC.Bytes(start[0]))
+			return bytes.EqualFold(norm.NFC.Bytes(name), norm.NFC.Bytes(start[0]))
 		})
 		if len(top) == m.n {
 			return known && len(start) == m.n+1 && (m.n > 3 || !isNumber(top[0])) && every(start[1:], isNumber)
@@ -130,11 +130,16 @@ func readMatrix(b *builder) error {
 	}
 	marks := decimals{semicolons: t.separator == ';'}
 	c, seen := t.rowsFrom(m.first), make([]bool, m.n)
+	respelled := map[int32]string{}
 	for u := int32(0); c.next(); u++ {
 		cells, vertex := c.fields, u
 		if m.rowNames {
 			var known bool
-			if vertex, known = b.index.findAlike(c.fields[0]); !known || m.names == nil {
+			vertex, known = b.index.findAlike(c.fields[0])
+			if int(u) < len(m.names) && !known && bytes.EqualFold(c.fields[0], m.names[u]) {
+				// A header in another case. The rows have the names as they were typed.
+				vertex, respelled[u] = u, string(c.fields[0])
+			} else if !known || m.names == nil {
 				vertex = b.index.add(c.fields[0])
 			}
 			cells = cells[1:]
@@ -157,6 +162,9 @@ func readMatrix(b *builder) error {
 	}
 	if b.ids = b.index.strings(); len(b.ids) == 0 {
 		b.ids = numerals(m.n, func(v int) int { return v })
+	}
+	for v, id := range respelled {
+		b.ids[v] = id
 	}
 	b.settleMatrix()
 	return marks.check(b.file)

@@ -74,7 +74,7 @@ func (b *builder) readArray(c *cursor, symmetry string) error {
 			if u >= n || v >= n {
 				return c.Errorf("holds more cells than the size on line %d allows", sizeLine)
 			}
-			w, err := textfile.Float(cell)
+			w, err := textfile.CommaFloat(cell)
 			if err != nil {
 				return c.Errorf("the cell %w", err)
 			}

@@ -89,6 +89,10 @@ func Read(path string, stdin io.Reader, options Options) (*Graph, error) {
 // Parse is [Read] for a file that is already in memory.
 func Parse(file *textfile.File, options Options) (*Graph, error) {
 	name := strings.ToLower(options.Format)
+	var title []string
+	if name != "csv" && name != "tsv" && name != "edgelist" {
+		file, title = dropTitle(file)
+	}
 	switch name {
 	case "csv", "tsv":
 		name = "edgelist"
@@ -116,6 +120,10 @@ func Parse(file *textfile.File, options Options) (*Graph, error) {
 	if err := format.read(b); err != nil {
 		return nil, err
 	}
+	if err := b.marks.check(file); err != nil {
+		return nil, err
+	}
+	b.remarks = append(b.remarks, title...)
 	return b.finish(format)
 }
 

@@ -216,7 +216,11 @@ func (t *table) noteTitle(n int) []string {
 	if n == 0 || n == 1 && hasPrefixFold(field(t.sample[0].fields, 0), "sep=") {
 		return nil
 	}
-	return []string{"skipped " + count(n, "title line") + " starting " + textfile.Quote(bytes.TrimSpace(t.sample[0].text()))}
+	return titleRemark(n, bytes.TrimSpace(t.sample[0].text()))
+}
+
+func titleRemark(lines int, first []byte) []string {
+	return []string{"skipped " + count(lines, "title line") + " starting " + textfile.Quote(first)}
 }
 
 // columnKey reduces a column's name to its lower-case letters and digits.

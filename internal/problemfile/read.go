@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -155,6 +156,9 @@ func (f *File) parse(text *textfile.File) error {
 	}
 }
 
+// indexColumns matches the header of a table of a matrix's entries.
+var indexColumns = regexp.MustCompile(`(?i)^\W*(i\W+j|row\W+col(umn)?)\W+\w+\W*$`)
+
 // skipTitle moves to the first row that belongs to the problem.
 func (f *File) skipTitle(r *rows) error {
 	if bytes.HasPrefix(r.text.Data, []byte("%%MatrixMarket")) {
@@ -163,19 +167,25 @@ func (f *File) skipTitle(r *rows) error {
 	}
 	const maxTitles = 3
 	var first rows
+	indexed := false
 	for titles := 0; r.next(); titles++ {
 		if r.isProgramLine() || strings.ContainsRune("0123456789+-.", rune(r.first())) {
 			// The "title" of bare triples may have been a header that says what they mean.
-			if titles > 0 && len(r.fields) == 3 && f.Format == "" && r.vartype == "" {
+			if titles > 0 && len(r.fields) == 3 && f.Format == "" && r.vartype == "" && !indexed {
 				return first.unrecognised()
 			}
 			return nil
+		}
+		// Columns called source and target might as well be a graph to cut.
+		if indexed = indexColumns.Match(r.Line()); indexed {
+			first = *r
+			continue
 		}
 		if r.first() == '{' {
 			return r.Errorf("JSON starts here, and JSON allows no comment or other text before it")
 		} else if titles == 0 {
 			first = *r
-		} else if titles == maxTitles {
+		} else if titles >= maxTitles {
 			break
 		}
 		f.warn("skipped line %d as a title: %s", r.Number(), textfile.Quote(r.Line()))

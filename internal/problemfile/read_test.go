@@ -82,6 +82,8 @@ var conventions = []struct {
 	{"spins maximised", bqmToy, Options{Maximize: new(true)}, BQM, true, []float64{4, -2, -6, 8}, ""},
 	{"Lehr", lehrToy, Options{}, Lehr, false, []float64{0, 3, 0, 8}, ""},
 	{"a title", "My graph\n\n2 1\n1 2 5 # an edge\n", Options{}, MaxCut, true, []float64{0, 5, 5, 0}, "My graph"},
+	{"a table of entries", "i,j,value\n0,0,3\n0,1,5\n", Options{}, COO, false, []float64{0, 3, 0, 8}, "coo-spin"},
+	{"one with a title", "My QUBO\nRow;Column;Q\n0;0;3\n0;1;5,0\n", Options{}, COO, false, []float64{0, 3, 0, 8}, "My QUBO"},
 	{"a spreadsheet", "\ufeff\"2\",1,\r\n,,\r\n1, 2,\"5.5\"\r\n", Options{}, MaxCut, true, []float64{0, 5.5, 5.5, 0}, ""},
 	{"decimal commas", "2;1;\n1;2;1,125\n", Options{}, MaxCut, true, []float64{0, 1.125, 1.125, 0}, ""},
 	{"decimal commas and tabs", "2\t1\n1\t2\t0,125\n", Options{}, MaxCut, true, []float64{0, 0.125, 0.125, 0}, ""},
@@ -164,6 +166,7 @@ var faults = []struct {
 }{
 	{" \n", Options{}, "is empty"},
 	{"# nothing\n", Options{}, "only comments"},
+	{"source,target,weight\n0,1,5\n", Options{}, "name it with --format"},
 	{"graph [\n node [\n id 0\n ]\n]\n", Options{}, `line 1: "graph [" does not start a problem`},
 	{"n=2 m=1\n1 2 5\n", Options{}, "line 1:"},
 	{"%%MatrixMarket matrix\n2 2 1\n1 2 5\n", Options{}, "Matrix Market"},
