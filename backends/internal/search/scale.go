@@ -70,7 +70,10 @@ func measure(m *walk.Model, probe replica.Replica, params model.Params) scale {
 	melts, freezes := 0.17, 0.002
 	switch m.Encoding {
 	case model.KHot:
-		melts, freezes = min(1, 0.2*steps.total/variables), 0.03
+		// A swap needs two variables to stir at once, and has this many partners
+		// that might.
+		pairs := float64(min(m.K, m.N-m.K))
+		melts, freezes = min(max(pairs*0.02, 1), 0.2*steps.total/variables), max(pairs*0.0006, 0.03)
 	case model.OneHot:
 		melts, freezes = min(0.5, 0.2*steps.total/variables), 0.004
 	}

@@ -133,11 +133,10 @@ func (s *search) converged() bool {
 	}
 	// Larger problems hide their optimum longer, and ladders that disagree prove
 	// that one of them has missed it.
-	stall := int64(3)
 	if worst != best || len(s.ladders) == 1 {
-		stall = 12
+		return s.done >= max(s.patience(), 12*w.marked)
 	}
-	return s.done >= s.patience() && s.done >= stall*w.marked
+	return s.done >= max(min(s.patience(), 256*w.marked), 3*w.marked)
 }
 
 // patience is the fewest sweeps after which a search may count as converged.
