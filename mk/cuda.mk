@@ -62,6 +62,7 @@ $(CUDA_CACHE)/emulator/%.o: $(CUDA)/emulator/%.cc $(CUDA)/emulator/ptx.h $(CUDA_
 		-fPIC -Wall -Wextra -isystem $(CUDA_12_INCLUDE) -c -o $@ $<
 
 # A wheel's folder is its name and version.
+.PRECIOUS: $(WHEELS)/%/installed
 $(WHEELS)/%/installed:
 	$(PYTHON) -m pip install --quiet --disable-pip-version-check --no-deps --no-compile --upgrade \
 		--target $(@D) $$(sed -E 's/-([0-9.]+)$$/==\1/' <<<$*)
