@@ -48,13 +48,17 @@ func (l *ladder) begin() error {
 		l.placeRungs()
 	}
 
-	// Lanes part ways within a sweep or two, and a start of its own would cost
-	// each far more than that.
+	// Replicas part ways within a sweep or two, and a start of its own would cost
+	// each far more than that in lanes or on a GPU.
 	starts := s.Shape.Replicas
-	if initial := len(s.params.Initial); initial > 0 {
-		starts = min(starts, initial)
-	} else if m.FitsLanes() && !s.params.EveryReplica {
+	switch {
+	case len(s.params.Initial) > 0:
+		starts = min(starts, len(s.params.Initial))
+	case s.params.EveryReplica:
+	case m.FitsLanes():
 		starts = 1
+	default:
+		starts = min(starts, 4)
 	}
 	for first := range starts {
 		var state []int32
