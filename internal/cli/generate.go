@@ -33,12 +33,12 @@ attribute "cluster". A seed gives the same graph on every machine.`,
   lehr generate ppm -k 5 --size 50 --p-intra 0.9 --p-inter 0.1 -o ppm.gml`,
 		RunE: func(_ *cobra.Command, args []string) error {
 			if len(args) > 0 {
-				return usagef("unknown model %s; choose from ppm, sbm, paper", textfile.Quote(args[0]))
+				return usagef("unknown model %s; choose from ppm, sbm, lfr, paper", textfile.Quote(args[0]))
 			}
-			return usagef("name a model: ppm, sbm or paper\nSee 'lehr generate --help'.")
+			return usagef("name a model: ppm, sbm, lfr or paper\nSee 'lehr generate --help'.")
 		},
 	}
-	cmd.AddCommand(newPPMCommand(a), newSBMCommand(a), newPaperCommand(a))
+	cmd.AddCommand(newPPMCommand(a), newSBMCommand(a), newLFRCommand(a), newPaperCommand(a))
 	return cmd
 }
 

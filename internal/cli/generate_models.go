@@ -102,3 +102,25 @@ have 5,266 vertices in 50 clusters.`,
 		return graph.Paper(strings.ToUpper(args[0]), seed)
 	})
 }
+
+func newLFRCommand(a *app) *cobra.Command {
+	var opts graph.LFROptions
+	cmd := &cobra.Command{
+		Use:     "lfr",
+		Short:   "The LFR benchmark: degrees and cluster sizes that follow power laws",
+		Example: "  lehr generate lfr --vertices 5000 --mixing 0.6 -o lfr.txt --truth lfr.csv",
+		Args:    arguments(),
+	}
+	flags := cmd.Flags()
+	flags.IntVarP(&opts.Vertices, "vertices", "n", 5000, "draw `N` vertices")
+	flags.Float64Var(&opts.Mixing, "mixing", 0.3, "the `SHARE` of each vertex's edges that leave its cluster")
+	flags.Float64Var(&opts.MeanDegree, "mean-degree", 20, "the mean `DEGREE`")
+	flags.IntVar(&opts.MaxDegree, "max-degree", 50, "the largest `DEGREE`")
+	flags.Float64Var(&opts.DegreeExponent, "degree-exponent", 2.5, "the `EXPONENT` of the degrees' power law")
+	flags.IntVar(&opts.MinSize, "min-size", 20, "put at least `N` vertices in each cluster")
+	flags.IntVar(&opts.MaxSize, "max-size", 100, "put at most `N` vertices in each cluster")
+	flags.Float64Var(&opts.SizeExponent, "size-exponent", 1.5, "the `EXPONENT` of the sizes' power law")
+	return a.generating(cmd, func(_ *cobra.Command, _ []string, seed uint64) (*graph.Graph, []int32, error) {
+		return graph.LFR(opts, seed)
+	})
+}
