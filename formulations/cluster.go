@@ -1,8 +1,11 @@
 // Package formulations clusters a graph by stating it as a [model.Problem].
 //
-// [Cluster] builds the problem, hands it to a [Solver] and reads the labels
-// from the answer. [New] and [Formulation.Decode] are its first and last step,
-// for problems that are solved elsewhere.
+// [Cluster] builds problems, hands them to a [Solver] and reads the labels from
+// the answers. [New] and [Formulation.Decode] serve a problem that is solved
+// elsewhere.
+//
+// [Planted], the default, needs no settings and works on sparse graphs of
+// millions of edges. [Modularity] is the same problem at a given resolution.
 //
 // [QP] and [KMedoids] are the two formulations of Miasnikof, Bagherbeik and
 // Sheikholeslami, "Graph clustering with Boltzmann machines" (arXiv
@@ -12,13 +15,16 @@ package formulations
 import (
 	"context"
 	"errors"
-	"fmt"
+	"time"
 
 	"github.com/lehr-solver/lehr/graph"
+	"github.com/lehr-solver/lehr/internal/planted"
 	"github.com/lehr-solver/lehr/model"
 )
 
-// Solver searches for a low-energy state. Every plugins.Backend is one.
+// Solver searches for a low-energy state. Every plugins.Backend is one. If it has
+// that interface's Describe method too, Planted and Modularity use only the
+// capabilities that it declares.
 type Solver interface {
 	Solve(ctx context.Context, p *model.Problem, params model.Params, progress func(model.Progress)) (*model.Result, error)
 }
@@ -30,30 +36,65 @@ type Clustering struct {
 	Labels []int32
 	// Clusters is the number of clusters.
 	Clusters int
-	// Medoids holds each cluster's medoid, if the method chooses them.
+	// Confidence holds the probability of each vertex's cluster under the
+	// planted-partition likelihood, given the other vertices' labels. Where
+	// replicas sampled that likelihood, it is their mean. It is nil after
+	// [Formulation.Decode].
+	Confidence []float64
+	// Structureless tells that K was to be chosen, and that no division of a
+	// connected component is worth its description.
+	Structureless bool
+	// Medoids holds each cluster's medoid, if the method chooses them and the
+	// answer was not refined.
 	Medoids []int32
-	// Energy is the method's objective.
+	// After Planted, Modularity or refinement, Resolution is γ, DegreeCorrected the
+	// form of u, and WeightExponent the power of the edge weights that A holds.
+	// Otherwise they are zero.
+	Resolution      float64
+	DegreeCorrected bool
+	WeightExponent  float64
+	// Energy is the method's objective, or after refinement that of Planted.
 	Energy float64
-	// Result is the solver's own account of the search. It is nil after
+	// Result is the account of the method's search, summed over its solves. On a
+	// lockstep backend its Sweeps, unless 0, replay the clustering. It is nil after
 	// [Formulation.Decode].
 	Result *model.Result
+
+	problem func() *model.Problem
 }
+
+// Problem returns the problem for the whole graph whose objective Energy is.
+func (c *Clustering) Problem() *model.Problem { return c.problem() }
 
 // defaultTolerance stops the search once gains are too small to move more than
 // a few vertices.
 const defaultTolerance = 1e-3
 
-// Cluster divides g into exactly opts.K clusters.
+// Cluster divides g into exactly opts.K clusters, or if that is 0 chooses their
+// number.
 //
 // If ctx ends during the search, it returns the best clustering so far. If the
 // solver fails but still gives a result, it returns both that clustering and
 // the error. Refusals wrap [model.ErrInvalid] or [model.ErrTooLarge].
 func Cluster(ctx context.Context, solver Solver, g *graph.Graph, opts Options) (*Clustering, error) {
+	if err := opts.check(g); err != nil {
+		return nil, err
+	}
+	if solver == nil {
+		return nil, invalid("no solver was given")
+	}
+	return (&stages{opts: opts, began: time.Now()}).run(ctx, solver, g)
+}
+
+// solveOnce clusters by a method that is one problem. It asks for the time limit
+// once that is built.
+func solveOnce(ctx context.Context, solver Solver, g *graph.Graph, opts Options, limit func() time.Duration) (*Clustering, error) {
 	f, err := New(ctx, g, opts)
 	if err != nil {
 		return nil, err
 	}
 	params := opts.Params
+	params.TimeLimit = limit()
 	if params.Tolerance == 0 {
 		params.Tolerance = defaultTolerance
 	}
@@ -72,8 +113,7 @@ func Cluster(ctx context.Context, solver Solver, g *graph.Graph, opts Options) (
 	}
 	state, bad := f.nativeState(best.State)
 	if bad != nil {
-		// The fault is the solver's, so it must not pass for invalid input.
-		return nil, errors.Join(err, fmt.Errorf("the solver's answer is not feasible: %s", bad.Error()))
+		return nil, errors.Join(err, planted.Infeasible(bad))
 	}
 	if f.native.Encoding == model.OneHot {
 		state = useEveryLabel(state, f.native.K)

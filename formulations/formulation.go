@@ -5,6 +5,7 @@ import (
 
 	"github.com/lehr-solver/lehr/graph"
 	"github.com/lehr-solver/lehr/internal/memory"
+	"github.com/lehr-solver/lehr/internal/planted"
 	"github.com/lehr-solver/lehr/model"
 )
 
@@ -17,18 +18,31 @@ type Formulation struct {
 	graph   *graph.Graph
 	native  *model.Problem // Problem, before any lowering
 	lowered *model.Lowered
+	model   planted.Model
 }
 
-// New states the clustering of g as a problem. Where few pairs of vertices
-// share a neighbour it stores only those, and otherwise 4 bytes for every pair.
+// New states the clustering of g as one problem. A K of 0, and the resolution of
+// Planted, are estimated by greedy moves alone, and Refine does not apply.
+//
+// KMedoids and QP store only the pairs of vertices that share a neighbour if
+// those are few, and otherwise 4 bytes for every pair.
+//
 // Refusals wrap [model.ErrInvalid] or, before any large allocation,
 // [model.ErrTooLarge].
 func New(ctx context.Context, g *graph.Graph, opts Options) (*Formulation, error) {
-	if g == nil {
-		return nil, invalid("no graph was given")
-	}
-	if err := opts.check(g.NumVertices()); err != nil {
+	if err := opts.check(g); err != nil {
 		return nil, err
+	}
+	if opts.K == 0 || !opts.Method.usesDistances() {
+		estimating := opts.plantedOptions()
+		estimating.Params = model.Params{Seed: opts.Params.Seed}
+		start, err := planted.Search(ctx, nil, g, estimating)
+		if err != nil {
+			return nil, err
+		}
+		if opts.K = start.Clusters; !opts.Method.usesDistances() {
+			return (&Formulation{graph: g, native: start.Problem(g, opts.K), model: start.Model}).lower(ctx, opts.QUBO)
+		}
 	}
 	jaccard := graph.NewJaccard(g, opts.Params.Threads)
 	d, err := newDistances(ctx, jaccard, g.NumVertices(), jaccard.Fill() > maxSparseFill)
@@ -46,8 +60,13 @@ func formulate(ctx context.Context, g *graph.Graph, d *distances, opts *Options)
 	case KMedoids:
 		f.native = kMedoids(d, opts)
 	}
+	return f.lower(ctx, opts.QUBO)
+}
+
+// lower sets f.Problem.
+func (f *Formulation) lower(ctx context.Context, qubo bool) (*Formulation, error) {
 	f.Problem = f.native
-	if opts.QUBO {
+	if qubo {
 		var err error
 		if f.lowered, err = model.Lower(ctx, f.native, model.LowerOptions{MaxBytes: memory.Available()}); err != nil {
 			return nil, err
@@ -78,7 +97,10 @@ func (f *Formulation) nativeState(state []int32) ([]int32, error) {
 }
 
 func (f *Formulation) clustering(state []int32) *Clustering {
-	c := &Clustering{Energy: f.native.Energy(state)}
+	c := &Clustering{Energy: f.native.Energy(state), problem: func() *model.Problem { return f.native }}
+	if m := f.model; m.Resolution > 0 {
+		c.Resolution, c.DegreeCorrected, c.WeightExponent = m.Resolution, m.DegreeCorrected, m.WeightExponent()
+	}
 	if f.native.Encoding == model.OneHot {
 		c.Labels, c.Clusters = graph.Renumber(state)
 		return c

@@ -45,7 +45,7 @@ func drawGraph(t *rapid.T, mostVertices int) *graph.Graph {
 }
 
 func drawOptions(t *rapid.T, n int) Options {
-	opts := Options{Method: rapid.SampledFrom(Methods()).Draw(t, "method"), K: rapid.IntRange(1, n).Draw(t, "k")}
+	opts := Options{Method: rapid.SampledFrom([]Method{KMedoids, QP}).Draw(t, "method"), K: rapid.IntRange(1, n).Draw(t, "k")}
 	if opts.Method == KMedoids {
 		factor := rapid.Ptr(rapid.SampledFrom([]float64{0, 0.3, 5}), true)
 		opts.Alpha, opts.Beta, opts.Welsch = factor.Draw(t, "alpha"), factor.Draw(t, "beta"), rapid.Bool().Draw(t, "welsch")
@@ -236,7 +236,7 @@ func TestClusterPassesOnTheSolversOutcome(t *testing.T) {
 func TestStorageSuitsTheGraph(t *testing.T) {
 	sparse, _, _ := graph.PPM(slices.Repeat([]int{20}, 5000), 0.2, 1e-6, 1)
 	dense, _, _ := graph.Paper("G1", 1)
-	for _, method := range Methods() {
+	for _, method := range []Method{KMedoids, QP} {
 		for _, g := range []*graph.Graph{sparse, dense} {
 			f, err := New(t.Context(), g, Options{Method: method, K: 5})
 			if err != nil {
@@ -259,7 +259,8 @@ func TestRefusals(t *testing.T) {
 		{"no graph", nil, Options{Method: QP, K: 1}},
 		{"no vertices", &graph.Graph{}, Options{Method: QP, K: 1}},
 		{`unknown method "pam"`, g, Options{Method: "pam", K: 1}},
-		{"K = 0", g, Options{Method: QP}},
+		{"belongs to the method modularity", g, Options{Resolution: new(1.0)}},
+		{"resolution is 0", g, Options{Method: Modularity, Resolution: new(0.0)}},
 		{"K = -1", g, Options{Method: QP, K: -1}},
 		{"K = 4", g, Options{Method: KMedoids, K: 4}},
 		{"belong to the method kmedoids", g, Options{Method: QP, K: 2, Welsch: true}},
@@ -290,7 +291,7 @@ func BenchmarkG12(b *testing.B) {
 		b.Fatal(err)
 	}
 	state := append(slices.Repeat([]int32{1}, 50), make([]int32, g.NumVertices()-50)...)
-	for _, method := range Methods() {
+	for _, method := range []Method{KMedoids, QP} {
 		b.Run(string(method), func(b *testing.B) {
 			for b.Loop() {
 				f, err := New(b.Context(), g, Options{Method: method, K: 50})

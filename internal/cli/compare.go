@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 	"text/tabwriter"
+	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -181,11 +182,18 @@ func (c *compareCommand) graphTask(cmd *cobra.Command, path string) (task, error
 	name := func(v int) string { return g.IDs[v] }
 	return task{graph: g, name: name, solve: func(ctx context.Context, a *answer, params model.Params) error {
 		options.Params = params
+		began := time.Now()
 		found, err := formulations.Cluster(ctx, a, g.Graph, options)
-		if err == nil {
-			a.Objective, a.labels, a.medoids, a.result = found.Energy, found.Labels, found.Medoids, found.Result
+		if err != nil {
+			return err
 		}
-		return err
+		a.Objective, a.labels, a.medoids, a.result = found.Energy, found.Labels, found.Medoids, found.Result
+		if !solvesOnce(options) {
+			// The last solve of a series says little: the labels are compared.
+			a.Seconds, a.Sweeps, a.Stop = time.Since(began).Seconds(), found.Result.Sweeps, found.Result.Stop.String()
+			a.problem, a.solutions = found.Problem(), []model.Solution{{State: found.Labels, Energy: found.Energy}}
+		}
+		return ctx.Err()
 	}}, nil
 }
 

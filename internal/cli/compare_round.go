@@ -59,6 +59,9 @@ type answer struct {
 	result    *model.Result
 }
 
+// Describe lets a clustering ask only for what the backend can do.
+func (a *answer) Describe(context.Context) (plugins.Info, error) { return a.by.info, nil }
+
 // Solve makes answer the formulations.Solver that fills it in.
 func (a *answer) Solve(ctx context.Context, p *model.Problem, params model.Params, _ func(model.Progress)) (*model.Result, error) {
 	began := time.Now()

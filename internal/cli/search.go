@@ -52,6 +52,28 @@ func (s *search) close() { s.backend.close() }
 // Solve makes search a formulations.Solver. After a crash it may return both a
 // result and an error.
 func (s *search) Solve(ctx context.Context, p *model.Problem, params model.Params, _ func(model.Progress)) (*model.Result, error) {
+	if _, err := s.backend.wait(); err != nil {
+		return nil, err
+	}
+	if s.limit > 0 {
+		params.TimeLimit = s.timeLeft()
+	}
+	update, stop := s.app.showProgress(params, s.best)
+	defer stop()
+	return s.solve(ctx, p, params, update)
+}
+
+// timeLeft is what the user's limit leaves for the search.
+func (s *search) timeLeft() time.Duration {
+	spent := time.Since(s.app.started)
+	if spent >= s.limit {
+		s.app.warn("reading and setting up took %s, more than the time limit, so the search is as short as it can be", seconds(spent))
+	}
+	return searchTime(s.limit, spent)
+}
+
+// solve passes a problem on, and notes which backend answered.
+func (s *search) solve(ctx context.Context, p *model.Problem, params model.Params, update func(model.Progress)) (*model.Result, error) {
 	backend, err := s.backend.wait()
 	if err != nil {
 		return nil, err
@@ -60,15 +82,7 @@ func (s *search) Solve(ctx context.Context, p *model.Problem, params model.Param
 	if s.info, err = backend.Describe(ctx); err != nil {
 		return nil, err
 	}
-	if s.limit > 0 {
-		spent := time.Since(s.app.started)
-		if params.TimeLimit = searchTime(s.limit, spent); spent >= s.limit {
-			s.app.warn("reading and setting up took %s, more than the time limit, so the search is as short as it can be", seconds(spent))
-		}
-	}
-	update, stop := s.app.showProgress(params, s.best)
 	result, err := backend.Solve(ctx, p, params, update)
-	stop()
 	if result != nil && backend.Name() != s.name {
 		// A fallback answered. If it has died too, its name is all that is known.
 		s.name = backend.Name()

@@ -1,0 +1,79 @@
+package planted
+
+import "slices"
+
+// members lists the nodes of group c at nodes[first[c]:first[c+1]].
+func members(group []int32, k int) (first, nodes []int32) {
+	first, nodes = make([]int32, k+2), make([]int32, len(group))
+	for _, c := range group {
+		first[c+2]++
+	}
+	for c := range k {
+		first[c+2] += first[c+1]
+	}
+	for v, c := range group {
+		nodes[first[c+1]] = int32(v)
+		first[c+1]++
+	}
+	return first[:k+1], nodes
+}
+
+// compact renumbers labels from 0 in order of first appearance, and counts them.
+func compact(labels []int32) int {
+	if len(labels) == 0 {
+		return 0
+	}
+	number, k := make([]int32, slices.Max(labels)+1), int32(0)
+	for v, l := range labels {
+		if number[l] == 0 {
+			k++
+			number[l] = k
+		}
+		labels[v] = number[l] - 1
+	}
+	return int(k)
+}
+
+func singletons(n int) []int32 {
+	labels := make([]int32, n)
+	for v := range labels {
+		labels[v] = int32(v)
+	}
+	return labels
+}
+
+// lift gives each of k groups the label of its nodes.
+func lift(labels, group []int32, k int) []int32 {
+	coarse := make([]int32, k)
+	for v, c := range group {
+		coarse[c] = labels[v]
+	}
+	return coarse
+}
+
+// project gives each node the label of its group.
+func project(coarse, group []int32) []int32 {
+	labels := make([]int32, len(group))
+	for v, c := range group {
+		labels[v] = coarse[c]
+	}
+	return labels
+}
+
+// overlay groups the nodes that share a cluster in both a and b.
+func overlay(a, b []int32) ([]int32, int) {
+	_, nodes := members(a, int(slices.Max(a))+1)
+	group, latest := make([]int32, len(a)), slices.Repeat([]int32{-1}, int(slices.Max(b))+1)
+	k, since, current := int32(0), int32(0), int32(-1)
+	for _, v := range nodes {
+		if a[v] != current {
+			current, since = a[v], k
+		}
+		if latest[b[v]] < since {
+			latest[b[v]] = k
+			k++
+		}
+		group[v] = latest[b[v]]
+	}
+	return group, int(k)
+}

@@ -1,0 +1,180 @@
+package planted
+
+import (
+	"math"
+
+	"github.com/lehr-solver/lehr/internal/fmath"
+)
+
+// likelihood scores clusterings of one network under the planted-partition
+// model: the weight between i and j is Poisson with mean ω·u_i·u_j, where ω has
+// one value within clusters and another between them.
+type likelihood struct {
+	net *network
+	// weight is that of all edges.
+	weight float64
+	// dispersion is the unit in which weight is counted. It makes the scale of the
+	// weights irrelevant, and allows for a dense simple graph being less noisy than
+	// a Poisson one.
+	dispersion float64
+	// pairs sums u_i·u_j over all pairs.
+	pairs [2]float64
+	// base is the description length of one cluster, in either form.
+	base [2]float64
+	// logFactorial goes up to the number of nodes.
+	logFactorial []float64
+}
+
+// fit is a clustering with the model that fits it best.
+type fit struct {
+	labels []int32
+	k      int
+	// home is the weight within each cluster, inside that within all, and pairs
+	// sums u_i·u_j there.
+	home   []float64
+	inside float64
+	pairs  [2]float64
+
+	form form
+	// The rates ω within and between clusters.
+	in, out float64
+	// With this resolution, exp(-energy/temperature) is the likelihood.
+	resolution, temperature float64
+	// misfit is minus the log-likelihood, and length the description length.
+	// Both are in nats, up to a constant.
+	misfit, length float64
+
+	// leads is filled in when first needed.
+	leads []float64
+}
+
+func newLikelihood(net *network) *likelihood {
+	n := net.nodes()
+	l := &likelihood{net: net, logFactorial: make([]float64, n+1)}
+	for i := 2; i <= n; i++ {
+		l.logFactorial[i] = l.logFactorial[i-1] + fmath.Log(float64(i))
+	}
+	sum := float64(len(net.to) - len(net.weight))
+	for _, w := range net.weight {
+		sum += w
+	}
+	l.weight = sum / 2
+	for f, mass := range net.mass {
+		total := 0.0
+		for _, u := range mass {
+			l.pairs[f] += float64(total * u)
+			total += u
+		}
+	}
+	l.dispersion = dispersion(net, l.density(plain))
+
+	// Stating the degrees costs what a Gaussian code of their observed spread
+	// takes, so the corrected form wins only where they vary more than by chance.
+	degrees := 0.0
+	for _, u := range net.mass[corrected] {
+		degrees += float64(u * fmath.Log(u))
+	}
+	gain := float64(degrees*math.Sqrt(sum)) + float64(l.weight*fmath.Log(l.pairs[plain]/l.pairs[corrected]))
+	gain /= l.dispersion
+	half := float64(n) / 2
+	l.base[corrected] = float64(half*(1+fmath.Log(max(gain/half, 1)))) + fmath.Log(float64(n))/2 - gain
+	return l
+}
+
+// likelier returns the form that describes the degrees better, before any
+// clusters are known.
+func (l *likelihood) likelier() form {
+	if l.base[corrected] < l.base[plain] {
+		return corrected
+	}
+	return plain
+}
+
+// saving is how much shorter a description c gives than one cluster does.
+func (l *likelihood) saving(c *fit) float64 { return l.base[l.likelier()] - c.length }
+
+// negligible is a gain in nats that moves too few vertices to matter.
+func (l *likelihood) negligible() float64 { return 1 + float64(l.net.nodes())/500 }
+
+// density is the rate ω of a graph with one cluster.
+func (l *likelihood) density(f form) float64 { return l.weight / l.pairs[f] }
+
+// fit renumbers the labels, keeps them, and estimates the model in the best of
+// the given forms.
+func (l *likelihood) fit(labels []int32, forms ...form) *fit {
+	counted := fit{labels: labels, k: compact(labels)}
+	counted.home = make([]float64, counted.k)
+	for v, own := range labels {
+		counted.home[own] += l.net.weightHome(labels, v) / 2
+	}
+	for _, w := range counted.home {
+		counted.inside += w
+	}
+	for f := range counted.pairs {
+		sums := make([]float64, counted.k)
+		for v, u := range l.net.mass[f] {
+			counted.pairs[f] += float64(sums[labels[v]] * u)
+			sums[labels[v]] += u
+		}
+	}
+	cost := l.labelCost(l.net.totals(plain, labels, counted.k))
+	var best *fit
+	for _, f := range forms {
+		c := counted
+		c.form = f
+		l.estimate(&c)
+		if c.length = c.misfit + cost; best == nil || c.misfit < best.misfit {
+			best = &c
+		}
+	}
+	return best
+}
+
+// estimate finds the rates, and from them the resolution (Newman 2016).
+func (l *likelihood) estimate(c *fit) {
+	density, unit := l.density(c.form), l.dispersion
+	inside, outside := c.inside, max(l.weight-c.inside, 0)
+	within, between := c.pairs[c.form], max(l.pairs[c.form]-c.pairs[c.form], 0)
+	// Half an edge at the graph's own density keeps both rates positive.
+	c.in = (inside + unit/2) / (within + unit/2/density)
+	c.out = (outside + unit/2) / (between + unit/2/density)
+	c.misfit = l.base[c.form]
+	if c.in <= c.out*(1+1e-6) {
+		// Nothing is explained. A mild contrast stands in, to search on with.
+		c.in, c.out = 1.5*density, density/1.5
+	} else {
+		c.misfit -= (deviance(inside, within*density, c.in/density) + deviance(outside, between*density, c.out/density)) / unit
+	}
+	contrast := fmath.Log(c.in / c.out)
+	c.resolution, c.temperature = (c.in-c.out)/contrast, unit/contrast
+}
+
+// deviance is the log-likelihood that a count gains when its expected value is
+// multiplied by factor.
+func deviance(count, expected, factor float64) float64 {
+	return float64(count*fmath.Log(factor)) - float64(expected*(factor-1))
+}
+
+// labelCost is the length of a code for the clusters' sizes, for the labels given
+// those, and for the second rate. The clusters' order carries no information.
+func (l *likelihood) labelCost(sizes []float64) float64 {
+	lf, n, k := l.logFactorial, l.net.nodes(), len(sizes)
+	if k == 1 {
+		return 0
+	}
+	cost := lf[n-1] - lf[k-1] - lf[n-k] + lf[n] - lf[k] + fmath.Log(1+l.weight/l.dispersion)/2
+	for _, size := range sizes {
+		cost -= lf[int(size)]
+	}
+	return cost
+}
+
+// fee is what one more cluster adds to labelCost, apart from the sizes.
+func (l *likelihood) fee(k int) float64 {
+	return fmath.Log(float64(max(l.net.nodes()-k, 1)) / float64(k) / float64(k+1))
+}
+
+// energy is Σ (γ·u_i·u_j - A_ij) over the pairs within clusters.
+func (c *fit) energy(f form, resolution float64) float64 {
+	return float64(resolution*c.pairs[f]) - c.inside
+}
