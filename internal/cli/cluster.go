@@ -169,7 +169,7 @@ func (c *clusterCommand) run(cmd *cobra.Command, path string) error {
 	s.close()
 	result.record = s.record(cmd, found.Result, failure)
 	result.Settings["method"] = result.Method
-	reported := c.page.writeCluster(result, g, found)
+	reported := c.page.writeCluster(result, g, found, options.Refine)
 	err = out.write(result, func(w io.Writer) error {
 		return g.WriteClusters(w, out.format, found.Labels, result.provenance())
 	})

@@ -58,8 +58,7 @@ func fact(name, format string, args ...any) report.Fact {
 
 func secondsOf(s float64) string { return seconds(time.Duration(s * float64(time.Second))) }
 
-// searchPage starts the page of cluster or solve. result is nil if the answer
-// needed no search.
+// searchPage starts the page of cluster or solve.
 func searchPage(rec record, result *model.Result, negated bool) *report.Page {
 	page := &report.Page{Searches: []report.Search{{Name: rec.Backend, Result: result, Negated: negated}}}
 	if rec.Backend != "" {
@@ -107,7 +106,7 @@ func (s scored) facts() []report.Fact {
 		fact("Best-match Jaccard", "%.4f", q.BestMatchJaccard))
 }
 
-func (r *reportFlag) writeCluster(result clusterResult, g *graphfile.Graph, found *formulations.Clustering) error {
+func (r *reportFlag) writeCluster(result clusterResult, g *graphfile.Graph, found *formulations.Clustering, refined bool) error {
 	if r.file == nil {
 		return nil
 	}
@@ -118,6 +117,15 @@ func (r *reportFlag) writeCluster(result clusterResult, g *graphfile.Graph, foun
 		fact("Energy", "%.10g", result.Energy), fact("Modularity", "%.3f", result.Quality.Modularity), fact("Time", "%s", secondsOf(result.Seconds)),
 	}
 	page.Partition, page.Scores = graphPartition(g, found.Labels, found.Medoids), result.facts()
+	if page.Partition.Confidence = found.Confidence; found.Resolution > 0 {
+		page.Scores = append(page.Scores, fact("Resolution", "%.4g", found.Resolution))
+	}
+	if refined {
+		page.Subtitle += " and then refined. The energy is that of planted, and the charts are of the search before refining."
+	}
+	if found.Structureless {
+		page.Warnings = append(page.Warnings, "No cluster structure was found: no division of a connected component describes it better than chance.")
+	}
 	page.Record = append(page.Record, fact("Read as", "%s", g.Note))
 	return r.write(result.Input, page)
 }

@@ -20,9 +20,10 @@ func versionLine() string { return "lehr " + version.Release }
 
 func newVersionCommand(a *app) *cobra.Command {
 	return &cobra.Command{
-		Use:   "version",
-		Short: "Print the version",
-		Args:  arguments(),
+		Use:     "version",
+		Short:   "Print the version",
+		Example: "  lehr version --json",
+		Args:    arguments(),
 		RunE: func(*cobra.Command, []string) error {
 			out, err := a.newOutput([]string{"txt"})
 			if err != nil {

@@ -31,4 +31,3 @@ func Exp(x float64) float64 {
 	}
 	return math.Ldexp(s, int(k))
 }
-

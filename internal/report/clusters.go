@@ -21,6 +21,8 @@ type cluster struct {
 	Within, Leaving int
 	Density         float64
 	Medoid          Name
+	// Confidence is the mean of its vertices'.
+	Confidence float64
 	// SizeBar and DensityBar are percentages of the largest.
 	SizeBar, DensityBar float64
 
@@ -92,6 +94,9 @@ func (c *clustersView) tally() {
 			} else {
 				c.inner[v] += weights[k]
 			}
+		}
+		if c.Confidence != nil {
+			own.Confidence += c.Confidence[v] / float64(own.Size)
 		}
 		if own.medoid < 0 || c.inner[v] > c.inner[own.medoid] {
 			own.medoid = v

@@ -63,6 +63,9 @@ func (c *clustersView) drawGraph() *drawingView {
 	for v := range n {
 		own := c.of(v)
 		d.Discs[v] = disc{R: radius, Hue: own.Hue, Title: c.Name(v).String() + ": " + c.Cluster + " " + c.title(v)}
+		if c.Confidence != nil {
+			d.Discs[v].Title += fmt.Sprintf(", confidence %.2f", c.Confidence[v])
+		}
 		if !c.Solution && own.medoid == v && own.Size > 1 {
 			d.Discs[v].R, d.Discs[v].Medoid = radius+2, true
 		}

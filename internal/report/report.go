@@ -60,6 +60,8 @@ type Partition struct {
 	Labels []int32
 	// Medoids holds each cluster's medoid, if the method chose them.
 	Medoids []int32
+	// Confidence is nil, or holds the probability of each vertex's cluster.
+	Confidence []float64
 
 	// A solution's clusters are the variables that share a value.
 	problem *model.Problem
@@ -80,10 +82,15 @@ func (n Name) String() string {
 // Search is a backend's account of one solve.
 type Search struct {
 	Name string
-	// Result is nil if the answer needed no search.
+	// Result is nil or empty if the answer needed no search.
 	Result *model.Result
 	// Negated tells that the user's objective is minus the energy.
 	Negated bool
+}
+
+func (s Search) isEmpty() bool {
+	r := s.Result
+	return r == nil || r.Elapsed == 0 && r.Sweeps == 0 && len(r.Trace)+len(r.Temperatures)+len(r.ExchangeRates) == 0
 }
 
 //go:embed page.html style.css
@@ -106,7 +113,7 @@ func (p *Page) Write(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	searches := slices.DeleteFunc(slices.Clone(p.Searches), func(s Search) bool { return s.Result == nil })
+	searches := slices.DeleteFunc(slices.Clone(p.Searches), Search.isEmpty)
 	v := view{Page: p, Trace: newTrace(searches), Ladders: newLadders(searches)}
 	if p.Partition != nil && len(p.Partition.Labels) > 0 {
 		if v.Clusters, err = newClusters(p.Partition); err != nil {

@@ -108,6 +108,10 @@ func TestTable(t *testing.T) {
 	}
 	contains(t, render(t, &Page{Partition: bowTie(nil)}), "Medoid (best connected)")
 
+	sure := bowTie(nil)
+	sure.Confidence = []float64{1, 0.5, 1, 1, 1, 0.6}
+	contains(t, render(t, &Page{Partition: sure}), ">0.75<", ">0.90<", "v5: cluster 1, confidence 0.60")
+
 	chosen := bowTie(nil)
 	chosen.Medoids = []int32{1, 5}
 	if got := rows(chosen); !strings.HasSuffix(got[0], "v5") || !strings.HasSuffix(got[1], "v1") {
@@ -233,6 +237,7 @@ func TestSameBytes(t *testing.T) {
 func TestSizeIsBounded(t *testing.T) {
 	g12, labels, err := graph.Paper("G12", 1)
 	longNames := ring(maxDiscs, 2, 40)
+	longNames.Confidence = make([]float64, maxDiscs)
 	// Each of these characters takes the most room that one can.
 	long := strings.Repeat("\u202e", 5000)
 	longNames.Name = func(int) Name { return Name{long, long} }

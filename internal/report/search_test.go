@@ -32,7 +32,7 @@ func TestHints(t *testing.T) {
 		{exchange(1000, 1, 0.95, 1, 1), "fewer <code>--replicas</code>", false},
 		{model.Result{Schedule: model.Exchange, Temperatures: []float64{1}}, "one temperature", true},
 		{model.Result{Schedule: model.Anneal, Temperatures: []float64{0.5, 7}}, "Hottest temperature</dt><dd>7<", false},
-		{model.Result{}, "gave no exchange rates", false},
+		{model.Result{Sweeps: 1}, "gave no exchange rates", false},
 	} {
 		page := renderSearch(t, c.result)
 		if contains(t, page, c.want); strings.Contains(page, `class="warning"`) != c.warns {
@@ -85,6 +85,7 @@ func TestOddSearches(t *testing.T) {
 	if size := len(renderSearch(t, long)); size > 50_000 {
 		t.Errorf("a long search takes %d bytes", size)
 	}
-	contains(t, renderSearch(t, model.Result{Solutions: []model.Solution{{Energy: 4}}}), "ended at 4, and gave no history")
-	contains(t, render(t, &Page{Searches: []Search{{Name: "cpu"}}}), "needed no search")
+	contains(t, renderSearch(t, model.Result{Sweeps: 1, Solutions: []model.Solution{{Energy: 4}}}), "ended at 4, and gave no history")
+	contains(t, render(t, &Page{Searches: []Search{{Name: "cpu"}}}), "no search to show")
+	contains(t, renderSearch(t, model.Result{Solutions: []model.Solution{{}}}), "no search to show")
 }
