@@ -104,6 +104,7 @@ func newRootCommand(a *app) *cobra.Command {
 		newConformanceCommand(a),
 		newCompareCommand(a),
 		newVersionCommand(a),
+		newPythonCommand(a),
 	)
 	// Left alone, cobra answers an unknown shell with its help and status 0.
 	root.InitDefaultCompletionCmd()
