@@ -34,10 +34,9 @@ type Request struct {
 	Progress bool
 }
 
-// Send passes the messages of r to send, which must not keep them.
-func (r *Request) Send(send func(*pb.SolveRequest) error) error {
-	start := &pb.Start{Params: encodeParams(r.Params), Progress: r.Progress}
-	var parts [][]byte
+// encode returns the start of r and its arrays, which share memory with r.
+func (r *Request) encode() (start *pb.Start, parts [][]byte) {
+	start = &pb.Start{Params: encodeParams(r.Params), Progress: r.Progress}
 	add := func(kind pb.ArrayKind, data []byte) {
 		start.Arrays = append(start.Arrays, &pb.Array{Kind: kind, Size: int64(len(data))})
 		parts = append(parts, data)
@@ -55,6 +54,12 @@ func (r *Request) Send(send func(*pb.SolveRequest) error) error {
 	for _, state := range r.Params.Initial {
 		add(pb.ArrayKind_ARRAY_KIND_INITIAL_STATE, encodeState(state))
 	}
+	return start, parts
+}
+
+// Send passes the messages of r to send, which must not keep them.
+func (r *Request) Send(send func(*pb.SolveRequest) error) error {
+	start, parts := r.encode()
 	for message := (&pb.SolveRequest{Start: start}); ; message = new(pb.SolveRequest) {
 		for len(parts) > 0 && len(message.Data)+len(parts[0]) <= inlineSize {
 			message.Data, parts = append(message.Data, parts[0]...), parts[1:]
@@ -83,11 +88,7 @@ func Receive(stream pb.BackendService_SolveServer) (*Request, error) {
 	if start == nil {
 		return nil, fmt.Errorf("%w: the first request has no start", model.ErrInvalid)
 	}
-	head := start.GetProblem()
-	r := &Request{Params: decodeParams(start.GetParams()), Progress: start.GetProgress(), Problem: &model.Problem{
-		Encoding: DecodeEncoding(head.GetEncoding()), N: int(head.GetVariables()), K: int(head.GetK()),
-		Offset: head.GetOffset(), RankOne: model.RankOne{C: head.GetRankOneFactor()},
-	}}
+	r := decodeStart(start)
 	arrays, err := r.allocate(start.GetArrays())
 	if err != nil {
 		return nil, err
@@ -111,13 +112,22 @@ func Receive(stream pb.BackendService_SolveServer) (*Request, error) {
 	for _, a := range arrays {
 		reorder(a.bytes(), a.width())
 	}
-	if head == nil {
+	if start.GetProblem() == nil {
 		r.Problem = nil
 	}
 	if r.Params.TimeLimit > 0 {
 		r.Params.TimeLimit = max(r.Params.TimeLimit-time.Since(began), 1)
 	}
 	return r, nil
+}
+
+// decodeStart returns a request that has yet to get its arrays.
+func decodeStart(start *pb.Start) *Request {
+	head := start.GetProblem()
+	return &Request{Params: decodeParams(start.GetParams()), Progress: start.GetProgress(), Problem: &model.Problem{
+		Encoding: DecodeEncoding(head.GetEncoding()), N: int(head.GetVariables()), K: int(head.GetK()),
+		Offset: head.GetOffset(), RankOne: model.RankOne{C: head.GetRankOneFactor()},
+	}}
 }
 
 func (r *Request) allocate(announced []*pb.Array) ([]array, error) {

@@ -1,0 +1,36 @@
+package search
+
+import (
+	"math/rand/v2"
+	"testing"
+
+	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/backends/internal/walktest"
+	"github.com/lehr-solver/lehr/model"
+)
+
+func TestSplitKeepsThePlan(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for _, kind := range walktest.Kinds() {
+		m := walk.Compile(kind.Problem(rng, 30, 3))
+		for range 50 {
+			params := model.Params{
+				Schedule: model.Schedule(rng.IntN(3)), FirstLadder: rng.IntN(3),
+				Ladders: rng.IntN(2) * rng.IntN(9), Replicas: rng.IntN(2) * rng.IntN(130),
+			}
+			n := 1 + rng.IntN(6)
+			schedule, whole := plan(m, params)
+			parts, next := Split(params, n), params.FirstLadder
+			for _, part := range parts {
+				s, shape := plan(m, part)
+				if s != schedule || shape.Replicas != whole.Replicas || part.FirstLadder != next {
+					t.Fatalf("%v: %+v is no part of %+v", kind, part, params)
+				}
+				next += shape.Ladders
+			}
+			if next-params.FirstLadder != whole.Ladders || len(parts) > n || params.Ladders >= n && len(parts) < n {
+				t.Fatalf("%v: %+v in %d parts became %+v", kind, params, n, parts)
+			}
+		}
+	}
+}
