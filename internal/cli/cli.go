@@ -103,6 +103,7 @@ func newRootCommand(a *app) *cobra.Command {
 		newBackendsCommand(a),
 		newConformanceCommand(a),
 		newCompareCommand(a),
+		newWorkerCommand(),
 		newVersionCommand(a),
 		newPythonCommand(a),
 	)

@@ -1,0 +1,120 @@
+package nats
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"time"
+
+	natsio "github.com/nats-io/nats.go"
+
+	"github.com/lehr-solver/lehr/internal/cluster"
+	"github.com/lehr-solver/lehr/internal/version"
+	"github.com/lehr-solver/lehr/plugins"
+)
+
+const (
+	// firstReply is how long the census waits for anyone, and lastReply for each of
+	// the rest that the queue knows of. Otherwise it ends after a lull.
+	firstReply = 2 * time.Second
+	lastReply  = 250 * time.Millisecond
+	lull       = 2 * time.Millisecond
+)
+
+// census is who answered a roll call.
+type census struct {
+	workers []cluster.Member
+	slots   int
+	// stranger is one of the workers of other releases.
+	stranger *cluster.Member
+	// claim is that of the queue, if there is one.
+	claim time.Duration
+}
+
+// muster waits for the workers, and returns the number of their slots.
+func (j *job) muster(ctx context.Context) (int, error) {
+	for {
+		c, err := j.takeCensus(ctx)
+		if err != nil {
+			return 0, fmt.Errorf("%w: asking for the workers at %s: %w", plugins.ErrUnavailable, j.link.Server, err)
+		}
+		for _, w := range c.workers {
+			if err := j.admit(w); err != nil {
+				return 0, err
+			}
+		}
+		if len(c.workers) >= max(j.workers, 1) {
+			j.claim = cmp.Or(c.claim, j.claim)
+			return c.slots, nil
+		}
+		if j.workers == 0 || time.Since(j.began) > j.patience {
+			return 0, j.shortage(c)
+		}
+		select {
+		case <-ctx.Done():
+			return 0, ctx.Err()
+		case <-time.After(100 * time.Millisecond):
+		}
+	}
+}
+
+func (j *job) shortage(c census) error {
+	text := fmt.Sprintf("no worker answers at %s; start one with `lehr worker`", j.link.Server)
+	if len(c.workers) > 0 {
+		text = fmt.Sprintf("only %d of %d workers answered at %s within %v", len(c.workers), j.workers, j.link.Server, j.patience)
+	}
+	if w := c.stranger; w != nil {
+		text += fmt.Sprintf(" (worker %s has release %s, and this solve needs release %s)", w.Name, w.Release, version.Release)
+	}
+	return fmt.Errorf("%w: %s", plugins.ErrUnavailable, text)
+}
+
+// admit refuses a worker that would break the promise of lockstep.
+func (j *job) admit(w cluster.Member) error {
+	if w.Lockstep || j.replay == replayNever {
+		return nil
+	}
+	return fmt.Errorf("%w: worker %s serves %s, which is not in lockstep with release %s; stop it, or set the option replay to never",
+		plugins.ErrUnavailable, w.Name, w.Backend, version.Release)
+}
+
+func (j *job) takeCensus(ctx context.Context) (c census, err error) {
+	replies, err := j.link.SubscribeSync(j.link.NewInbox())
+	if err != nil {
+		return c, err
+	}
+	defer replies.Unsubscribe() //nolint:errcheck // It fails only once closed.
+	if err := j.link.PublishRequest(cluster.CensusSubject, replies.Subject, []byte(version.Release)); err != nil {
+		return c, err
+	}
+	// The queue knows how many slots are idle or busy, so the census need not sit
+	// out a timeout. Without any worker there may be no queue.
+	known := 0
+	if info, err := j.queue.Info(ctx); err == nil {
+		known, c.claim = info.NumWaiting+info.NumAckPending, info.Config.AckWait
+	}
+	for wait := firstReply; ; {
+		waiting, cancel := context.WithTimeout(ctx, wait)
+		reply, err := replies.NextMsgWithContext(waiting)
+		cancel()
+		if errors.Is(err, natsio.ErrNoResponders) || errors.Is(err, context.DeadlineExceeded) {
+			return c, ctx.Err()
+		} else if err != nil {
+			return c, err
+		}
+		var w cluster.Member
+		if json.Unmarshal(reply.Data, &w) != nil {
+			continue
+		}
+		if w.Release == version.Release {
+			c.workers, c.slots = append(c.workers, w), c.slots+min(max(w.Slots, 1), 1<<16)
+		} else {
+			c.stranger = &w
+		}
+		if wait = lastReply; c.slots >= max(known, 1) && len(c.workers) >= j.workers {
+			wait = lull
+		}
+	}
+}

@@ -1,0 +1,89 @@
+package nats
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/lehr-solver/lehr/backends/internal/search"
+	"github.com/lehr-solver/lehr/model"
+)
+
+// merge makes one result of the shares' answers. If those are not level, no count
+// of sweeps replays them, and it takes the best of all that was ever reported.
+func (j *job) merge(ctx context.Context, answers []*answer, stop model.Stop) (*model.Result, error) {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	if j.best == nil || j.params.EveryReplica && slices.Contains(answers, nil) {
+		return nil, cmp.Or(ctx.Err(), errors.New("some workers were stopped before they had an answer; allow more time"))
+	}
+	result, level := &model.Result{Stop: stop}, !j.foreign
+	for k, a := range answers {
+		if a == nil {
+			level = false
+			continue
+		}
+		// An answer without a shape is a worker's last progress, not the end of a search.
+		level = level && a.Sweeps == answers[0].Sweeps && a.Ladders > 0
+		result.Solutions = append(result.Solutions, a.Solutions...)
+		result.Replicas, result.Ladders = result.Replicas+a.Replicas, result.Ladders+a.Ladders
+		if result.Schedule = cmp.Or(result.Schedule, a.Schedule); k == 0 {
+			result.Temperatures, result.ExchangeRates = a.Temperatures, a.ExchangeRates
+		}
+	}
+	if level {
+		result.Sweeps = answers[0].Sweeps
+	}
+	if !j.params.EveryReplica {
+		if !level {
+			result.Solutions = j.allSolutions()
+		}
+		result.Solutions = search.Best(result.Solutions, j.params.Samples)
+	}
+	result.Elapsed = time.Since(j.began)
+	result.Trace = j.trace(result)
+	return result, nil
+}
+
+func (j *job) allSolutions() []model.Solution {
+	all := []model.Solution{*j.best}
+	for _, a := range j.answers {
+		all = append(all, a.Solutions...)
+	}
+	for _, state := range j.params.Initial {
+		all = append(all, model.Solution{State: slices.Clone(state), Energy: j.problem.Energy(state)})
+	}
+	return all
+}
+
+// trace follows the best energy over all workers, on the coordinator's clock, down
+// to that of the result.
+func (j *job) trace(result *model.Result) []model.TracePoint {
+	var points, trace []model.TracePoint
+	for _, a := range j.answers {
+		for _, point := range a.Trace {
+			point.Elapsed = min(a.started+point.Elapsed, result.Elapsed)
+			points = append(points, point)
+		}
+	}
+	slices.SortStableFunc(points, func(a, b model.TracePoint) int { return cmp.Compare(a.Elapsed, b.Elapsed) })
+	final, sweeps := result.Solutions[0].Energy, int64(0)
+	for _, point := range points {
+		if !j.params.EveryReplica {
+			point.Energy = max(point.Energy, final)
+		}
+		if sweeps = max(sweeps, point.Sweeps); result.Sweeps > 0 {
+			sweeps = min(sweeps, result.Sweeps)
+		}
+		if point.Sweeps = sweeps; len(trace) == 0 || point.Energy < trace[len(trace)-1].Energy {
+			trace = append(trace, point)
+		}
+	}
+	if n := len(trace); n > 0 && !j.params.EveryReplica && trace[n-1].Energy > final {
+		// The best came from a worker that was lost before it answered.
+		trace = append(trace, model.TracePoint{Sweeps: sweeps, Elapsed: result.Elapsed, Energy: final})
+	}
+	return trace
+}

@@ -1,0 +1,304 @@
+//go:build unix
+
+package nats_test
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/lehr-solver/lehr/backends/cpu"
+	"github.com/lehr-solver/lehr/conformance"
+	"github.com/lehr-solver/lehr/host"
+	"github.com/lehr-solver/lehr/internal/cluster"
+	"github.com/lehr-solver/lehr/internal/clustertest"
+	"github.com/lehr-solver/lehr/internal/version"
+	"github.com/lehr-solver/lehr/model"
+)
+
+// farm is a site whose server and workers are processes.
+type farm struct {
+	*site
+	bin, gate string
+	server    *clustertest.Process
+}
+
+func newFarm(t *testing.T) *farm {
+	t.Helper()
+	f := &farm{site: siteAt(t, ""), bin: os.Getenv("LEHR_CLUSTER_BIN"), gate: filepath.Join(t.TempDir(), "gate")}
+	if f.bin == "" {
+		t.Skip("needs the built commands: run `make test-cluster`")
+	}
+	t.Parallel()
+	f.options["token"], f.claim = secret, shortClaim
+	f.serve("127.0.0.1:0")
+	return f
+}
+
+func (f *farm) command(args ...string) *exec.Cmd {
+	cmd := clustertest.Command(f.bin, args...)
+	cmd.Env = append(cmd.Env, cluster.TokenVariable+"="+secret, gateVariable+"="+f.gate, "TMPDIR="+filepath.Dir(f.gate))
+	return cmd
+}
+
+func (f *farm) start(cmd *exec.Cmd) *clustertest.Process {
+	f.t.Helper()
+	p, err := clustertest.Start(cmd)
+	check(f.t, err)
+	f.t.Cleanup(func() {
+		if p.Stop(); f.t.Failed() || strings.Contains(p.Log(), secret) {
+			f.t.Errorf("the log of %v, in which no secret may be:\n%s", cmd.Args[1:], p.Log())
+		}
+	})
+	return p
+}
+
+func (f *farm) await(p *clustertest.Process, pattern string) {
+	f.t.Helper()
+	_, err := p.Await(pattern)
+	check(f.t, err)
+}
+
+func (f *farm) serve(listen string) {
+	f.t.Helper()
+	f.server = f.start(f.command("worker", "--serve", "--slots", "0", "--listen", listen, "--claim-timeout", f.claim.String()))
+	url, err := f.server.URL()
+	if check(f.t, err); f.options["url"] == "" {
+		f.options["url"] = url
+	}
+}
+
+func (f *farm) hire(backend string, env ...string) *clustertest.Process {
+	f.t.Helper()
+	cmd := f.command("worker", "--url", f.options["url"], "--backend", backend, "--threads", "1", "--claim-timeout", f.claim.String())
+	cmd.Env = append(cmd.Env, env...)
+	p := f.start(cmd)
+	f.await(p, "ready")
+	f.count()
+	return p
+}
+
+func (f *farm) hireGated() *clustertest.Process { return f.hire(must(os.Executable())) }
+
+func (f *farm) openGate() { check(f.t, os.WriteFile(f.gate, nil, 0o600)) }
+
+// midSolve returns when each of the gated workers is at a share of one search.
+// finish returns its error, or holds its answer against the local one.
+func (f *farm) midSolve(workers ...*clustertest.Process) (finish func() error) {
+	f.t.Helper()
+	p, q := glass(100), model.Params{Seed: 9, Sweeps: 30, Ladders: 5, EveryReplica: true}
+	var result *model.Result
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		result, err = f.Solve(f.t.Context(), p, q, nil)
+		done <- err
+	}()
+	for _, w := range workers {
+		f.await(w, "started at ladder")
+	}
+	return func() error {
+		err := <-done
+		if err == nil {
+			sameAsLocal(f.t, p, q, result)
+		}
+		return err
+	}
+}
+
+func TestProcessesConform(t *testing.T) {
+	f := newFarm(t)
+	f.claim = 10 * time.Second
+	for range 3 {
+		f.hire("cpu")
+	}
+	config := host.DefaultConfig()
+	config.Backends = map[string]host.Profile{"nats": {Path: filepath.Join(f.bin, "lehr-backend-nats"), Options: f.options}}
+	backend, err := (&host.Host{Config: config}).OpenUnchecked(t.Context(), "nats")
+	check(t, err)
+	defer backend.Close()
+	conformance.Test(t, backend, conformance.Config{Reference: cpu.New()})
+	f.awaitEmpty()
+}
+
+func TestProcessesGiveTheLocalBits(t *testing.T) {
+	f := newFarm(t)
+	same := func(p *model.Problem, q model.Params) { sameAsLocal(t, p, q, f.solve(p, q)) }
+	first := f.hire("cpu")
+	budgets(11, same)
+	budgets(1000, same)
+	f.await(first, `\(cached\)`)
+	f.hire("cpu")
+	f.hire("cpu")
+	budgets(11, same)
+}
+
+func TestProcessesMixCPUAndCUDA(t *testing.T) {
+	plugin, emulator := os.Getenv("LEHR_CUDA_PLUGIN"), os.Getenv("LEHR_CUDA_EMULATOR")
+	if plugin == "" || emulator == "" {
+		t.Skip("needs the emulated GPU: run `make test-cluster` on Linux")
+	}
+	f := newFarm(t)
+	workers := []*clustertest.Process{f.hire("cpu"), f.hire(plugin, "LD_LIBRARY_PATH="+emulator, "EMULATOR_DEVICES=1"), f.hire("cpu")}
+	f.await(workers[1], "backend cuda")
+	budgets(11, func(p *model.Problem, q model.Params) { sameAsLocal(t, p, q, f.solve(p, q)) })
+	for _, w := range workers {
+		f.await(w, `finished \(sweeps\)`)
+	}
+}
+
+func TestProcessesSurvive(t *testing.T) {
+	for name, upset := range map[string]func(f *farm, victim *clustertest.Process){
+		"a killed worker": func(f *farm, victim *clustertest.Process) { check(f.t, victim.Kill()) },
+		"a frozen worker": func(f *farm, victim *clustertest.Process) {
+			check(f.t, victim.Signal(syscall.SIGSTOP))
+			f.t.Cleanup(func() { check(f.t, victim.Signal(syscall.SIGCONT)) })
+		},
+		"a frozen worker that wakes": func(f *farm, victim *clustertest.Process) {
+			check(f.t, victim.Signal(syscall.SIGSTOP))
+			f.await(f.hireGated(), "started at ladder")
+			check(f.t, victim.Signal(syscall.SIGCONT))
+		},
+		"a task delivered twice": func(f *farm, _ *clustertest.Process) {
+			link := f.connect()
+			stream := must(link.JS.Stream(f.t.Context(), link.Queue(version.Release).Stream))
+			task := must(stream.GetMsg(f.t.Context(), 1))
+			must(link.JS.Publish(f.t.Context(), task.Subject+"0", task.Data))
+			f.await(f.hireGated(), "started at ladder 0")
+		},
+		"a restart of the server": func(f *farm, _ *clustertest.Process) { f.restart() },
+		"a restart of the server and a killed worker": func(f *farm, victim *clustertest.Process) {
+			check(f.t, victim.Kill())
+			f.restart()
+			f.await(f.hireGated(), `started at ladder .* \(fetched\)`)
+		},
+		"a worker that leaves at once": func(f *farm, victim *clustertest.Process) {
+			eventually(f.t, "the worker gives its task back", func() bool {
+				_ = victim.Signal(syscall.SIGTERM)
+				time.Sleep(300 * time.Millisecond)
+				return strings.Contains(victim.Log(), "given back")
+			})
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := newFarm(t)
+			victim, other := f.hireGated(), f.hireGated()
+			finish := f.midSolve(victim, other)
+			upset(f, victim)
+			f.openGate()
+			check(t, finish())
+			f.awaitEmpty()
+		})
+	}
+}
+
+// restart kills the server, and with it all that it stores.
+func (f *farm) restart() {
+	check(f.t, f.server.Kill())
+	<-f.server.Exited
+	f.serve(strings.TrimPrefix(f.options["url"], "nats://"))
+}
+
+func TestProcessesKeepTheirClaimAndDrain(t *testing.T) {
+	f := newFarm(t)
+	f.claim = 2 * time.Second // A starved worker must not lose it.
+	w := f.hireGated()
+	finish := f.midSolve(w)
+	check(t, w.Signal(syscall.SIGTERM))
+	f.await(w, "draining")
+	idle := f.hireGated()
+	time.Sleep(f.claim * 3 / 2)
+	f.openGate()
+	check(t, finish())
+	f.await(w, `finished \(sweeps\)`)
+	if <-w.Exited; w.Err != nil {
+		t.Errorf("the worker ended with %v", w.Err)
+	}
+	if strings.Contains(idle.Log(), "started") {
+		t.Errorf("the task of a live worker went to another")
+	}
+}
+
+func TestProcessesAllLost(t *testing.T) {
+	f := newFarm(t)
+	w := f.hireGated()
+	f.options["patience"] = "1s"
+	finish := f.midSolve(w)
+	check(t, w.Kill())
+	wantError(t, finish(), nil, "no worker is left")
+	f.awaitEmpty()
+}
+
+func TestProcessesAbandonedJob(t *testing.T) {
+	f := newFarm(t)
+	w := f.hireGated()
+	// The coordinator is killed, since the end of lehr alone would let it tidy up.
+	pid := filepath.Join(t.TempDir(), "pid")
+	config := must(json.Marshal(map[string]any{"backend": "nats", "backends": map[string]any{"nats": map[string]any{
+		"path": "sh", "args": []string{"-c", `echo $$ >"$0" && exec "$1"`, pid, filepath.Join(f.bin, "lehr-backend-nats")}, "options": f.options,
+	}}}))
+	f.start(f.command("solve", "../../examples/petersen.txt", "--sweeps", "5", "--config", tempFile(t, "config.json", config)))
+	f.await(w, "started at ladder")
+	check(t, syscall.Kill(must(strconv.Atoi(strings.TrimSpace(string(must(os.ReadFile(pid)))))), syscall.SIGKILL))
+	f.await(w, "dropped: the job was abandoned")
+	f.awaitEmpty()
+}
+
+// TestProcessesAsDocumented shares one configuration between `lehr worker --serve`
+// and `lehr solve`.
+func TestProcessesAsDocumented(t *testing.T) {
+	f := newFarm(t)
+	configure := func(url string) string {
+		return tempFile(t, "config.yaml", fmt.Appendf(nil, "backend: nats\nbackends:\n  nats:\n    options:\n      url: %s\n", url))
+	}
+	run := func(wantStatus int, args ...string) string {
+		t.Helper()
+		cmd := f.command(args...)
+		out, _ := cmd.CombinedOutput()
+		if cmd.ProcessState.ExitCode() != wantStatus || strings.Contains(string(out), secret) {
+			t.Fatalf("%v: %v, want status %d and no secret in:\n%s", args, cmd.ProcessState, wantStatus, out)
+		}
+		return string(out)
+	}
+	says := func(out, words string) {
+		t.Helper()
+		if !strings.Contains(out, words) {
+			t.Errorf("no %q in:\n%s", words, out)
+		}
+	}
+	solve := []string{"solve", "../../examples/petersen.txt", "--sweeps", "20", "--ladders", "3", "--json", "--quiet"}
+	empty, wrong := configure(f.options["url"]), strings.Replace(f.options["url"], "//", "//"+secret+"2@", 1)
+	says(run(1, append(solve, "--config", empty)...), "no worker answers")
+	says(run(1, append(solve, "--config", configure(wrong))...), "refused the credentials")
+	says(run(1, "worker", "--url", wrong), "refused the credentials")
+	says(run(1, "worker", "--serve", "--listen", strings.TrimPrefix(f.options["url"], "nats://")), "address already in use")
+	says(run(2, "worker"), "no NATS server is named")
+	says(run(2, "worker", "--config", empty, "--backend", "nats"), "not nats")
+	says(run(0, "help", "worker"), "--claim-timeout")
+
+	both := f.start(f.command("--config", empty, "worker", "--serve", "--listen", "127.0.0.1:0"))
+	f.await(both, "ready")
+	url := must(both.URL())
+	var local, remote struct {
+		Backend    string
+		Assignment []int
+	}
+	check(t, json.Unmarshal([]byte(run(0, solve...)), &local))
+	check(t, json.Unmarshal([]byte(run(0, append(solve, "--config", configure(url), "--option", "token="+secret)...)), &remote))
+	if remote.Backend != "nats" || fmt.Sprint(remote.Assignment) != fmt.Sprint(local.Assignment) {
+		t.Errorf("got %v, and locally %v", remote, local)
+	}
+	report := filepath.Join(t.TempDir(), "report.html")
+	run(0, "cluster", "../../examples/karate.gml", "-k", "2", "--backend", "nats", "--report", report,
+		"--option", "url="+strings.Replace(url, "//", "//"+secret+"@", 1), "--json")
+	if strings.Contains(string(must(os.ReadFile(report))), secret) {
+		t.Error("the report gives away a secret")
+	}
+}

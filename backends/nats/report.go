@@ -1,0 +1,172 @@
+package nats
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"time"
+
+	natsio "github.com/nats-io/nats.go"
+	"google.golang.org/protobuf/proto"
+
+	"github.com/lehr-solver/lehr/internal/cluster"
+	"github.com/lehr-solver/lehr/internal/wire"
+	pb "github.com/lehr-solver/lehr/internal/wire/backendv1"
+	"github.com/lehr-solver/lehr/model"
+)
+
+// A task that brings down whoever runs it must not go round for ever.
+const (
+	mostFailures = 3
+	mostClaims   = 10
+)
+
+// receive replies to a report. The worker repeats one that gets no reply.
+func (j *job) receive(m *natsio.Msg) {
+	report, err := cluster.ParseReport(m.Data)
+	switch {
+	case err != nil:
+		// Workers send an empty message to see whether the job is alive.
+		_ = m.Respond(nil)
+	case report.Stored == nil:
+		j.reply(m, report)
+	default:
+		go func() {
+			ctx := context.Background()
+			if report.Body, err = cluster.Get(ctx, j.link, j.name, *report.Stored, io.ReadAll); err == nil {
+				j.reply(m, report)
+				_ = j.link.Delete(ctx, j.name, *report.Stored) // Otherwise it goes with the bucket.
+			}
+		}()
+	}
+}
+
+func (j *job) reply(m *natsio.Msg, report cluster.Report) {
+	order, urgent := j.take(report)
+	if data, err := json.Marshal(order); err == nil {
+		_ = m.Respond(data)
+	}
+	if urgent {
+		select {
+		case j.changed <- struct{}{}:
+		default:
+		}
+	}
+}
+
+// take acts on a report, and says whether the round needs a look at once.
+func (j *job) take(report cluster.Report) (order cluster.Order, urgent bool) {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	r := j.round
+	t := r.find(report.Task)
+	if t == nil || t.done {
+		return cluster.Order{Stop: true}, false
+	}
+	hadBest := j.best != nil
+	if err := j.apply(r, t, report); err != nil && r.err == nil {
+		r.err = err
+	}
+	order.Stop = r.stopped
+	if !r.deadline.IsZero() {
+		order.Left = max(time.Until(r.deadline), 1)
+	}
+	if j.best != nil {
+		order.Best = new(j.best.Energy)
+	}
+	return order, r.err != nil || t.done || !hadBest && j.best != nil
+}
+
+func (j *job) apply(r *round, t *task, report cluster.Report) (err error) {
+	who := report.Worker.Name
+	t.heard = time.Now()
+	switch report.Kind {
+	case cluster.Claim:
+		if r.stopped {
+			t.done = !t.running
+			return nil
+		}
+		t.running, t.started, j.foreign = true, time.Since(j.began), j.foreign || !report.Worker.Lockstep
+		if t.claims++; t.claims > mostClaims {
+			return errors.Join(fmt.Errorf("%d tries at the same ladders were all lost; see the logs of the workers", mostClaims), t.fault)
+		}
+		return j.admit(report.Worker)
+	case cluster.Beat:
+		t.running = true
+		err = j.takeProgress(report.Body)
+	case cluster.Answer:
+		// A worker is only stopped short of an answer by this round's order.
+		if t.done = len(report.Body) > 0 || r.stopped; len(report.Body) > 0 {
+			err = j.takeAnswer(t, report.Body)
+		}
+	case cluster.Failure, cluster.Setback:
+		if report.Error == nil {
+			return fmt.Errorf("worker %s failed without a reason", who)
+		}
+		t.running, t.heard, t.fault = false, time.Time{}, fmt.Errorf("worker %s: %w", who, report.Error)
+		// The next worker may have the memory or the device that this one lacks.
+		if report.Kind == cluster.Failure || errors.Is(t.fault, model.ErrTooLarge) {
+			t.failures++
+		}
+		if t.failures == mostFailures || errors.Is(t.fault, model.ErrInvalid) {
+			return t.fault
+		}
+	}
+	if err != nil {
+		// The cause is not wrapped, as the user's input is not at fault.
+		return errors.New("worker " + who + " sent a wrong answer: " + err.Error())
+	}
+	return nil
+}
+
+func (j *job) takeProgress(body []byte) error {
+	var message pb.Progress
+	if err := proto.Unmarshal(body, &message); err != nil {
+		return err
+	}
+	p, err := wire.DecodeProgress(&message)
+	if j.sweeps = max(j.sweeps, p.Sweeps); err != nil || p.State == nil {
+		return err
+	}
+	return j.offer(model.Solution{State: p.State, Energy: p.Energy})
+}
+
+func (j *job) takeAnswer(t *task, body []byte) error {
+	var message pb.Result
+	if err := proto.Unmarshal(body, &message); err != nil {
+		return err
+	}
+	result, err := wire.DecodeResult(&message)
+	if err != nil {
+		return err
+	}
+	if len(result.Solutions) == 0 {
+		return errors.New("it has no solution")
+	}
+	for _, s := range result.Solutions {
+		if err := j.offer(s); err != nil {
+			return err
+		}
+	}
+	t.answer = &answer{Result: result, started: t.started}
+	j.answers = append(j.answers, t.answer)
+	return nil
+}
+
+// offer checks that a state is feasible, and keeps it if it is the best. Its
+// energy was checked by the worker, and is again by a host.
+func (j *job) offer(s model.Solution) error {
+	if err := j.problem.CheckState(s.State); err != nil {
+		return err
+	}
+	if math.IsNaN(s.Energy) || math.IsInf(s.Energy, 0) {
+		return fmt.Errorf("its energy is %v", s.Energy)
+	}
+	if j.best == nil || s.Energy < j.best.Energy {
+		j.best, j.untold = &s, true
+	}
+	return nil
+}

@@ -1,0 +1,207 @@
+package nats
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/lehr-solver/lehr/internal/cluster"
+	"github.com/lehr-solver/lehr/internal/wire"
+	"github.com/lehr-solver/lehr/model"
+	"github.com/lehr-solver/lehr/plugins"
+)
+
+// tick is the time between reports of progress and looks at the clock.
+const tick = 100 * time.Millisecond
+
+// round is a set of tasks that run side by side.
+type round struct {
+	tasks []*task
+	// deadline is zero without a time limit.
+	deadline time.Time
+	// stopped is set once the workers are to answer with what they have.
+	stopped bool
+	// closing is when the round began to wait only for its last answers.
+	closing time.Time
+	err     error
+}
+
+// task is the coordinator's record of a cluster.Task.
+type task struct {
+	number int
+	params model.Params
+
+	running, done bool
+	// answer stays nil if the task was stopped before it had one.
+	answer *answer
+	// started counts from the start of the solve.
+	started time.Duration
+	heard   time.Time
+
+	claims, failures int
+	fault            error
+}
+
+// answer is a worker's result.
+type answer struct {
+	*model.Result
+	started time.Duration
+}
+
+func (r *round) find(number int) *task {
+	if r == nil || number < r.tasks[0].number || number-r.tasks[0].number >= len(r.tasks) {
+		return nil
+	}
+	return r.tasks[number-r.tasks[0].number]
+}
+
+// play runs a task for each share, until all have answered or the round is cut
+// short by the deadline, by ctx or by a target. Those that did not answer are nil.
+func (j *job) play(ctx context.Context, shares []model.Params, deadline time.Time) ([]*answer, error) {
+	r := &round{deadline: deadline}
+	j.mu.Lock()
+	for _, share := range shares {
+		r.tasks = append(r.tasks, &task{number: j.tasks, params: share, heard: time.Now()})
+		j.tasks++
+	}
+	j.round = r
+	j.mu.Unlock()
+
+	tending, stopTending := context.WithCancel(ctx)
+	var tender sync.WaitGroup
+	tender.Go(func() { j.tend(tending, r) })
+	ticker := time.NewTicker(tick)
+	defer ticker.Stop()
+	for cancelled, told := ctx.Done(), false; !j.review(ctx, r); {
+		select {
+		case <-cancelled:
+			cancelled = nil
+		case <-ticker.C:
+			j.tell()
+		case <-j.changed:
+			if !told {
+				told = true
+				j.tell()
+			}
+		}
+	}
+	stopTending()
+	tender.Wait()
+
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	j.round = nil
+	answers := make([]*answer, len(shares))
+	for k, t := range r.tasks {
+		answers[k] = t.answer
+	}
+	return answers, r.err
+}
+
+// review stops the workers when it is time, and reports whether the round is over.
+func (j *job) review(ctx context.Context, r *round) bool {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	now := time.Now()
+	open, running, reached := 0, 0, false
+	for _, t := range r.tasks {
+		if !t.done {
+			open++
+			if t.running && now.Sub(t.heard) < j.claim {
+				running++
+			}
+		}
+		// A target that is reached at the end of the budget cuts nobody short.
+		reached = reached || t.answer != nil && t.answer.Stop == model.StopTarget && t.answer.Sweeps != t.params.Sweeps
+	}
+	if open == 0 || r.err != nil {
+		return true
+	}
+	if !r.stopped && (reached || ctx.Err() != nil) {
+		r.stopped = true
+		_ = j.link.Publish(cluster.CallSubject(j.name), nil) // Their next reports would tell them too.
+	}
+	// A late answer is worth more than none, and every replica means all of them.
+	late := !r.deadline.IsZero() && now.After(r.deadline) && j.best != nil && !j.params.EveryReplica
+	if !r.stopped && !late {
+		return false
+	}
+	if r.closing.IsZero() {
+		r.closing = now
+	}
+	// This is well within the time that a host allows after it cancels.
+	grace := time.Second + 10*time.Duration(wire.Size(j.problem))
+	return running == 0 || now.Sub(r.closing) > grace
+}
+
+// tend posts a round, and then restores what the server loses of it. Tasks that
+// the server still holds are its own to deliver again.
+func (j *job) tend(ctx context.Context, r *round) {
+	err, sound := j.post(ctx, r.tasks), time.Now()
+	if _, refused := errors.AsType[*jetstream.APIError](err); refused && j.link.IsConnected() {
+		j.fail(r, fmt.Errorf("%w: the NATS server at %s refused the job: %w", plugins.ErrUnavailable, j.link.Server, err))
+		return
+	}
+	period := min(j.claim/2, time.Second)
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(period):
+		}
+		silent, all := j.silent(r, period)
+		if len(silent) > 0 {
+			err = j.post(ctx, silent)
+		}
+		if ctx.Err() != nil {
+			return
+		}
+		switch {
+		case !all:
+			err = nil
+		case !j.link.IsConnected():
+			err = errors.New("the server is out of reach")
+		default:
+			// Busy workers are a reason to wait, and absent ones are not.
+			if c, failed := j.takeCensus(ctx); failed != nil || len(c.workers) == 0 {
+				err = cmp.Or(failed, errors.New("no worker is left"))
+			}
+		}
+		if err == nil {
+			sound = time.Now()
+		} else if time.Since(sound) > j.patience && ctx.Err() == nil {
+			j.fail(r, fmt.Errorf("%w: gave up on %s after %v: %w", plugins.ErrUnavailable, j.link.Server, j.patience, err))
+			return
+		}
+	}
+}
+
+// silent returns the open tasks of which nothing has been heard for a while, and
+// whether those are all that are open.
+func (j *job) silent(r *round, while time.Duration) (tasks []*task, all bool) {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	all = true
+	for _, t := range r.tasks {
+		if t.done {
+			continue
+		}
+		if time.Since(t.heard) > while {
+			tasks = append(tasks, t)
+		} else {
+			all = false
+		}
+	}
+	return tasks, all
+}
+
+func (j *job) fail(r *round, err error) {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	r.err = cmp.Or(r.err, err)
+}

@@ -1,0 +1,110 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+)
+
+func verdict(met bool) string {
+	if met {
+		return "met"
+	}
+	return "MISSED"
+}
+
+func ms(d time.Duration) float64 { return d.Seconds() * 1e3 }
+
+// speedup runs the same two ladders on one worker and on two.
+func speedup(f *farm) error {
+	file, err := f.maxCut(2000, 20_000)
+	if err != nil {
+		return err
+	}
+	if err := f.grow(1); err != nil {
+		return err
+	}
+	probe, err := f.solve("nats", file, "--ladders", "2", "--time-limit", "2s")
+	if err != nil {
+		return err
+	}
+	var runs [2]run
+	for k := range runs {
+		if err := f.grow(k + 1); err != nil {
+			return err
+		}
+		if runs[k], err = f.solve("nats", file, "--ladders", "2", "--sweeps", fmt.Sprint(5*probe.Sweeps)); err != nil {
+			return err
+		}
+	}
+	if !slices.Equal(runs[0].Assignment, runs[1].Assignment) {
+		return errors.New("one worker and two gave different answers")
+	}
+	ratio := runs[0].wall.Seconds() / runs[1].wall.Seconds()
+	fmt.Printf("%d sweeps: one worker %.2f s, two workers %.2f s: %.2f times as fast (target 1.8: %s)\n",
+		runs[0].Sweeps, runs[0].wall.Seconds(), runs[1].wall.Seconds(), ratio, verdict(ratio >= 1.8))
+	return nil
+}
+
+// overhead sets the whole command beside the same on the cpu backend, for a search
+// of one sweep. The workers have the problem cached after the first run.
+func overhead(f *farm) error {
+	if err := f.grow(2); err != nil {
+		return err
+	}
+	for _, c := range []struct{ vertices, edges, times int }{{2000, 20_000, 21}, {100_000, 1_000_000, 5}} {
+		file, err := f.maxCut(c.vertices, c.edges)
+		if err != nil {
+			return err
+		}
+		local, err := f.repeat(c.times, "cpu", file, "--sweeps", "1")
+		if err != nil {
+			return err
+		}
+		remote, err := f.repeat(c.times, "nats", file, "--sweeps", "1")
+		if err != nil {
+			return err
+		}
+		extra := remote.wall - local.wall
+		fmt.Printf("%d couplings: cpu %.0f ms, nats %.0f ms: overhead %.0f ms (target 100: %s)\n",
+			c.edges, ms(local.wall), ms(remote.wall), ms(extra), verdict(extra < 100*time.Millisecond))
+	}
+	return nil
+}
+
+// coordinator finds what each further worker costs the two processes that all of
+// them share: once for a solve, and for each second that it lasts.
+func coordinator(f *farm) error {
+	const many, seconds = 50, 5
+	file, err := f.maxCut(500, 2000)
+	if err != nil {
+		return err
+	}
+	var short, long [2]cost
+	for k, n := range []int{1, many} {
+		if err := f.grow(n); err != nil {
+			return err
+		}
+		flags := []string{"--ladders", fmt.Sprint(n), "--option", fmt.Sprint("workers=", n)}
+		if short[k], err = f.repeat(21, "nats", file, append(flags, "--sweeps", "1")...); err != nil {
+			return err
+		}
+		if long[k], err = f.repeat(1, "nats", file, append(flags, "--time-limit", fmt.Sprint(seconds))...); err != nil {
+			return err
+		}
+		fmt.Printf("%d workers, one sweep: %.0f ms; processor time: coordinator %.1f ms, server %.1f ms\n",
+			n, ms(short[k].wall), ms(short[k].cpu), ms(short[k].server))
+		fmt.Printf("%d workers, %d s: %.2f s; processor time: coordinator %.0f ms, server %.0f ms\n",
+			n, seconds, long[k].wall.Seconds(), ms(long[k].cpu), ms(long[k].server))
+	}
+	for _, role := range []struct {
+		name string
+		of   func(cost) time.Duration
+	}{{"coordinator", func(c cost) time.Duration { return c.cpu }}, {"server", func(c cost) time.Duration { return c.server }}} {
+		once := ms(role.of(short[1])-role.of(short[0])) / (many - 1)
+		steady := (ms(role.of(long[1])-role.of(long[0]))/(many-1) - once) / seconds
+		fmt.Printf("a worker costs the %s %.2f ms a solve and %.2f ms a second: one core is full at %.0f workers\n", role.name, once, steady, 1000/steady)
+	}
+	return nil
+}

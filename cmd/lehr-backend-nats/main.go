@@ -1,0 +1,9 @@
+// Command lehr-backend-nats serves the nats backend to lehr; see docs/cluster.md.
+package main
+
+import (
+	"github.com/lehr-solver/lehr/backends/nats"
+	"github.com/lehr-solver/lehr/plugins"
+)
+
+func main() { plugins.Serve(nats.New()) }
