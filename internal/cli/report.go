@@ -123,7 +123,9 @@ func (r *reportFlag) writeCluster(result clusterResult, g *graphfile.Graph, foun
 	if refined {
 		page.Subtitle += " and then refined. The energy is that of planted, and the charts are of the search before refining."
 	}
-	if found.Structureless {
+	if found.Structureless && (result.Stop == model.StopTime.String() || result.Stop == model.StopCancelled.String()) {
+		page.Warnings = append(page.Warnings, "No cluster structure was found before the search was cut short. A longer one may find some.")
+	} else if found.Structureless {
 		page.Warnings = append(page.Warnings, "No cluster structure was found: no division of a connected component describes it better than chance.")
 	}
 	page.Record = append(page.Record, fact("Read as", "%s", g.Note))

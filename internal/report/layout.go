@@ -33,12 +33,17 @@ func scatter(discs []disc, group func(int) int, groups int) {
 }
 
 // relax balances the springs and a pull to the centre against a push of
-// 1/distance between all pairs. Without springs, each disc gets an area of π.
+// mass/distance between all pairs. Without springs, each disc gets room in
+// proportion to its area.
 func relax(discs []disc, springs []spring) {
 	n := len(discs)
 	x, y, fx, fy, held := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
+	mass, area := make([]float64, n), 0.0
+	for _, d := range discs {
+		area += d.R * d.R
+	}
 	for k, d := range discs {
-		x[k], y[k] = d.X, d.Y
+		x[k], y[k], mass[k] = d.X, d.Y, d.R*d.R*float64(n)/area
 	}
 	for _, s := range springs {
 		held[s.a] += s.stiffness
@@ -48,12 +53,12 @@ func relax(discs []disc, springs []spring) {
 	for step := range steps {
 		for i := range x {
 			fx[i], fy[i] = -x[i], -y[i]
-			xi, yi, sumX, sumY := x[i], y[i], 0.0, 0.0
+			xi, yi, own, sumX, sumY := x[i], y[i], mass[i], 0.0, 0.0
 			for j := range i {
 				dx, dy := xi-x[j], yi-y[j]
 				push := 1 / (dx*dx + dy*dy + 0.01)
 				dx, dy = dx*push, dy*push
-				sumX, sumY, fx[j], fy[j] = sumX+dx, sumY+dy, fx[j]-dx, fy[j]-dy
+				sumX, sumY, fx[j], fy[j] = sumX+mass[j]*dx, sumY+mass[j]*dy, fx[j]-own*dx, fy[j]-own*dy
 			}
 			fx[i], fy[i] = fx[i]+sumX, fy[i]+sumY
 		}
@@ -75,14 +80,17 @@ func relax(discs []disc, springs []spring) {
 
 // fit centres the discs on the canvas and spreads them to its margins.
 func fit(discs []disc) {
-	left, right, top, bottom, margin := math.Inf(1), math.Inf(-1), math.Inf(1), math.Inf(-1), 0.0
+	left, right, top, bottom := math.Inf(1), math.Inf(-1), math.Inf(1), math.Inf(-1)
 	for _, d := range discs {
 		left, right, top, bottom = min(left, d.X), max(right, d.X), min(top, d.Y), max(bottom, d.Y)
-		margin = max(margin, d.R+14)
 	}
-	width, height := max(right-left, 1e-9), max(bottom-top, 1e-9)
+	scaleX, scaleY := canvas, canvas
+	for _, d := range discs {
+		room := canvas/2 - d.R - 14
+		scaleX, scaleY = min(scaleX, room/math.Abs(d.X-(left+right)/2)), min(scaleY, room/math.Abs(d.Y-(top+bottom)/2))
+	}
 	// A little stretch fills the square; more would distort.
-	scaleX, scaleY := (canvas-2*margin)/max(width, height/1.4), (canvas-2*margin)/max(height, width/1.4)
+	scaleX, scaleY = min(scaleX, 1.4*scaleY), min(scaleY, 1.4*scaleX)
 	for k := range discs {
 		d := &discs[k]
 		d.X, d.Y = canvas/2+scaleX*(d.X-(left+right)/2), canvas/2+scaleY*(d.Y-(top+bottom)/2)
