@@ -40,7 +40,8 @@ type Result struct {
 	Solutions []Solution
 	Stop      Stop
 	// Sweeps is the number that each replica ran. On a lockstep backend, giving
-	// it as Params.Sweeps replays the search, however it was stopped.
+	// it as Params.Sweeps replays the search, however it was stopped. It is 0 if
+	// no one count does, as when machines of a cluster stopped unevenly.
 	Sweeps int64
 	// Elapsed is the time spent in the backend.
 	Elapsed time.Duration

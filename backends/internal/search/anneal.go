@@ -20,7 +20,7 @@ func (l *ladder) cool() {
 		tail = 1 + length/32
 		if len(s.params.Initial) > 0 && s.epoch.number == 0 {
 			// The first anneal builds on the given states rather than melt them.
-			hot = walk.Between(hot, cold, 0.5)
+			hot = between(hot, cold, 0.5)
 		}
 	}
 	body, top, bottom := length-tail, math.Sqrt(hot), math.Sqrt(cold)
@@ -29,13 +29,13 @@ func (l *ladder) cool() {
 		t, share := cold, float64(at)/float64(max(body-1, 1))
 		switch {
 		case at >= body:
-			t = walk.Between(cold, s.scale.frozen, float64(at-body+1)/float64(tail))
+			t = between(cold, s.scale.frozen, float64(at-body+1)/float64(tail))
 		case at == body-1:
 		case measured && hot < 256*cold:
 			root := top + float64(share*(bottom-top))
 			t = root * root
 		default:
-			t = walk.Between(hot, cold, share)
+			t = between(hot, cold, share)
 		}
 		l.Cooling = append(l.Cooling, walk.NewTemp(min(t, hot)))
 	}

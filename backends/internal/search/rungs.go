@@ -10,7 +10,7 @@ func (l *ladder) placeRungs() {
 	l.temperatures, l.Holder, l.Swaps = make([]float64, n), walk.Aligned[uint8](n), walk.Aligned[int64](n-1)
 	l.Rungs, l.Gaps = make([]walk.Temp, n), make([]walk.Temp, n-1)
 	for k := range n {
-		l.temperatures[k], l.Holder[k] = min(walk.Between(cold, hot, float64(k)/float64(max(n-1, 1))), hot), uint8(k)
+		l.temperatures[k], l.Holder[k] = min(between(cold, hot, float64(k)/float64(max(n-1, 1))), hot), uint8(k)
 	}
 	l.roundRungs()
 }
@@ -59,8 +59,8 @@ func (l *ladder) moveRungs() {
 			below += 1 + floor - l.rates[pair]
 			pair++
 		}
-		even := walk.Between(old[pair], old[pair+1], (want-below)/(1+floor-l.rates[pair]))
-		l.temperatures[k] = min(walk.Between(old[k], even, 0.5), old[len(old)-1])
+		even := between(old[pair], old[pair+1], (want-below)/(1+floor-l.rates[pair]))
+		l.temperatures[k] = min(between(old[k], even, 0.5), old[len(old)-1])
 	}
 	l.roundRungs()
 }

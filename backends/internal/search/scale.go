@@ -7,6 +7,7 @@ import (
 
 	"github.com/lehr-solver/lehr/backends/internal/replica"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/fmath"
 	"github.com/lehr-solver/lehr/model"
 )
 
@@ -131,9 +132,9 @@ func (h *histogram) temperature(rate float64) float64 {
 	bins := slices.DeleteFunc(slices.Clone(h.bins[:]), func(b bin) bool { return b.count == 0 })
 	low, high := h.least/32, h.most*2
 	for high > 1.02*low {
-		t, sum := walk.Between(low, high, 0.5), 0.0
+		t, sum := between(low, high, 0.5), 0.0
 		for _, b := range bins {
-			sum += float64(b.count * walk.Exp(-b.sum/b.count/t))
+			sum += float64(b.count * fmath.Exp(-b.sum/b.count/t))
 		}
 		if sum < rate {
 			low = t
@@ -142,4 +143,10 @@ func (h *histogram) temperature(rate float64) float64 {
 		}
 	}
 	return low
+}
+
+// between returns the point a share t of the way from a to b on a logarithmic
+// scale.
+func between(a, b, t float64) float64 {
+	return float64(a * fmath.Exp(float64(t*fmath.Log(b/a))))
 }

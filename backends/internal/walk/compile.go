@@ -3,6 +3,7 @@ package walk
 import (
 	"math"
 
+	"github.com/lehr-solver/lehr/internal/fmath"
 	"github.com/lehr-solver/lehr/model"
 )
 
@@ -28,7 +29,7 @@ func Compile(p *model.Problem) *Model {
 	}
 	if p.Encoding == model.OneHot {
 		m.AllLabels = m.IsDense() || allLabels(p, m.Entries())
-		m.LogK = int64(math.Round(math.Ldexp(Log(float64(p.K)), noiseBits)))
+		m.LogK = int64(math.Round(math.Ldexp(fmath.Log(float64(p.K)), noiseBits)))
 	}
 	return m
 }

@@ -1,6 +1,10 @@
 package walk
 
-import "math"
+import (
+	"math"
+
+	"github.com/lehr-solver/lehr/internal/fmath"
+)
 
 const (
 	// Lanes is the most replicas that a ladder holds: one vector register of
@@ -56,7 +60,7 @@ var (
 // MaxGumbel bounds the entries of Gumbel.
 const MaxGumbel = 45 << (noiseBits - 2)
 
-func quantile(k int) float64 { return -Log((float64(k) + 0.5) / tableSize) }
+func quantile(k int) float64 { return -fmath.Log((float64(k) + 0.5) / tableSize) }
 
 func exponentialTable() *[tableSize + Lanes]uint16 {
 	table := new([tableSize + Lanes]uint16)
@@ -71,7 +75,7 @@ func exponentialTable() *[tableSize + Lanes]uint16 {
 func gumbelTable() *[tableSize]uint16 {
 	table := new([tableSize]uint16)
 	for k := range table {
-		table[k] = fixed(2.2 - Log(quantile(k)))
+		table[k] = fixed(2.2 - fmath.Log(quantile(k)))
 	}
 	return table
 }

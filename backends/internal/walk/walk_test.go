@@ -9,17 +9,6 @@ import (
 	"github.com/lehr-solver/lehr/model"
 )
 
-func TestLogAndExpMatchTheStandardLibrary(t *testing.T) {
-	for x := -40.0; x < 40; x += 0.0137 {
-		if got, want := Exp(x), math.Exp(x); math.Abs(got/want-1) > 1e-10 {
-			t.Fatalf("Exp(%v) = %v, want %v", x, got, want)
-		}
-		if got := Log(math.Exp(x)); math.Abs(got-x) > 1e-12 {
-			t.Fatalf("Log(exp(%v)) = %v", x, got)
-		}
-	}
-}
-
 func TestThresholdsGiveTheMetropolisChance(t *testing.T) {
 	for _, temperature := range []float64{0.3, 1, 7.7, 2047, 1e9, 1e16} {
 		for _, ratio := range []float64{0.5, 1, 3, 6} {
