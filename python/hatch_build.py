@@ -38,7 +38,8 @@ class Hook(BuildHookInterface[Any]):
             binary = Path(self.scratch.name, name)
             build_data["force_include"][str(binary)] = f"lehr/bin/{name}"
             notices = binary.with_name("NOTICES")
-            subprocess.check_call([sys.executable, "tools/notices.py", notices], cwd=self.root)
+            command = [sys.executable, "tools/notices.py", str(notices), "./cmd/lehr"]
+            subprocess.check_call(command, cwd=self.root)
             build_data["force_include"][str(notices)] = "lehr/bin/NOTICES"
         self.go("build", *FLAGS, "-o", str(binary), "./cmd/lehr")
 

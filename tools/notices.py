@@ -1,6 +1,6 @@
-"""Writes the licences of all that is linked into the command, which must travel with it.
+"""Writes the licences of all that is linked into some commands, which must travel with them.
 
-Usage, from the root of the repository: notices.py FILE
+Usage, from the root of the repository: notices.py FILE PACKAGE...
 """
 
 import os
@@ -17,15 +17,15 @@ def go(*arguments: str, **environment: str) -> str:
     )
 
 
-def main(output: Path) -> None:
+def main(output: Path, commands: list[str]) -> None:
     folders = {"The Go standard library": Path(go("env", "GOROOT").strip())}
     for system in ("linux", "darwin", "windows"):
-        listing = go("list", "-deps", "-f", TEMPLATE, "./cmd/lehr", GOOS=system, GOARCH="amd64")
+        listing = go("list", "-deps", "-f", TEMPLATE, *commands, GOOS=system, GOARCH="amd64")
         for line in listing.splitlines():
             module, folder = line.split("\t")
             folders[module] = Path(folder)
 
-    sections = ["The lehr command includes these Go modules. `go mod download` gets their source."]
+    sections = ["Lehr includes these Go modules. `go mod download` gets their source."]
     for module, root in sorted(folders.items()):
         names = ("LICENSE", "LICENCE", "COPYING", "NOTICE")
         files = sorted(
@@ -40,4 +40,4 @@ def main(output: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(Path(sys.argv[1]), sys.argv[2:])
