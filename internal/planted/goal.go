@@ -18,9 +18,9 @@ type goal struct {
 func (g *goal) chooses() bool { return g.k == 0 && g.modularity == 0 }
 
 // fit makes labels an allowed clustering by the objective o, and fits the model.
-func (g *goal) fit(labels []int32, o objective) *fit {
+func (g *goal) fit(d *descent, labels []int32, o objective) *fit {
 	if o.limit = g.k; g.k > 0 {
-		labels = merge(g.net, labels, o)
+		labels = d.merge(g.net, labels, o)
 		fill(g.net, labels, o)
 	}
 	if g.modularity > 0 {
@@ -102,7 +102,7 @@ func (g *goal) start(d *descent, factor float64) *fit {
 		o.resolution *= 2
 		labels = d.regroup(g.net, labels, o)
 	}
-	return g.settle(d, g.fit(labels, o))
+	return g.settle(d, g.fit(d, labels, o))
 }
 
 // settle moves groups and estimates the model in turn, for as long as that pays.
@@ -130,26 +130,28 @@ func (g *goal) settle(d *descent, c *fit) *fit {
 func (g *goal) step(d *descent, c *fit, o objective) *fit {
 	next := c
 	if len(g.net.to) <= smallGraph || g.modularity > 0 {
-		if next = g.fit(d.cycle(g.net, c.labels, o, 1+d.rng.IntN(3)), o); g.k == 0 || g.gains(next, c) {
+		if next = g.fit(d, d.cycle(g.net, c.labels, o, 1+d.rng.IntN(3)), o); g.k == 0 || g.gains(next, c) {
 			return next
 		}
 	}
 	if g.k == 0 {
-		return g.refit(d.regroup(g.net, c.labels, o), c)
+		return g.refit(d, d.regroup(g.net, c.labels, o), c)
 	}
 	// With every label in use, a split has to be paid for by a merge.
 	free := o
 	free.limit = 0
-	labels := merge(g.net, d.regroup(g.net, next.labels, free), o)
+	labels := d.merge(g.net, d.regroup(g.net, next.labels, free), o)
 	d.move(g.net, labels, o, enoughPasses)
-	return g.better(g.fit(labels, o), next)
+	return g.better(g.fit(d, labels, o), next)
 }
 
 // polish descends from labels that lie near c, by single moves and by merges.
 func (g *goal) polish(d *descent, labels []int32, c *fit) *fit {
 	o := g.objective(c)
 	labels = slices.Clone(labels)
-	d.move(g.net, labels, o, enoughPasses)
+	if d.move(g.net, labels, o, enoughPasses); d.halted() {
+		return c
+	}
 	k := compact(labels)
 	coarse := singletons(k)
 	d.move(g.net.contract(labels, k), coarse, o, enoughPasses)
@@ -157,13 +159,13 @@ func (g *goal) polish(d *descent, labels []int32, c *fit) *fit {
 		labels = project(coarse, labels)
 		d.move(g.net, labels, o, enoughPasses)
 	}
-	return g.refit(labels, c)
+	return g.refit(d, labels, c)
 }
 
 // refit is fit for labels that may well be those of c.
-func (g *goal) refit(labels []int32, c *fit) *fit {
+func (g *goal) refit(d *descent, labels []int32, c *fit) *fit {
 	if compact(labels); slices.Equal(labels, c.labels) {
 		return c
 	}
-	return g.fit(labels, g.objective(c))
+	return g.fit(d, labels, g.objective(c))
 }

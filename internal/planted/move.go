@@ -20,13 +20,14 @@ type objective struct {
 // is one goroutine's.
 type descent struct {
 	*likelihood
-	rng *rand.Rand
+	rng     *rand.Rand
+	threads int
 	// halted reports that the work is no longer wanted. Labels stay valid.
 	halted func() bool
 }
 
-func newDescent(l *likelihood, seeds *rand.Rand, halted func() bool) *descent {
-	return &descent{l, rand.New(rand.NewPCG(seeds.Uint64(), 0)), halted}
+func newDescent(l *likelihood, seeds *rand.Rand, threads int, halted func() bool) *descent {
+	return &descent{l, rand.New(rand.NewPCG(seeds.Uint64(), 0)), threads, halted}
 }
 
 // mover is the state of local moving on one network.
@@ -53,11 +54,14 @@ type cluster struct {
 func (d *descent) move(net *network, labels []int32, o objective, passes int) {
 	n := net.nodes()
 	// Runs of nodes keep the reads of a large network in order.
-	run := 1 + min(n>>12, 31)
+	run := 1 + min(n>>12, 255)
 	order := d.rng.Perm((n + run - 1) / run)
 	m := &mover{objective: o, net: net, labels: labels, logFactorial: d.logFactorial}
 	stale, all := make([]bool, n), true
 	for range passes {
+		if d.halted() {
+			return
+		}
 		m.survey()
 		moved, read, marked := 0, 0, 0
 		for _, first := range order {
@@ -120,6 +124,11 @@ func (m *mover) place(v int) bool {
 		clusters[own].mass = 0
 	}
 	t.add(m.net, m.labels, v)
+	if len(clusters) > manyLabels {
+		for _, l := range t.near {
+			t.touched |= uint64(clusters[l].size)
+		}
+	}
 	gain := func(l int32) float64 {
 		c := clusters[l]
 		g := t.sum[l] - float64(pull*c.mass)

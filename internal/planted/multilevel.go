@@ -26,9 +26,18 @@ func (d *descent) agglomerate(net *network, o objective) []int32 {
 
 // pieces cuts each cluster into small, tightly knit groups.
 func (d *descent) pieces(net *network, labels []int32, o objective, passes int) ([]int32, int) {
-	group := singletons(net.nodes())
-	d.move(net.inside(labels), group, objective{form: o.form, resolution: o.resolution}, passes)
-	return group, compact(group)
+	return d.divide(net, labels, func(d *descent, inside *network) []int32 {
+		group := singletons(inside.nodes())
+		d.move(inside, group, objective{form: o.form, resolution: o.resolution}, passes)
+		return group
+	})
+}
+
+// parts clusters each cluster afresh, as a graph of its own.
+func (d *descent) parts(net *network, labels []int32, o objective) ([]int32, int) {
+	return d.divide(net, labels, func(d *descent, inside *network) []int32 {
+		return d.agglomerate(inside, objective{form: o.form, resolution: o.resolution})
+	})
 }
 
 // cycle improves labels by moving ever larger pieces of the clusters, as Traag,
@@ -55,11 +64,10 @@ func (d *descent) cycle(net *network, labels []int32, o objective, passes int) [
 	return next
 }
 
-// regroup clusters each cluster afresh, and then moves and merges the parts. It
+// regroup moves and merges the parts of the clusters. It
 // finds the splits that cycle does, and reads few edges between clusters.
 func (d *descent) regroup(net *network, labels []int32, o objective) []int32 {
-	group := d.agglomerate(net.inside(labels), objective{form: o.form, resolution: o.resolution})
-	k := compact(group)
+	group, k := d.parts(net, labels, o)
 	if d.halted() {
 		return slices.Clone(labels)
 	}
@@ -72,17 +80,19 @@ func (d *descent) regroup(net *network, labels []int32, o objective) []int32 {
 }
 
 // merge joins the clusters that cost the least to join until o.limit are left.
-func merge(net *network, labels []int32, o objective) []int32 {
+func (d *descent) merge(net *network, labels []int32, o objective) []int32 {
 	k := compact(labels)
-	if k <= o.limit {
-		return labels
-	}
-	net = net.contract(labels, k)
-	group := singletons(k)
-	for k > o.limit {
-		step := pairUp(net, o, min(k-o.limit, 1+k/16))
+	step, group := labels, singletons(k)
+	for k > o.limit && !d.halted() {
+		net = net.contract(step, k)
+		// The last merges matter most, and are made the most carefully.
+		step = pairUp(net, o, min(k-o.limit, max(1+k/16, k/2-8*o.limit)))
 		k = compact(step)
-		net, group = net.contract(step, k), project(step, group)
+		group = project(step, group)
+	}
+	// If time has run out, any labels will do.
+	for c := range group {
+		group[c] %= int32(o.limit)
 	}
 	return project(group, labels)
 }

@@ -133,42 +133,6 @@ func (net *network) contract(group []int32, k int) *network {
 // same is 1 if two labels are equal and otherwise 0, without a branch.
 func same(a, b int32) int { return int((uint64(uint32(a^b)) - 1) >> 63) }
 
-// inside keeps only the edges within clusters.
-func (net *network) inside(labels []int32) *network {
-	// A sample of the rows tells how much room the rest will need.
-	room := 0
-	for v := 0; v < len(labels); v += 16 {
-		for _, j := range net.neighbours(v) {
-			room += 18 * same(labels[j], labels[v])
-		}
-	}
-	room = min(room, len(net.to))
-	in := &network{start: make([]int, len(net.start)), to: make([]int32, 0, room), mass: net.mass}
-	if net.weight != nil {
-		in.weight = make([]float64, 0, room)
-	}
-	for v, own := range labels {
-		row := net.neighbours(v)
-		in.to = appendSame(in.to, row, row, labels, own)
-		if net.weight != nil {
-			in.weight = appendSame(in.weight, net.weight[net.start[v]:], row, labels, own)
-		}
-		in.start[v+1] = len(in.to)
-	}
-	return in
-}
-
-// appendSame appends the values whose node in row has the label own.
-func appendSame[T any](list, values []T, row, labels []int32, own int32) []T {
-	n := len(list)
-	list, values = slices.Grow(list, len(row))[:n+len(row)], values[:len(row)]
-	for k, j := range row {
-		list[n] = values[k]
-		n += same(labels[j], own)
-	}
-	return list[:n]
-}
-
 // weightHome returns the weight of the edges from v to its own cluster.
 func (net *network) weightHome(labels []int32, v int) float64 {
 	own, count, sum := labels[v], 0, 0.0

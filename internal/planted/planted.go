@@ -76,11 +76,11 @@ func Search(ctx context.Context, solver Solver, g *graph.Graph, opts Options) (*
 	}
 	if limit := opts.Params.TimeLimit; limit > 0 {
 		// The work after the last solve reads the graph a few times, as set-up did.
-		s.deadline = s.began.Add(limit - min(6*time.Since(s.began), limit/2))
+		s.deadline = s.began.Add(limit - min(4*time.Since(s.began), limit/2))
 	}
 	halted := func() bool { return ctx.Err() != nil || s.late() }
 	if opts.Modularity == 0 {
-		s.likelihood, a.Roots = tame(s.likelihood, func(l *likelihood) *descent { return newDescent(l, s.rng, halted) })
+		s.likelihood, a.Roots = tame(s.likelihood, func(l *likelihood) *descent { return newDescent(l, s.rng, opts.Params.Threads, halted) })
 		s.unit = takeRoots(unit, a.Roots)
 	}
 	if solver == nil {
@@ -100,18 +100,23 @@ func (s *search) answer(a *Answer, n int, vertices []int32) {
 		c = s.kept
 	}
 	if s.solves > 0 && !s.can.samples() {
-		c = s.vary(s.descent(func() bool { return false }), c)
+		c = s.vary(s.descent(never), c)
 	}
-	labels, confidence := s.consensus(c, s.samples, s.modularity == 0)
-	if a.Structureless = s.chooses() && s.saving(s.kept) <= 0; a.Structureless {
+	// A start that was cut short proves nothing, and leaves no time for a vote.
+	unfinished := s.stopped && s.solves == 0
+	labels, confidence := slices.Clone(c.labels), make([]float64, len(c.labels))
+	if !unfinished {
+		labels, confidence = s.consensus(c, s.samples, s.modularity == 0)
+	}
+	if a.Structureless = !unfinished && s.chooses() && s.saving(s.kept) <= 0; a.Structureless {
 		labels, confidence = make([]int32, len(labels)), slices.Repeat([]float64{1}, len(labels))
 	}
 	if s.k == 0 {
-		labels = s.connect(labels, s.modularity == 0)
-	} else if s.modularity == 0 {
+		labels = s.connect(labels, s.modularity == 0 && !unfinished)
+	} else if s.modularity == 0 && !unfinished {
 		s.gather(labels, confidence)
 	}
-	final := s.refit(labels, c)
+	final := s.refit(s.descent(never), labels, c)
 	o := s.energy(final)
 	a.Resolution, a.DegreeCorrected, a.Energy = o.resolution, o.form == corrected, final.energy(o.form, o.resolution)*s.unit
 	if o.form == plain {
@@ -172,7 +177,7 @@ func Confidence(g *graph.Graph, labels []int32, k int) []float64 {
 		return all
 	}
 	free := goal{likelihood: newLikelihood(net)}
-	_, confidence := free.consensus(free.fit(restrict(labels, vertices), objective{}), nil, false)
+	_, confidence := free.consensus(free.likelihood.fit(restrict(labels, vertices), plain, corrected), nil, false)
 	for i, v := range vertices {
 		all[v] = confidence[i]
 	}

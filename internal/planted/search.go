@@ -3,11 +3,8 @@ package planted
 import (
 	"context"
 	"math/rand/v2"
-	"runtime"
 	"slices"
 	"time"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/lehr-solver/lehr/model"
 )
@@ -79,8 +76,10 @@ func (s *search) halt(ctx context.Context) bool {
 }
 
 func (s *search) descent(halted func() bool) *descent {
-	return newDescent(s.likelihood, s.rng, halted)
+	return newDescent(s.likelihood, s.rng, s.opts.Params.Threads, halted)
 }
+
+func never() bool { return false }
 
 func (s *search) run(ctx context.Context, halted func() bool) {
 	endless := s.opts.Params.Persist || s.opts.Params.Sweeps > 0
@@ -91,7 +90,7 @@ func (s *search) run(ctx context.Context, halted func() bool) {
 			s.best = s.better(c, s.best)
 		}
 		if before == nil {
-			if d := s.descent(halted); s.k > 0 && s.modularity == 0 && s.supports(d, s.best) {
+			if d := s.descent(halted); s.k > 0 && s.modularity == 0 && !halted() && s.supports(d, s.best) {
 				s.sized = true
 				s.best = s.better(s.polish(d, s.best.labels, s.best), s.best)
 			}
@@ -100,8 +99,11 @@ func (s *search) run(ctx context.Context, halted func() bool) {
 		}
 		// Anneals grow longer while they find nothing.
 		effort := int64(1) << min(idle/s.patience()/2, 6)
+		if s.halt(ctx) {
+			return
+		}
 		s.annealGroups(ctx, s.descent(halted), rivals, effort)
-		if !s.stopped && !s.annealVertices(ctx, effort) && len(s.net.to) > smallGraph {
+		if !s.stopped && !s.halt(ctx) && !s.annealVertices(ctx, effort) && len(s.net.to) > smallGraph {
 			before = s.best
 		}
 		if s.stopped {
@@ -152,23 +154,19 @@ func (s *search) starts(round int, halted func() bool) []*fit {
 		given, factors = s.opts.Params.Initial, nil
 	}
 	fits := make([]*fit, len(given)+len(factors))
-	var group errgroup.Group
-	if group.SetLimit(runtime.GOMAXPROCS(0)); s.opts.Params.Threads > 0 {
-		group.SetLimit(s.opts.Params.Threads)
+	descents := make([]*descent, len(fits))
+	for i := range descents {
+		if descents[i] = s.descent(halted); len(fits) > 1 {
+			descents[i].threads = 1
+		}
 	}
-	for i := range fits {
-		d := s.descent(halted)
-		group.Go(func() error {
-			if i < len(given) {
-				o := objective{form: corrected, resolution: 1}
-				fits[i] = s.settle(d, s.fit(slices.Clone(given[i]), o))
-			} else {
-				fits[i] = s.start(d, factors[i-len(given)])
-			}
-			return nil
-		})
-	}
-	_ = group.Wait() // No start fails.
+	each(s.opts.Params.Threads, len(fits), func(i int) {
+		if i < len(given) {
+			fits[i] = s.settle(descents[i], s.fit(descents[i], slices.Clone(given[i]), objective{form: corrected, resolution: 1}))
+		} else {
+			fits[i] = s.start(descents[i], factors[i-len(given)])
+		}
+	})
 	return fits
 }
 
@@ -206,7 +204,7 @@ func (s *search) anneal(ctx context.Context, group []int32, k int, r request) {
 		return
 	}
 	if !slices.Equal(states[0], r.labels) {
-		d := s.descent(func() bool { return false })
+		d := s.descent(never)
 		s.best = s.better(s.polish(d, project(states[0], group), s.best), s.best)
 	}
 	s.keep()
@@ -232,6 +230,9 @@ func (s *search) annealGroups(ctx context.Context, d *descent, rivals []*fit, ef
 	if s.rng.IntN(2) == 0 || k == s.best.k {
 		o.resolution *= 2
 		group, k = d.pieces(s.net, group, o, 2)
+	}
+	if s.halt(ctx) {
+		return
 	}
 	t := s.best.temperature
 	entries := min(len(s.net.to), k*k) + 4*k
@@ -263,6 +264,9 @@ func (s *search) sample(ctx context.Context, d *descent) {
 	c := s.centre
 	if s.samples == nil {
 		c = s.vary(d, s.best)
+	}
+	if s.halt(ctx) {
+		return
 	}
 	group, k, entries := s.doubtful(c)
 	t := c.temperature

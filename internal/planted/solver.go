@@ -143,8 +143,8 @@ func (s *search) solve(ctx context.Context, r *request) [][]int32 {
 	}
 
 	s.solves++
-	s.total.Schedule, s.total.Replicas, s.total.Ladders = result.Schedule, result.Replicas, result.Ladders
 	if !r.sample {
+		s.total.Schedule, s.total.Replicas, s.total.Ladders = result.Schedule, result.Replicas, result.Ladders
 		s.total.Temperatures, s.total.ExchangeRates = nil, result.ExchangeRates
 		for _, t := range result.Temperatures {
 			s.total.Temperatures = append(s.total.Temperatures, t*s.unit)

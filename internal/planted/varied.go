@@ -17,6 +17,8 @@ type varied struct {
 	// out is the rate between clusters, and usual that which the others lean on.
 	out, usual float64
 	fee        float64
+	// nodes holds the vertices, once they are to move.
+	nodes []block
 }
 
 // block is a set of vertices: its inner weight, the sums of u and u², and its size.
@@ -30,10 +32,20 @@ func (b block) plus(c block, between, sign float64) block {
 
 func (b block) pairs() float64 { return max(float64(b.mass*b.mass)-b.squares, 0) / 2 }
 
-func (l *likelihood) blocks(f form, labels []int32, k int) []block {
+// join returns the blocks of k groups of the nodes of net.
+func join(net *network, nodes []block, group []int32, k int) []block {
 	blocks := make([]block, k)
+	for v, c := range group {
+		blocks[c] = blocks[c].plus(nodes[v], net.weightHome(group, v)/2, 1)
+	}
+	return blocks
+}
+
+// vertices returns a block for each vertex.
+func (l *likelihood) vertices(f form) []block {
+	blocks := make([]block, l.net.nodes())
 	for v, u := range l.net.mass[f] {
-		blocks[labels[v]] = blocks[labels[v]].plus(block{0, u, float64(u * u), 1}, l.net.weightHome(labels, v)/2, 1)
+		blocks[v] = block{0, u, float64(u * u), 1}
 	}
 	return blocks
 }
@@ -89,14 +101,10 @@ func (l *likelihood) variedLength(c *fit) float64 {
 	return length
 }
 
-// move gives each node, whose vertices are one of nodes, its best label. Labels
-// must be below the number of nodes.
+// move gives each node, whose vertices are one of nodes, its best label.
 func (m *varied) move(d *descent, net *network, nodes []block, labels []int32, passes int) {
 	k := compact(labels)
-	clusters, worth, t := make([]block, k), make([]float64, k), newTally(k)
-	for v, own := range labels {
-		clusters[own] = clusters[own].plus(nodes[v], net.weightHome(labels, v)/2, 1)
-	}
+	clusters, worth, t := join(net, nodes, labels, k), make([]float64, k), newTally(k)
 	for l, b := range clusters {
 		worth[l] = m.worth(b)
 	}
@@ -128,32 +136,39 @@ func (m *varied) move(d *descent, net *network, nodes []block, labels []int32, p
 	}
 }
 
-// merge joins groups of the vertices of net, which has all or some of the graph's
-// edges, for as long as that pays.
-func (m *varied) merge(d *descent, net *network, group []int32) []int32 {
+// merge joins groups of vertices for as long as that pays. Unless owner is nil,
+// only vertices with the same owner may join.
+func (m *varied) merge(d *descent, group, owner []int32) []int32 {
+	k := compact(group)
+	net, blocks := m.net.contract(group, k), join(m.net, m.nodes, group, k)
+	if owner != nil {
+		net = net.inside(lift(owner, group, k), singletons(k), singletons(k))
+	}
 	for {
-		k := compact(group)
-		labels := singletons(k)
-		m.move(d, net.contract(group, k), m.blocks(m.form, group, k), labels, enoughPasses)
-		if compact(labels) == k {
+		labels := singletons(len(blocks))
+		m.move(d, net, blocks, labels, enoughPasses)
+		if k = compact(labels); k == len(blocks) {
 			return group
 		}
-		group = project(labels, group)
+		net, blocks, group = net.contract(labels, k), join(net, blocks, labels, k), project(labels, group)
 	}
 }
 
 // split divides each cluster of c at its own density, where that pays.
 func (m *varied) split(d *descent, c *fit) []int32 {
-	clusters, inside := m.clusters(c), m.net.inside(c.labels)
-	scaled := *inside
+	clusters, scaled := m.clusters(c), *m.net
 	scaled.mass[corrected] = make([]float64, len(c.labels))
 	for v, u := range m.net.mass[m.form] {
 		scaled.mass[corrected][v] = u * math.Sqrt(m.rate(clusters[c.labels[v]]))
 	}
-	parts := m.merge(d, inside, d.agglomerate(&scaled, objective{form: corrected, resolution: 1}))
+	parts, _ := d.parts(&scaled, c.labels, objective{form: corrected, resolution: 1})
+	if d.halted() {
+		return parts
+	}
+	parts = m.merge(d, parts, c.labels)
 	k := compact(parts)
 	gain, owner := make([]float64, c.k), lift(c.labels, parts, k)
-	for part, b := range m.blocks(m.form, parts, k) {
+	for part, b := range join(m.net, m.nodes, parts, k) {
 		gain[owner[part]] += m.worth(b)
 	}
 	for l, b := range clusters {
@@ -177,13 +192,18 @@ func (g *goal) vary(d *descent, c *fit) *fit {
 	}
 	for range 8 {
 		m := g.newVaried(c)
-		labels := m.merge(d, g.net, m.split(d, c))
-		m.move(d, g.net, g.blocks(m.form, singletons(len(labels)), len(labels)), labels, 4)
+		m.nodes = g.vertices(m.form)
+		labels := m.split(d, c)
+		if d.halted() {
+			break
+		}
+		labels = m.merge(d, labels, nil)
+		m.move(d, g.net, m.nodes, labels, 4)
 		if 10*compact(labels) < 9*g.k {
 			// The user wants more clusters than this model finds.
 			break
 		}
-		next := g.fit(labels, g.energy(c))
+		next := g.fit(d, labels, g.energy(c))
 		gain := length - g.variedLength(next)
 		if gain > 0 {
 			c, length = next, length-gain
