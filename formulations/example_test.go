@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"log"
 
+	"gonum.org/v1/gonum/graph/graphs/gen"
+	"gonum.org/v1/gonum/graph/simple"
+
 	"github.com/lehr-solver/lehr/backends/cpu"
 	"github.com/lehr-solver/lehr/formulations"
 	"github.com/lehr-solver/lehr/graph"
@@ -29,4 +32,26 @@ func ExampleCluster() {
 	// Output:
 	// kmedoids finds 5 of 5 clusters exactly
 	// qp finds 5 of 5 clusters exactly
+}
+
+// Any gonum graph can be clustered, without saying into how many clusters.
+func Example_gonum() {
+	cliques := simple.NewUndirectedGraph()
+	gen.Complete(cliques, gen.IDRange{First: 10, Last: 14})
+	gen.Complete(cliques, gen.IDRange{First: 20, Last: 24})
+	cliques.SetEdge(simple.Edge{F: simple.Node(14), T: simple.Node(20)})
+
+	g, ids, err := graph.FromGonum(cliques)
+	if err != nil {
+		log.Fatal(err)
+	}
+	found, err := formulations.Cluster(context.Background(), cpu.New(), g, formulations.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(ids)
+	fmt.Println(found.Labels)
+	// Output:
+	// [10 11 12 13 14 20 21 22 23 24]
+	// [0 0 0 0 0 1 1 1 1 1]
 }
