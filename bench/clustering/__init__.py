@@ -1,0 +1,1 @@
+"""Measures Lehr's clustering beside Leiden, Infomap, PLM and FasterPAM."""
