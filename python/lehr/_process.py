@@ -14,7 +14,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Sequence
-from typing import cast
+from typing import Any, cast
 
 from ._binary import BINARY
 from ._errors import LehrError
@@ -40,17 +40,22 @@ class Process:
         self.environment = environment
         self.abandoned = False
         # Ctrl-C at the terminal is for Python to act on, so the process is kept from it.
-        flags = 0
+        apart: dict[str, Any]
         if sys.platform == "win32":
             flags = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
+            apart = {"creationflags": flags}
+        elif sys.version_info >= (3, 11):
+            # Unlike a session, a group keeps Python's share of the processor.
+            apart = {"process_group": 0}
+        else:
+            apart = {"start_new_session": True}
         try:
             self.child = subprocess.Popen(
                 [BINARY, "serve-python"],
                 bufsize=0,  # A buffer has a lock and contents, and neither suits a fork.
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
-                start_new_session=True,
-                creationflags=flags,
+                **apart,
             )
         except OSError as error:
             raise LehrError(f"cannot start {BINARY}: {error.strerror}; reinstall lehr") from error
