@@ -2,6 +2,7 @@ package formulations
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/lehr-solver/lehr/graph"
@@ -92,7 +93,7 @@ func (s *stages) run(ctx context.Context, solver Solver, g *graph.Graph) (*Clust
 		opts.Params.TimeLimit = s.share(part)
 		c, err = searchPlanted(ctx, solver, g, opts.plantedOptions())
 	}
-	if c == nil && chosen != nil && ctx.Err() != nil {
+	if c == nil && chosen != nil && errors.Is(err, ctx.Err()) {
 		s.cut = model.StopCancelled
 		return s.account(chosen), nil
 	}

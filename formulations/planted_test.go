@@ -290,7 +290,7 @@ func TestOneTimeLimitCoversAllSolves(t *testing.T) {
 }
 
 func TestModestSolversAreAskedOnlyWhatTheyCan(t *testing.T) {
-	b := ringOfCliques(4, 5)
+	b := ringOfCliques(4, 6)
 	for name, run := range map[string]func(watched) (*Clustering, error){
 		"declared": func(w watched) (*Clustering, error) { return Cluster(t.Context(), w, b.Graph, Options{}) },
 		"hidden": func(w watched) (*Clustering, error) {
