@@ -82,8 +82,8 @@ cross: ## compile the code and its tests for arm64, macOS and Windows
 paper: build ## print our figures beside the paper's tables
 	$(GO) run ./bench/paper $(ARGS)
 
-clean: ## remove bin/ and .cache/
-	rm -rf bin .cache
+clean: ## remove what was built, and .cache/
+	rm -rf bin dist python/lehr/bin .cache
 
 $(TOOLS)/golangci-lint: PACKAGE := github.com/golangci/golangci-lint/v2/cmd/golangci-lint
 $(TOOLS)/protoc-gen-go: PACKAGE := google.golang.org/protobuf/cmd/protoc-gen-go

@@ -79,8 +79,9 @@ func (t *pythonSolve) run(ctx context.Context, s *search, arrays pipe.Message, r
 		}
 	}
 	reply.Result, reply.arrays, reply.Info = len(solutions), pipe.Message{states}, pythonInfo(s, found, failure)
-	if temperatures := found.Temperatures; len(temperatures) > 0 && temperatures[0] > 0 {
-		reply.Info["beta_range"] = []float64{1 / temperatures[len(temperatures)-1], 1 / temperatures[0]}
+	// JSON has no infinity, which the inverse of a smaller temperature could be.
+	if used := found.Temperatures; len(used) > 0 && slices.Min(used) > 1e-300 {
+		reply.Info["beta_range"] = []float64{1 / slices.Max(used), 1 / slices.Min(used)}
 	}
 	return failure
 }
