@@ -87,6 +87,7 @@ func (t *Team) await(ready func() bool) {
 				return
 			}
 		}
+		yieldCore()
 	}
 	t.mu.Lock()
 	defer t.mu.Unlock()
