@@ -16,6 +16,7 @@ import (
 
 	"github.com/lehr-solver/lehr/backends/cpu"
 	"github.com/lehr-solver/lehr/host"
+	"github.com/lehr-solver/lehr/internal/memory"
 	"github.com/lehr-solver/lehr/internal/problemfile"
 	"github.com/lehr-solver/lehr/model"
 	"github.com/lehr-solver/lehr/plugins"
@@ -50,6 +51,8 @@ type answer struct {
 }
 
 func main() {
+	// As in the lehr command, which is also the plugin that users run.
+	defer memory.TuneCollector()()
 	if len(os.Args) == 2 && os.Args[1] == serveArgument {
 		plugins.Serve(cpu.New())
 		return

@@ -17,6 +17,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lehr-solver/lehr/host"
+	"github.com/lehr-solver/lehr/internal/memory"
 	"github.com/lehr-solver/lehr/internal/textfile"
 	"github.com/lehr-solver/lehr/internal/version"
 	"github.com/lehr-solver/lehr/model"
@@ -47,7 +48,7 @@ type app struct {
 
 // Main runs the command on the process's arguments and returns its exit status.
 func Main() int {
-	defer tuneCollector()()
+	defer memory.TuneCollector()()
 	a := &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr, started: time.Now()}
 	if name, ok := servedBackend(os.Args[1:]); ok {
 		return a.report(serve(name))

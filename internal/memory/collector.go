@@ -1,4 +1,4 @@
-package cli
+package memory
 
 import (
 	"os"
@@ -6,12 +6,12 @@ import (
 	"runtime/debug"
 )
 
-// tuneCollector suits the garbage collector to heaps of a few huge arrays
+// TuneCollector suits the garbage collector to heaps of a few huge arrays
 // without pointers. Collecting those costs next to nothing, so it happens early
 // and keeps the peak low. The ballast, which is never touched and so takes no
 // memory, keeps small heaps from being collected all the time. It lasts until
 // the returned function is called.
-func tuneCollector() (release func()) {
+func TuneCollector() (release func()) {
 	if os.Getenv("GOGC") != "" {
 		return func() {}
 	}
