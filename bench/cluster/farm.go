@@ -19,6 +19,7 @@ type farm struct {
 	bin, folder, url string
 	server           *clustertest.Process
 	workers          []*clustertest.Process
+	drawn            uint64
 }
 
 func (f *farm) open() (err error) {
@@ -57,9 +58,10 @@ func (f *farm) grow(n int) error {
 	return nil
 }
 
-// maxCut writes a random instance with weights of 1 and -1, in the format of Gset.
+// maxCut writes a new random instance with weights of 1 and -1, in the format of Gset.
 func (f *farm) maxCut(vertices, edges int) (string, error) {
-	rng, text := rand.New(rand.NewPCG(1, 2)), fmt.Appendln(nil, vertices, edges)
+	f.drawn++
+	rng, text := rand.New(rand.NewPCG(1, f.drawn)), fmt.Appendln(nil, vertices, edges)
 	for k := range edges {
 		// Each pass over the vertices has offsets of its own, so no edge repeats.
 		i, width := k%vertices, vertices/2/(edges/vertices+1)
@@ -100,13 +102,18 @@ func (f *farm) solve(backend, file string, flags ...string) (run, error) {
 // processor.
 type cost struct{ wall, cpu, server time.Duration }
 
-func (f *farm) repeat(times int, backend, file string, flags ...string) (cost, error) {
+// repeat solves a new problem each time, so that no worker has it cached.
+func (f *farm) repeat(times int, backend string, vertices, edges int, flags ...string) (cost, error) {
 	before, err := f.serverTime()
 	if err != nil {
 		return cost{}, err
 	}
 	var walls, cpus []time.Duration
 	for range times {
+		file, err := f.maxCut(vertices, edges)
+		if err != nil {
+			return cost{}, err
+		}
 		r, err := f.solve(backend, file, flags...)
 		if err != nil {
 			return cost{}, err

@@ -48,21 +48,17 @@ func speedup(f *farm) error {
 }
 
 // overhead sets the whole command beside the same on the cpu backend, for a search
-// of one sweep. The workers have the problem cached after the first run.
+// of one sweep.
 func overhead(f *farm) error {
 	if err := f.grow(2); err != nil {
 		return err
 	}
-	for _, c := range []struct{ vertices, edges, times int }{{2000, 20_000, 21}, {100_000, 1_000_000, 5}} {
-		file, err := f.maxCut(c.vertices, c.edges)
+	for _, c := range []struct{ vertices, edges, times int }{{2000, 20_000, 21}, {20_000, 200_000, 9}, {100_000, 1_000_000, 5}} {
+		local, err := f.repeat(c.times, "cpu", c.vertices, c.edges, "--sweeps", "1")
 		if err != nil {
 			return err
 		}
-		local, err := f.repeat(c.times, "cpu", file, "--sweeps", "1")
-		if err != nil {
-			return err
-		}
-		remote, err := f.repeat(c.times, "nats", file, "--sweeps", "1")
+		remote, err := f.repeat(c.times, "nats", c.vertices, c.edges, "--sweeps", "1")
 		if err != nil {
 			return err
 		}
@@ -75,22 +71,18 @@ func overhead(f *farm) error {
 
 // coordinator finds what each further worker costs the two processes that all of
 // them share: once for a solve, and for each second that it lasts.
-func coordinator(f *farm) error {
-	const many, seconds = 50, 5
-	file, err := f.maxCut(500, 2000)
-	if err != nil {
-		return err
-	}
+func coordinator(f *farm) (err error) {
+	const many, seconds, vertices, edges = 50, 5, 500, 2000
 	var short, long [2]cost
 	for k, n := range []int{1, many} {
 		if err := f.grow(n); err != nil {
 			return err
 		}
 		flags := []string{"--ladders", fmt.Sprint(n), "--option", fmt.Sprint("workers=", n)}
-		if short[k], err = f.repeat(21, "nats", file, append(flags, "--sweeps", "1")...); err != nil {
+		if short[k], err = f.repeat(21, "nats", vertices, edges, append(flags, "--sweeps", "1")...); err != nil {
 			return err
 		}
-		if long[k], err = f.repeat(1, "nats", file, append(flags, "--time-limit", fmt.Sprint(seconds))...); err != nil {
+		if long[k], err = f.repeat(1, "nats", vertices, edges, append(flags, "--time-limit", fmt.Sprint(seconds))...); err != nil {
 			return err
 		}
 		fmt.Printf("%d workers, one sweep: %.0f ms; processor time: coordinator %.1f ms, server %.1f ms\n",

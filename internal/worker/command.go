@@ -92,8 +92,8 @@ func (c *command) register(cmd *cobra.Command) {
 }
 
 func (c *command) check(cmd *cobra.Command) error {
-	given, mistake := cmd.Flags().Changed, ""
-	switch {
+	var mistake string
+	switch given := cmd.Flags().Changed; {
 	case c.slots < 0 || c.slots > 1024 || c.slots == 0 && !c.serve:
 		mistake = "--slots must be from 1 to 1024, or 0 with --serve"
 	case c.claim < 100*time.Millisecond || c.claim > time.Hour:
