@@ -69,7 +69,10 @@ func TestTokenAndTLS(t *testing.T) {
 	at := strings.TrimPrefix(embedded.URL, "tls://")
 
 	check(t, s.try(map[string]string{"token": secret}))
-	check(t, s.try(map[string]string{"token-file": tempFile(t, "token", []byte("\ufeff"+secret+"\r\n"))}))
+	home := filepath.Dir(tempFile(t, "token", []byte("\ufeff"+secret+"\r\n")))
+	t.Setenv("HOME", home)
+	t.Setenv("USERPROFILE", home)
+	check(t, s.try(map[string]string{"token-file": "~/token"}))
 	check(t, s.try(map[string]string{"url": "tls://" + secret + "@" + at}))
 	for _, c := range []struct {
 		option, value string

@@ -170,6 +170,9 @@ func TestProcessesSurvive(t *testing.T) {
 			link := f.connect()
 			stream := must(link.JS.Stream(f.t.Context(), link.Queue(version.Release).Stream))
 			task := must(stream.GetMsg(f.t.Context(), 1))
+			if strings.Contains(string(task.Data), secret) {
+				f.t.Error("a task gives away a secret")
+			}
 			must(link.JS.Publish(f.t.Context(), task.Subject+"0", task.Data))
 			f.await(f.hireGated(), "started at ladder 0")
 		},

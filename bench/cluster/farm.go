@@ -77,7 +77,6 @@ type run struct {
 	// cpu covers the command and its backend, which for nats is the coordinator.
 	wall, cpu  time.Duration
 	Sweeps     int64
-	Ladders    int
 	Assignment []int8
 }
 

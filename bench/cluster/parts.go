@@ -16,7 +16,8 @@ func verdict(met bool) string {
 
 func ms(d time.Duration) float64 { return d.Seconds() * 1e3 }
 
-// speedup runs the same two ladders on one worker and on two.
+// speedup gives two workers the sweeps that one ran in 10 s. Two threads of the cpu
+// backend show what the machine allows.
 func speedup(f *farm) error {
 	file, err := f.maxCut(2000, 20_000)
 	if err != nil {
@@ -25,25 +26,28 @@ func speedup(f *farm) error {
 	if err := f.grow(1); err != nil {
 		return err
 	}
-	probe, err := f.solve("nats", file, "--ladders", "2", "--time-limit", "2s")
+	one, err := f.solve("nats", file, "--ladders", "2", "--time-limit", "10s")
 	if err != nil {
 		return err
 	}
-	var runs [2]run
-	for k := range runs {
-		if err := f.grow(k + 1); err != nil {
-			return err
-		}
-		if runs[k], err = f.solve("nats", file, "--ladders", "2", "--sweeps", fmt.Sprint(5*probe.Sweeps)); err != nil {
-			return err
-		}
+	if err := f.grow(2); err != nil {
+		return err
 	}
-	if !slices.Equal(runs[0].Assignment, runs[1].Assignment) {
-		return errors.New("one worker and two gave different answers")
+	job := []string{"--ladders", "2", "--sweeps", fmt.Sprint(one.Sweeps)}
+	two, err := f.solve("nats", file, job...)
+	if err != nil {
+		return err
 	}
-	ratio := runs[0].wall.Seconds() / runs[1].wall.Seconds()
-	fmt.Printf("%d sweeps: one worker %.2f s, two workers %.2f s: %.2f times as fast (target 1.8: %s)\n",
-		runs[0].Sweeps, runs[0].wall.Seconds(), runs[1].wall.Seconds(), ratio, verdict(ratio >= 1.8))
+	local, err := f.solve("cpu", file, append(job, "--threads", "2")...)
+	if err != nil {
+		return err
+	}
+	if !slices.Equal(one.Assignment, two.Assignment) || !slices.Equal(one.Assignment, local.Assignment) {
+		return errors.New("the answers differ")
+	}
+	ratio := one.wall.Seconds() / two.wall.Seconds()
+	fmt.Printf("%d sweeps: one worker %.2f s, two workers %.2f s: %.2f times as fast (target 1.8: %s); two threads of cpu %.2f s\n",
+		one.Sweeps, one.wall.Seconds(), two.wall.Seconds(), ratio, verdict(ratio >= 1.8), local.wall.Seconds())
 	return nil
 }
 

@@ -1,5 +1,5 @@
 // Command lehr-worker is what `lehr worker` runs; see docs/cluster.md. It is a
-// program of its own because the NATS server in it would slow every start of lehr.
+// program of its own so that lehr does not carry a NATS server.
 package main
 
 import (

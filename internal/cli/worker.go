@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 )
 
-// workerProgram holds the NATS client and server, which lehr starts faster without.
+// workerProgram holds the NATS client and server, which most users of lehr never need.
 const workerProgram = "lehr-worker"
 
 func newWorkerCommand() *cobra.Command {

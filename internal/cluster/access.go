@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/url"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -43,11 +44,12 @@ type Access struct {
 // NewAccess reads the AccessOptions, and the environment for those that are not
 // given. There is no default server.
 func NewAccess(options map[string]string) (Access, error) {
+	file := func(option string) string { return fromHome(options[option]) }
 	a := Access{
-		URL: cmp.Or(options["url"], os.Getenv(URLVariable)), Token: options["token"], Creds: options["creds"],
-		CA: options["tls-ca"], Cert: options["tls-cert"], Key: options["tls-key"],
+		URL: cmp.Or(options["url"], os.Getenv(URLVariable)), Token: options["token"], Creds: file("creds"),
+		CA: file("tls-ca"), Cert: file("tls-cert"), Key: file("tls-key"),
 	}
-	if path := options["token-file"]; path != "" {
+	if path := file("token-file"); path != "" {
 		data, err := os.ReadFile(path)
 		if err != nil {
 			return a, unreadable("token-file", err)
@@ -59,7 +61,7 @@ func NewAccess(options map[string]string) (Access, error) {
 	}
 	a.Token = cmp.Or(a.Token, strings.TrimSpace(os.Getenv(TokenVariable)))
 	for _, name := range []string{"creds", "tls-ca", "tls-cert", "tls-key"} {
-		if path := options[name]; path != "" {
+		if path := file(name); path != "" {
 			if _, err := os.ReadFile(path); err != nil {
 				return a, unreadable(name, err)
 			}
@@ -69,6 +71,16 @@ func NewAccess(options map[string]string) (Access, error) {
 		return a, fmt.Errorf("%w: give tls-cert and tls-key together", model.ErrInvalid)
 	}
 	return a, nil
+}
+
+// fromHome expands ~/, which no shell has done in a file or after KEY=.
+func fromHome(path string) string {
+	if rest, ok := strings.CutPrefix(path, "~/"); ok {
+		if home, err := os.UserHomeDir(); err == nil {
+			return filepath.Join(home, rest)
+		}
+	}
+	return path
 }
 
 // unreadable leaves out the path, where a secret may have been put by mistake.
