@@ -272,6 +272,20 @@ func TestSweepsReplayAnyRun(t *testing.T) {
 	}
 }
 
+func TestASolveWithoutACountLeavesNoneToReplay(t *testing.T) {
+	solves := 0
+	c, err := Cluster(t.Context(), solverFunc(func(p *model.Problem, params model.Params) (*model.Result, error) {
+		result, err := cpu.New().Solve(t.Context(), p, params, nil)
+		if solves++; solves == 2 && err == nil {
+			result.Stop, result.Sweeps = model.StopTime, 0
+		}
+		return result, err
+	}), ringOfCliques(6, 5).Graph, Options{})
+	if err != nil || c.Result.Stop != model.StopTime || c.Result.Sweeps != 0 {
+		t.Errorf("got %+v, %v", c, err)
+	}
+}
+
 func TestOneTimeLimitCoversAllSolves(t *testing.T) {
 	b := equalClusters(4, 20, 0.8, 0.05)
 	for _, limit := range []time.Duration{1, 200 * time.Millisecond} {

@@ -158,7 +158,9 @@ func (s *search) solve(ctx context.Context, r *request) [][]int32 {
 	case s.opts.Params.Sweeps > 0 && s.total.Sweeps >= s.opts.Params.Sweeps:
 		s.stop(model.StopSweeps)
 	case result.Stop == model.StopCancelled, result.Stop == model.StopTime && can.sweeps:
-		s.stop(result.Stop)
+		if s.stop(result.Stop); result.Sweeps == 0 {
+			s.total.Sweeps = 0 // No count replays this solve, so none replays the search.
+		}
 	case s.opts.Params.Sweeps > 0 && result.Sweeps == 0 && s.deadline.IsZero():
 		s.stop(result.Stop) // Sweeps that are not reported would never add up.
 	}
