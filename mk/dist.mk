@@ -20,7 +20,7 @@ dist: lint-modules lint-breaking $(GORELEASER) $(VENV)/installed ## build every 
 	done
 	GOFLAGS="$(DIST_GOFLAGS)" RELEASE=$(RELEASE) $(GORELEASER) release --snapshot --clean
 	cp $(STAGE)/*.whl dist/
-	rm -rf dist/lehr_*/ dist/*.json dist/config.yaml
+	rm -rf dist/*/ dist/*.json dist/config.yaml
 	LEHR_DIST="$(CURDIR)/dist" $(PYTEST) tools/install -k 'archive or wheel'
 
 # Its hundreds of modules stay out of tools/go.mod, and compile sooner unoptimised.
