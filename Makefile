@@ -71,12 +71,12 @@ generate: $(GENERATORS) ## regenerate the assembly and the protocol code
 	@export PATH="$(TOOLS):$(VENV)/bin:$$PATH"; $(call each,$(MODULES),$(GO) generate ./...)
 
 # `go list -export -test` compiles the tests without linking or running them.
+# Nothing is run, so optimising would only take time.
 cross: ## compile the code and its tests for arm64, macOS and Windows
 	@for platform in $(PLATFORMS); do \
 		echo "compiling for $$platform"; \
 		export CGO_ENABLED=0 GOOS=$${platform%/*} GOARCH=$${platform#*/}; \
-		$(GO) build ./...; \
-		$(GO) list -export -test ./... >/dev/null; \
+		$(GO) list -gcflags='all=-N -l -dwarf=false' -export -test ./... >/dev/null; \
 	done
 
 paper: build ## print our figures beside the paper's tables
