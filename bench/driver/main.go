@@ -50,17 +50,20 @@ type answer struct {
 	Error string
 }
 
-func main() {
+func main() { os.Exit(drive()) }
+
+func drive() (status int) {
 	// As in the lehr command, which is also the plugin that users run.
 	defer memory.TuneCollector()()
 	if len(os.Args) == 2 && os.Args[1] == serveArgument {
 		plugins.Serve(cpu.New())
-		return
+		return 0
 	}
 	if err := run(context.Background(), os.Stdin, os.Stdout); err != nil {
 		fmt.Fprintln(os.Stderr, "driver:", err)
-		os.Exit(1)
+		return 1
 	}
+	return 0
 }
 
 func run(ctx context.Context, in io.Reader, out io.Writer) error {

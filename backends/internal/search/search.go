@@ -36,7 +36,7 @@ type Job struct {
 	// Hottest bounds every temperature of the search.
 	Hottest walk.Temp
 	Threads int
-	// Team has a thread for each ladder, if there are that many. It is idle
+	// Team has up to a thread for each ladder. It is idle
 	// during Engine.Run.
 	Team *Team
 }
@@ -66,8 +66,10 @@ func (d Device) Solve(ctx context.Context, p *model.Problem, params model.Params
 	if err := s.prepare(ctx); err != nil {
 		return nil, err
 	}
-	s.Team = NewTeam(min(s.Threads, s.Shape.Ladders))
+	s.Team = NewTeam(1)
 	defer s.Team.Close()
+	s.epoch, s.watch.checked = s.epochAfter(epoch{number: -1}), math.MaxInt64
+	s.recruit()
 	s.calibrate()
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -130,7 +132,6 @@ func (s *search) calibrate() {
 		s.ladders = append(s.ladders, newLadder(s, l))
 	}
 	s.ladders[0].helper = probe
-	s.epoch, s.watch.checked = s.epochAfter(epoch{number: -1}), math.MaxInt64
 }
 
 // Reserve refuses a problem that needs more bytes than are free.
@@ -166,9 +167,9 @@ func (s *search) run(ctx context.Context) (model.Stop, error) {
 			s.pace.review = time.Since(began)
 			converged = s.converged()
 			s.epoch = s.epochAfter(s.epoch)
+			s.recruit()
 		}
 		s.record()
-		cancelled := ctx.Err() != nil
 		switch {
 		case s.reachedTarget():
 			return model.StopTarget, nil
@@ -176,8 +177,8 @@ func (s *search) run(ctx context.Context) (model.Stop, error) {
 			return model.StopSweeps, nil
 		case converged:
 			return model.StopConverged, nil
-		case cancelled:
-			return model.StopCancelled, nil
+		case ctx.Err() != nil:
+			return model.StopCancelled, nil //nolint:nilerr // A cancelled search still has its answer.
 		case s.outOfTime():
 			return model.StopTime, nil
 		}
@@ -223,6 +224,15 @@ func (s *search) stages(end int64, do func(from, to int64) error) error {
 		from = to
 	}
 	return nil
+}
+
+// recruit starts the other threads, unless the search may yet end before they
+// would be awake.
+func (s *search) recruit() {
+	const worthwhile = 100e3
+	if SweepCost(s.Model)*float64(s.Shape.Replicas)*float64(s.epoch.end) >= worthwhile || s.Shape.Ladders > 2 {
+		s.Team.grow(min(s.Threads, s.Shape.Ladders))
+	}
 }
 
 func (s *search) eachLadder(do func(*ladder) error) error {

@@ -27,9 +27,15 @@ type job struct {
 
 // NewTeam starts a team of the given size, which counts the caller.
 func NewTeam(size int) *Team {
-	t := &Team{size: size}
+	t := &Team{size: 1}
 	t.changed.L = &t.mu
-	for range size - 1 {
+	t.grow(size)
+	return t
+}
+
+// grow adds members between jobs.
+func (t *Team) grow(size int) {
+	for ; t.size < size; t.size++ {
 		t.members.Go(func() {
 			for last := (*job)(nil); ; t.work(last) {
 				t.await(func() bool { return t.current.Load() != last })
@@ -39,7 +45,6 @@ func NewTeam(size int) *Team {
 			}
 		})
 	}
-	return t
 }
 
 // Each calls do for 0..n-1 and waits for all. Only one caller may use it at once.
