@@ -36,7 +36,7 @@ type Job struct {
 	// Hottest bounds every temperature of the search.
 	Hottest walk.Temp
 	Threads int
-	// Team has up to a thread for each ladder. It is idle
+	// Team has a thread for each ladder, if there are that many. It is idle
 	// during Engine.Run.
 	Team *Team
 }
@@ -66,10 +66,8 @@ func (d Device) Solve(ctx context.Context, p *model.Problem, params model.Params
 	if err := s.prepare(ctx); err != nil {
 		return nil, err
 	}
-	s.Team = NewTeam(1)
+	s.Team = NewTeam(min(s.Threads, s.Shape.Ladders))
 	defer s.Team.Close()
-	s.epoch, s.watch.checked = s.epochAfter(epoch{number: -1}), math.MaxInt64
-	s.recruit()
 	s.calibrate()
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -132,6 +130,7 @@ func (s *search) calibrate() {
 		s.ladders = append(s.ladders, newLadder(s, l))
 	}
 	s.ladders[0].helper = probe
+	s.epoch, s.watch.checked = s.epochAfter(epoch{number: -1}), math.MaxInt64
 }
 
 // Reserve refuses a problem that needs more bytes than are free.
@@ -167,7 +166,6 @@ func (s *search) run(ctx context.Context) (model.Stop, error) {
 			s.pace.review = time.Since(began)
 			converged = s.converged()
 			s.epoch = s.epochAfter(s.epoch)
-			s.recruit()
 		}
 		s.record()
 		switch {
@@ -224,15 +222,6 @@ func (s *search) stages(end int64, do func(from, to int64) error) error {
 		from = to
 	}
 	return nil
-}
-
-// recruit starts the other threads, unless the search may yet end before they
-// would be awake.
-func (s *search) recruit() {
-	const worthwhile = 100e3
-	if SweepCost(s.Model)*float64(s.Shape.Replicas)*float64(s.epoch.end) >= worthwhile || s.Shape.Ladders > 2 {
-		s.Team.grow(min(s.Threads, s.Shape.Ladders))
-	}
 }
 
 func (s *search) eachLadder(do func(*ladder) error) error {

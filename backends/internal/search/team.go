@@ -27,15 +27,9 @@ type job struct {
 
 // NewTeam starts a team of the given size, which counts the caller.
 func NewTeam(size int) *Team {
-	t := &Team{size: 1}
+	t := &Team{size: size}
 	t.changed.L = &t.mu
-	t.grow(size)
-	return t
-}
-
-// grow adds members between jobs.
-func (t *Team) grow(size int) {
-	for ; t.size < size; t.size++ {
+	for range size - 1 {
 		t.members.Go(func() {
 			for last := (*job)(nil); ; t.work(last) {
 				t.await(func() bool { return t.current.Load() != last })
@@ -45,6 +39,7 @@ func (t *Team) grow(size int) {
 			}
 		})
 	}
+	return t
 }
 
 // Each calls do for 0..n-1 and waits for all. Only one caller may use it at once.
