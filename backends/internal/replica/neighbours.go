@@ -1,8 +1,6 @@
 package replica
 
 import (
-	"math"
-
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 )
 
@@ -105,28 +103,58 @@ func (r *neighbours) Load(state []int32) {
 	}
 }
 
+// unbeaten is above every score, yet leaves room to subtract it from one.
+const unbeaten = 1 << 61
+
 func (r *neighbours) Sweep(key uint64, lane int, t walk.Temp) {
 	key = walk.Draw(key, int64(lane))
 	gumbel, bonus := walk.Gumbel, t.Bonus(r.m.LogK)
 	for i, own := range r.state {
 		r.gather(i)
 		word := walk.Draw(key, int64(i))
-		best, lowest := int32(walk.Below(word, r.m.K)), int64(math.MaxInt64)
+		best, lowest := int32(walk.Below(word, r.m.K)), int64(unbeaten)
 		if !r.isNear(own) && (r.isNear(best) || r.cost(i, best)-r.cost(i, own) > t.Times(walk.Exponential[walk.Top(word)])) {
 			best = own
 		}
 		if !r.isNear(best) {
 			lowest = r.cost(i, best) - t.Times(gumbel[walk.Index(word, int(best))]) - bonus
 		}
-		for _, l := range r.near {
-			if score := r.cost(i, l) - t.Times(gumbel[walk.Index(word, int(l))]); score < lowest || score == lowest && l < best {
-				best, lowest = l, score
-			}
-		}
+		best = r.choose(i, word, t, best, lowest)
 		if best != own {
 			r.relabel(i, best)
 		}
 	}
+}
+
+// choose returns the label around variable i that beats the given one, if any.
+// It is cost and the noise, unrolled into one loop that stays in registers.
+func (r *neighbours) choose(i int, word uint64, t walk.Temp, best int32, lowest int64) int32 {
+	m, labels, gumbel, shift := r.m, r.labels[1:], walk.Gumbel, r.m.Shift&63
+	if m.Linear != nil {
+		for _, l := range r.near {
+			labels[l].field += m.Linear[i*m.K+int(l)]
+		}
+	}
+	var u int64
+	if m.U != nil {
+		u = m.U[i]
+	}
+	pull, own := m.C*u, &labels[r.state[i]]
+	own.total -= u
+	for _, l := range r.near {
+		entry := &labels[l]
+		score := entry.field<<shift + pull*entry.total - t.Times(gumbel[walk.Index(word, int(l))])
+		// A lower label wins a tie, and neither test is worth a branch.
+		wins := (score - lowest + int64(l-best)>>63) >> 63
+		best, lowest = best^(best^l)&int32(wins), min(lowest, score)
+	}
+	own.total += u
+	if m.Linear != nil {
+		for _, l := range r.near {
+			labels[l].field -= m.Linear[i*m.K+int(l)]
+		}
+	}
+	return best
 }
 
 func (r *neighbours) Survey() {
