@@ -95,6 +95,8 @@ func (s *search) prepare(ctx context.Context) error {
 	if err := p.Validate(); err != nil {
 		return err
 	}
+	// The answers' true energies cost a few such passes over the problem.
+	s.pace.polish = 3 * time.Since(s.start)
 	if err := s.params.Validate(p); err != nil {
 		return err
 	}
@@ -125,7 +127,7 @@ func (s *search) calibrate() {
 	probe, began := replica.New(s.Model, s.level), time.Now()
 	s.scale = measure(s.Model, probe, s.params)
 	s.Hottest = walk.NewTemp(s.scale.hottest)
-	s.pace.polish = time.Since(began) * time.Duration((s.Shape.Ladders+s.Threads-1)/s.Threads)
+	s.pace.polish = (s.pace.polish + time.Since(began)) * time.Duration((s.Shape.Ladders+s.Threads-1)/s.Threads)
 	for l := range s.Shape.Ladders {
 		s.ladders = append(s.ladders, newLadder(s, l))
 	}
