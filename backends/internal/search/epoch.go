@@ -29,14 +29,18 @@ func (e epoch) stageEnd(sweep int64) int64 {
 func (s *search) epochAfter(last epoch) epoch {
 	e := epoch{number: last.number + 1, begin: last.end, longest: last.longest}
 	anneals, short := s.params.Schedule == model.Anneal, int64(max(s.Model.N/2, 256))
-	length := short
+	length, first := short, int64(16)
+	if s.Model.Encoding == model.OneHot {
+		// Its sweeps weigh every label, and so do more.
+		first = 8
+	}
 	switch {
 	case s.params.AnnealSweeps > 0:
 		length = s.params.AnnealSweeps
 	case last.shorts > 0:
 		e.shorts = last.shorts - 1
 	default:
-		length = max(2*last.longest, 16)
+		length = max(2*last.longest, first)
 		e.longest = length
 		if anneals {
 			e.shorts = length / (2 * short)
