@@ -53,3 +53,29 @@ func TestRowKernels(t *testing.T) {
 	checkRowOps[int32, int32](t)
 	checkRowOps[int64, int64](t)
 }
+
+// benchmarkRows takes the rows of a matrix of 2,016 variables in a scattered
+// order, as accepted moves do.
+func benchmarkRows[F, W Integer](b *testing.B) {
+	b.Helper()
+	const n = 2016
+	rng := rand.New(rand.NewPCG(1, 2))
+	rows, fields, masks := random[W](rng, n*n), make([]F, n), make([]uint32, n/32)
+	add, _ := RowOps[F, W](simd.Best())
+	atMost := AtMost[F, W](simd.Best())
+	b.Run("add", func(b *testing.B) {
+		for i := 0; b.Loop(); i = (i + 601) % n {
+			add(fields, rows[i*n:][:n])
+		}
+	})
+	b.Run("scan", func(b *testing.B) {
+		for i := 0; b.Loop(); i = (i + 601) % n {
+			atMost(masks, fields, rows[i*n:][:n], 0)
+		}
+	})
+}
+
+func BenchmarkRows(b *testing.B) {
+	b.Run("8 to 16 bits", benchmarkRows[int16, int8])
+	b.Run("16 to 32 bits", benchmarkRows[int32, int16])
+}
