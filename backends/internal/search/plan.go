@@ -35,7 +35,7 @@ func plan(m *walk.Model, params model.Params) (model.Schedule, walk.Shape) {
 	if schedule == model.Auto {
 		schedule = model.Anneal
 		// A whole ladder of a small problem is cheap, and holds every temperature
-		// at once. Elsewhere annealing gets there sooner: see docs/performance.md.
+		// at once. Elsewhere the sweeps are better spent on a few annealed replicas.
 		if m.Encoding != model.Binary && cost < 4000 && params.AnnealSweeps == 0 && !params.EveryReplica {
 			schedule = model.Exchange
 		}
