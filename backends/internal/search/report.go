@@ -50,14 +50,12 @@ func (s *search) report() {
 // closeTrace ends the trace at the true energy of the answer.
 func (s *search) closeTrace(energy float64) []model.TracePoint {
 	s.record()
-	trace := s.log.trace
-	last := trace[len(trace)-1]
+	n := len(s.log.trace) - 1
+	trace, last := s.log.trace[:n], s.log.trace[n]
 	last.Energy = energy
+	// Rounding may have put earlier estimates below the true energy.
 	for len(trace) > 0 && trace[len(trace)-1].Energy <= energy {
 		trace = trace[:len(trace)-1]
-	}
-	if n := len(trace); n == len(s.log.trace) {
-		trace = trace[:n-1]
 	}
 	return append(trace, last)
 }
