@@ -57,10 +57,14 @@ func (k Kind) value(rng *rand.Rand) float64 {
 	case "long":
 		return whole(1e11)
 	case "mixed":
-		return rng.NormFloat64() * math.Pow(10, float64(12*rng.IntN(2)-3))
+		return bell(rng) * math.Pow(10, float64(12*rng.IntN(2)-3))
 	}
-	return rng.NormFloat64()
+	return bell(rng)
 }
+
+// bell is nearly normal. Unlike NormFloat64 it takes no logarithm, so it has the
+// same bits on every machine.
+func bell(rng *rand.Rand) float64 { return 2 * (rng.Float64() + rng.Float64() + rng.Float64() - 1.5) }
 
 // Problem returns a member of the family with n variables. size is its K, unless
 // it is binary. Sparse problems have about three couplings for each variable,
@@ -77,7 +81,7 @@ func (k Kind) Problem(rng *rand.Rand, n, size int) *model.Problem {
 	for range linear {
 		p.Linear = append(p.Linear, k.value(rng))
 	}
-	for range n * (n - 1) / 2 {
+	for pair := 0; k.Storage != "sparse" && pair < n*(n-1)/2; pair++ {
 		switch k.Storage {
 		case "dense":
 			p.Dense = append(p.Dense, k.value(rng))
@@ -96,7 +100,7 @@ func (k Kind) Problem(rng *rand.Rand, n, size int) *model.Problem {
 		for range n {
 			u := float64(rng.IntN(5) - 1)
 			if k.Values == "real" {
-				u = rng.NormFloat64()
+				u = bell(rng)
 			}
 			p.RankOne.U = append(p.RankOne.U, u)
 		}
