@@ -3,9 +3,9 @@ package formulations
 import (
 	"context"
 
+	"github.com/lehr-solver/lehr/formulations/internal/planted"
 	"github.com/lehr-solver/lehr/graph"
 	"github.com/lehr-solver/lehr/internal/memory"
-	"github.com/lehr-solver/lehr/internal/planted"
 	"github.com/lehr-solver/lehr/model"
 )
 

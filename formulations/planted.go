@@ -5,8 +5,8 @@ import (
 	"errors"
 	"time"
 
+	"github.com/lehr-solver/lehr/formulations/internal/planted"
 	"github.com/lehr-solver/lehr/graph"
-	"github.com/lehr-solver/lehr/internal/planted"
 	"github.com/lehr-solver/lehr/model"
 )
 

@@ -15,7 +15,7 @@ import (
 	"github.com/lehr-solver/lehr/backends/cpu"
 	"github.com/lehr-solver/lehr/graph"
 	"github.com/lehr-solver/lehr/model"
-	"github.com/lehr-solver/lehr/plugins"
+	"github.com/lehr-solver/lehr/plugins/contract"
 )
 
 type fataler interface{ Fatal(...any) }
@@ -222,11 +222,11 @@ func TestConfidenceIsCalibrated(t *testing.T) {
 
 // watched is the cpu backend with a hook before each solve, and its own Info.
 type watched struct {
-	info   plugins.Info
+	info   contract.Info
 	before func(p *model.Problem, params *model.Params) error
 }
 
-func (w watched) Describe(context.Context) (plugins.Info, error) { return w.info, nil }
+func (w watched) Describe(context.Context) (contract.Info, error) { return w.info, nil }
 
 func (w watched) Solve(ctx context.Context, p *model.Problem, params model.Params, progress func(model.Progress)) (*model.Result, error) {
 	if err := errors.Join(w.info.Check(p, params), w.before(p, &params)); err != nil {

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+
+	"github.com/lehr-solver/lehr/internal/memory"
 )
 
 // PPM draws a graph from the planted partition model: clusters have the given
@@ -119,7 +121,7 @@ func plant(sizes []int, n int, seed uint64, blocks func(visit func(block))) (*Gr
 	})
 	room := expected + 6*math.Sqrt(expected)
 	what := fmt.Sprintf("%d vertices and about %.0f edges", n, expected)
-	if err := checkMemory(what, 44*float64(n)+20*room); err != nil {
+	if err := memory.Reserve(what, 44*float64(n)+20*room); err != nil {
 		return nil, nil, err
 	}
 

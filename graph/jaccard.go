@@ -9,6 +9,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"github.com/lehr-solver/lehr/internal/memory"
 	"github.com/lehr-solver/lehr/internal/simd"
 )
 
@@ -85,7 +86,7 @@ func (j *Jaccard) Fill() float64 {
 func (j *Jaccard) Distances(ctx context.Context) ([]float32, error) {
 	n := j.g.NumVertices()
 	m := slices.MinFunc(j.methods(), func(a, b method) int { return cmp.Compare(a.cost, b.cost) })
-	if err := checkMemory(fmt.Sprintf("the distances between %d vertices", n), 4*pairs(n)+m.bytes); err != nil {
+	if err := memory.Reserve(fmt.Sprintf("the distances between %d vertices", n), 4*pairs(n)+m.bytes); err != nil {
 		return nil, err
 	}
 	out := make([]float32, n*(n-1)/2)
@@ -164,7 +165,7 @@ func (j *Jaccard) countSimilar(ctx context.Context) ([]int, error) {
 	defer stop(nil)
 	check := func(count int64) error {
 		what := fmt.Sprintf("the similarities of %d or more pairs of vertices", count)
-		return checkMemory(what, pairBytes*float64(count)+j.scratchBytes())
+		return memory.Reserve(what, pairBytes*float64(count)+j.scratchBytes())
 	}
 	start := make([]int, len(j.strength)+1)
 	var total atomic.Int64

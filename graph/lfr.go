@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/lehr-solver/lehr/internal/fmath"
+	"github.com/lehr-solver/lehr/internal/memory"
 )
 
 // LFROptions describe a graph for [LFR]. There are no defaults.
@@ -35,7 +36,7 @@ func LFR(opts LFROptions, seed uint64) (*Graph, []int32, error) {
 		return nil, nil, err
 	}
 	n, edges := opts.Vertices, float64(opts.Vertices)*opts.MeanDegree/2
-	if err := checkMemory(fmt.Sprintf("%d vertices and about %.0f edges", n, edges), 80*float64(n)+72*edges); err != nil {
+	if err := memory.Reserve(fmt.Sprintf("%d vertices and about %.0f edges", n, edges), 80*float64(n)+72*edges); err != nil {
 		return nil, nil, err
 	}
 	rng := rand.New(rand.NewPCG(seed, 0x6c6672))

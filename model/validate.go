@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"github.com/lehr-solver/lehr/internal/memory"
 )
 
 var (
@@ -12,7 +14,7 @@ var (
 	ErrInvalid = errors.New("invalid input")
 	// ErrTooLarge is wrapped by errors about a problem that exceeds the memory
 	// or a stated limit of whatever was to hold it.
-	ErrTooLarge = errors.New("problem too large")
+	ErrTooLarge = memory.ErrTooLarge
 )
 
 // maxCoefficient leaves room to sum and square coefficients in float64.

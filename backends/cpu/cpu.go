@@ -15,7 +15,7 @@ import (
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/internal/simd"
 	"github.com/lehr-solver/lehr/model"
-	"github.com/lehr-solver/lehr/plugins"
+	"github.com/lehr-solver/lehr/plugins/contract"
 )
 
 // Backend solves problems in this process. It holds no state.
@@ -26,18 +26,18 @@ func New() *Backend { return &Backend{} }
 
 const isaOption = "isa"
 
-// Describe implements [plugins.Backend].
-func (*Backend) Describe(context.Context) (plugins.Info, error) {
+// Describe implements [contract.Backend].
+func (*Backend) Describe(context.Context) (contract.Info, error) {
 	info := search.Describe("cpu", fmt.Sprintf("%s, %s, %d threads", runtime.GOARCH, simd.Best(), runtime.GOMAXPROCS(0)))
-	isa := plugins.Option{Name: isaOption, Help: "instruction set; all give the same answers", Default: "auto", Values: []string{"auto"}}
+	isa := contract.Option{Name: isaOption, Help: "instruction set; all give the same answers", Default: "auto", Values: []string{"auto"}}
 	for level := simd.Scalar; level <= simd.Best(); level++ {
 		isa.Values = append(isa.Values, level.String())
 	}
-	info.Options = []plugins.Option{isa}
+	info.Options = []contract.Option{isa}
 	return info, nil
 }
 
-// Solve implements [plugins.Backend].
+// Solve implements [contract.Backend].
 func (*Backend) Solve(ctx context.Context, p *model.Problem, params model.Params, progress func(model.Progress)) (*model.Result, error) {
 	for key := range params.Options {
 		if key != isaOption {

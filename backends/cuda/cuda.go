@@ -22,7 +22,7 @@ import (
 	"github.com/lehr-solver/lehr/internal/memory"
 	"github.com/lehr-solver/lehr/internal/simd"
 	"github.com/lehr-solver/lehr/model"
-	"github.com/lehr-solver/lehr/plugins"
+	"github.com/lehr-solver/lehr/plugins/contract"
 )
 
 //go:embed kernels/kernels.ptx
@@ -46,13 +46,13 @@ type Backend struct {
 // New returns the backend. It does not yet touch the driver.
 func New() *Backend { return &Backend{} }
 
-func unavailable(err error) error { return fmt.Errorf("%w: %w", plugins.ErrUnavailable, err) }
+func unavailable(err error) error { return fmt.Errorf("%w: %w", contract.ErrUnavailable, err) }
 
-// Describe implements [plugins.Backend].
-func (b *Backend) Describe(context.Context) (plugins.Info, error) {
+// Describe implements [contract.Backend].
+func (b *Backend) Describe(context.Context) (contract.Info, error) {
 	devices, err := driver.Devices()
 	if err != nil {
-		return plugins.Info{}, unavailable(err)
+		return contract.Info{}, unavailable(err)
 	}
 	var names []string
 	for _, d := range devices {
@@ -62,18 +62,18 @@ func (b *Backend) Describe(context.Context) (plugins.Info, error) {
 	// first time limit.
 	if len(devices) == 1 || !slices.ContainsFunc(devices, usable) {
 		if _, err := b.open(devices[0]); err != nil {
-			return plugins.Info{}, err
+			return contract.Info{}, err
 		}
 	}
 	info := search.Describe("cuda", strings.Join(names, "; "))
-	info.Options = []plugins.Option{{
+	info.Options = []contract.Option{{
 		Name: devicesOption, Default: defaultDevices,
 		Help: `the GPUs that share the ladders: "all", or numbers such as "0,2"; every choice gives the same answers`,
 	}}
 	return info, nil
 }
 
-// Solve implements [plugins.Backend].
+// Solve implements [contract.Backend].
 func (b *Backend) Solve(ctx context.Context, p *model.Problem, params model.Params, progress func(model.Progress)) (*model.Result, error) {
 	for key := range params.Options {
 		if key != devicesOption {
@@ -89,7 +89,7 @@ func (b *Backend) Solve(ctx context.Context, p *model.Problem, params model.Para
 	}
 	open := func(job search.Job) (walk.Engine, error) { return newEngine(job, devices, b.open) }
 	result, err := search.Device{Level: simd.Best(), Open: open}.Solve(ctx, p, params, progress)
-	if e, ok := errors.AsType[*driver.Error](err); ok && e.OutOfMemory() && !errors.Is(err, plugins.ErrUnavailable) {
+	if e, ok := errors.AsType[*driver.Error](err); ok && e.OutOfMemory() && !errors.Is(err, contract.ErrUnavailable) {
 		err = fmt.Errorf("%w: %w", model.ErrTooLarge, err)
 	}
 	return result, err

@@ -18,9 +18,9 @@ import (
 	"github.com/nats-io/nkeys"
 
 	"github.com/lehr-solver/lehr/backends/cpu"
-	"github.com/lehr-solver/lehr/internal/cluster"
-	"github.com/lehr-solver/lehr/internal/clustertest"
-	"github.com/lehr-solver/lehr/internal/worker"
+	"github.com/lehr-solver/lehr/backends/nats/internal/pool"
+	"github.com/lehr-solver/lehr/backends/nats/worker"
+	"github.com/lehr-solver/lehr/internal/natstest"
 	"github.com/lehr-solver/lehr/model"
 	"github.com/lehr-solver/lehr/plugins"
 )
@@ -56,7 +56,7 @@ func certificate(t *testing.T) (cert, key string) {
 
 func TestTokenAndTLS(t *testing.T) {
 	cert, key := certificate(t)
-	embedded, err := worker.Serve("127.0.0.1:0", cluster.Access{Token: secret, Cert: cert, Key: key}, t.Logf)
+	embedded, err := worker.Serve("127.0.0.1:0", pool.Access{Token: secret, Cert: cert, Key: key}, t.Logf)
 	check(t, err)
 	t.Cleanup(embedded.Close)
 	own, err := embedded.Connect("test")
@@ -97,8 +97,8 @@ func TestTokenAndTLS(t *testing.T) {
 			t.Errorf("%q gives away a secret", err)
 		}
 	}
-	t.Setenv(cluster.URLVariable, embedded.URL)
-	t.Setenv(cluster.TokenVariable, secret)
+	t.Setenv(pool.URLVariable, embedded.URL)
+	t.Setenv(pool.TokenVariable, secret)
 	check(t, s.try(map[string]string{"url": ""}))
 }
 
@@ -127,7 +127,7 @@ func TestExistingServer(t *testing.T) {
 	check(t, err)
 	existing.Start()
 	t.Cleanup(existing.Shutdown)
-	if !existing.ReadyForConnections(clustertest.Patience) {
+	if !existing.ReadyForConnections(natstest.Patience) {
 		t.Fatal("the server did not start")
 	}
 

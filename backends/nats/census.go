@@ -10,7 +10,7 @@ import (
 
 	natsio "github.com/nats-io/nats.go"
 
-	"github.com/lehr-solver/lehr/internal/cluster"
+	"github.com/lehr-solver/lehr/backends/nats/internal/pool"
 	"github.com/lehr-solver/lehr/internal/version"
 	"github.com/lehr-solver/lehr/plugins"
 )
@@ -25,10 +25,10 @@ const (
 
 // census is who answered a roll call.
 type census struct {
-	workers []cluster.Member
+	workers []pool.Member
 	slots   int
 	// stranger is one of the workers of other releases.
-	stranger *cluster.Member
+	stranger *pool.Member
 	// claim is that of the queue, if there is one.
 	claim time.Duration
 }
@@ -72,7 +72,7 @@ func (j *job) shortage(c census) error {
 }
 
 // admit refuses a worker that would break the promise of lockstep.
-func (j *job) admit(w cluster.Member) error {
+func (j *job) admit(w pool.Member) error {
 	if w.Lockstep || j.replay == replayNever {
 		return nil
 	}
@@ -86,7 +86,7 @@ func (j *job) takeCensus(ctx context.Context) (c census, err error) {
 		return c, err
 	}
 	defer replies.Unsubscribe() //nolint:errcheck // It fails only once closed.
-	if err := j.link.PublishRequest(cluster.CensusSubject, replies.Subject, []byte(version.Release)); err != nil {
+	if err := j.link.PublishRequest(pool.CensusSubject, replies.Subject, []byte(version.Release)); err != nil {
 		return c, err
 	}
 	// The queue knows how many slots are idle or busy, so the census need not sit
@@ -104,7 +104,7 @@ func (j *job) takeCensus(ctx context.Context) (c census, err error) {
 		} else if err != nil {
 			return c, err
 		}
-		var w cluster.Member
+		var w pool.Member
 		if json.Unmarshal(reply.Data, &w) != nil {
 			continue
 		}

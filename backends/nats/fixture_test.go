@@ -16,10 +16,10 @@ import (
 	"github.com/lehr-solver/lehr/backends/cpu"
 	"github.com/lehr-solver/lehr/backends/internal/walktest"
 	"github.com/lehr-solver/lehr/backends/nats"
-	"github.com/lehr-solver/lehr/internal/cluster"
-	"github.com/lehr-solver/lehr/internal/clustertest"
+	"github.com/lehr-solver/lehr/backends/nats/internal/pool"
+	"github.com/lehr-solver/lehr/backends/nats/worker"
+	"github.com/lehr-solver/lehr/internal/natstest"
 	"github.com/lehr-solver/lehr/internal/version"
-	"github.com/lehr-solver/lehr/internal/worker"
 	"github.com/lehr-solver/lehr/model"
 	"github.com/lehr-solver/lehr/plugins"
 )
@@ -37,8 +37,8 @@ func TestMain(m *testing.M) {
 		return
 	}
 	// No test may reach the server of whoever runs it.
-	_ = os.Unsetenv(cluster.URLVariable)
-	_ = os.Unsetenv(cluster.TokenVariable)
+	_ = os.Unsetenv(pool.URLVariable)
+	_ = os.Unsetenv(pool.TokenVariable)
 	os.Exit(m.Run())
 }
 
@@ -80,7 +80,7 @@ func siteAt(t *testing.T, url string) *site {
 // newSite starts a server in this process, with cpu workers.
 func newSite(t *testing.T, workers int) *site {
 	t.Helper()
-	server, err := worker.Serve("127.0.0.1:0", cluster.Access{}, t.Logf)
+	server, err := worker.Serve("127.0.0.1:0", pool.Access{}, t.Logf)
 	check(t, err)
 	t.Cleanup(server.Close)
 	s := siteAt(t, server.URL)
@@ -90,9 +90,9 @@ func newSite(t *testing.T, workers int) *site {
 	return s
 }
 
-func (s *site) connect() *cluster.Link {
+func (s *site) connect() *pool.Link {
 	s.t.Helper()
-	access, err := cluster.NewAccess(s.options)
+	access, err := pool.NewAccess(s.options)
 	check(s.t, err)
 	link, err := access.Connect("test")
 	check(s.t, err)
@@ -101,12 +101,12 @@ func (s *site) connect() *cluster.Link {
 }
 
 // join starts a worker in this process, after adjust has seen it.
-func (s *site) join(backend plugins.Backend, adjust func(*cluster.Member)) {
+func (s *site) join(backend plugins.Backend, adjust func(*pool.Member)) {
 	s.t.Helper()
 	ready, done := make(chan struct{}), make(chan struct{})
 	w := &worker.Worker{
 		Link: s.connect(), Backend: backend, Claim: s.claim, Threads: 1,
-		Member: cluster.Member{Name: fmt.Sprint("w", s.joined), Release: version.Release, Backend: "test", Slots: 1, Lockstep: true},
+		Member: pool.Member{Name: fmt.Sprint("w", s.joined), Release: version.Release, Backend: "test", Slots: 1, Lockstep: true},
 		Log: func(format string, args ...any) {
 			s.t.Logf(format, args...)
 			if strings.HasPrefix(format, "ready") {
@@ -146,7 +146,7 @@ func (s *site) Solve(ctx context.Context, p *model.Problem, q model.Params, prog
 	options := maps.Clone(s.options)
 	maps.Copy(options, q.Options)
 	q.Options = options
-	ctx, cancel := context.WithTimeout(ctx, clustertest.Patience)
+	ctx, cancel := context.WithTimeout(ctx, natstest.Patience)
 	defer cancel()
 	return nats.New().Solve(ctx, p, q, progress)
 }
@@ -172,7 +172,7 @@ func (s *site) awaitEmpty() {
 func eventually(t *testing.T, what string, holds func() bool) {
 	t.Helper()
 	for began := time.Now(); !holds(); time.Sleep(20 * time.Millisecond) {
-		if time.Since(began) > clustertest.Patience {
+		if time.Since(began) > natstest.Patience {
 			t.Fatalf("still not true: %s", what)
 		}
 	}

@@ -7,7 +7,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/lehr-solver/lehr/internal/cluster"
+	"github.com/lehr-solver/lehr/backends/nats/internal/pool"
 	"github.com/lehr-solver/lehr/internal/version"
 	"github.com/lehr-solver/lehr/internal/wire"
 	"github.com/lehr-solver/lehr/model"
@@ -17,8 +17,8 @@ import (
 type job struct {
 	settings
 	name  string
-	link  *cluster.Link
-	queue cluster.Queue
+	link  *pool.Link
+	queue pool.Queue
 	// claim is how long a silent worker keeps its task.
 	claim time.Duration
 
@@ -27,8 +27,8 @@ type job struct {
 	progress func(model.Progress)
 	began    time.Time
 	// objects is what the bucket must hold, and template what all tasks share.
-	objects  map[cluster.Object][][]byte
-	template cluster.Task
+	objects  map[pool.Object][][]byte
+	template pool.Task
 
 	// changed wakes the goroutine of Solve after a report, which arrives on another.
 	changed chan struct{}
@@ -48,11 +48,11 @@ type job struct {
 	foreign bool
 }
 
-func newJob(link *cluster.Link, s settings, p *model.Problem, params model.Params, progress func(model.Progress), began time.Time) *job {
+func newJob(link *pool.Link, s settings, p *model.Problem, params model.Params, progress func(model.Progress), began time.Time) *job {
 	return &job{
 		settings: s, name: rand.Text()[:26], link: link, queue: link.Queue(version.Release), claim: time.Second,
 		problem: p, params: params, progress: progress, began: began,
-		objects: map[cluster.Object][][]byte{}, changed: make(chan struct{}, 1),
+		objects: map[pool.Object][][]byte{}, changed: make(chan struct{}, 1),
 	}
 }
 
@@ -62,7 +62,7 @@ func (j *job) open() error {
 	if err != nil {
 		return err
 	}
-	j.template = cluster.Task{Job: j.name, Problem: problem}
+	j.template = pool.Task{Job: j.name, Problem: problem}
 	if len(j.params.Initial) > 0 {
 		initial, err := j.addObject(&wire.Request{Params: model.Params{Initial: j.params.Initial}})
 		if err != nil {
@@ -70,13 +70,13 @@ func (j *job) open() error {
 		}
 		j.template.Initial = &initial
 	}
-	_, err = j.link.Subscribe(cluster.ReportSubject(j.name), j.receive)
+	_, err = j.link.Subscribe(pool.ReportSubject(j.name), j.receive)
 	return err
 }
 
-func (j *job) addObject(r *wire.Request) (cluster.Object, error) {
+func (j *job) addObject(r *wire.Request) (pool.Object, error) {
 	pieces, err := r.Pieces()
-	object := cluster.NewObject(pieces...)
+	object := pool.NewObject(pieces...)
 	j.objects[object] = pieces
 	return object, err
 }
@@ -92,7 +92,7 @@ func (j *job) post(ctx context.Context, tasks []*task) error {
 			return fmt.Errorf("storing the problem: %w", err)
 		}
 	}
-	items := make([]cluster.Task, len(tasks))
+	items := make([]pool.Task, len(tasks))
 	for k, t := range tasks {
 		items[k] = j.template
 		items[k].Number, items[k].Params = t.number, t.params
@@ -109,7 +109,7 @@ func (j *job) post(ctx context.Context, tasks []*task) error {
 func (j *job) close(ctx context.Context) {
 	ctx, cancel := j.link.Within(context.WithoutCancel(ctx), 500*time.Millisecond)
 	defer cancel()
-	_ = j.link.Publish(cluster.CallSubject(j.name), []byte("end"))
+	_ = j.link.Publish(pool.CallSubject(j.name), []byte("end"))
 	_ = j.queue.Remove(ctx, j.name)
 	_ = j.link.DeleteBucket(ctx, j.name)
 }

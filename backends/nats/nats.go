@@ -1,6 +1,6 @@
 // Package nats is Lehr's backend for many machines. It deals the ladders of a
 // search to the `lehr worker` processes of a NATS server, through JetStream, and
-// merges their answers. docs/cluster.md has its options and limits.
+// merges their answers. docs/pool.md has its options and limits.
 //
 // With a seed and a sweep budget the answer has the bits of the cpu backend,
 // whichever workers ran it. Without a budget the workers may stop at different
@@ -15,7 +15,7 @@ import (
 	"time"
 
 	"github.com/lehr-solver/lehr/backends/internal/search"
-	"github.com/lehr-solver/lehr/internal/cluster"
+	"github.com/lehr-solver/lehr/backends/nats/internal/pool"
 	"github.com/lehr-solver/lehr/model"
 	"github.com/lehr-solver/lehr/plugins"
 )
@@ -39,7 +39,7 @@ const defaultPatience = "30s"
 // Describe implements [plugins.Backend]. It reaches no server.
 func (*Backend) Describe(context.Context) (plugins.Info, error) {
 	info := search.Describe("nats", "the workers of a NATS server")
-	info.Options = append(cluster.AccessOptions(),
+	info.Options = append(pool.AccessOptions(),
 		plugins.Option{Name: "workers", Help: "wait for this many workers before starting"},
 		plugins.Option{Name: "patience", Help: "how long to wait for those, and for a lost server or lost workers to come back", Default: defaultPatience},
 		plugins.Option{
@@ -52,7 +52,7 @@ func (*Backend) Describe(context.Context) (plugins.Info, error) {
 
 // settings are the options of one solve.
 type settings struct {
-	access   cluster.Access
+	access   pool.Access
 	workers  int
 	patience time.Duration
 	replay   string
@@ -66,7 +66,7 @@ func parseOptions(options map[string]string) (s settings, err error) {
 	if s.patience, err = time.ParseDuration(cmp.Or(options["patience"], defaultPatience)); err != nil || s.patience <= 0 {
 		return s, fmt.Errorf("%w: option patience is %q; want a time such as 30s", model.ErrInvalid, options["patience"])
 	}
-	s.access, err = cluster.NewAccess(options)
+	s.access, err = pool.NewAccess(options)
 	return s, err
 }
 

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/lehr-solver/lehr/backends/cpu"
-	"github.com/lehr-solver/lehr/internal/cluster"
+	"github.com/lehr-solver/lehr/backends/nats/internal/pool"
 	"github.com/lehr-solver/lehr/internal/version"
 	"github.com/lehr-solver/lehr/internal/wire"
 	"github.com/lehr-solver/lehr/model"
@@ -19,7 +19,7 @@ import (
 
 func TestBudgetGivesTheLocalBits(t *testing.T) {
 	s := newSite(t, 2)
-	s.join(cpu.New(), func(m *cluster.Member) { m.Slots = 2 })
+	s.join(cpu.New(), func(m *pool.Member) { m.Slots = 2 })
 	budgets(7, func(p *model.Problem, q model.Params) { sameAsLocal(t, p, q, s.solve(p, q)) })
 	s.awaitEmpty()
 }
@@ -183,14 +183,14 @@ func TestMissingAndUnfitWorkers(t *testing.T) {
 	s := newSite(t, 0)
 	wantError(t, s.try(nil), plugins.ErrUnavailable, "no worker", "lehr worker")
 
-	s.join(cpu.New(), func(m *cluster.Member) { m.Release = "9.9.9" })
+	s.join(cpu.New(), func(m *pool.Member) { m.Release = "9.9.9" })
 	wantError(t, s.try(nil), plugins.ErrUnavailable, "release 9.9.9", "release "+version.Release)
 
 	s.join(cpu.New(), nil)
 	check(t, s.try(nil))
 	wantError(t, s.try(map[string]string{"workers": "2", "patience": "100ms"}), plugins.ErrUnavailable, "1 of 2 workers")
 
-	s.join(cpu.New(), func(m *cluster.Member) { m.Lockstep = false })
+	s.join(cpu.New(), func(m *pool.Member) { m.Lockstep = false })
 	wantError(t, s.try(nil), plugins.ErrUnavailable, "not in lockstep", "replay")
 	check(t, s.try(map[string]string{"replay": "never"}))
 }
@@ -226,23 +226,23 @@ func TestWorkersValidate(t *testing.T) {
 	s.join(solver(func(context.Context, *model.Problem, model.Params, func(model.Progress)) (*model.Result, error) {
 		t.Error("a bad task reached the backend")
 		return nil, model.ErrInvalid
-	}), func(m *cluster.Member) { m.Slots = 5 })
+	}), func(m *pool.Member) { m.Slots = 5 })
 	link, ctx, job := s.connect(), t.Context(), strings.Repeat("A", 26)
-	reports, err := link.SubscribeSync(cluster.ReportSubject(job))
+	reports, err := link.SubscribeSync(pool.ReportSubject(job))
 	check(t, err)
 	check(t, link.CreateBucket(ctx, job))
-	store := func(p *model.Problem, spoil int) cluster.Object {
+	store := func(p *model.Problem, spoil int) pool.Object {
 		pieces, err := (&wire.Request{Problem: p}).Pieces()
 		check(t, err)
 		pieces = pieces[:len(pieces)-spoil]
-		object := cluster.NewObject(pieces...)
+		object := pool.NewObject(pieces...)
 		check(t, link.Put(ctx, job, object, pieces...))
 		return object
 	}
-	stray, misnamed := glass(10), cluster.NewObject([]byte("one thing"))
+	stray, misnamed := glass(10), pool.NewObject([]byte("one thing"))
 	stray.Sparse.Add(0, 10, 1)
 	check(t, link.Put(ctx, job, misnamed, []byte("any other")))
-	check(t, link.Queue(version.Release).Add(ctx, []cluster.Task{
+	check(t, link.Queue(version.Release).Add(ctx, []pool.Task{
 		{Job: "misnamed"},
 		{Job: job, Number: 0, Problem: store(stray, 0)},
 		{Job: job, Number: 1, Problem: store(glass(10), 1)},
@@ -253,7 +253,7 @@ func TestWorkersValidate(t *testing.T) {
 		m, err := reports.NextMsg(time.Minute)
 		check(t, err)
 		check(t, m.Respond([]byte("{}")))
-		if report, _ := cluster.ParseReport(m.Data); report.Error != nil {
+		if report, _ := pool.ParseReport(m.Data); report.Error != nil {
 			wantError(t, report.Error, model.ErrInvalid, open[report.Task])
 			delete(open, report.Task)
 		}

@@ -15,10 +15,10 @@ import (
 	"time"
 
 	"github.com/lehr-solver/lehr/backends/cpu"
+	"github.com/lehr-solver/lehr/backends/nats/internal/pool"
 	"github.com/lehr-solver/lehr/conformance"
 	"github.com/lehr-solver/lehr/host"
-	"github.com/lehr-solver/lehr/internal/cluster"
-	"github.com/lehr-solver/lehr/internal/clustertest"
+	"github.com/lehr-solver/lehr/internal/natstest"
 	"github.com/lehr-solver/lehr/internal/version"
 	"github.com/lehr-solver/lehr/model"
 )
@@ -27,7 +27,7 @@ import (
 type farm struct {
 	*site
 	bin, gate string
-	server    *clustertest.Process
+	server    *natstest.Process
 }
 
 func newFarm(t *testing.T) *farm {
@@ -43,14 +43,14 @@ func newFarm(t *testing.T) *farm {
 }
 
 func (f *farm) command(args ...string) *exec.Cmd {
-	cmd := clustertest.Command(f.bin, args...)
-	cmd.Env = append(cmd.Env, cluster.TokenVariable+"="+secret, gateVariable+"="+f.gate, "TMPDIR="+filepath.Dir(f.gate))
+	cmd := natstest.Command(f.bin, args...)
+	cmd.Env = append(cmd.Env, pool.TokenVariable+"="+secret, gateVariable+"="+f.gate, "TMPDIR="+filepath.Dir(f.gate))
 	return cmd
 }
 
-func (f *farm) start(cmd *exec.Cmd) *clustertest.Process {
+func (f *farm) start(cmd *exec.Cmd) *natstest.Process {
 	f.t.Helper()
-	p, err := clustertest.Start(cmd)
+	p, err := natstest.Start(cmd)
 	check(f.t, err)
 	f.t.Cleanup(func() {
 		if p.Stop(); f.t.Failed() || strings.Contains(p.Log(), secret) {
@@ -60,7 +60,7 @@ func (f *farm) start(cmd *exec.Cmd) *clustertest.Process {
 	return p
 }
 
-func (f *farm) await(p *clustertest.Process, pattern string) {
+func (f *farm) await(p *natstest.Process, pattern string) {
 	f.t.Helper()
 	_, err := p.Await(pattern)
 	check(f.t, err)
@@ -75,7 +75,7 @@ func (f *farm) serve(listen string) {
 	}
 }
 
-func (f *farm) hire(backend string, env ...string) *clustertest.Process {
+func (f *farm) hire(backend string, env ...string) *natstest.Process {
 	f.t.Helper()
 	cmd := f.command("worker", "--url", f.options["url"], "--backend", backend, "--threads", "1", "--claim-timeout", f.claim.String())
 	cmd.Env = append(cmd.Env, env...)
@@ -85,13 +85,13 @@ func (f *farm) hire(backend string, env ...string) *clustertest.Process {
 	return p
 }
 
-func (f *farm) hireGated() *clustertest.Process { return f.hire(must(os.Executable())) }
+func (f *farm) hireGated() *natstest.Process { return f.hire(must(os.Executable())) }
 
 func (f *farm) openGate() { check(f.t, os.WriteFile(f.gate, nil, 0o600)) }
 
 // midSolve returns when each of the gated workers is at a share of one search.
 // finish returns its error, or holds its answer against the local one.
-func (f *farm) midSolve(workers ...*clustertest.Process) (finish func() error) {
+func (f *farm) midSolve(workers ...*natstest.Process) (finish func() error) {
 	f.t.Helper()
 	p, q := glass(100), model.Params{Seed: 9, Sweeps: 30, Ladders: 5, EveryReplica: true}
 	var result *model.Result
@@ -146,7 +146,7 @@ func TestProcessesMixCPUAndCUDA(t *testing.T) {
 		t.Skip("needs the emulated GPU: run `make test-cluster` on Linux")
 	}
 	f := newFarm(t)
-	workers := []*clustertest.Process{f.hire("cpu"), f.hire(plugin, "LD_LIBRARY_PATH="+emulator, "EMULATOR_DEVICES=1"), f.hire("cpu")}
+	workers := []*natstest.Process{f.hire("cpu"), f.hire(plugin, "LD_LIBRARY_PATH="+emulator, "EMULATOR_DEVICES=1"), f.hire("cpu")}
 	f.await(workers[1], "backend cuda")
 	budgets(11, func(p *model.Problem, q model.Params) { sameAsLocal(t, p, q, f.solve(p, q)) })
 	for _, w := range workers {
@@ -155,18 +155,18 @@ func TestProcessesMixCPUAndCUDA(t *testing.T) {
 }
 
 func TestProcessesSurvive(t *testing.T) {
-	for name, upset := range map[string]func(f *farm, victim *clustertest.Process){
-		"a killed worker": func(f *farm, victim *clustertest.Process) { check(f.t, victim.Kill()) },
-		"a frozen worker": func(f *farm, victim *clustertest.Process) {
+	for name, upset := range map[string]func(f *farm, victim *natstest.Process){
+		"a killed worker": func(f *farm, victim *natstest.Process) { check(f.t, victim.Kill()) },
+		"a frozen worker": func(f *farm, victim *natstest.Process) {
 			check(f.t, victim.Signal(syscall.SIGSTOP))
 			f.t.Cleanup(func() { check(f.t, victim.Signal(syscall.SIGCONT)) })
 		},
-		"a frozen worker that wakes": func(f *farm, victim *clustertest.Process) {
+		"a frozen worker that wakes": func(f *farm, victim *natstest.Process) {
 			check(f.t, victim.Signal(syscall.SIGSTOP))
 			f.await(f.hireGated(), "started at ladder")
 			check(f.t, victim.Signal(syscall.SIGCONT))
 		},
-		"a task delivered twice": func(f *farm, _ *clustertest.Process) {
+		"a task delivered twice": func(f *farm, _ *natstest.Process) {
 			link := f.connect()
 			stream := must(link.JS.Stream(f.t.Context(), link.Queue(version.Release).Stream))
 			task := must(stream.GetMsg(f.t.Context(), 1))
@@ -176,13 +176,13 @@ func TestProcessesSurvive(t *testing.T) {
 			must(link.JS.Publish(f.t.Context(), task.Subject+"0", task.Data))
 			f.await(f.hireGated(), "started at ladder 0")
 		},
-		"a restart of the server": func(f *farm, _ *clustertest.Process) { f.restart() },
-		"a restart of the server and a killed worker": func(f *farm, victim *clustertest.Process) {
+		"a restart of the server": func(f *farm, _ *natstest.Process) { f.restart() },
+		"a restart of the server and a killed worker": func(f *farm, victim *natstest.Process) {
 			check(f.t, victim.Kill())
 			f.restart()
 			f.await(f.hireGated(), `started at ladder .* \(fetched\)`)
 		},
-		"a worker that leaves at once": func(f *farm, victim *clustertest.Process) {
+		"a worker that leaves at once": func(f *farm, victim *natstest.Process) {
 			eventually(f.t, "the worker gives its task back", func() bool {
 				_ = victim.Signal(syscall.SIGTERM)
 				time.Sleep(300 * time.Millisecond)

@@ -12,7 +12,7 @@ import (
 	natsio "github.com/nats-io/nats.go"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/lehr-solver/lehr/internal/cluster"
+	"github.com/lehr-solver/lehr/backends/nats/internal/pool"
 	"github.com/lehr-solver/lehr/internal/wire"
 	pb "github.com/lehr-solver/lehr/internal/wire/backendv1"
 	"github.com/lehr-solver/lehr/model"
@@ -26,7 +26,7 @@ const (
 
 // receive replies to a report. The worker repeats one that gets no reply.
 func (j *job) receive(m *natsio.Msg) {
-	report, err := cluster.ParseReport(m.Data)
+	report, err := pool.ParseReport(m.Data)
 	switch {
 	case err != nil:
 		// Workers send an empty message to see whether the job is alive.
@@ -36,7 +36,7 @@ func (j *job) receive(m *natsio.Msg) {
 	default:
 		go func() {
 			ctx := context.Background()
-			if report.Body, err = cluster.Get(ctx, j.link, j.name, *report.Stored, io.ReadAll); err == nil {
+			if report.Body, err = pool.Get(ctx, j.link, j.name, *report.Stored, io.ReadAll); err == nil {
 				j.reply(m, report)
 				_ = j.link.Delete(ctx, j.name, *report.Stored) // Otherwise it goes with the bucket.
 			}
@@ -44,7 +44,7 @@ func (j *job) receive(m *natsio.Msg) {
 	}
 }
 
-func (j *job) reply(m *natsio.Msg, report cluster.Report) {
+func (j *job) reply(m *natsio.Msg, report pool.Report) {
 	order, urgent := j.take(report)
 	if data, err := json.Marshal(order); err == nil {
 		_ = m.Respond(data)
@@ -58,13 +58,13 @@ func (j *job) reply(m *natsio.Msg, report cluster.Report) {
 }
 
 // take acts on a report, and says whether the round needs a look at once.
-func (j *job) take(report cluster.Report) (order cluster.Order, urgent bool) {
+func (j *job) take(report pool.Report) (order pool.Order, urgent bool) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	r := j.round
 	t := r.find(report.Task)
 	if t == nil || t.done {
-		return cluster.Order{Stop: true}, false
+		return pool.Order{Stop: true}, false
 	}
 	hadBest := j.best != nil
 	if err := j.apply(r, t, report); err != nil && r.err == nil {
@@ -80,11 +80,11 @@ func (j *job) take(report cluster.Report) (order cluster.Order, urgent bool) {
 	return order, r.err != nil || t.done || !hadBest && j.best != nil
 }
 
-func (j *job) apply(r *round, t *task, report cluster.Report) (err error) {
+func (j *job) apply(r *round, t *task, report pool.Report) (err error) {
 	who := report.Worker.Name
 	t.heard = time.Now()
 	switch report.Kind {
-	case cluster.Claim:
+	case pool.Claim:
 		if r.stopped {
 			t.done = !t.running
 			return nil
@@ -94,21 +94,21 @@ func (j *job) apply(r *round, t *task, report cluster.Report) (err error) {
 			return errors.Join(fmt.Errorf("%d tries at the same ladders were all lost; see the logs of the workers", mostClaims), t.fault)
 		}
 		return j.admit(report.Worker)
-	case cluster.Beat:
+	case pool.Beat:
 		t.running = true
 		err = j.takeProgress(report.Body)
-	case cluster.Answer:
+	case pool.Answer:
 		// A worker is only stopped short of an answer by this round's order.
 		if t.done = len(report.Body) > 0 || r.stopped; len(report.Body) > 0 {
 			err = j.takeAnswer(t, report.Body)
 		}
-	case cluster.Failure, cluster.Setback:
+	case pool.Failure, pool.Setback:
 		if report.Error == nil {
 			return fmt.Errorf("worker %s failed without a reason", who)
 		}
 		t.running, t.heard, t.fault = false, time.Time{}, fmt.Errorf("worker %s: %w", who, report.Error)
 		// The next worker may have the memory or the device that this one lacks.
-		if report.Kind == cluster.Failure || errors.Is(t.fault, model.ErrTooLarge) {
+		if report.Kind == pool.Failure || errors.Is(t.fault, model.ErrTooLarge) {
 			t.failures++
 		}
 		if t.failures == mostFailures || errors.Is(t.fault, model.ErrInvalid) {

@@ -10,7 +10,7 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/lehr-solver/lehr/internal/cluster"
+	"github.com/lehr-solver/lehr/backends/nats/internal/pool"
 	"github.com/lehr-solver/lehr/internal/wire"
 	"github.com/lehr-solver/lehr/model"
 	"github.com/lehr-solver/lehr/plugins"
@@ -31,7 +31,7 @@ type round struct {
 	err     error
 }
 
-// task is the coordinator's record of a cluster.Task.
+// task is the coordinator's record of a pool.Task.
 type task struct {
 	number int
 	params model.Params
@@ -124,7 +124,7 @@ func (j *job) review(ctx context.Context, r *round) bool {
 	}
 	if !r.stopped && (reached || ctx.Err() != nil) {
 		r.stopped = true
-		_ = j.link.Publish(cluster.CallSubject(j.name), nil) // Their next reports would tell them too.
+		_ = j.link.Publish(pool.CallSubject(j.name), nil) // Their next reports would tell them too.
 	}
 	// A late answer is worth more than none, and every replica means all of them.
 	late := !r.deadline.IsZero() && now.After(r.deadline) && j.best != nil && !j.params.EveryReplica

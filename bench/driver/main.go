@@ -15,9 +15,9 @@ import (
 	"time"
 
 	"github.com/lehr-solver/lehr/backends/cpu"
+	"github.com/lehr-solver/lehr/formats/problemfile"
 	"github.com/lehr-solver/lehr/host"
 	"github.com/lehr-solver/lehr/internal/memory"
-	"github.com/lehr-solver/lehr/internal/problemfile"
 	"github.com/lehr-solver/lehr/model"
 	"github.com/lehr-solver/lehr/plugins"
 )

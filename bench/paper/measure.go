@@ -16,8 +16,8 @@ import (
 
 	"gonum.org/v1/gonum/graph/community"
 
+	"github.com/lehr-solver/lehr/formats/graphfile"
 	"github.com/lehr-solver/lehr/graph"
-	"github.com/lehr-solver/lehr/internal/graphfile"
 )
 
 type bench struct {

@@ -1,4 +1,4 @@
-// Command lehr-backend-nats serves the nats backend to lehr; see docs/cluster.md.
+// Command lehr-backend-nats serves the nats backend to lehr; see docs/pool.md.
 package main
 
 import (

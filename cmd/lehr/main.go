@@ -5,7 +5,7 @@ package main
 import (
 	"os"
 
-	"github.com/lehr-solver/lehr/internal/cli"
+	"github.com/lehr-solver/lehr/cmd/lehr/internal/cli"
 )
 
 func main() { os.Exit(cli.Main()) }

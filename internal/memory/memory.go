@@ -3,6 +3,7 @@
 package memory
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"runtime/metrics"
@@ -10,6 +11,27 @@ import (
 
 // unlimited stands for a limit that does not exist or cannot be read.
 const unlimited int64 = math.MaxInt
+
+// ErrTooLarge is model.ErrTooLarge.
+var ErrTooLarge = errors.New("problem too large")
+
+// Reserve refuses to let what, a plural, take more bytes than are available.
+// Sizes are float64, which cannot overflow.
+func Reserve(what string, bytes float64) error {
+	const (
+		// Asking the system costs more than a job of this size does.
+		alwaysFits = 16 << 20
+		// No heap grows beyond this, whatever the system says.
+		neverFits = 1 << 47
+	)
+	if bytes <= alwaysFits {
+		return nil
+	}
+	if room := min(Available(), neverFits); bytes > float64(room) {
+		return fmt.Errorf("%w: %s need about %s of memory, and %s is available", ErrTooLarge, what, Format(int64(min(bytes, 1<<62))), Format(room))
+	}
+	return nil
+}
 
 // Available returns the bytes that this process may allocate beyond what it
 // uses now: the least that the machine, its control groups and its resource

@@ -60,14 +60,10 @@ func isClean(text []byte) bool {
 }
 
 // CheckMemory returns an [*Error] if reading the named file needs more bytes
-// than the process may still take. Small needs are not worth the asking.
+// than the process may still take.
 func CheckMemory(name string, need int64) error {
-	if need < 64<<20 {
-		return nil
-	}
-	if left := memory.Available(); need > left {
-		return Errorf(name, 0, "is too large for memory: reading it needs about %s more, and %s is available",
-			memory.Format(need), memory.Format(left))
+	if err := memory.Reserve("its contents", float64(need)); err != nil {
+		return &Error{File: name, Err: err}
 	}
 	return nil
 }

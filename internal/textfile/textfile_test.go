@@ -119,7 +119,7 @@ func TestLargeFilesAreDecodedLikeSmallOnes(t *testing.T) {
 }
 
 func TestMemoryIsCheckedBeforeItIsTaken(t *testing.T) {
-	wantError(t, CheckMemory("f", 1<<62), "f: is too large for memory")
+	wantError(t, CheckMemory("f", 1<<62), "f: problem too large: its contents need about 4.61 EB of memory")
 	if err := CheckMemory("f", 64<<20); err != nil {
 		t.Error(err)
 	}

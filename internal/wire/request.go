@@ -23,8 +23,6 @@ const (
 	// inlineSize is the most data that is copied to share a message, so that a
 	// small problem takes only one.
 	inlineSize = 32 << 10
-	// smallProblem is allocated without asking how much memory there is.
-	smallProblem = 16 << 20
 )
 
 // Request is one call of Solve.
@@ -138,10 +136,8 @@ func (r *Request) allocate(announced []*pb.Array) ([]array, error) {
 			r.Params.Initial = append(r.Params.Initial, nil)
 		}
 	}
-	if total > smallProblem {
-		if room := memory.Available(); total > room {
-			return nil, fmt.Errorf("%w: it takes %s, and the backend has %s of memory left", model.ErrTooLarge, memory.Format(total), memory.Format(room))
-		}
+	if err := memory.Reserve("the backend's copies of its arrays", float64(total)); err != nil {
+		return nil, err
 	}
 	arrays, states := make([]array, len(announced)), r.Params.Initial
 	for at, a := range announced {

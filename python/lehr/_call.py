@@ -1,4 +1,4 @@
-"""Words a request as internal/cli/python.go reads it, and turns its errors into exceptions."""
+"""Words a request as cmd/lehr/internal/cli/python.go reads it, and turns its errors into exceptions."""
 
 import json
 import math

@@ -3,17 +3,17 @@ package search
 import (
 	"github.com/lehr-solver/lehr/internal/version"
 	"github.com/lehr-solver/lehr/model"
-	"github.com/lehr-solver/lehr/plugins"
+	"github.com/lehr-solver/lehr/plugins/contract"
 )
 
 // Describe returns what every backend that is built on this package can do.
-func Describe(name, device string) plugins.Info {
-	return plugins.Info{
+func Describe(name, device string) contract.Info {
+	return contract.Info{
 		Name: name, Version: version.Release, Device: device,
 		Encodings: []model.Encoding{model.Binary, model.KHot, model.OneHot},
-		Capabilities: []plugins.Capability{
-			plugins.Seeded, plugins.Lockstep, plugins.SweepLimit, plugins.Target,
-			plugins.InitialStates, plugins.Samples, plugins.EveryReplica, plugins.Progress,
+		Capabilities: []contract.Capability{
+			contract.Seeded, contract.Lockstep, contract.SweepLimit, contract.Target,
+			contract.InitialStates, contract.Samples, contract.EveryReplica, contract.Progress,
 		},
 	}
 }

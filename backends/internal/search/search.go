@@ -137,13 +137,8 @@ func (s *search) calibrate() {
 
 // Reserve refuses a problem that needs more bytes than are free.
 func Reserve(bytes float64, what string) error {
-	// Asking the system costs more than a small solve does.
-	if bytes < 32<<20 {
-		return nil
-	}
-	if free := memory.Available(); bytes > float64(free) {
-		return fmt.Errorf("%w: %s need about %s and %s is free; use fewer replicas or samples, or a larger machine",
-			model.ErrTooLarge, what, memory.Format(int64(min(bytes, 1<<62))), memory.Format(free))
+	if err := memory.Reserve(what, bytes); err != nil {
+		return fmt.Errorf("%w; use fewer replicas or samples, or a larger machine", err)
 	}
 	return nil
 }

@@ -1,0 +1,97 @@
+package cli
+
+import (
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lehr-solver/lehr/formats/graphfile"
+	"github.com/lehr-solver/lehr/formats/problemfile"
+)
+
+// inputFlags say how to read a graph or a problem. A command may register both
+// kinds, which then share --format.
+type inputFlags struct {
+	format   string
+	graph    graphfile.Options
+	instance int
+	maximize bool
+	kHot     int
+}
+
+func (in *inputFlags) registerFormat(cmd *cobra.Command, formats []string) {
+	names := strings.Join(formats, ", ")
+	if flag := cmd.Flags().Lookup("format"); flag != nil {
+		flag.Usage += "; or " + names
+		return
+	}
+	cmd.Flags().StringVar(&in.format, "format", "", "read the input as this `FORMAT`, whatever it looks like: "+names)
+	completeWith(cmd, "format", formats...)
+}
+
+func (in *inputFlags) registerGraph(cmd *cobra.Command) {
+	in.registerFormat(cmd, graphfile.Formats())
+	flags := cmd.Flags()
+	flags.StringVar(&in.graph.Source, "source", "", "take each edge's first vertex from this `COLUMN`, a name or a number from 1")
+	flags.StringVar(&in.graph.Target, "target", "", "take each edge's second vertex from this `COLUMN`")
+	flags.StringVar(&in.graph.Weight, "weight", "", "take each edge's weight from this `COLUMN` or attribute")
+	flags.BoolVar(&in.graph.Unweighted, "unweighted", false, "ignore the edges' weights")
+}
+
+func (in *inputFlags) registerProblem(cmd *cobra.Command) {
+	in.registerFormat(cmd, problemfile.Formats())
+	flags := cmd.Flags()
+	flags.IntVar(&in.instance, "instance", 1, "read problem `N` of a file that holds several")
+	flags.BoolVar(&in.maximize, "maximize", false, "maximize the objective, or with =false minimize it (default as the format says)")
+	flags.IntVar(&in.kHot, "k-hot", 0, "set exactly `K` of the variables")
+}
+
+// readGraph reads a graph and says how.
+func (a *app) readGraph(cmd *cobra.Command, path string, in *inputFlags) (*graphfile.Graph, error) {
+	options := in.graph
+	options.Format = in.format
+	g, err := interruptible(cmd.Context(), func() (*graphfile.Graph, error) { return graphfile.Read(path, a.stdin, options) })
+	if err != nil {
+		return nil, err
+	}
+	a.say("%s", g.Note)
+	return g, nil
+}
+
+// readProblem reads a problem and says how.
+func (a *app) readProblem(cmd *cobra.Command, path string, in *inputFlags) (*problemfile.File, error) {
+	if in.instance < 1 {
+		return nil, usagef("--instance is %d, but instances are numbered from 1", in.instance)
+	}
+	options := problemfile.Options{
+		Format: in.format, Instance: in.instance,
+		Maximize: given(cmd, "maximize", in.maximize), KHot: given(cmd, "k-hot", in.kHot),
+	}
+	f, err := interruptible(cmd.Context(), func() (*problemfile.File, error) { return problemfile.Read(path, a.stdin, options) })
+	if err != nil {
+		return nil, err
+	}
+	if path == "-" {
+		path = "standard input"
+	}
+	a.say("%s: read as %s", path, f.Summary())
+	for _, warning := range f.Warnings {
+		a.warn("%s: %s", path, warning)
+	}
+	if f.Instances > 1 && !cmd.Flags().Changed("instance") {
+		a.say("--instance chooses another of the %d", f.Instances)
+	}
+	return f, nil
+}
+
+// oneStdin refuses to read standard input twice.
+func oneStdin(paths ...string) error {
+	seen := false
+	for _, path := range paths {
+		if path == "-" && seen {
+			return usagef("only one of the inputs can be standard input")
+		}
+		seen = seen || path == "-"
+	}
+	return nil
+}

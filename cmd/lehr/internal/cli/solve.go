@@ -1,0 +1,171 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lehr-solver/lehr/formats/problemfile"
+	"github.com/lehr-solver/lehr/internal/textfile"
+	"github.com/lehr-solver/lehr/model"
+)
+
+type solveCommand struct {
+	*app
+	input   inputFlags
+	search  searchFlags
+	page    reportFlag
+	target  float64
+	samples int
+}
+
+// sample is a solution in the file's own terms.
+type sample struct {
+	Objective  float64 `json:"objective"`
+	Assignment []int32 `json:"assignment"`
+}
+
+type solveResult struct {
+	header
+	Input         string `json:"input"`
+	Format        string `json:"format"`
+	Sense         string `json:"sense"`
+	Variables     int    `json:"variables"`
+	TargetReached *bool  `json:"target_reached,omitempty"`
+	record
+	sample
+	Names   []problemfile.Label `json:"names,omitempty"`
+	Samples []sample            `json:"samples,omitempty"`
+}
+
+func newSolveCommand(a *app) *cobra.Command {
+	c := &solveCommand{app: a}
+	cmd := &cobra.Command{
+		Use:   "solve PROBLEM",
+		Short: "Solve a QUBO, Ising or Max-Cut problem",
+		Long: `Solve a QUBO, Ising or Max-Cut problem.
+
+PROBLEM is a Gset, Biq Mac, OR-Library, qbsolv, QPLIB, dimod or Lehr file, told
+apart by content; "-" is standard input. The result is CSV with each variable
+and its value, and -o also writes .tsv and .json. The objective, in the file's
+own sense and units, goes to standard error and into the JSON.`,
+		Example: `  lehr solve examples/petersen.txt --report petersen.html
+  lehr solve G22 --target 13359 --time-limit 30s --json
+  lehr solve bqp500.gz --instance 3 --samples 10 -o best.csv
+  lehr solve portfolio.qubo --maximize --k-hot 20`,
+		Args: arguments("PROBLEM"),
+		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd, args[0]) },
+	}
+	cmd.Flags().SortFlags = false
+	c.input.registerProblem(cmd)
+	cmd.Flags().Float64Var(&c.target, "target", 0, "search until the objective is `VALUE` or better")
+	cmd.Flags().IntVar(&c.samples, "samples", 1, "give the `N` best distinct solutions found")
+	c.page.register(cmd)
+	a.addBackendFlag(cmd)
+	c.search.register(cmd)
+	return cmd
+}
+
+func (c *solveCommand) run(cmd *cobra.Command, path string) error {
+	if c.samples < 1 {
+		return usagef("--samples is %d; it must be at least 1", c.samples)
+	}
+	if math.IsNaN(c.target) || math.IsInf(c.target, 0) {
+		return usagef("--target is %v; it must be a finite number", c.target)
+	}
+	out, err := c.newOutput([]string{"csv", "tsv"}, path)
+	if err != nil {
+		return err
+	}
+	if err := c.page.create(c.app, out, path); err != nil {
+		return err
+	}
+	s, err := c.newSearch(cmd, &c.search)
+	if err != nil {
+		return err
+	}
+	defer s.close()
+	f, err := c.readProblem(cmd, path, &c.input)
+	if err != nil {
+		return err
+	}
+
+	params := s.params
+	params.Samples = c.samples
+	if cmd.Flags().Changed("target") {
+		// Who names a target wants it reached, not a search that gives up early.
+		params.Target, params.Persist = new(f.Target(c.target)), true
+	}
+	s.best = func(energy float64) string { return fmt.Sprintf("objective %.10g", f.FromEnergy(energy)) }
+	found, failure := s.Solve(cmd.Context(), f.Problem, params, nil)
+	if found == nil {
+		return failure
+	}
+	go s.close()
+
+	samples := make([]sample, len(found.Solutions))
+	for k, solution := range found.Solutions {
+		samples[k] = sample{f.Objective(solution.State), f.Assignment(solution.State)}
+	}
+	s.close()
+	result := solveResult{
+		header: newHeader("solve"), Input: path, Format: string(f.Format), Sense: f.Sense(),
+		Variables: f.Problem.N, sample: samples[0], Names: f.Labels, record: s.record(cmd, found, failure),
+	}
+	if params.Target != nil {
+		result.TargetReached = new(found.Solutions[0].Energy <= *params.Target)
+	}
+	if cmd.Flags().Changed("samples") {
+		result.Samples = samples
+	}
+	reported := c.page.writeSolve(result, f, found)
+	err = out.write(result, func(w io.Writer) error { return writeSamples(w, separatorOf(out.format), f, samples) })
+	s.summarise(found, failure)
+	c.summarise(result, found)
+	return errors.Join(failure, err, reported)
+}
+
+func (c *solveCommand) summarise(result solveResult, found *model.Result) {
+	if len(found.Solutions) < c.samples {
+		c.warn("found %s of the %d asked for", count(len(found.Solutions), "distinct solution"), c.samples)
+	}
+	if result.TargetReached != nil && !*result.TargetReached {
+		c.warn("the target %s was not reached", number(c.target))
+	}
+	if len(result.Samples) > 1 {
+		var objectives []string
+		for _, s := range result.Samples {
+			objectives = append(objectives, number(s.Objective))
+		}
+		if n := len(objectives); n > 20 {
+			objectives = append(objectives[:18], "...", objectives[n-1])
+		}
+		c.say("samples: %s", strings.Join(objectives, " "))
+	}
+	c.say("objective: %s", number(result.Objective))
+}
+
+// number writes whole numbers in full, and others without the noise of rounding.
+func number(v float64) string { return strconv.FormatFloat(v, 'g', 15, 64) }
+
+// writeSamples writes a row for each variable and a column for each sample.
+func writeSamples(w io.Writer, separator byte, f *problemfile.File, samples []sample) error {
+	row := fmt.Appendf(nil, "variable%cvalue", separator)
+	for k := 1; k < len(samples); k++ {
+		row = fmt.Appendf(row, "%cvalue_%d", separator, k+1)
+	}
+	for i := 0; ; i++ {
+		if _, err := w.Write(append(row, '\n')); err != nil || i == f.Problem.N {
+			return err
+		}
+		row = append(row[:0], textfile.Cell(f.Name(i))...)
+		for _, s := range samples {
+			row = strconv.AppendInt(append(row, separator), int64(s.Assignment[i]), 10)
+		}
+	}
+}

@@ -1,0 +1,221 @@
+package problemfile
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/lehr-solver/lehr/internal/memory"
+	"github.com/lehr-solver/lehr/internal/textfile"
+	"github.com/lehr-solver/lehr/model"
+)
+
+// Format is the name of a file format, as --format takes it.
+type Format string
+
+// The formats that [Read] knows.
+const (
+	MaxCut  Format = "maxcut"
+	BiqMac  Format = "biqmac"
+	ORLib   Format = "orlib"
+	Qbsolv  Format = "qbsolv"
+	QPLIB   Format = "qplib"
+	COO     Format = "coo"
+	COOSpin Format = "coo-spin"
+	BQM     Format = "bqm"
+	Lehr    Format = "lehr"
+)
+
+type format struct {
+	name             Format
+	aliases          []string
+	title, objective string
+}
+
+func formats() []format {
+	return []format{
+		{MaxCut, []string{"gset", "rudy", "max-cut"}, "Gset/rudy Max-Cut", "the cut"},
+		{BiqMac, []string{"biq-mac"}, "Biq Mac QUBO", "x'Qx, in which an off-diagonal entry counts twice"},
+		{ORLib, []string{"or-library", "orlibrary"}, "OR-Library QUBO", "x'Qx, in which an off-diagonal entry counts twice"},
+		{Qbsolv, []string{"qubo"}, "qbsolv QUBO", "the sum of the entries"},
+		{QPLIB, nil, "QPLIB", "x'Qx/2 + b'x + c"},
+		{COO, nil, "dimod COO", "the energy"},
+		{COOSpin, nil, "dimod COO", "the energy"},
+		{BQM, nil, "dimod BQM JSON", "the energy"},
+		{Lehr, nil, "Lehr JSON", "the energy"},
+	}
+}
+
+// formatInfo returns the zero format for an unknown name.
+func formatInfo(name Format) format {
+	for _, f := range formats() {
+		if f.name == name || slices.Contains(f.aliases, string(name)) {
+			return f
+		}
+	}
+	return format{}
+}
+
+// Formats lists the names that Options.Format takes.
+func Formats() []string {
+	var names []string
+	for _, f := range formats() {
+		names = append(names, string(f.name))
+	}
+	return names
+}
+
+// Options choose how a file is read. The zero value follows the file.
+type Options struct {
+	// Format overrides detection.
+	Format string
+	// Instance chooses, from 1, among several problems in one file. 0 is the first.
+	Instance int
+	// Maximize overrides the file's own sense.
+	Maximize *bool
+	// KHot is the exact number of variables to set.
+	KHot *int
+}
+
+// Read reads the problem at path, or from stdin if path is "-". Every error is
+// a [*textfile.Error].
+func Read(path string, stdin io.Reader, o Options) (*File, error) {
+	text, err := textfile.Read(path, stdin)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(text, o)
+}
+
+// Parse is [Read] for a file that is already in memory.
+func Parse(text *textfile.File, o Options) (*File, error) {
+	f := &File{Problem: &model.Problem{}, Instance: max(o.Instance, 1), Instances: 1}
+	if name := strings.ToLower(o.Format); name != "" && name != "auto" {
+		if f.Format = formatInfo(Format(name)).name; f.Format == "" {
+			return nil, text.Errorf(0, "unknown problem format %s; choose from %s",
+				textfile.Quote(o.Format), strings.Join(Formats(), ", "))
+		}
+	}
+	if err := f.parse(text); err != nil {
+		return nil, err
+	}
+	if o.Instance < 0 || o.Instance > f.Instances {
+		return nil, text.Errorf(0, "--instance is %d, but the file holds %s, numbered from 1",
+			o.Instance, count(f.Instances, "instance"))
+	}
+	if text.Guessed && f.Labels != nil {
+		f.warn("the file is not Unicode; its names were read as Windows-1252")
+	}
+	if err := f.settle(o); err != nil {
+		return nil, text.Errorf(0, "%w", err)
+	}
+	return f, nil
+}
+
+func (f *File) parse(text *textfile.File) error {
+	content := bytes.TrimSpace(text.Data)
+	switch {
+	case len(content) == 0:
+		return text.Errorf(0, "is empty")
+	case f.Format == BQM, f.Format == Lehr, f.Format == "" && content[0] == '{':
+		return f.readJSON(text)
+	case f.Format == QPLIB, f.Format == "" && newRows(text).findQPLIBType():
+		return f.readQPLIB(newRows(text))
+	}
+	r := newRows(text)
+	r.cComments = true
+	if err := f.skipTitle(r); err != nil {
+		return err
+	}
+	r.cComments = r.isProgramLine()
+	if f.Format == "" {
+		switch {
+		case r.isProgramLine():
+			f.Format = Qbsolv
+		case r.vartype != "", len(r.fields) == 3:
+			f.Format = COO
+		case len(r.fields) == 1:
+			f.Format = ORLib
+		case len(r.fields) > 3:
+			return r.unrecognised()
+		}
+	}
+	switch f.Format {
+	case Qbsolv:
+		return f.readQbsolv(r)
+	case COO, COOSpin:
+		return f.readCOO(r)
+	case ORLib:
+		return f.readORLib(r)
+	default:
+		return f.readCounted(r)
+	}
+}
+
+// indexColumns matches the header of a table of a matrix's entries.
+var indexColumns = regexp.MustCompile(`(?i)^\W*(i\W+j|row\W+col(umn)?)\W+\w+\W*$`)
+
+// skipTitle moves to the first row that belongs to the problem.
+func (f *File) skipTitle(r *rows) error {
+	if bytes.HasPrefix(r.text.Data, []byte("%%MatrixMarket")) {
+		return r.text.Errorf(1, "Matrix Market does not say what to optimise; "+
+			"write the entries in a problem format, such as qbsolv or dimod COO")
+	}
+	const maxTitles = 3
+	var first rows
+	indexed := false
+	for titles := 0; r.next(); titles++ {
+		if r.isProgramLine() || strings.ContainsRune("0123456789+-.", rune(r.first())) {
+			// The "title" of bare triples may have been a header that says what they mean.
+			if titles > 0 && len(r.fields) == 3 && f.Format == "" && r.vartype == "" && !indexed {
+				return first.unrecognised()
+			}
+			return nil
+		}
+		// Columns called source and target might as well be a graph to cut.
+		if indexed = indexColumns.Match(r.Line()); indexed {
+			first = *r
+			continue
+		}
+		if r.first() == '{' {
+			return r.Errorf("JSON starts here, and JSON allows no comment or other text before it")
+		} else if titles == 0 {
+			first = *r
+		} else if titles >= maxTitles {
+			break
+		}
+		f.warn("skipped line %d as a title: %s", r.Number(), textfile.Quote(r.Line()))
+	}
+	switch {
+	case r.err != nil:
+		return r.err
+	case first.text != nil:
+		return first.unrecognised()
+	case r.vartype != "":
+		return nil // dimod writes a model without terms as its header alone.
+	}
+	return r.text.Errorf(0, "holds only comments")
+}
+
+func (r *rows) unrecognised() error {
+	return r.Errorf("%s does not start a problem in a known format; if the file is one of %s, name it with --format",
+		textfile.Quote(r.Line()), strings.Join(Formats(), ", "))
+}
+
+// checkSize refuses a number of variables that could not be solved here, before
+// anything of that size is allocated.
+func checkSize(n int) error {
+	// No solve takes less: linear costs and states in two processes, and fields.
+	const leastPerVariable = 128
+	switch {
+	case n < 0:
+		return fmt.Errorf("the number of variables, %d, is negative", n)
+	case n > math.MaxInt32:
+		return fmt.Errorf("%w: %d variables, and the limit is %d", model.ErrTooLarge, n, math.MaxInt32)
+	}
+	return memory.Reserve(fmt.Sprint(n, " variables"), float64(n)*leastPerVariable)
+}
