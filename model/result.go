@@ -41,7 +41,7 @@ type Result struct {
 	Stop      Stop
 	// Sweeps is the number that each replica ran. On a lockstep backend, giving
 	// it as Params.Sweeps replays the search, however it was stopped. It is 0 if
-	// no one count does, as when machines of a cluster stopped unevenly.
+	// no one count does, as when the machines of a pool stopped unevenly.
 	Sweeps int64
 	// Elapsed is the time spent in the backend.
 	Elapsed time.Duration
