@@ -135,6 +135,9 @@ func near(a, b float64) bool { return math.Abs(a-b) < 1e-10 }
 // those that the CPU lacks.
 func eachLevel(t *testing.T, first simd.Level, test func(*testing.T, simd.Level)) {
 	t.Helper()
+	if first > simd.Best() {
+		t.Skipf("this CPU lacks %v", first)
+	}
 	for level := first; level <= simd.AVX512; level++ {
 		t.Run(level.String(), func(t *testing.T) {
 			if level > simd.Best() {

@@ -30,12 +30,19 @@ type farm struct {
 	server    *natstest.Process
 }
 
-func newFarm(t *testing.T) *farm {
+// commands returns the folder of the built commands.
+func commands(t *testing.T) string {
 	t.Helper()
-	f := &farm{site: siteAt(t, ""), bin: os.Getenv("LEHR_CLUSTER_BIN"), gate: filepath.Join(t.TempDir(), "gate")}
-	if f.bin == "" {
+	bin := os.Getenv("LEHR_CLUSTER_BIN")
+	if bin == "" {
 		t.Skip("needs the built commands: run `make test-cluster`")
 	}
+	return bin
+}
+
+func newFarm(t *testing.T) *farm {
+	t.Helper()
+	f := &farm{site: siteAt(t, ""), bin: commands(t), gate: filepath.Join(t.TempDir(), "gate")}
 	t.Parallel()
 	f.options["token"], f.claim = secret, shortClaim
 	f.serve("127.0.0.1:0")
@@ -155,6 +162,7 @@ func TestProcessesMixCPUAndCUDA(t *testing.T) {
 }
 
 func TestProcessesSurvive(t *testing.T) {
+	commands(t)
 	for name, upset := range map[string]func(f *farm, victim *natstest.Process){
 		"a killed worker": func(f *farm, victim *natstest.Process) { check(f.t, victim.Kill()) },
 		"a frozen worker": func(f *farm, victim *natstest.Process) {

@@ -18,6 +18,7 @@ func dataPath(t *testing.T, name string) string {
 
 // The counts are those of the data's README.
 func TestPublicFiles(t *testing.T) {
+	folder := dataPath(t, ".")
 	for _, c := range []struct {
 		name, format              string
 		vertices, edges, isolated int
@@ -59,7 +60,7 @@ func TestPublicFiles(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			// Standard input keeps the extension from helping.
-			text := string(must(os.ReadFile(dataPath(t, c.name))))
+			text := string(must(os.ReadFile(filepath.Join(folder, c.name))))
 			g, err := parse(text, Options{})
 			if c.says == "negative" {
 				wantError(t, err, "line ", "is negative; use --unweighted")

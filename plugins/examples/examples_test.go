@@ -46,13 +46,19 @@ func TestTabu(t *testing.T) {
 	conformance.Test(t, mustOpen(t, host.Profile{Path: program}), conformance.Config{})
 }
 
-// dimod returns the profile that serves a sampler from a copy of the sources.
-func dimod(t *testing.T, sampler ...string) host.Profile {
+func needPython(t *testing.T) string {
 	t.Helper()
 	python := os.Getenv("LEHR_PYTHON")
 	if python == "" {
 		t.Skip("LEHR_PYTHON is not set; make test points it at a Python with dimod/requirements.txt installed")
 	}
+	return python
+}
+
+// dimod returns the profile that serves a sampler from a copy of the sources.
+func dimod(t *testing.T, sampler ...string) host.Profile {
+	t.Helper()
+	python := needPython(t)
 	dir := t.TempDir()
 	if err := errors.Join(os.CopyFS(dir, os.DirFS("dimod")), os.CopyFS(dir, os.DirFS("testdata"))); err != nil {
 		t.Fatal(err)
@@ -67,6 +73,7 @@ func TestDimod(t *testing.T) {
 // Steepest descent has no sweeps or temperatures, and the noisy sampler has no
 // parameters at all.
 func TestDimodServesOtherSamplers(t *testing.T) {
+	needPython(t)
 	for sampler, cases := range map[string]string{
 		"dwave.samplers:SteepestDescentSolver": `^(describe|refuse/undeclared|binary/|stop/|cancel/)`,
 		"samplers:Noisy":                       `^binary/(optimum/dense|offset)$`,

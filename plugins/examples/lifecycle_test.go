@@ -21,6 +21,7 @@ import (
 
 // The test plays the host, since the real one would kill a plugin that stayed.
 func TestDimodEndsByItself(t *testing.T) {
+	needPython(t)
 	for name, end := range map[string]func(context.Context, *grpc.ClientConn, io.Closer) error{
 		"on Shutdown": func(ctx context.Context, conn *grpc.ClientConn, _ io.Closer) error {
 			return conn.Invoke(ctx, "/plugin.GRPCController/Shutdown", &emptypb.Empty{}, &emptypb.Empty{})
