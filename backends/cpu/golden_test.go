@@ -7,6 +7,7 @@ import (
 	"hash/fnv"
 	"math/rand/v2"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
@@ -56,9 +57,9 @@ func named(kind walktest.Kind, n, size int) (string, *model.Problem) {
 	return name, kind.Problem(rand.New(rand.NewPCG(4, hash.Sum64())), n, size)
 }
 
-// eachGolden visits every kind of problem, at sizes that reach each kind of move.
-func eachGolden(visit func(name string, p *model.Problem)) {
-	for _, kind := range walktest.Kinds() {
+// eachGolden visits problems of the given kinds, at sizes that reach each kind of move.
+func eachGolden(kinds []walktest.Kind, visit func(name string, p *model.Problem)) {
+	for _, kind := range kinds {
 		shapes := map[model.Encoding][][2]int{
 			model.Binary: {{60, 0}},
 			model.KHot:   {{60, 9}, {60, 45}},
@@ -75,7 +76,7 @@ func eachGolden(visit func(name string, p *model.Problem)) {
 
 func TestGoldenWalk(t *testing.T) {
 	g := &golden{t: t}
-	eachGolden(func(name string, p *model.Problem) {
+	eachGolden(walktest.Kinds(), func(name string, p *model.Problem) {
 		for _, schedule := range []model.Schedule{model.Exchange, model.Anneal} {
 			g.add(name+" "+schedule.String(), p, model.Params{Seed: 1, Schedule: schedule, Sweeps: 12, Replicas: 5, Ladders: 1, EveryReplica: true})
 		}
@@ -85,7 +86,11 @@ func TestGoldenWalk(t *testing.T) {
 
 func TestGoldenSearch(t *testing.T) {
 	g := &golden{t: t}
-	eachGolden(func(name string, p *model.Problem) { g.add(name, p, model.Params{Seed: 2}) })
+	// The search sees neither the storage nor the width of a field.
+	kinds := slices.DeleteFunc(walktest.Kinds(), func(k walktest.Kind) bool {
+		return k.Storage == "dense32" || !slices.Contains([]string{"unit", "real", "mixed"}, k.Values)
+	})
+	eachGolden(kinds, func(name string, p *model.Problem) { g.add(name, p, model.Params{Seed: 2}) })
 
 	// On larger problems a short search is far from done, so every step shows.
 	for _, c := range []struct {
