@@ -11,6 +11,7 @@ linters:
     - durationcheck
     - errname
     - errorlint
+    - exhaustive
     - gocheckcompilerdirectives
     - gocritic
     - intrange
@@ -31,6 +32,10 @@ linters:
         - fmt.Fprint
         - fmt.Fprintf
         - fmt.Fprintln
+    # A new encoding or kind of move must not compile and pass for another.
+    exhaustive:
+      check: [switch, map]
+      ignore-enum-types: 'simd\.Level|backendv1\.|reflect\.Kind|codes\.Code|yaml\.'
     gocritic:
       disabled-checks:
         - ifElseChain

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/lehr-solver/lehr/backends/internal/replica"
 	"github.com/lehr-solver/lehr/backends/internal/search"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/backends/internal/walktest"
@@ -49,7 +50,7 @@ func visit(t *testing.T, p *model.Problem, temperatures []float64, exchange bool
 			s.Gaps = append(s.Gaps, walk.NewTemp(1/(1/temperatures[k-1]-1/temperature)/m.Unit))
 		}
 	}
-	engine, err := newEngine(search.Job{Model: m, Shape: walk.Shape{Ladders: 1, Replicas: n}, Hottest: s.Rungs[n-1], Team: search.NewTeam(1)}, simd.Best())
+	engine, err := newEngine(search.Job{Model: m, Shape: walk.Shape{Ladders: 1, Replicas: n}, Hottest: s.Rungs[n-1], Kind: replica.KindOf(m)}, simd.Best())
 	check := func(err error) {
 		if err != nil {
 			t.Fatal(err)
@@ -88,7 +89,7 @@ func TestVisitsFollowTheBoltzmannDistribution(t *testing.T) {
 	} {
 		for _, exchange := range []bool{false, true} {
 			t.Run(fmt.Sprint(c.kind, "/exchange=", exchange), func(t *testing.T) {
-				p := c.kind.Problem(rand.New(rand.NewPCG(6, uint64(k))), c.n, c.size)
+				p := c.kind.Problem(rand.New(rand.NewPCG(9, uint64(k))), c.n, c.size)
 				temperatures := []float64{0.8, 1.4, 2.5}
 				visits, swaps := visit(t, p, temperatures, exchange)
 				for rung, temperature := range temperatures {

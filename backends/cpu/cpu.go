@@ -52,7 +52,7 @@ func (*Backend) Solve(ctx context.Context, p *model.Problem, params model.Params
 		return nil, fmt.Errorf("%w: this CPU lacks %s; its best instruction set is %s", model.ErrInvalid, level, simd.Best())
 	}
 	open := func(job search.Job) (walk.Engine, error) { return newEngine(job, level) }
-	return search.Device{Level: level, Open: open}.Solve(ctx, p, params, progress)
+	return search.Device{Level: level, Open: open, Apart: true}.Solve(ctx, p, params, progress)
 }
 
 func newEngine(job search.Job, level simd.Level) (walk.Engine, error) {

@@ -10,14 +10,13 @@ import (
 // to a thread.
 type lanes struct {
 	ladders []*kernel.Ladder
-	team    *search.Team
 }
 
 func newLanes(job search.Job, program *kernel.Program) (walk.Engine, error) {
 	if err := search.Reserve(float64(job.Shape.Ladders)*program.Footprint(), "its replicas"); err != nil {
 		return nil, err
 	}
-	e := &lanes{team: job.Team}
+	e := &lanes{}
 	for range job.Shape.Ladders {
 		e.ladders = append(e.ladders, program.NewLadder())
 	}
@@ -40,20 +39,18 @@ func (e *lanes) Copy(ladder int, from []uint8) error {
 }
 
 func (e *lanes) Run(stretches []*walk.Stretch) error {
-	e.team.Each(len(stretches), func(l int) { e.RunLadder(l, stretches[l]) })
-	return nil
-}
-
-func (e *lanes) RunLadder(l int, s *walk.Stretch) {
-	ladder := e.ladders[l]
 	var temps [walk.Lanes]walk.Temp
-	for k := range s.Sweeps {
-		s.Temps(k, &temps)
-		ladder.Sweep(s.SweepKey(k), &temps, s.Energy)
-		if r := s.Finish(k); r >= 0 {
-			ladder.Read(r, s.BestState)
+	for _, s := range stretches {
+		ladder := e.ladders[s.Ladder]
+		for k := range s.Sweeps {
+			s.Temps(k, &temps)
+			ladder.Sweep(s.SweepKey(k), &temps, s.Energy)
+			if r := s.Finish(k); r >= 0 {
+				ladder.Read(r, s.BestState)
+			}
 		}
 	}
+	return nil
 }
 
 func (e *lanes) Close() error { return nil }

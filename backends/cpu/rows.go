@@ -1,6 +1,7 @@
 package cpu
 
 import (
+	"github.com/lehr-solver/lehr/backends/internal/crew"
 	"github.com/lehr-solver/lehr/backends/internal/replica"
 	"github.com/lehr-solver/lehr/backends/internal/search"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
@@ -11,24 +12,22 @@ import (
 // their fields. Threads beyond one for each ladder share its replicas.
 type rows struct {
 	ladders [][]replica.Replica
-	// team shares out the ladders, and crews the replicas of each.
-	team  *search.Team
-	crews []*search.Team
+	crews   []*crew.Crew
 }
 
 func newRows(job search.Job, level simd.Level) (walk.Engine, error) {
 	shape := job.Shape
-	if err := search.Reserve(float64(shape.Ladders*shape.Replicas)*(replica.Footprint(job.Model)+1024), "its replicas"); err != nil {
+	if err := search.Reserve(float64(shape.Ladders*shape.Replicas)*(job.Kind.Bytes+1024), "its replicas"); err != nil {
 		return nil, err
 	}
 	// A crew meets after every sweep, so each member needs work that dwarfs that.
 	const share = 10e3
-	crew := min(job.Threads/shape.Ladders, shape.Replicas, int(search.SweepCost(job.Model)*float64(shape.Replicas)/share))
-	e := &rows{ladders: make([][]replica.Replica, shape.Ladders), team: job.Team}
+	members := min(job.Threads/shape.Ladders, shape.Replicas, int(job.Kind.SweepCost*float64(shape.Replicas)/share))
+	e := &rows{ladders: make([][]replica.Replica, shape.Ladders)}
 	for l := range e.ladders {
-		e.crews = append(e.crews, search.NewTeam(crew))
+		e.crews = append(e.crews, crew.New(members))
 		for range shape.Replicas {
-			e.ladders[l] = append(e.ladders[l], replica.New(job.Model, level))
+			e.ladders[l] = append(e.ladders[l], job.Kind.New(level))
 		}
 	}
 	return e, nil
@@ -59,19 +58,21 @@ func (e *rows) Copy(ladder int, from []uint8) error {
 }
 
 func (e *rows) Run(stretches []*walk.Stretch) error {
-	e.team.Each(len(stretches), func(l int) { e.RunLadder(l, stretches[l]) })
+	for _, s := range stretches {
+		e.run(s)
+	}
 	return nil
 }
 
-func (e *rows) RunLadder(l int, s *walk.Stretch) {
-	replicas := e.ladders[l]
+func (e *rows) run(s *walk.Stretch) {
+	replicas := e.ladders[s.Ladder]
 	var temps [walk.Lanes]walk.Temp
 	var key uint64
 	sweep := func(lane int) { replicas[lane].Sweep(key, lane, temps[lane]) }
 	for k := range s.Sweeps {
 		s.Temps(k, &temps)
 		key = s.SweepKey(k)
-		e.crews[l].Each(len(replicas), sweep)
+		e.crews[s.Ladder].Each(len(replicas), sweep)
 		for lane, r := range replicas {
 			s.Energy[lane] = r.Energy()
 		}
@@ -82,8 +83,8 @@ func (e *rows) RunLadder(l int, s *walk.Stretch) {
 }
 
 func (e *rows) Close() error {
-	for _, crew := range e.crews {
-		crew.Close()
+	for _, c := range e.crews {
+		c.Close()
 	}
 	return nil
 }

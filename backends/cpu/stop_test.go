@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/lehr-solver/lehr/backends/internal/replica"
 	"github.com/lehr-solver/lehr/backends/internal/search"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/backends/internal/walktest"
@@ -102,7 +103,7 @@ func TestSweepsDoNotAllocate(t *testing.T) {
 		p := kind.Problem(rand.New(rand.NewPCG(9, uint64(k))), 40, 12)
 		start := solve(t, p, model.Params{Sweeps: 1}).Solutions[0].State
 		m, hot := walk.Compile(p), walk.NewTemp(100)
-		engine, err := newEngine(search.Job{Model: m, Shape: walk.Shape{Ladders: 1, Replicas: 4}, Hottest: hot, Team: search.NewTeam(1)}, simd.Best())
+		engine, err := newEngine(search.Job{Model: m, Shape: walk.Shape{Ladders: 1, Replicas: 4}, Hottest: hot, Kind: replica.KindOf(m)}, simd.Best())
 		if err == nil {
 			err = engine.Load(0, 15, start)
 		}

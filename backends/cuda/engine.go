@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lehr-solver/lehr/backends/cuda/internal/driver"
+	"github.com/lehr-solver/lehr/backends/internal/crew"
 	"github.com/lehr-solver/lehr/backends/internal/search"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 )
@@ -60,7 +61,7 @@ func share(ladders int, devices []driver.Device) []int {
 // each calls do for all shards at once, and returns the first error.
 func (e *engine) each(do func(*shard) error) error {
 	errs := make([]error, len(e.shards))
-	search.Each(len(errs), len(errs), func(k int) { errs[k] = do(e.shards[k]) })
+	crew.Each(len(errs), len(errs), func(k int) { errs[k] = do(e.shards[k]) })
 	return cmp.Or(errs...)
 }
 

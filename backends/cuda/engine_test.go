@@ -152,7 +152,7 @@ func TestLongCoolingGoesInBatches(t *testing.T) {
 	var results [2][]*walk.Stretch
 	for k, e := range []walk.Engine{walk.NewReference(m, shape), e} {
 		for l := range shape.Ladders {
-			s := &walk.Stretch{Key: uint64(l), Sweeps: sweeps, Energy: []int64{0}, Best: 1, BestState: []int32{0}}
+			s := &walk.Stretch{Ladder: l, Key: uint64(l), Sweeps: sweeps, Energy: []int64{0}, Best: 1, BestState: []int32{0}}
 			for at := range sweeps {
 				s.Cooling = append(s.Cooling, walk.NewTemp(float64((at*at+l)%11)))
 			}

@@ -79,12 +79,8 @@ func (s *shard) load(l int, mask uint32, state []int32) error {
 		return nil
 	}
 	for r := range s.shape.Replicas {
-		switch words := s.words(l*s.shape.Replicas + r); {
-		case mask>>r&1 == 0:
-		case s.m.Encoding == model.KHot:
-			walk.Slots(state, words)
-		default:
-			copy(words, state)
+		if mask>>r&1 != 0 {
+			s.encode(s.words(l*s.shape.Replicas+r), state)
 		}
 	}
 	return nil
@@ -104,15 +100,25 @@ func (s *shard) read(l, r int, state []int32) error {
 	return nil
 }
 
-// decode copies out one replica's words, which for K-hot are its slots.
-func (s *shard) decode(state, words []int32) {
-	if s.m.Encoding != model.KHot {
-		copy(state, words)
-		return
+// encode and decode convert one replica's words, which for K-hot are its slots.
+func (s *shard) encode(words, state []int32) {
+	switch s.m.Encoding {
+	case model.Binary, model.OneHot:
+		copy(words, state)
+	case model.KHot:
+		walk.Slots(state, words)
 	}
-	clear(state)
-	for _, i := range words[:s.m.K] {
-		state[i] = 1
+}
+
+func (s *shard) decode(state, words []int32) {
+	switch s.m.Encoding {
+	case model.Binary, model.OneHot:
+		copy(state, words)
+	case model.KHot:
+		clear(state)
+		for _, i := range words[:s.m.K] {
+			state[i] = 1
+		}
 	}
 }
 

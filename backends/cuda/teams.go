@@ -6,7 +6,6 @@ import (
 
 	"github.com/lehr-solver/lehr/backends/cuda/internal/driver"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
-	"github.com/lehr-solver/lehr/model"
 )
 
 // teams launches the kernels that give each replica a warp or a block.
@@ -46,44 +45,27 @@ const (
 	labelCycles = 150
 )
 
-func walkerName(m *walk.Model) string {
-	switch {
-	case m.Encoding == model.Binary:
-		return "flips"
-	case reseats(m):
-		return "reseats"
-	case m.Encoding == model.KHot:
-		return "swaps"
-	case m.AllLabels:
-		return "labels"
-	}
-	return "neighbours"
-}
-
-func reseats(m *walk.Model) bool { return m.Encoding == model.KHot && m.IsDense() }
-
-func byNeighbours(m *walk.Model) bool { return m.Encoding == model.OneHot && !m.AllLabels }
-
 func newTeams(s *shard) (*teams, error) {
 	m, a, k := s.m, &s.args, &teams{s: s}
 	width := strconv.Itoa(8 * fieldBytes(m))
 	if err := s.kernels(map[string]*driver.Kernel{
-		walkerName(m) + width: &k.walker, "rebuild" + width: &k.rebuilder,
+		m.Move.String() + width: &k.walker, "rebuild" + width: &k.rebuilder,
 		"teams_exchange": &k.exchanger, "teams_keep": &k.keeper, "teams_copy": &k.copier,
 	}); err != nil {
 		return nil, err
 	}
 	members := m.N
 	a.Steps, a.Group = int32(m.N), 1
-	switch {
-	case reseats(m):
+	switch m.Move {
+	case walk.Flips:
+	case walk.Reseats:
 		a.Steps, members = int32(m.K), m.K
-	case m.Encoding == model.KHot:
+	case walk.Swaps:
 		_, steps, _, _ := m.Sides()
 		a.Steps, members = int32(steps), m.K
-	case byNeighbours(m):
+	case walk.Neighbours:
 		a.Group = walk.Lanes
-	case m.Encoding == model.OneHot:
+	case walk.Labels:
 		a.Group = int32(min(ceilPow2(m.K), walk.Lanes))
 	}
 
@@ -127,21 +109,19 @@ func (k *teams) layCache(threads int) error {
 	m, a := k.s.m, &k.s.args
 	labels, fields := 1, max(m.N, m.Stride)
 	a.ByVariable, a.ByLabel = 1, 0
-	if m.Encoding == model.OneHot {
-		labels = m.K
-		switch {
-		case byNeighbours(m):
-			a.ByVariable, a.ByLabel, fields = 0, int32(m.K), m.K*threads/walk.Lanes
-		case m.IsDense():
-			// The extra four put one variable's labels in different banks.
-			a.ByLabel, fields = int32(m.Stride+4), m.K*(m.Stride+4)
-		default:
-			a.ByVariable, a.ByLabel, fields = int32(m.K), 1, m.N*m.K
-		}
-	}
-	if reseats(m) {
+	switch m.Move {
+	case walk.Flips, walk.Swaps:
+	case walk.Reseats:
 		// A flag of four bytes for each variable follows the fields.
 		fields += 4 * m.Stride / fieldBytes(m)
+	case walk.Neighbours:
+		labels, a.ByVariable, a.ByLabel, fields = m.K, 0, int32(m.K), m.K*threads/walk.Lanes
+	case walk.Labels:
+		labels, a.ByVariable, a.ByLabel, fields = m.K, int32(m.K), 1, m.N*m.K
+		if m.IsDense() {
+			// The extra four put one variable's labels in different banks.
+			a.ByVariable, a.ByLabel, fields = 1, int32(m.Stride+4), m.K*(m.Stride+4)
+		}
 	}
 	if fields > math.MaxInt32 {
 		return tooLarge("fields in a replica", int64(fields), math.MaxInt32)
@@ -196,18 +176,19 @@ func (k *teams) cost(g driver.Grid) cost {
 	blocks := float64(ceilDiv(g.Blocks[0], k.s.device.Multiprocessors))
 	crowd := max(blocks/float64(k.sharing(g)), blocks*threads*float64(g.Threads[1])/(8*walk.Lanes))
 	step, entry := float64(stepCycles), 2*loadCycles/threads
-	switch {
-	case byNeighbours(m):
+	switch m.Move {
+	case walk.Flips, walk.Swaps:
+	case walk.Neighbours:
 		entry = 6 * loadCycles / walk.Lanes
-	case reseats(m):
+	case walk.Reseats:
 		step += (labelCycles + loadCycles/4) * float64(m.N) / threads
-	case m.Encoding == model.OneHot:
+	case walk.Labels:
 		step += labelCycles * float64(m.K) / float64(k.s.args.Group)
 	}
 	switch {
 	case m.IsDense():
 		step += entry * float64(m.Stride) / 4
-	case m.Encoding == model.KHot:
+	case m.Move == walk.Swaps:
 		// Any variable may be in a slot.
 		degree := 0
 		for i := range m.N {

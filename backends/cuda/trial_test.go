@@ -73,7 +73,7 @@ func (c trial) randomState(rng *rand.Rand) []int32 {
 			state[at] = int32(min(max(c.m.K-i, 0), 1))
 		case model.OneHot:
 			state[i] = rng.Int32N(int32(c.m.K))
-		default:
+		case model.Binary:
 			state[i] = rng.Int32N(2)
 		}
 	}
@@ -109,7 +109,7 @@ func (c trial) transcript(e walk.Engine) (answers []any, err error) {
 	}
 	stretches := make([]*walk.Stretch, c.shape.Ladders)
 	for l := range stretches {
-		s := &walk.Stretch{Key: rng.Uint64(), Best: math.MaxInt64, BestState: make([]int32, c.m.N), Drop: uint(l), Swaps: make([]int64, replicas-1)}
+		s := &walk.Stretch{Ladder: l, Key: rng.Uint64(), Best: math.MaxInt64, BestState: make([]int32, c.m.N), Drop: uint(l), Swaps: make([]int64, replicas-1)}
 		for r, holder := range rng.Perm(replicas) {
 			s.Energy, s.Holder, s.Rungs = append(s.Energy, rng.Int64N(3)), append(s.Holder, uint8(holder)), append(s.Rungs, temperature())
 			if r > 0 {

@@ -1,4 +1,6 @@
-package search
+// Package crew shares out jobs that are too short for goroutines to be started,
+// or threads to be woken, for each.
+package crew
 
 import (
 	"runtime"
@@ -7,9 +9,9 @@ import (
 	"time"
 )
 
-// Team is a few threads that share out short jobs. Between jobs they spin for a
+// Crew is a few threads that share out short jobs. Between jobs they spin for a
 // while: a round may take less time than waking a thread does.
-type Team struct {
+type Crew struct {
 	size    int
 	current atomic.Pointer[job]
 	members sync.WaitGroup
@@ -18,68 +20,68 @@ type Team struct {
 	changed sync.Cond
 }
 
-// job is a loop. One without a body dismisses the team.
+// job is a loop. One without a body dismisses the crew.
 type job struct {
 	do               func(int)
 	n                int64
 	taken, completed atomic.Int64
 }
 
-// NewTeam starts a team of the given size, which counts the caller.
-func NewTeam(size int) *Team {
-	t := &Team{size: size}
-	t.changed.L = &t.mu
+// New starts a crew of the given size, which counts the caller.
+func New(size int) *Crew {
+	c := &Crew{size: size}
+	c.changed.L = &c.mu
 	for range size - 1 {
-		t.members.Go(func() {
-			for last := (*job)(nil); ; t.work(last) {
-				t.await(func() bool { return t.current.Load() != last })
-				if last = t.current.Load(); last.do == nil {
+		c.members.Go(func() {
+			for last := (*job)(nil); ; c.work(last) {
+				c.await(func() bool { return c.current.Load() != last })
+				if last = c.current.Load(); last.do == nil {
 					return
 				}
 			}
 		})
 	}
-	return t
+	return c
 }
 
 // Each calls do for 0..n-1 and waits for all. Only one caller may use it at once.
-func (t *Team) Each(n int, do func(int)) {
-	if t.size <= 1 {
+func (c *Crew) Each(n int, do func(int)) {
+	if c.size <= 1 {
 		for k := range n {
 			do(k)
 		}
 		return
 	}
 	j := &job{do: do, n: int64(n)}
-	t.current.Store(j)
-	t.wake()
-	t.work(j)
-	t.await(func() bool { return j.completed.Load() == j.n })
+	c.current.Store(j)
+	c.wake()
+	c.work(j)
+	c.await(func() bool { return j.completed.Load() == j.n })
 }
 
-// Close dismisses the team.
-func (t *Team) Close() {
-	t.current.Store(new(job))
-	t.wake()
-	t.members.Wait()
+// Close dismisses the crew.
+func (c *Crew) Close() {
+	c.current.Store(new(job))
+	c.wake()
+	c.members.Wait()
 }
 
-func (t *Team) work(j *job) {
+func (c *Crew) work(j *job) {
 	for k := j.taken.Add(1); k <= j.n; k = j.taken.Add(1) {
 		j.do(int(k - 1))
 		if j.completed.Add(1) == j.n {
-			t.wake()
+			c.wake()
 		}
 	}
 }
 
-func (t *Team) wake() {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.changed.Broadcast()
+func (c *Crew) wake() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.changed.Broadcast()
 }
 
-func (t *Team) await(ready func() bool) {
+func (c *Crew) await(ready func() bool) {
 	const patience = 500 * time.Microsecond
 	for start := time.Now(); time.Since(start) < patience; runtime.Gosched() {
 		for range 2000 {
@@ -89,16 +91,16 @@ func (t *Team) await(ready func() bool) {
 		}
 		yieldCore()
 	}
-	t.mu.Lock()
-	defer t.mu.Unlock()
+	c.mu.Lock()
+	defer c.mu.Unlock()
 	for !ready() {
-		t.changed.Wait()
+		c.changed.Wait()
 	}
 }
 
-// Each calls do for 0..n-1 on a team that lasts for this one job.
+// Each calls do for 0..n-1 on a crew that lasts for this one job.
 func Each(n, threads int, do func(int)) {
-	t := NewTeam(min(n, threads))
-	defer t.Close()
-	t.Each(n, do)
+	c := New(min(n, threads))
+	defer c.Close()
+	c.Each(n, do)
 }

@@ -1,4 +1,4 @@
-package search
+package crew
 
 import "golang.org/x/sys/unix"
 

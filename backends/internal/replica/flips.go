@@ -6,64 +6,28 @@ import (
 	"github.com/lehr-solver/lehr/internal/simd"
 )
 
-// subset is a binary or K-hot state with cached fields.
-type subset[F kernel.Integer] struct {
-	base
-	fields   []F
-	add, sub func(fields []F, i int)
-	// total sums U over the set variables.
-	total int64
-}
-
-func newSubset[F kernel.Integer](m *walk.Model, level simd.Level) subset[F] {
-	b := subset[F]{base: base{m: m, state: walk.Aligned[int32](m.N)}, fields: walk.Aligned[F](max(m.N, m.Stride))}
-	b.add, b.sub = denseRows[F](m, level)
-	for i, h := range m.Linear {
-		b.fields[i] = F(h)
+// flips change one bit at a time.
+func flips(m *walk.Model) Kind {
+	n := float64(m.N)
+	k := Kind{
+		New:    byWidth(m, newFlipper[int16], newFlipper[int32], newFlipper[int64]),
+		Random: independent(m.N, 2), Apply: assign,
+		Bytes: subsetBytes(m), SweepCost: 16 + 2*n + rowCost(m),
+		Rates:  func(float64) (melts, freezes float64) { return 0.17, 0.002 },
+		Probed: 1024, Annealed: 8, FirstAnneal: 16,
 	}
-	return b
-}
-
-// cost returns what variable i adds to the energy when it is set.
-func (b *subset[F]) cost(i int) int64 {
-	m := b.m
-	if m.U == nil {
-		return int64(b.fields[i]) << (m.Shift & 63)
+	if m.FitsLanes() {
+		k.SweepCost = 8 + n/8 + float64(m.Entries())/64
 	}
-	return int64(b.fields[i])<<(m.Shift&63) + m.C*m.U[i]*(b.total-m.U[i]*int64(b.state[i]))
-}
-
-func (b *subset[F]) flip(i int) {
-	m, sign := b.m, int64(1-2*b.state[i])
-	b.energy += sign * b.cost(i)
-	b.state[i] ^= 1
-	if m.U != nil {
-		b.total += sign * m.U[i]
-	}
-	switch {
-	case b.add == nil:
-		fields := b.fields
-		columns, values := m.Row(i)
-		for k, j := range columns {
-			fields[j] += F(sign * values[k])
-		}
-	case sign > 0:
-		b.add(b.fields, i)
-	default:
-		b.sub(b.fields, i)
-	}
-}
-
-func (b *subset[F]) Load(state []int32) {
-	for i, x := range state {
-		if x != b.state[i] {
-			b.flip(i)
-		}
-	}
+	return k
 }
 
 // flipper is a replica of a binary model.
 type flipper[F kernel.Integer] struct{ subset[F] }
+
+func newFlipper[F kernel.Integer](m *walk.Model, level simd.Level) Replica {
+	return &flipper[F]{newSubset[F](m, level)}
+}
 
 func (r *flipper[F]) Sweep(key uint64, lane int, t walk.Temp) {
 	noise := (*[1 << walk.TableBits]uint16)(walk.Exponential[lane:])

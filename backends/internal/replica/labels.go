@@ -8,6 +8,19 @@ import (
 	"github.com/lehr-solver/lehr/internal/simd"
 )
 
+// everyLabel lets a variable take any label, by heat bath.
+func everyLabel(m *walk.Model) Kind {
+	n, k := float64(m.N), float64(m.K)
+	return Kind{
+		New:    byWidth(m, newLabels[int16], newLabels[int32], newLabels[int64]),
+		Random: independent(m.N, m.K), Apply: assign,
+		Bytes: 4*n + (n+64)*k*float64(m.Width/8), SweepCost: 16 + n*(8+2*k) + 2*rowCost(m),
+		Rates: func(moves float64) (melts, freezes float64) { return min(0.5, molten*moves), 0.004 },
+		// A sweep weighs many moves for each variable, so fewer sweeps will do.
+		Probed: 1024, Annealed: 4, FirstAnneal: 8, Exchanges: true,
+	}
+}
+
 // labels is a one-hot replica that caches a field for every variable and label.
 type labels[F kernel.Integer] struct {
 	base
@@ -21,7 +34,7 @@ type labels[F kernel.Integer] struct {
 	costs  []int64
 }
 
-func newLabels[F kernel.Integer](m *walk.Model, level simd.Level) *labels[F] {
+func newLabels[F kernel.Integer](m *walk.Model, level simd.Level) Replica {
 	r := &labels[F]{base: unlabelled(m), byVariable: m.K, byLabel: 1, totals: walk.Aligned[int64](m.K), costs: walk.Aligned[int64](m.K)}
 	size := m.N * m.K
 	if m.IsDense() {

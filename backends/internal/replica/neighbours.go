@@ -2,7 +2,16 @@ package replica
 
 import (
 	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/simd"
 )
+
+// nearLabels is everyLabel among the neighbours' labels and one stranger.
+func nearLabels(m *walk.Model) Kind {
+	k, n := everyLabel(m), float64(m.N)
+	k.New = func(simd.Level) Replica { return newNeighbours(m) }
+	k.Bytes, k.SweepCost = 4*n+32*float64(m.K), 16+16*n+4*float64(m.Entries())
+	return k
+}
 
 // neighbours is a one-hot replica that weighs only the labels around a
 // variable, so a proposal costs its degree and memory is N + K.

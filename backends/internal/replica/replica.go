@@ -1,13 +1,13 @@
 // Package replica holds single replicas of the walk on a CPU. They sweep with
 // the same bits as walk.Reference, and they list and make single moves for
-// whatever steers a search.
+// whatever steers a search. Each kind of move has a file, which also fills in its
+// [Kind].
 package replica
 
 import (
 	"github.com/lehr-solver/lehr/backends/internal/kernel"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/internal/simd"
-	"github.com/lehr-solver/lehr/model"
 )
 
 // Replica is one state of a model, with its energy.
@@ -36,50 +36,83 @@ type Move struct {
 	Delta int64
 }
 
-// Apply makes the move in a bare state.
-func (mv Move) Apply(e model.Encoding, state []int32) {
-	if e == model.KHot {
-		state[mv.Variable], state[mv.To] = 0, 1
-	} else {
-		state[mv.Variable] = mv.To
+// Kind is all that a search knows of a model's kind of move.
+type Kind struct {
+	// New returns a replica, which must be loaded before any other use.
+	New func(simd.Level) Replica
+	// Random returns a feasible state, each as likely as any other.
+	Random func(key uint64) []int32
+	// Apply makes a move in a bare state.
+	Apply func(Move, []int32)
+
+	// Bytes estimates the size of a replica, and SweepCost the nanoseconds of its
+	// sweep. Defaults rest on that, never on a clock, so that they are the same on
+	// every machine.
+	Bytes, SweepCost float64
+
+	// Rates returns how many uphill moves a sweep accepts, for each variable that
+	// has any, when a local minimum melts and when it is all but frozen. It is told
+	// how many such moves those variables have on average.
+	Rates func(moves float64) (melts, freezes float64)
+	// Probed is about how many variables' moves show the sizes of all.
+	Probed int
+
+	// Annealed is the number of replicas that are worth selecting among, if each
+	// costs its own sweep, and FirstAnneal the fewest sweeps that are of use.
+	Annealed    int
+	FirstAnneal int64
+	// Exchanges holds if replica exchange beats annealing while sweeps are cheap.
+	Exchanges bool
+}
+
+// molten is the share of uphill moves whose acceptance melts any state. It bounds
+// the rate of variables that have only a few.
+const molten = 0.2
+
+// KindOf returns the kind of move that serves m.
+func KindOf(m *walk.Model) Kind {
+	switch m.Move {
+	case walk.Flips:
+		return flips(m)
+	case walk.Swaps:
+		return swaps(m)
+	case walk.Reseats:
+		return reseats(m)
+	case walk.Labels:
+		return everyLabel(m)
+	case walk.Neighbours:
+		return nearLabels(m)
+	}
+	panic("replica: the model was not compiled")
+}
+
+// byWidth returns the constructor whose fields are as wide as the model's.
+func byWidth(m *walk.Model, of16, of32, of64 func(*walk.Model, simd.Level) Replica) func(simd.Level) Replica {
+	construct := [...]func(*walk.Model, simd.Level) Replica{of16, of32, of64}[m.Width/32]
+	return func(level simd.Level) Replica { return construct(m, level) }
+}
+
+// rowCost estimates the nanoseconds that a sweep spends on updating cached fields.
+// About one proposal in eight is accepted, and moves a row.
+func rowCost(m *walk.Model) float64 {
+	if m.IsDense() {
+		return float64(m.Entries()) * float64(m.Width) / 4096
+	}
+	return float64(m.Entries()) / 8
+}
+
+// independent draws states in which each of n variables takes any of some values.
+func independent(n, values int) func(uint64) []int32 {
+	return func(key uint64) []int32 {
+		state := make([]int32, n)
+		for i := range state {
+			state[i] = int32(walk.Below(walk.Draw(key, int64(i)), values))
+		}
+		return state
 	}
 }
 
-// New returns a replica of m, which must be loaded before any other use.
-func New(m *walk.Model, level simd.Level) Replica {
-	switch {
-	case m.Encoding == model.OneHot && !m.AllLabels:
-		return newNeighbours(m)
-	case m.Width == 16:
-		return withFields[int16](m, level)
-	case m.Width == 32:
-		return withFields[int32](m, level)
-	}
-	return withFields[int64](m, level)
-}
-
-func withFields[F kernel.Integer](m *walk.Model, level simd.Level) Replica {
-	switch m.Encoding {
-	case model.Binary:
-		return &flipper[F]{newSubset[F](m, level)}
-	case model.KHot:
-		return newSwapper[F](m, level)
-	default:
-		return newLabels[F](m, level)
-	}
-}
-
-// Footprint estimates the bytes that one replica takes.
-func Footprint(m *walk.Model) float64 {
-	n, k := float64(m.N), float64(m.K)
-	switch {
-	case m.Encoding != model.OneHot:
-		return n * float64(8+m.Width/8)
-	case m.AllLabels:
-		return 4*n + (n+64)*k*float64(m.Width/8)
-	}
-	return 4*n + 32*k
-}
+func assign(mv Move, state []int32) { state[mv.Variable] = mv.To }
 
 // Descend makes the best move of each variable in turn until none lowers the
 // energy, or for at most the given number of passes.

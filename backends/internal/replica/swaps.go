@@ -2,14 +2,40 @@ package replica
 
 import (
 	"cmp"
-	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/lehr-solver/lehr/backends/internal/kernel"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/internal/simd"
 )
+
+// swaps clear one bit and set another.
+func swaps(m *walk.Model) Kind {
+	return Kind{
+		New: byWidth(m, newSwapper[int16], newSwapper[int32], newSwapper[int64]),
+		Random: func(key uint64) []int32 {
+			state := make([]int32, m.N)
+			for i := range state {
+				at := walk.Below(walk.Draw(key, int64(i)), i+1)
+				state[i], state[at] = state[at], 0
+				if i < m.K {
+					state[at] = 1
+				}
+			}
+			return state
+		},
+		Apply: func(mv Move, state []int32) { state[mv.Variable], state[mv.To] = 0, 1 },
+		Bytes: subsetBytes(m), SweepCost: 16 + 4*float64(m.N) + rowCost(m)/2,
+		Rates: func(moves float64) (melts, freezes float64) {
+			// A swap needs two variables to stir at once, and has this many partners
+			// that might.
+			pairs := float64(min(m.K, m.N-m.K))
+			return min(max(pairs*0.02, 1), molten*moves), max(pairs*0.0006, 0.03)
+		},
+		// Only set variables have moves, and they may be few.
+		Probed: max(m.N, 1), Annealed: 4, FirstAnneal: 16, Exchanges: true,
+	}
+}
 
 // swapper is a replica of a K-hot model.
 type swapper[F kernel.Integer] struct {
@@ -43,19 +69,11 @@ func (r *swapper[F]) delta(leaves, joins int, coupling int64) int64 {
 	return delta + m.C*(m.U[joins]-m.U[leaves])*(r.total-m.U[leaves])
 }
 
-func newSwapper[F kernel.Integer](m *walk.Model, level simd.Level) *swapper[F] {
+func newSwapper[F kernel.Integer](m *walk.Model, level simd.Level) Replica {
 	r := &swapper[F]{subset: newSubset[F](m, level), slots: walk.Aligned[int32](m.N)}
-	switch {
-	case m.Dense8 != nil:
-		r.sweep = reseater(r, m.Dense8, level)
-	case m.Dense16 != nil:
-		r.sweep = reseater(r, m.Dense16, level)
-	case m.Dense32 != nil:
-		r.sweep = reseater(r, m.Dense32, level)
-	case m.Dense64 != nil:
-		r.sweep = reseater(r, m.Dense64, level)
-	default:
-		r.sweep = r.sweepSparse
+	r.sweep = r.sweepSparse
+	if m.Move == walk.Reseats {
+		r.sweep = r.sweepDense(level)
 	}
 	return r
 }
@@ -66,42 +84,6 @@ func (r *swapper[F]) Sweep(key uint64, lane int, t walk.Temp) {
 		r.stale = false
 	}
 	r.sweep(walk.Draw(key, int64(lane)), t)
-}
-
-// reseater returns the sweep of a dense model. A vector pass finds the few
-// variables that noise could make better than the one in the slot, and only they
-// get any.
-func reseater[F, W kernel.Integer](r *swapper[F], rows []W, level simd.Level) func(uint64, walk.Temp) {
-	m, atMost, gumbel := r.m, kernel.AtMost[F, W](level), walk.Gumbel
-	hopeful, top := walk.Aligned[uint32](m.Stride/32), int64(math.MaxInt64)>>(64-m.Width)
-	return func(key uint64, t walk.Temp) {
-		reach := t.Times(walk.MaxGumbel)
-		for slot, own := range r.slots[:m.K] {
-			word, row := walk.Draw(key, int64(slot)), rows[int(own)*m.Stride:][:m.Stride]
-			best, lowest, limit := int(own), -t.Times(gumbel[walk.Index(word, int(own))]), top
-			if m.U == nil {
-				limit = min(int64(r.fields[own])+(lowest+reach)>>(m.Shift&63), top)
-			}
-			atMost(hopeful, r.fields, row, F(limit))
-			for block, mask := range hopeful {
-				for ; mask != 0; mask &= mask - 1 {
-					i := 32*block + bits.TrailingZeros32(mask)
-					if i >= m.N || r.state[i] != 0 {
-						continue
-					}
-					score := r.delta(int(own), i, int64(row[i])) - t.Times(gumbel[walk.Index(word, i)])
-					if score < lowest || score == lowest && i < best {
-						best, lowest = i, score
-					}
-				}
-			}
-			if best != int(own) {
-				r.flip(int(own))
-				r.flip(best)
-				r.slots[slot] = int32(best)
-			}
-		}
-	}
 }
 
 func (r *swapper[F]) sweepSparse(key uint64, t walk.Temp) {

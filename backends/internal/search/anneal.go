@@ -60,9 +60,9 @@ func (l *ladder) endStretch() error {
 	}
 	// Differences survive the wrapping of the sums.
 	slices.SortStableFunc(ranked, func(a, b uint8) int { return cmp.Compare(l.Sum[a]-l.Sum[0], l.Sum[b]-l.Sum[0]) })
-	for k, winner := range ranked[:len(ranked)/4] {
+	for k, winner := range ranked[:len(ranked)/selected] {
 		loser := ranked[len(ranked)-1-k]
 		from[loser], l.Energy[loser] = winner, l.Energy[winner]
 	}
-	return l.s.engine.Copy(l.index, from)
+	return l.s.engine.Copy(l.Ladder, from)
 }

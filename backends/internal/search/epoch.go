@@ -2,6 +2,14 @@ package search
 
 import "github.com/lehr-solver/lehr/model"
 
+const (
+	// A short anneal has a sweep for every other variable, or shortestShort.
+	shortestShort = 256
+	// Up to selections times in an anneal, one replica in selected is replaced.
+	selections = 32
+	selected   = 4
+)
+
 // epoch is one anneal, or the time between two placements of an exchange ladder.
 type epoch struct {
 	number     int
@@ -28,27 +36,23 @@ func (e epoch) stageEnd(sweep int64) int64 {
 // narrow one, so in the end a third of the time goes to many short anneals.
 func (s *search) epochAfter(last epoch) epoch {
 	e := epoch{number: last.number + 1, begin: last.end, longest: last.longest}
-	anneals, short := s.params.Schedule == model.Anneal, int64(max(s.Model.N/2, 256))
-	length, first := short, int64(16)
-	if s.Model.Encoding == model.OneHot {
-		// Its sweeps weigh every label, and so do more.
-		first = 8
-	}
+	anneals, short := s.params.Schedule == model.Anneal, int64(max(s.Model.N/2, shortestShort))
+	length := short
 	switch {
 	case s.params.AnnealSweeps > 0:
 		length = s.params.AnnealSweeps
 	case last.shorts > 0:
 		e.shorts = last.shorts - 1
 	default:
-		length = max(2*last.longest, first)
+		length = max(2*last.longest, s.Kind.FirstAnneal)
 		e.longest = length
 		if anneals {
 			e.shorts = length / (2 * short)
 		}
 	}
 	e.end = e.begin + min(length, 1<<61)
-	if anneals && !s.params.EveryReplica && s.Shape.Replicas >= 4 {
-		e.stage = max(length/32, 2)
+	if anneals && !s.params.EveryReplica && s.Shape.Replicas >= selected {
+		e.stage = max(length/selections, 2)
 	}
 	return e
 }

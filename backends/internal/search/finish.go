@@ -13,9 +13,9 @@ func (s *search) finish(stop model.Stop) (*model.Result, error) {
 	found := make([][]model.Solution, len(s.ladders))
 	err := s.eachLadder(func(l *ladder) (err error) {
 		if s.params.EveryReplica {
-			found[l.index], err = l.lastStates()
+			found[l.Ladder], err = l.lastStates()
 		} else {
-			found[l.index], err = l.polish()
+			found[l.Ladder], err = l.polish()
 		}
 		return err
 	})
@@ -68,7 +68,7 @@ func (l *ladder) solution(state []int32) model.Solution {
 
 func (l *ladder) lastStates() (solutions []model.Solution, err error) {
 	for r := range l.Energy {
-		if err := l.s.engine.Read(l.index, r, l.scratch); err != nil {
+		if err := l.s.engine.Read(l.Ladder, r, l.scratch); err != nil {
 			return nil, err
 		}
 		solutions = append(solutions, l.solution(l.scratch))
@@ -92,7 +92,7 @@ func (l *ladder) polish() (solutions []model.Solution, err error) {
 	l.offer(l.helper)
 	// Late in an anneal the replicas are still warm, but may lie in deeper basins.
 	if s.params.Schedule == model.Anneal && 2*(s.done-s.epoch.begin) > s.epoch.length() {
-		if err := s.engine.Read(l.index, slices.Index(l.Energy, slices.Min(l.Energy)), l.scratch); err != nil {
+		if err := s.engine.Read(l.Ladder, slices.Index(l.Energy, slices.Min(l.Energy)), l.scratch); err != nil {
 			return nil, err
 		}
 		l.helper.Load(l.scratch)

@@ -12,13 +12,12 @@ import (
 type ladder struct {
 	walk.Stretch
 	s *search
-	// index is the ladder's place in the engine, and number that in the whole
-	// search, of which this may be a part.
-	index, number int
+	// number is the ladder's place in the whole search, of which this may be a part.
+	number int
 	// helper is a replica for the work between rounds.
 	helper  replica.Replica
 	scratch []int32
-	samples pool
+	samples shortlist
 
 	// temperatures are the Rungs before rounding, and rates those of the
 	// exchanges between them in the last epoch.
@@ -29,8 +28,8 @@ type ladder struct {
 }
 
 func newLadder(s *search, index int) *ladder {
-	l := &ladder{s: s, index: index, number: s.params.FirstLadder + index}
-	l.Key = walk.Draw(walk.Draw(s.params.Seed, 0), int64(l.number))
+	l := &ladder{s: s, number: s.params.FirstLadder + index}
+	l.Ladder, l.Key = index, walk.Draw(walk.Draw(s.params.Seed, 0), int64(l.number))
 	l.Energy, l.Best = walk.Aligned[int64](s.Shape.Replicas), math.MaxInt64
 	l.samples.size = s.params.Samples
 	l.Drop = uint(max(math.Ilogb(s.scale.cold)-8, 0))
@@ -41,7 +40,7 @@ func newLadder(s *search, index int) *ladder {
 func (l *ladder) begin() error {
 	s, m := l.s, l.s.Model
 	if l.helper == nil {
-		l.helper = replica.New(m, s.level)
+		l.helper = s.Kind.New(s.device.Level)
 	}
 	l.BestState, l.scratch = make([]int32, m.N), make([]int32, m.N)
 	if s.params.Schedule == model.Exchange {
@@ -65,14 +64,14 @@ func (l *ladder) begin() error {
 		if initial := s.params.Initial; len(initial) > 0 {
 			state = m.Import(initial[(l.number*s.Shape.Replicas+first)%len(initial)])
 		} else {
-			state = randomState(m, walk.Draw(l.Key, int64(-1-first)))
+			state = s.Kind.Random(walk.Draw(l.Key, int64(-1-first)))
 		}
 		l.helper.Load(state)
 		var mask uint32
 		for r := first; r < s.Shape.Replicas; r += starts {
 			l.Energy[r], mask = l.helper.Energy(), mask|1<<r
 		}
-		if err := s.engine.Load(l.index, mask, state); err != nil {
+		if err := s.engine.Load(l.Ladder, mask, state); err != nil {
 			return err
 		}
 		l.offer(l.helper)
@@ -132,7 +131,7 @@ func (l *ladder) collect() error {
 	l.samples.add(l.BestState, l.Best)
 	for r, e := range l.Energy {
 		if l.samples.wants(e) {
-			if err := l.s.engine.Read(l.index, r, l.scratch); err != nil {
+			if err := l.s.engine.Read(l.Ladder, r, l.scratch); err != nil {
 				return err
 			}
 			l.samples.add(l.scratch, e)

@@ -9,8 +9,8 @@ import (
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 )
 
-// pool keeps the best distinct states, up to size of them.
-type pool struct {
+// shortlist keeps the best distinct states, up to size of them.
+type shortlist struct {
 	size int
 	// worst is a heap with the highest energy on top.
 	worst byEnergy
@@ -34,12 +34,12 @@ func (h *byEnergy) Pop() any {
 	return last
 }
 
-func (p *pool) wants(energy int64) bool {
+func (p *shortlist) wants(energy int64) bool {
 	return len(p.worst) < p.size || energy < p.worst[0].rank
 }
 
 // add keeps a copy of a state, if it is new and good enough, and returns it.
-func (p *pool) add(state []int32, energy int64) []int32 {
+func (p *shortlist) add(state []int32, energy int64) []int32 {
 	if !p.wants(energy) {
 		return nil
 	}
@@ -94,7 +94,7 @@ func (l *ladder) widen() {
 				break
 			}
 			copy(l.scratch, next.state)
-			mv.Apply(l.s.Model.Encoding, l.scratch)
+			l.s.Kind.Apply(mv, l.scratch)
 			if kept := p.add(l.scratch, energy); kept != nil {
 				heap.Push(&fresh, sample{-energy, kept})
 			}

@@ -24,13 +24,26 @@ type scale struct {
 	random int64
 }
 
+const (
+	// probePasses bring the probe near enough to a minimum, and probedMoves are more
+	// than the histogram needs.
+	probePasses = 4
+	probedMoves = 1 << 18
+	// At frozenRatio times the temperature, a move's chance is below that of any
+	// entry in the noise table.
+	frozenRatio = 16
+	// A variable whose cheapest move is stiffRatio times the hot temperature would
+	// never move at all.
+	stiffRatio = 256
+)
+
 // measure descends from a fixed random state and reads the temperatures off the
 // moves that lead out of the minimum. Unlike the coefficients' sizes, these say
 // the same thing under every encoding, offset and penalty.
-func measure(m *walk.Model, probe replica.Replica, params model.Params) scale {
+func measure(m *walk.Model, kind replica.Kind, probe replica.Replica, params model.Params) scale {
 	var s scale
 	if params.Hot == 0 || params.Tolerance > 0 {
-		probe.Load(randomState(m, 0))
+		probe.Load(kind.Random(0))
 		s.random = probe.Energy()
 	}
 	if params.Hot > 0 {
@@ -38,17 +51,14 @@ func measure(m *walk.Model, probe replica.Replica, params model.Params) scale {
 		s.hottest, s.frozen = s.hot, s.cold
 		return s
 	}
-	replica.Descend(probe, 4)
+	replica.Descend(probe, probePasses)
 
 	var steps histogram
 	var moves []replica.Move
 	// stiffest is the largest of the variables' cheapest moves.
 	var variables, stiffest float64
 	probe.Survey()
-	for i, stride := 0, max(m.N/1024, 1); i < m.N && steps.total < 1<<18; i++ {
-		if m.Encoding != model.KHot && i%stride != 0 {
-			continue
-		}
+	for i := 0; i < m.N && steps.total < probedMoves; i += max(m.N/kind.Probed, 1) {
 		moves = probe.Moves(moves[:0], i)
 		cheapest := int64(math.MaxInt64)
 		for _, mv := range moves {
@@ -67,20 +77,10 @@ func measure(m *walk.Model, probe replica.Replica, params model.Params) scale {
 		variables = 1
 	}
 
-	// The rates are uphill moves accepted for each variable that has any.
-	melts, freezes := 0.17, 0.002
-	switch m.Encoding {
-	case model.KHot:
-		// A swap needs two variables to stir at once, and has this many partners
-		// that might.
-		pairs := float64(min(m.K, m.N-m.K))
-		melts, freezes = min(max(pairs*0.02, 1), 0.2*steps.total/variables), max(pairs*0.0006, 0.03)
-	case model.OneHot:
-		melts, freezes = min(0.5, 0.2*steps.total/variables), 0.004
-	}
+	melts, freezes := kind.Rates(steps.total / variables)
 	s.hot, s.cold = steps.temperature(melts*variables), steps.temperature(freezes*variables)
-	s.hottest, s.frozen = s.hot, min(s.cold, steps.least/16)
-	if stiffest > 256*s.hot {
+	s.hottest, s.frozen = s.hot, min(s.cold, steps.least/frozenRatio)
+	if stiffest > stiffRatio*s.hot {
 		s.hottest = stiffest / 2
 	}
 	return s
@@ -88,26 +88,6 @@ func measure(m *walk.Model, probe replica.Replica, params model.Params) scale {
 
 // toModel converts a temperature, within bounds that keep ratios finite.
 func toModel(t float64, m *walk.Model) float64 { return min(max(t/m.Unit, 0x1p-20), 0x1p60) }
-
-func randomState(m *walk.Model, key uint64) []int32 {
-	state, values := make([]int32, m.N), max(m.K, 1)
-	if m.Encoding == model.Binary {
-		values = 2
-	}
-	for i := range state {
-		word := walk.Draw(key, int64(i))
-		if m.Encoding != model.KHot {
-			state[i] = int32(walk.Below(word, values))
-			continue
-		}
-		at := walk.Below(word, i+1)
-		state[i], state[at] = state[at], 0
-		if i < m.K {
-			state[at] = 1
-		}
-	}
-	return state
-}
 
 // histogram holds the sizes of uphill moves in four bins to an octave.
 type histogram struct {
@@ -130,8 +110,11 @@ func (h *histogram) add(delta int64) {
 // temperature returns that at which the moves' chances add up to rate.
 func (h *histogram) temperature(rate float64) float64 {
 	bins := slices.DeleteFunc(slices.Clone(h.bins[:]), func(b bin) bool { return b.count == 0 })
-	low, high := h.least/32, h.most*2
-	for high > 1.02*low {
+	// At low no move is taken, and at high most are. Nothing gains from knowing a
+	// temperature better than to 2%.
+	const precision = 1.02
+	low, high := h.least/(2*frozenRatio), h.most*2
+	for high > precision*low {
 		t, sum := between(low, high, 0.5), 0.0
 		for _, b := range bins {
 			sum += float64(b.count * fmath.Exp(-b.sum/b.count/t))

@@ -8,12 +8,14 @@
 package search
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"runtime"
 	"time"
 
+	"github.com/lehr-solver/lehr/backends/internal/crew"
 	"github.com/lehr-solver/lehr/backends/internal/replica"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/internal/memory"
@@ -27,23 +29,26 @@ type Device struct {
 	Level simd.Level
 	// Open returns the engine for a search.
 	Open func(Job) (walk.Engine, error)
+	// Apart tells that the engine can run ladders one by one and at once. They then
+	// meet only at the end of a round, not at every stage.
+	Apart bool
 }
 
 // Job is what an engine is built for.
 type Job struct {
 	Model *walk.Model
+	Kind  replica.Kind
 	Shape walk.Shape
 	// Hottest bounds every temperature of the search.
 	Hottest walk.Temp
 	Threads int
-	// Team has a thread for each ladder, if there are that many. It is idle
-	// during Engine.Run.
-	Team *Team
 }
 
 type search struct {
 	Job
-	level   simd.Level
+	device Device
+	// crew has a thread for each ladder, if there are that many.
+	crew    *crew.Crew
 	problem *model.Problem
 	params  model.Params
 	engine  walk.Engine
@@ -55,19 +60,20 @@ type search struct {
 	done  int64
 	epoch epoch
 	watch watch
+	gain  gain
 	pace  pace
 	log   log
 }
 
 // Solve runs a whole search as plugins.Backend describes it.
 func (d Device) Solve(ctx context.Context, p *model.Problem, params model.Params, progress func(model.Progress)) (result *model.Result, err error) {
-	s := &search{level: d.Level, problem: p, params: params, start: time.Now()}
+	s := &search{device: d, problem: p, params: params, start: time.Now()}
 	s.log.progress = progress
 	if err := s.prepare(ctx); err != nil {
 		return nil, err
 	}
-	s.Team = NewTeam(min(s.Threads, s.Shape.Ladders))
-	defer s.Team.Close()
+	s.crew = crew.New(min(s.Threads, s.Shape.Ladders))
+	defer s.crew.Close()
 	s.calibrate()
 	if err := ctx.Err(); err != nil {
 		return nil, err
@@ -107,7 +113,8 @@ func (s *search) prepare(ctx context.Context) error {
 		return err
 	}
 	s.Model = walk.Compile(p)
-	s.params.Schedule, s.Shape = plan(s.Model, s.params)
+	s.Kind = replica.KindOf(s.Model)
+	s.params.Schedule, s.Shape = plan(s.Model, s.Kind, s.params)
 	if s.Threads = s.params.Threads; s.Threads == 0 {
 		s.Threads = runtime.GOMAXPROCS(0)
 	}
@@ -115,7 +122,7 @@ func (s *search) prepare(ctx context.Context) error {
 	if s.params.EveryReplica {
 		states += float64(s.Shape.Ladders * s.Shape.Replicas)
 	}
-	need := float64(s.Shape.Ladders)*(replica.Footprint(s.Model)+4096) + states*float64(4*p.N+64)
+	need := float64(s.Shape.Ladders)*(s.Kind.Bytes+4096) + states*float64(4*p.N+64)
 	if err := Reserve(need, "its ladders and samples"); err != nil {
 		return err
 	}
@@ -124,8 +131,8 @@ func (s *search) prepare(ctx context.Context) error {
 
 // calibrate finds the temperatures and sets up the ladders.
 func (s *search) calibrate() {
-	probe, began := replica.New(s.Model, s.level), time.Now()
-	s.scale = measure(s.Model, probe, s.params)
+	probe, began := s.Kind.New(s.device.Level), time.Now()
+	s.scale = measure(s.Model, s.Kind, probe, s.params)
 	s.Hottest = walk.NewTemp(s.scale.hottest)
 	s.pace.polish = (s.pace.polish + time.Since(began)) * time.Duration((s.Shape.Ladders+s.Threads-1)/s.Threads)
 	for l := range s.Shape.Ladders {
@@ -181,18 +188,14 @@ func (s *search) run(ctx context.Context) (model.Stop, error) {
 	}
 }
 
-// Solo is an engine that can also run its ladders one by one and at once. They
-// then meet only at the end of a round, not at every stage.
-type Solo interface {
-	RunLadder(ladder int, s *walk.Stretch)
-}
-
 // round takes every ladder to the given count of sweeps.
 func (s *search) round(end int64) error {
-	if solo, ok := s.engine.(Solo); ok {
+	if s.device.Apart {
 		return s.eachLadder(func(l *ladder) error {
 			return s.stages(end, func(from, to int64) error {
-				solo.RunLadder(l.index, l.plan(from, to))
+				if err := s.engine.Run([]*walk.Stretch{l.plan(from, to)}); err != nil {
+					return err
+				}
 				return l.endStretch()
 			})
 		})
@@ -223,13 +226,8 @@ func (s *search) stages(end int64, do func(from, to int64) error) error {
 
 func (s *search) eachLadder(do func(*ladder) error) error {
 	errs := make([]error, len(s.ladders))
-	s.Team.Each(len(s.ladders), func(k int) { errs[k] = do(s.ladders[k]) })
-	for _, err := range errs {
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	s.crew.Each(len(s.ladders), func(k int) { errs[k] = do(s.ladders[k]) })
+	return cmp.Or(errs...)
 }
 
 // leader returns the first ladder with the lowest energy.

@@ -1,18 +1,12 @@
 package search
 
-import (
-	"github.com/lehr-solver/lehr/backends/internal/walk"
-	"github.com/lehr-solver/lehr/model"
-)
+import "github.com/lehr-solver/lehr/model"
 
 // Split deals the ladders of a search to at most n solves, in order and as evenly
 // as it can. Whatever the problem, those solves run the very ladders of the
 // whole, so that [Best] of their answers is its answer.
 func Split(params model.Params, n int) []model.Params {
-	ladders := max(params.Ladders, ceilDiv(params.Replicas, walk.Lanes))
-	if ladders == 0 {
-		ladders = 2
-	}
+	ladders := leastLadders(params)
 	// So few replicas form one ladder or two, and only a compiled model says which.
 	if n = min(n, ladders); n <= 1 {
 		return []model.Params{params}

@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/lehr-solver/lehr/backends/internal/replica"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/backends/internal/walktest"
 	"github.com/lehr-solver/lehr/model"
@@ -19,10 +20,10 @@ func TestSplitKeepsThePlan(t *testing.T) {
 				Ladders: rng.IntN(2) * rng.IntN(9), Replicas: rng.IntN(2) * rng.IntN(130),
 			}
 			n := 1 + rng.IntN(6)
-			schedule, whole := plan(m, params)
+			schedule, whole := plan(m, replica.KindOf(m), params)
 			parts, next := Split(params, n), params.FirstLadder
 			for _, part := range parts {
-				s, shape := plan(m, part)
+				s, shape := plan(m, replica.KindOf(m), part)
 				if s != schedule || shape.Replicas != whole.Replicas || part.FirstLadder != next {
 					t.Fatalf("%v: %+v is no part of %+v", kind, part, params)
 				}

@@ -13,7 +13,9 @@ import (
 func Compile(p *model.Problem) *Model {
 	m := &Model{Encoding: p.Encoding, N: p.N, K: p.K}
 	count := couplings(p)
-	switch dense := storeDense(p, count); {
+	dense := storeDense(p, count)
+	m.Move = moveFor(p.Encoding, dense)
+	switch {
 	case dense && len(p.Dense32) > 0:
 		compileDense(m, p, p.Dense32)
 	case dense && len(p.Dense) > 0:
@@ -27,11 +29,34 @@ func Compile(p *model.Problem) *Model {
 	default:
 		compileSparse(m, p, p.Sparse)
 	}
-	if p.Encoding == model.OneHot {
-		m.AllLabels = m.IsDense() || allLabels(p, m.Entries())
-		m.LogK = int64(math.Round(math.Ldexp(fmath.Log(float64(p.K)), noiseBits)))
+	// Only now are repeated couplings counted once.
+	if m.Move == Neighbours && p.K <= max(fewLabels, m.Entries()/max(p.N, 1)) {
+		m.Move = Labels
 	}
+	m.LogK = int64(math.Round(math.Ldexp(fmath.Log(float64(max(p.K, 1))), noiseBits)))
 	return m
+}
+
+// fewLabels cost no more to weigh than the neighbours do to visit, however few
+// those are.
+const fewLabels = 8
+
+func moveFor(e model.Encoding, dense bool) Move {
+	switch e {
+	case model.Binary:
+		return Flips
+	case model.KHot:
+		if dense {
+			return Reseats
+		}
+		return Swaps
+	case model.OneHot:
+		if dense {
+			return Labels
+		}
+		return Neighbours
+	}
+	panic("walk: the problem was not validated")
 }
 
 // Footprint estimates the most bytes that Compile holds at once.
@@ -75,12 +100,6 @@ func storeDense(p *model.Problem, count int) bool {
 
 func plainBinary(p *model.Problem) bool {
 	return p.Encoding == model.Binary && newRankOne(p.RankOne).bound() == 0
-}
-
-// allLabels holds if weighing every label costs no more than visiting the
-// neighbours.
-func allLabels(p *model.Problem, entries int) bool {
-	return p.K <= max(8, entries/max(p.N, 1))
 }
 
 func toUpper(n int, s model.Sparse) []float64 {

@@ -14,8 +14,9 @@ type Engine interface {
 	// Copy gives each replica r of a ladder the state of replica from[r], as Load
 	// would. A replica that is copied from keeps its own.
 	Copy(ladder int, from []uint8) error
-	// Run takes every ladder through its stretch. All have the same First and
-	// Sweeps, and either all cool or none does.
+	// Run takes ladders through their stretches: every ladder, in order, unless the
+	// engine can run them apart. All have the same First and Sweeps, and either all
+	// cool or none does.
 	Run(stretches []*Stretch) error
 	// Close releases the engine's resources.
 	Close() error
@@ -24,6 +25,8 @@ type Engine interface {
 // Stretch is some consecutive sweeps of one ladder. How a search is cut into
 // stretches does not change it.
 type Stretch struct {
+	// Ladder is its place in the engine.
+	Ladder int
 	// Key is the ladder's stream. Sweep s draws from Draw(Key, s).
 	Key uint64
 	// First numbers the first sweep.

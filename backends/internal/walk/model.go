@@ -6,6 +6,26 @@ import (
 	"github.com/lehr-solver/lehr/model"
 )
 
+// Move is a kind of move. [Reference] defines each.
+type Move int
+
+const (
+	// Flips serve binary models.
+	Flips Move = iota
+	// Swaps serve sparse K-hot models, and Reseats dense ones.
+	Swaps
+	Reseats
+	// Labels weigh every label of a one-hot variable, and Neighbours only those
+	// around it.
+	Labels
+	Neighbours
+)
+
+// String returns the name in lower case.
+func (mv Move) String() string {
+	return [...]string{"flips", "swaps", "reseats", "labels", "neighbours"}[mv]
+}
+
 // Model is a problem in integers, with its variables in sweep order. Its energy
 // is
 //
@@ -15,6 +35,7 @@ import (
 // S to the variables that are set, or that hold the label in question.
 type Model struct {
 	Encoding model.Encoding
+	Move     Move
 	N, K     int
 	// Order gives the problem's variable at each position, or is nil if they
 	// are the same.
@@ -48,8 +69,6 @@ type Model struct {
 
 	// Width is 16, 32 or 64: signed integers of that size hold every field.
 	Width int
-	// AllLabels says which one-hot move applies: see Reference.
-	AllLabels bool
 	// LogK is ln K in the fixed point of the noise tables.
 	LogK int64
 
@@ -98,7 +117,7 @@ func (m *Model) Coupling(i, j int) int64 {
 // FitsLanes reports whether the model is one that sweeps fastest with a ladder's
 // replicas side by side, each field summed afresh from the neighbours.
 func (m *Model) FitsLanes() bool {
-	return m.Encoding == model.Binary && !m.IsDense() && m.U == nil && m.Width <= 32
+	return m.Move == Flips && !m.IsDense() && m.U == nil && m.Width <= 32
 }
 
 // Import returns a state of the problem in the model's order.

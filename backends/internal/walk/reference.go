@@ -30,9 +30,7 @@ func (e *Reference) Load(ladder int, mask uint32, state []int32) error {
 	for r, p := range e.ladders[ladder] {
 		if mask>>r&1 != 0 {
 			copy(p.state, state)
-			if e.m.Encoding == model.KHot {
-				Slots(state, p.slots)
-			}
+			Slots(state, p.slots)
 		}
 	}
 	return nil
@@ -62,24 +60,24 @@ func (e *Reference) Close() error { return nil }
 // Run implements Engine.
 func (e *Reference) Run(stretches []*Stretch) error {
 	var temps [Lanes]Temp
-	for l, s := range stretches {
+	for _, s := range stretches {
 		for k := range s.Sweeps {
 			s.Temps(k, &temps)
 			key := s.SweepKey(k)
-			for r, p := range e.ladders[l] {
-				switch {
-				case e.m.Encoding == model.Binary:
+			for r, p := range e.ladders[s.Ladder] {
+				switch e.m.Move {
+				case Flips:
 					s.Energy[r] += e.flips(p.state, key, r, temps[r])
-				case e.m.Encoding == model.OneHot:
+				case Labels, Neighbours:
 					s.Energy[r] += e.relabels(p.state, Draw(key, int64(r)), temps[r])
-				case e.m.IsDense():
+				case Reseats:
 					s.Energy[r] += e.reseats(p, Draw(key, int64(r)), temps[r])
-				default:
+				case Swaps:
 					s.Energy[r] += e.swaps(p, Draw(key, int64(r)), temps[r])
 				}
 			}
 			if r := s.Finish(k); r >= 0 {
-				copy(s.BestState, e.ladders[l][r].state)
+				copy(s.BestState, e.ladders[s.Ladder][r].state)
 			}
 		}
 	}
@@ -91,10 +89,13 @@ func (e *Reference) Run(stretches []*Stretch) error {
 func (e *Reference) cost(state []int32, i int, x int32) int64 {
 	m := e.m
 	var field, rank int64
-	if m.Encoding != model.OneHot {
+	switch m.Encoding {
+	case model.Binary, model.KHot:
 		field = m.Linear[i]
-	} else if m.Linear != nil {
-		field = m.Linear[i*m.K+int(x)]
+	case model.OneHot:
+		if m.Linear != nil {
+			field = m.Linear[i*m.K+int(x)]
+		}
 	}
 	for j, y := range state {
 		if j != i && y == x {
@@ -163,7 +164,7 @@ func (e *Reference) swaps(p plain, key uint64, t Temp) (change int64) {
 // relabels is a heat-bath sweep: each variable takes the candidate label with
 // the lowest cost less Gumbel noise, and of equals the first.
 //
-// With AllLabels every label is a candidate. Otherwise those of the neighbours
+// With Labels every label is a candidate. Otherwise those of the neighbours
 // are, and one stranger stands for all the rest with K times its own weight,
 // which keeps detailed balance. The stranger is a random label, if no neighbour
 // holds it. But if no neighbour holds the variable's own label, that is the
@@ -173,7 +174,7 @@ func (e *Reference) relabels(state []int32, key uint64, t Temp) (change int64) {
 	for i, own := range state {
 		word := Draw(key, int64(i))
 		near, stranger := map[int32]bool{}, int32(-1)
-		if !m.AllLabels {
+		if m.Move == Neighbours {
 			columns, _ := m.Row(i)
 			for _, j := range columns {
 				near[state[j]] = true
@@ -187,7 +188,7 @@ func (e *Reference) relabels(state []int32, key uint64, t Temp) (change int64) {
 		}
 		lowest := int64(math.MaxInt64)
 		for l := range int32(m.K) {
-			if !m.AllLabels && !near[l] && l != stranger {
+			if m.Move == Neighbours && !near[l] && l != stranger {
 				continue
 			}
 			score := e.cost(state, i, l) - t.Times(Gumbel[Index(word, int(l))])

@@ -133,17 +133,22 @@ func (s *survey) scale(m *Model, p *model.Problem, largestDense float64) float64
 	}
 
 	// The rank-one term and the noise of a heat bath need a finer unit than S does.
-	m.Unit = step
+	m.Unit = max(unit, step*0x1p-24)
+	switch m.Move {
+	case Flips, Swaps:
+		m.Unit, m.Linear = step, make([]int64, m.N)
+	case Reseats:
+		m.Linear = make([]int64, m.N)
+	case Labels, Neighbours:
+		if len(linear) > 0 {
+			m.Linear = make([]int64, len(linear))
+		}
+	}
 	if rank.bound() > 0 {
 		m.Unit = unit
-	} else if p.Encoding == model.OneHot || p.Encoding == model.KHot && m.Stride > 0 {
-		m.Unit = max(unit, step*0x1p-24)
 	}
 	m.Shift = uint(math.Ilogb(step / m.Unit))
 	rank.round(m)
-	if p.Encoding != model.OneHot || len(linear) > 0 {
-		m.Linear = make([]int64, max(m.N, len(linear)))
-	}
 	for k, v := range linear {
 		m.Linear[k] = int64(math.RoundToEven(v / step))
 	}
