@@ -34,8 +34,8 @@ linters:
         - fmt.Fprintln
     # A new encoding or kind of move must not compile and pass for another.
     exhaustive:
-      check: [switch, map]
-      ignore-enum-types: 'simd\.Level|backendv1\.|reflect\.Kind|codes\.Code|yaml\.'
+      check: [switch, mapliteral]
+      ignore-types: 'simd\.Level|backendv1\.|reflect\.Kind|codes\.Code|yaml\.'
     gocritic:
       disabled-checks:
         - ifElseChain

@@ -9,16 +9,13 @@ import (
 // Move is a kind of move. [Reference] defines each.
 type Move int
 
+// The kinds of move.
 const (
-	// Flips serve binary models.
-	Flips Move = iota
-	// Swaps serve sparse K-hot models, and Reseats dense ones.
-	Swaps
-	Reseats
-	// Labels weigh every label of a one-hot variable, and Neighbours only those
-	// around it.
-	Labels
-	Neighbours
+	Flips      Move = iota // binary
+	Swaps                  // sparse K-hot
+	Reseats                // dense K-hot
+	Labels                 // one-hot, weighing every label
+	Neighbours             // one-hot, weighing the labels around a variable
 )
 
 // String returns the name in lower case.
