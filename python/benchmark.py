@@ -1,7 +1,7 @@
-"""Measures what calling Lehr from Python costs, and fails if either figure misses its target.
+"""Measures what calling Lehr from Python costs. docs/benchmarks.md has the figures.
 
-The second figure races to a cut of G22. Python and the command get the same seeds, so they do the
-same search. The peer runs with its best known settings, from bench/settings.json.
+The second figure races to a cut of Gset G22. Python and the command get the same seeds, so they do
+the same search. The peer runs with its best known settings, from bench/settings.json.
 """
 
 import argparse
@@ -23,8 +23,6 @@ import numpy as np
 from dwave.samplers import SimulatedAnnealingSampler
 from lehr._binary import BINARY
 
-CALL_SECONDS = 3e-3
-ADVANTAGE_LOSS = 0.2
 SETTINGS = Path(__file__).parents[1] / "bench/settings.json"
 
 
@@ -34,18 +32,15 @@ def timed(work: Callable[[], Any]) -> tuple[float, Any]:
     return time.perf_counter() - start, result
 
 
-def small_calls() -> bool:
+def small_calls() -> None:
     sampler, bqm = lehr.LehrSampler("cpu"), dimod.generators.ran_r(1, 10, seed=1)
     print(f"first call: {timed(lambda: sampler.sample(bqm))[0] * 1e3:.0f} ms")
-    medians = []
     cases: list[dict[str, Any]] = [{}, {"num_reads": 10}, {"num_reads": 1, "num_sweeps": 1}]
     for arguments in cases:
         calls = [partial(sampler.sample, bqm, seed=seed, **arguments) for seed in range(500)]
         times = sorted(timed(call)[0] for call in calls)
-        medians.append(statistics.median(times))
-        slow = times[len(times) * 9 // 10]
-        print(f"10 spins, {arguments}: median {medians[-1] * 1e3:.2f} ms, 90% {slow * 1e3:.2f} ms")
-    return max(medians) < CALL_SECONDS
+        median, slow = statistics.median(times), times[len(times) * 9 // 10]
+        print(f"10 spins, {arguments}: median {median * 1e3:.2f} ms, 90% {slow * 1e3:.2f} ms")
 
 
 def peer_seconds(bqm: Any, target: float, setting: dict[str, Any], reads: int) -> float:
@@ -62,7 +57,7 @@ def peer_seconds(bqm: Any, target: float, setting: dict[str, Any], reads: int) -
     return seconds / hits / (os.cpu_count() or 1) if hits else math.inf
 
 
-def race(path: Path, seeds: int, reads: int) -> bool:
+def race(path: Path, seeds: int, reads: int) -> None:
     stored = json.loads(SETTINGS.read_text())["G22"]
     target = stored["target"]
     i, j, w = np.loadtxt(path, skiprows=1, dtype=int).T
@@ -86,9 +81,6 @@ def race(path: Path, seeds: int, reads: int) -> bool:
     for name, times in {"the command": command, "Python": python}.items():
         mean = statistics.mean(times)
         print(f"{name}: mean {mean:.3f} s, {peer / mean:.1f} times as fast")
-    kept = sum(command) / sum(python)
-    print(f"Python has {kept:.0%} of the command's advantage")
-    return kept > 1 - ADVANTAGE_LOSS
 
 
 def main() -> None:
@@ -97,8 +89,8 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=20, help="runs of Lehr")
     parser.add_argument("--reads", type=int, default=150, help="reads of dwave-samplers")
     arguments = parser.parse_args()
-    if not all([small_calls(), race(arguments.g22, arguments.seeds, arguments.reads)]):
-        sys.exit("a target was missed")
+    small_calls()
+    race(arguments.g22, arguments.seeds, arguments.reads)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Measures Lehr's clustering beside peers, and writes the tables of docs/clustering.md.
+"""Measures Lehr's clustering beside peers, and writes the tables of docs/benchmarks.md.
 
 Results are stored one by one. A second run measures only what is missing or what a new
 build has outdated. A table reaches the manual if it has all its graphs and five seeds.
@@ -13,7 +13,7 @@ from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
 
-from harness.report import splice
+from harness.report import publish
 from harness.session import processor
 from harness.store import Record, Results
 from sklearn.metrics import adjusted_mutual_info_score, adjusted_rand_score
@@ -21,7 +21,6 @@ from sklearn.metrics import adjusted_mutual_info_score, adjusted_rand_score
 from . import graphs, methods
 from .parts import PARTS, Part, Runs
 
-MANUAL = Path(__file__).parents[2] / "docs" / "clustering.md"
 SEEDS = 5
 
 
@@ -104,10 +103,8 @@ def main() -> None:
         print(title, section, "", sep="\n\n", flush=True)
         if len(names) == len(part.graphs) and options.seeds == SEEDS:
             peers = ", ".join(f"{package} {version(package)}" for package in methods.PACKAGES)
-            page = splice(
-                MANUAL.read_text(), "machine", f"Measured on {machine()}, beside {peers}."
-            )
-            MANUAL.write_text(splice(page, title, section))
+            measured = f"Measured on {machine()}, beside {peers}."
+            publish({"clustering machine": measured, f"clustering {title}": section})
 
 
 if __name__ == "__main__":

@@ -82,7 +82,7 @@ PEERS: dict[str, Callable[[Graph, int], Any]] = {
 OURS = {
     "Lehr": ([], False),
     "Lehr with K": ([], True),
-    "modularity": (["--method", "modularity"], False),
+    "Lehr modularity": (["--method", "modularity"], False),
     "kmedoids refined": (["--method", "kmedoids", "--refine"], True),
     "qp refined": (["--method", "qp", "--refine"], True),
 }

@@ -1,4 +1,4 @@
-"""Measures Lehr beside other solvers. docs/performance.md gives the method."""
+"""Measures Lehr beside other solvers. docs/benchmarks.md gives the method."""
 
 import os
 

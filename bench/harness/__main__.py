@@ -1,4 +1,4 @@
-"""Measures Lehr beside other solvers, and writes the tables of docs/performance.md.
+"""Measures Lehr beside other solvers, and writes the tables of docs/benchmarks.md.
 
 Results are stored one by one. A second run measures only what is missing or what a new
 build, setting or budget has outdated. A table reaches the manual once it is complete.
@@ -18,7 +18,7 @@ from .lehr import Driver
 from .peers import PEERS
 from .session import Session, processor, search
 
-MANUAL = Path(__file__).parents[2] / "docs" / "performance.md"
+PICTURE = "time-to-solution.png"
 SOLVERS = ["lehr", *PEERS]
 # Each part's instances, and its sections of the manual.
 PARTS = {
@@ -84,13 +84,6 @@ def machine(options: argparse.Namespace) -> str:
     )
 
 
-def publish(sections: dict[str, str]) -> None:
-    page = MANUAL.read_text()
-    for name, text in sections.items():
-        page = report.splice(page, name, text)
-    MANUAL.write_text(page)
-
-
 def main() -> None:
     options = parse()
     logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
@@ -117,11 +110,11 @@ def main() -> None:
             complete = len(part) == len(instances)
             if name == "tts":
                 complete &= all(len(r["solvers"]) == len(SOLVERS) for r in part.values())
-                folder = MANUAL.parent if complete else options.cache
-                plot.draw(part, folder / "performance.png")
-                sections["tts"] += "\n\n![Time to solution](performance.png)"
+                folder = report.MANUAL.parent if complete else options.cache
+                plot.draw(part, folder / PICTURE)
+                sections["tts"] += f"\n\n![Time to solution; G1 to G70 are Gset graphs]({PICTURE})"
             if complete:
-                publish({**sections, "machine": machine(options)})
+                report.publish({**sections, "machine": machine(options)})
 
 
 if __name__ == "__main__":

@@ -3,11 +3,14 @@
 import re
 import statistics
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 from . import checks
-from .instances import SPECS
+from .instances import GSET, SPECS
 from .peers import PEERS
 from .store import Record
+
+MANUAL = Path(__file__).parents[2] / "docs" / "benchmarks.md"
 
 Part = dict[str, Record]
 
@@ -26,6 +29,11 @@ def figure(value: float | None) -> str:
 
 def duration(seconds: float) -> str:
     return f"{figure(seconds)} s" if seconds >= 1 else f"{figure(seconds * 1e3)} ms"
+
+
+def label(name: str) -> str:
+    """Tells Gset's graphs from the clustering paper's, which have the same names."""
+    return f"Gset {name}" if name in GSET else name
 
 
 def objective(name: str, value: float) -> str:
@@ -60,10 +68,11 @@ def race(part: Part) -> str:
             gain = f"**{mark}{figure(ratios[name])}**"
         known = name in SPECS and SPECS[name].best == record["target"]
         target = objective(name, record["target"]) + ("" if known else " †")
-        rows.append([name, target, *(cell(solvers.get(s)) for s in ("lehr", *PEERS)), gain])
+        times = [cell(solvers.get(solver)) for solver in ("lehr", *PEERS)]
+        rows.append([label(name), target, *times, gain])
     text = table(["instance", "target", "Lehr", *PEERS, "best peer / Lehr"], rows)
     if ratios:
-        losses = ", ".join(name for name, ratio in ratios.items() if ratio < 1) or "none"
+        losses = ", ".join(label(name) for name, ratio in ratios.items() if ratio < 1) or "none"
         text += (
             f"\n\nGeometric mean of the {len(ratios)} ratios"
             f"{', taking bounds as values' if marks != {''} else ''}: "
@@ -79,21 +88,12 @@ def detail(part: Part) -> str:
         solvers = record["solvers"]
         if (peer := best_peer(solvers)) is None or "lehr" not in solvers:
             continue
-        setting, theirs, ours = record["peers"][peer], solvers[peer], solvers["lehr"]
-        shape = ", ".join(f"{key} {value}" for key, value in setting["shape"].items())
-        rows.append(
-            [
-                name,
-                f"{peer}: {setting['length']} {PEERS[peer].unit}, {shape or 'default schedule'}",
-                *(
-                    x
-                    for r in (theirs, ours)
-                    for x in (f"{r['hits']}/{r['tries']}", figure(r["ns"]))
-                ),
-            ]
-        )
-    header = ["instance", "best peer", "its hits", "ns a proposal", "our hits", "ns a proposal"]
-    return table(header, rows)
+        sides = solvers[peer], solvers["lehr"]
+        counts = [x for side in sides for x in (side["tries"], side["hits"], figure(side["ns"]))]
+        rows.append([label(name), peer, *counts])
+    theirs = ["its reads", "its hits", "its ns per proposal"]
+    ours = ["Lehr's runs", "Lehr's hits", "Lehr's ns per proposal"]
+    return table(["instance", "best peer", *theirs, *ours], rows)
 
 
 def rate(part: Part) -> str:
@@ -105,58 +105,59 @@ def rate(part: Part) -> str:
             found.append(theirs["ns"] * checks.RATE_SWEEPS / (ours["ns"] * ours["sweeps"]))
             rows.append(
                 [
-                    name,
+                    label(name),
                     schedule,
                     *(x for r in (theirs, ours) for x in (figure(r["ns"]), f"{r['mean']:.1f}")),
                     ours["sweeps"],
                     ("< " if ours["mean"] < theirs["mean"] else "") + figure(found[-1]),
                 ]
             )
-    header = ["instance", "its schedule", "its ns", "its mean cut", "our ns", "our mean cut"]
+    header = ["instance", "peer's schedule", "its ns per proposal", "its mean cut"]
+    header += ["Lehr's ns per proposal", "Lehr's mean cut", "Lehr's sweeps", "gain"]
     means = {key: figure(statistics.geometric_mean(found)) for key, found in gains.items()}
     isas = [record["lehr"]["isa"] for record in part.values()]
     paths = ", ".join(
-        f"{isa} {figure(statistics.geometric_mean(ns[isa] for ns in isas))}" for isa in isas[0]
+        f"{figure(statistics.geometric_mean(ns[isa] for ns in isas))} ns with {isa}"
+        for isa in isas[0]
     )
     return (
-        f"{table([*header, 'our sweeps', 'gain'], rows)}\n\n"
-        f"Geometric mean gain: **{means['default']}** over its default schedule, and "
-        f"**{means['tuned']}** over the tuned one. Our ns a proposal by instruction set: {paths}."
+        f"{table(header, rows)}\n\n"
+        f"The geometric mean of the gain is **{means['default']}** over the default schedule, and "
+        f"**{means['tuned']}** over the tuned one. That of Lehr's time per proposal is {paths}."
     ) + caution(record["peer"] for record in part.values())
 
 
 def quality(part: Part) -> str:
     groups: dict[str, list[str]] = {}
     for name in part:
-        groups.setdefault(name if name.startswith("G") else "bqp, be, gka", []).append(name)
+        groups.setdefault(label(name) if name in GSET else "bqp, be, gka", []).append(name)
     rows = []
-    for label, names in groups.items():
-        share, limit = checks.QUALITY[names[0]]
-        seconds = [t for name in names for t in part[name]["seconds"]]
-        goal = f"within {share:.1%}" if share else "best known"
+    for title, names in groups.items():
+        first, records = names[0], [part[name] for name in names]
         if len(names) == 1:
-            goal += f": {objective(names[0], part[names[0]]['target'])}"
-        short = [
-            f"{name}: {objective(name, min(part[name]['values']))}"
-            for name in names
-            if min(part[name]["values"]) < part[name]["target"]
-        ]
+            values = SPECS[first].best or 0, part[first]["target"]
+            head = [title, *(objective(first, value) for value in values)]
+        else:
+            head = [f"{title} ({len(names)} problems)", "each its own", "the best known"]
+        seconds = [t for record in records for t in record["seconds"]]
+        shortfall = max(0, *(record["target"] - min(record["values"]) for record in records))
         rows.append(
             [
-                label if len(names) == 1 else f"{label} ({len(names)} problems)",
-                goal,
-                f"{limit} s",
-                f"{sum(part[name]['passed'] for name in names)}/{len(seconds)}",
+                *head,
+                f"{checks.QUALITY[first][1]} s",
+                len(seconds),
+                sum(record["passed"] for record in records),
+                f"{shortfall:g}",
                 duration(statistics.median(seconds)),
                 duration(max(seconds)),
-                ", ".join(short) or "-",
             ]
         )
-    return table(["instance", "goal", "limit", "met", "median", "slowest", "worst miss"], rows)
+    header = ["instance", "best known", "target", "time limit", "runs", "hits"]
+    return table([*header, "largest shortfall", "median time", "longest time"], rows)
 
 
 def scale(part: Part) -> str:
-    header = ["variables", "couplings", "replicas", "a sweep", "ns a variable and replica"]
+    header = ["variables", "couplings", "replicas", "time per sweep", "ns per proposal"]
     rows = [
         [
             f"{r['variables']:,}",
@@ -172,15 +173,11 @@ def scale(part: Part) -> str:
 
 
 def limits(part: Part) -> str:
-    def kept(row: Record, key: str) -> str:
-        if row.get("failed"):
-            return "**failed**"
-        text = f"{row[key]:.3f} s"
-        allowed = max(0.05, row["limit"] / 20)
-        return text if abs(row[key] - row["limit"]) <= allowed else f"**{text}**"
+    def taken(row: Record, key: str) -> str:
+        return "failed" if row.get("failed") else f"{row[key]:.3f} s"
 
     rows = [
-        [name, f"{row['limit']} s", kept(row, "call"), kept(row, "command")]
+        [label(name), f"{row['limit']} s", taken(row, "call"), taken(row, "command")]
         for name, record in part.items()
         for row in record["rows"]
     ]
@@ -194,3 +191,10 @@ def splice(page: str, name: str, text: str) -> str:
     if count != 1:
         raise SystemExit(f"the manual must hold {begin} and {end} once")
     return spliced
+
+
+def publish(sections: dict[str, str]) -> None:
+    page = MANUAL.read_text()
+    for name, text in sections.items():
+        page = splice(page, name, text)
+    MANUAL.write_text(page)

@@ -1,7 +1,7 @@
 import pytest
 
 from . import report, store
-from .__main__ import MANUAL, PARTS
+from .__main__ import PARTS
 from .instances import RACED
 from .peers import PEERS
 from .session import SETTINGS
@@ -22,14 +22,38 @@ def test_race_marks_bounds_losses_and_lowered_targets():
             "G14": race(3061, lehr=-4, dwave_sa=3, openjij=2),
         }
     )
-    assert "| G1 | 11624 | 10 ms | 80 ms | > 2.0 s | - | - | **8.0** |" in text
-    assert "| G14 | 3061 † | > 4.0 s | 3.0 s | 2.0 s | - | - | **< 0.50** |" in text
+    assert "| Gset G1 | 11624 | 10 ms | 80 ms | > 2.0 s | - | - | **8.0** |" in text
+    assert "| Gset G14 | 3061 † | > 4.0 s | 3.0 s | 2.0 s | - | - | **< 0.50** |" in text
     assert "taking bounds as values: **2.0**" in text
-    assert text.endswith("best peer: G14.")
+    assert text.endswith("best peer: Gset G14.")
+
+
+def test_quality_sets_the_target_beside_the_best_known_value():
+    def runs(target, *values):
+        hits = sum(value >= target for value in values)
+        return {"target": target, "passed": hits, "seconds": [0.1, 0.3], "values": values}
+
+    text = report.quality(
+        {
+            "G32": runs(1409, 1410, 1406),
+            "be100.1": runs(19412, 19412, 19412),
+            "gka1f": runs(61194, 61194, 61194),
+        }
+    )
+    assert "| Gset G32 | 1410 | 1409 | 30 s | 2 | 1 | 3 | 200 ms | 300 ms |" in text
+    assert "(2 problems) | each its own | the best known | 1 s | 4 | 4 | 0 |" in text
+
+
+def test_publishing_replaces_only_its_sections(tmp_path, monkeypatch):
+    page = "<!-- begin a -->\n{}\n<!-- end a -->\n<!-- begin b a -->\nkept\n<!-- end b a -->\n"
+    monkeypatch.setattr(report, "MANUAL", tmp_path / "page.md")
+    report.MANUAL.write_text(page.format("old"))
+    report.publish({"a": "new"})
+    assert report.MANUAL.read_text() == page.format("new")
 
 
 def test_the_manual_has_a_place_for_every_section():
-    page = MANUAL.read_text()
+    page = report.MANUAL.read_text()
     for section in ["machine", *(s for _, writers in PARTS.values() for s in writers)]:
         once = report.splice(page, section, r"\1 first")
         assert report.splice(once, section, "second") == report.splice(page, section, "second")

@@ -1,5 +1,5 @@
 // Command cluster measures the nats backend through the lehr command, with a
-// server and workers of its own on loopback. docs/pool.md has its figures.
+// server and workers of its own on loopback. docs/benchmarks.md has its figures.
 package main
 
 import (
