@@ -17,7 +17,7 @@ import (
 	"errors"
 	"time"
 
-	"github.com/lehr-solver/lehr/formulations/internal/planted"
+	"github.com/lehr-solver/lehr/formulations/internal/annealing"
 	"github.com/lehr-solver/lehr/graph"
 	"github.com/lehr-solver/lehr/model"
 )
@@ -111,12 +111,12 @@ func solveOnce(ctx context.Context, solver Solver, g *graph.Graph, opts Options,
 			best = s
 		}
 	}
-	state, bad := f.nativeState(best.State)
+	state, bad := f.form.Decode(best.State)
 	if bad != nil {
-		return nil, errors.Join(err, planted.Infeasible(bad))
+		return nil, errors.Join(err, annealing.Infeasible(bad))
 	}
-	if f.native.Encoding == model.OneHot {
-		state = useEveryLabel(state, f.native.K)
+	if opts.Method == QP {
+		state = useEveryLabel(state, f.form.Given.K)
 	}
 	c := f.clustering(state)
 	c.Result = result

@@ -3,9 +3,10 @@ package formulations
 import (
 	"context"
 
+	"github.com/lehr-solver/lehr/formulations/internal/annealing"
 	"github.com/lehr-solver/lehr/formulations/internal/planted"
 	"github.com/lehr-solver/lehr/graph"
-	"github.com/lehr-solver/lehr/internal/memory"
+	"github.com/lehr-solver/lehr/internal/lowering"
 	"github.com/lehr-solver/lehr/model"
 )
 
@@ -15,10 +16,9 @@ type Formulation struct {
 	// Problem is what a solver gets. It must not be changed.
 	Problem *model.Problem
 
-	graph   *graph.Graph
-	native  *model.Problem // Problem, before any lowering
-	lowered *model.Lowered
-	model   planted.Model
+	graph *graph.Graph
+	form  *lowering.Form
+	model planted.Model
 }
 
 // New states the clustering of g as one problem. A K of 0, and the resolution of
@@ -36,12 +36,13 @@ func New(ctx context.Context, g *graph.Graph, opts Options) (*Formulation, error
 	if opts.K == 0 || !opts.Method.usesDistances() {
 		estimating := opts.plantedOptions()
 		estimating.Params = model.Params{Seed: opts.Params.Seed}
-		start, err := planted.Search(ctx, nil, g, estimating)
+		start, _, err := annealing.Search(ctx, nil, g, estimating)
 		if err != nil {
 			return nil, err
 		}
-		if opts.K = start.Clusters; !opts.Method.usesDistances() {
-			return (&Formulation{graph: g, native: start.Problem(g, opts.K), model: start.Model}).lower(ctx, opts.QUBO)
+		opts.K = start.Clusters
+		if !opts.Method.usesDistances() {
+			return newFormulation(ctx, g, start.Problem(g, opts.K), start.Model, opts.QUBO)
 		}
 	}
 	jaccard := graph.NewJaccard(g, opts.Params.Threads)
@@ -53,68 +54,56 @@ func New(ctx context.Context, g *graph.Graph, opts Options) (*Formulation, error
 }
 
 func formulate(ctx context.Context, g *graph.Graph, d *distances, opts *Options) (*Formulation, error) {
-	f := &Formulation{graph: g}
-	switch opts.Method {
-	case QP:
-		f.native = qp(d, opts.K)
-	case KMedoids:
-		f.native = kMedoids(d, opts)
+	if opts.Method == QP {
+		return newFormulation(ctx, g, qp(d, opts.K), planted.Model{}, opts.QUBO)
 	}
-	return f.lower(ctx, opts.QUBO)
+	return newFormulation(ctx, g, kMedoids(d, opts), planted.Model{}, opts.QUBO)
 }
 
-// lower sets f.Problem.
-func (f *Formulation) lower(ctx context.Context, qubo bool) (*Formulation, error) {
-	f.Problem = f.native
-	if qubo {
-		var err error
-		if f.lowered, err = model.Lower(ctx, f.native, model.LowerOptions{MaxBytes: memory.Available()}); err != nil {
-			return nil, err
-		}
-		f.Problem = f.lowered.QUBO
+func newFormulation(ctx context.Context, g *graph.Graph, p *model.Problem, m planted.Model, qubo bool) (*Formulation, error) {
+	form, err := lowering.For(ctx, p, lowering.Target{QUBO: qubo})
+	if err != nil {
+		return nil, err
 	}
-	return f, nil
+	return &Formulation{form.Sent, g, form, m}, nil
 }
 
 // Decode returns the clustering that a state of f.Problem stands for. A state
 // of a QUBO that breaks the constraint is repaired first.
 func (f *Formulation) Decode(state []int32) (*Clustering, error) {
-	state, err := f.nativeState(state)
+	state, err := f.form.Decode(state)
 	if err != nil {
 		return nil, err
 	}
 	return f.clustering(state), nil
 }
 
-func (f *Formulation) nativeState(state []int32) ([]int32, error) {
-	if err := f.Problem.CheckState(state); err != nil {
-		return nil, err
-	}
-	if f.lowered != nil {
-		return f.lowered.Decode(state), nil
-	}
-	return state, nil
-}
-
 func (f *Formulation) clustering(state []int32) *Clustering {
-	c := &Clustering{Energy: f.native.Energy(state), problem: func() *model.Problem { return f.native }}
+	c := &Clustering{Energy: f.form.Given.Energy(state), problem: func() *model.Problem { return f.form.Given }}
 	if m := f.model; m.Resolution > 0 {
 		c.Resolution, c.DegreeCorrected, c.WeightExponent = m.Resolution, m.DegreeCorrected, m.WeightExponent()
 	}
-	if f.native.Encoding == model.OneHot {
+	switch f.form.Given.Encoding {
+	case model.OneHot:
 		c.Labels, c.Clusters = graph.Renumber(state)
-		return c
+	case model.KHot:
+		c.joinMedoids(f.graph, state)
+	case model.Binary: // No method states one.
 	}
+	return c
+}
+
+// joinMedoids makes a cluster around each vertex whose bit is set.
+func (c *Clustering) joinMedoids(g *graph.Graph, state []int32) {
 	var medoids []int32
 	for v, chosen := range state {
 		if chosen != 0 {
 			medoids = append(medoids, int32(v))
 		}
 	}
-	c.Labels, c.Clusters = graph.Renumber(assign(f.graph, medoids))
+	c.Labels, c.Clusters = graph.Renumber(assign(g, medoids))
 	c.Medoids = make([]int32, c.Clusters)
 	for _, v := range medoids {
 		c.Medoids[c.Labels[v]] = v
 	}
-	return c
 }

@@ -5,14 +5,15 @@ import (
 	"errors"
 	"time"
 
+	"github.com/lehr-solver/lehr/formulations/internal/annealing"
 	"github.com/lehr-solver/lehr/formulations/internal/planted"
 	"github.com/lehr-solver/lehr/graph"
 	"github.com/lehr-solver/lehr/model"
 )
 
 // plantedOptions leaves Modularity at 0 unless that is the method.
-func (o *Options) plantedOptions() planted.Options {
-	opts := planted.Options{K: o.K, QUBO: o.QUBO, Params: o.Params, Progress: o.Progress}
+func (o *Options) plantedOptions() annealing.Options {
+	opts := annealing.Options{K: o.K, QUBO: o.QUBO, Params: o.Params, Progress: o.Progress}
 	if o.Method == Modularity {
 		if opts.Modularity = 1; o.Resolution != nil {
 			opts.Modularity = *o.Resolution
@@ -21,15 +22,15 @@ func (o *Options) plantedOptions() planted.Options {
 	return opts
 }
 
-func searchPlanted(ctx context.Context, solver Solver, g *graph.Graph, opts planted.Options) (*Clustering, error) {
-	a, err := planted.Search(ctx, solver, g, opts)
+func searchPlanted(ctx context.Context, solver Solver, g *graph.Graph, opts annealing.Options) (*Clustering, error) {
+	a, result, err := annealing.Search(ctx, solver, g, opts)
 	if a == nil {
 		return nil, err
 	}
 	return &Clustering{
 		Labels: a.Labels, Clusters: a.Clusters, Confidence: a.Confidence, Structureless: a.Structureless,
 		Resolution: a.Resolution, DegreeCorrected: a.DegreeCorrected, WeightExponent: a.WeightExponent(),
-		Energy: a.Energy, Result: a.Result,
+		Energy: a.Energy, Result: result,
 		problem: func() *model.Problem { return a.Problem(g, a.Clusters) },
 	}, err
 }
@@ -58,7 +59,7 @@ func (s *stages) share(part float64) time.Duration {
 // likelihood searches by the planted-partition likelihood until it converges.
 func (s *stages) likelihood(ctx context.Context, solver Solver, g *graph.Graph, k int, part float64, initial ...[]int32) (*Clustering, error) {
 	q := s.opts.Params
-	c, err := searchPlanted(ctx, solver, g, planted.Options{K: k, QUBO: s.opts.QUBO, Params: model.Params{
+	c, err := searchPlanted(ctx, solver, g, annealing.Options{K: k, QUBO: s.opts.QUBO, Params: model.Params{
 		Seed: q.Seed, Threads: q.Threads, Options: q.Options, TimeLimit: s.share(part), Initial: initial,
 	}})
 	if c != nil && c.Result.Stop != model.StopConverged {

@@ -3,6 +3,7 @@ package planted
 import (
 	"slices"
 
+	"github.com/lehr-solver/lehr/formulations/internal/multilevel"
 	"github.com/lehr-solver/lehr/internal/fmath"
 )
 
@@ -10,73 +11,73 @@ import (
 const firm = 12
 
 // leads returns by how many nats each node's cluster beats the next best.
-func (g *goal) leads(c *fit) []float64 {
+func (g *Goal) leads(c *Fit) []float64 {
 	if c.leads != nil {
 		return c.leads
 	}
-	o := g.energy(c)
-	mass, totals := g.net.mass[o.form], g.net.totals(o.form, c.labels, c.k)
-	lightest, leads, t := slices.Min(totals), make([]float64, len(mass)), newTally(c.k)
-	for v, own := range c.labels {
-		t.add(g.net, c.labels, v)
-		pull := o.resolution * mass[v]
+	o := g.Couplings(c)
+	mass, totals := g.Net.Mass[o.Form], g.Net.Totals(o.Form, c.Labels, c.K)
+	lightest, leads, t := slices.Min(totals), make([]float64, len(mass)), multilevel.NewTally(c.K)
+	for v, own := range c.Labels {
+		t.Add(g.Net, c.Labels, v)
+		pull := o.Resolution * mass[v]
 		rival := -float64(pull * lightest)
-		for _, l := range t.near {
+		for _, l := range t.Near {
 			if l != own {
-				rival = max(rival, t.sum[l]-float64(pull*totals[l]))
+				rival = max(rival, t.Sum[l]-float64(pull*totals[l]))
 			}
 		}
-		leads[v] = (t.sum[own] - float64(pull*(totals[own]-mass[v])) - rival) / c.temperature
-		t.reset()
+		leads[v] = (t.Sum[own] - float64(pull*(totals[own]-mass[v])) - rival) / c.Temperature
+		t.Reset()
 	}
 	c.leads = leads
 	return leads
 }
 
-// doubtful groups the firm nodes of each cluster and leaves the others single.
-// It also counts the entries in the rows of those.
-func (g *goal) doubtful(c *fit) (group []int32, k, entries int) {
-	n := g.net.nodes()
+// Doubtful groups the firm nodes of each cluster and leaves the others single.
+// It also counts the entries in the rows of those, and keeps them near most.
+func (g *Goal) Doubtful(c *Fit, most int) (group []int32, k, entries int) {
+	n := g.Net.Nodes()
 	leads, bar := g.leads(c), float64(firm)
 	for {
 		entries = 0
 		for v, lead := range leads {
 			if lead < bar {
-				entries += len(g.net.neighbours(v))
+				entries += len(g.Net.Neighbours(v))
 			}
 		}
-		if entries <= largestProblem || bar < 0.1 {
+		if entries <= most || bar < 0.1 {
 			break
 		}
 		bar *= 0.8
 	}
-	group, k, entries = slices.Clone(c.labels), c.k, 0
+	group, k, entries = slices.Clone(c.Labels), c.K, 0
 	for v, lead := range leads {
-		if lead < bar && entries < largestProblem {
-			group[v], k, entries = int32(k), k+1, entries+len(g.net.neighbours(v))
+		if lead < bar && entries < most {
+			group[v], k, entries = int32(k), k+1, entries+len(g.Net.Neighbours(v))
 		}
 	}
-	if k = compact(group); k == n {
-		group = singletons(n)
+	if k = multilevel.Compact(group); k == n {
+		group = multilevel.Singletons(n)
 	}
-	return group, k, entries + 4*k
+	return group, k, entries
 }
 
 // align renames each label of a sample to the cluster that holds most of it.
-func align(sample []int32, c *fit) {
+func align(sample []int32, c *Fit) {
 	k := int(slices.Max(sample)) + 1
-	first, nodes := members(sample, k)
-	count := make([]int, c.k)
+	first, nodes := multilevel.Members(sample, k)
+	count := make([]int, c.K)
 	for l := range k {
 		group, best := nodes[first[l]:first[l+1]], int32(0)
 		for _, v := range group {
-			own := c.labels[v]
+			own := c.Labels[v]
 			if count[own]++; count[own] > count[best] {
 				best = own
 			}
 		}
 		for _, v := range group {
-			sample[v], count[c.labels[v]] = best, 0
+			sample[v], count[c.Labels[v]] = best, 0
 		}
 	}
 }
@@ -87,8 +88,8 @@ func align(sample []int32, c *fit) {
 type terms struct{ edge, pair, size float64 }
 
 // clusterTerms lets each cluster have a rate and a size of its own.
-func (g *goal) clusterTerms(c *fit) []terms {
-	m, all := g.newVaried(c), make([]terms, c.k)
+func (g *Goal) clusterTerms(c *Fit) []terms {
+	m, all := g.newVaried(c), make([]terms, c.K)
 	for l, b := range g.clusters(c) {
 		rate := m.rate(b)
 		all[l] = terms{fmath.Log(rate/c.out) / g.dispersion, (rate - c.out) / g.dispersion, fmath.Log(b.size)}
@@ -99,20 +100,20 @@ func (g *goal) clusterTerms(c *fit) []terms {
 // ballot averages, over states, the probability of each cluster for one node
 // given the labels of all others. That has far less noise than counting labels.
 type ballot struct {
-	net    *network
+	net    *multilevel.Network
 	mass   []float64
 	terms  []terms
 	states [][]int32
 	totals [][]float64
 
-	tally, votes *tally
+	tally, votes *multilevel.Tally
 	odds         []float64
 }
 
-func (g *goal) newBallot(c *fit, states [][]int32) *ballot {
-	b := &ballot{net: g.net, mass: g.net.mass[c.form], terms: g.clusterTerms(c), states: states, tally: newTally(c.k), votes: newTally(c.k)}
+func (g *Goal) newBallot(c *Fit, states [][]int32) *ballot {
+	b := &ballot{net: g.Net, mass: g.Net.Mass[c.form], terms: g.clusterTerms(c), states: states, tally: multilevel.NewTally(c.K), votes: multilevel.NewTally(c.K)}
 	for _, state := range states {
-		b.totals = append(b.totals, g.net.totals(c.form, state, c.k))
+		b.totals = append(b.totals, g.Net.Totals(c.form, state, c.K))
 	}
 	return b
 }
@@ -120,18 +121,18 @@ func (g *goal) newBallot(c *fit, states [][]int32) *ballot {
 // count leaves the probabilities for v in b.votes. Only its own cluster and those
 // of its neighbours stand.
 func (b *ballot) count(v int, states int) {
-	b.votes.reset()
+	b.votes.Reset()
 	t, u := b.tally, b.mass[v]
 	for r, state := range b.states[:states] {
-		t.add(b.net, state, v)
+		t.Add(b.net, state, v)
 		own := state[v]
-		if t.sum[own] == 0 {
-			t.near = append(t.near, own)
+		if t.Sum[own] == 0 {
+			t.Near = append(t.Near, own)
 		}
 		b.odds = b.odds[:0]
-		for _, l := range t.near {
-			others := b.totals[r][l] - float64(u*float64(same(l, own)))
-			b.odds = append(b.odds, float64(b.terms[l].edge*t.sum[l])-float64(b.terms[l].pair*u*others)+b.terms[l].size)
+		for _, l := range t.Near {
+			others := b.totals[r][l] - float64(u*float64(multilevel.Same(l, own)))
+			b.odds = append(b.odds, float64(b.terms[l].edge*t.Sum[l])-float64(b.terms[l].pair*u*others)+b.terms[l].size)
 		}
 		top, total := slices.Max(b.odds), 0.0
 		for i, odds := range b.odds {
@@ -140,99 +141,99 @@ func (b *ballot) count(v int, states int) {
 				total += b.odds[i]
 			}
 		}
-		for i, l := range t.near {
+		for i, l := range t.Near {
 			if b.odds[i] > 0 {
-				if b.votes.sum[l] == 0 {
-					b.votes.near = append(b.votes.near, l)
+				if b.votes.Sum[l] == 0 {
+					b.votes.Near = append(b.votes.Near, l)
 				}
-				b.votes.sum[l] += b.odds[i] / total / float64(states)
+				b.votes.Sum[l] += b.odds[i] / total / float64(states)
 			}
 		}
-		t.reset()
+		t.Reset()
 	}
 }
 
 // poll counts the votes for v, asking only the first state if that has no doubt.
 func (b *ballot) poll(v int) {
-	if b.count(v, 1); len(b.votes.near) > 1 || slices.ContainsFunc(b.states, func(state []int32) bool { return state[v] != b.votes.near[0] }) {
+	if b.count(v, 1); len(b.votes.Near) > 1 || slices.ContainsFunc(b.states, func(state []int32) bool { return state[v] != b.votes.Near[0] }) {
 		b.count(v, len(b.states))
 	}
 }
 
 // consensus returns the answer for c and its samples, and the probability of each
 // node's cluster. With elect, a node takes its most probable cluster.
-func (g *goal) consensus(c *fit, samples [][]int32, elect bool) (labels []int32, confidence []float64) {
+func (g *Goal) consensus(c *Fit, samples [][]int32, elect bool) (labels []int32, confidence []float64) {
 	for _, sample := range samples {
 		align(sample, c)
 	}
 	if len(samples) == 0 {
-		samples = [][]int32{c.labels}
+		samples = [][]int32{c.Labels}
 	}
 	b := g.newBallot(c, samples)
-	labels, confidence = slices.Clone(c.labels), make([]float64, len(c.labels))
-	sizes := g.net.totals(plain, labels, c.k)
-	for v, own := range c.labels {
+	labels, confidence = slices.Clone(c.Labels), make([]float64, len(c.Labels))
+	sizes := g.Net.Totals(multilevel.Plain, labels, c.K)
+	for v, own := range c.Labels {
 		b.poll(v)
-		if elect && (g.k == 0 || sizes[own] > 1) {
-			for _, l := range b.votes.near {
-				if b.votes.sum[l] > b.votes.sum[labels[v]] {
+		if elect && (g.K == 0 || sizes[own] > 1) {
+			for _, l := range b.votes.Near {
+				if b.votes.Sum[l] > b.votes.Sum[labels[v]] {
 					labels[v] = l
 				}
 			}
 			sizes[own]--
 			sizes[labels[v]]++
 		}
-		confidence[v] = min(b.votes.sum[labels[v]], 1)
+		confidence[v] = min(b.votes.Sum[labels[v]], 1)
 	}
 	return labels, confidence
 }
 
 // connect leaves no cluster in several parts. With rejoin, a part other than the
 // largest moves to the cluster that it has the most weight to, if there is one.
-func (g *goal) connect(labels []int32, rejoin bool) []int32 {
-	clusters := compact(labels)
-	parts, k := g.net.components(labels)
+func (g *Goal) connect(labels []int32, rejoin bool) []int32 {
+	clusters := multilevel.Compact(labels)
+	parts, k := g.Net.Components(labels)
 	if k == clusters || !rejoin {
 		return parts
 	}
-	owner, sizes := lift(labels, parts, k), g.net.totals(plain, parts, k)
+	owner, sizes := multilevel.Lift(labels, parts, k), g.Net.Totals(multilevel.Plain, parts, k)
 	largest := slices.Repeat([]int32{-1}, clusters)
 	for part, l := range owner {
 		if largest[l] < 0 || sizes[part] > sizes[largest[l]] {
 			largest[l] = int32(part)
 		}
 	}
-	first, nodes := members(parts, k)
-	target, t := singletons(k), newTally(k)
+	first, nodes := multilevel.Members(parts, k)
+	target, t := multilevel.Singletons(k), multilevel.NewTally(k)
 	for part, l := range owner {
 		if int(largest[l]) == part {
 			continue
 		}
 		for _, v := range nodes[first[part]:first[part+1]] {
-			t.add(g.net, parts, int(v))
+			t.Add(g.Net, parts, int(v))
 		}
-		most := t.sum[part] / 2
-		for _, other := range t.near {
-			if largest[owner[other]] == other && t.sum[other] > most {
-				target[part], most = other, t.sum[other]
+		most := t.Sum[part] / 2
+		for _, other := range t.Near {
+			if largest[owner[other]] == other && t.Sum[other] > most {
+				target[part], most = other, t.Sum[other]
 			}
 		}
-		t.reset()
+		t.Reset()
 	}
-	return project(target, parts)
+	return multilevel.Project(target, parts)
 }
 
 // gather moves the connected components that are far smaller than their cluster
 // into the largest, where isolated vertices go too. No edge tells where they
 // belong, and the energy would only use them to even out the sizes.
-func (g *goal) gather(labels []int32, confidence []float64) {
-	parts, count := g.net.components(make([]int32, len(labels)))
+func (g *Goal) gather(labels []int32, confidence []float64) {
+	parts, count := g.Net.Components(make([]int32, len(labels)))
 	if count == 1 {
 		return
 	}
-	sizes, partSizes := g.net.totals(plain, labels, g.k), g.net.totals(plain, parts, count)
+	sizes, partSizes := g.Net.Totals(multilevel.Plain, labels, g.K), g.Net.Totals(multilevel.Plain, parts, count)
 	small := func(v int) bool { return 8*partSizes[parts[v]] < sizes[labels[v]] }
-	cores := make([]int, g.k)
+	cores := make([]int, g.K)
 	for v, l := range labels {
 		if !small(v) {
 			cores[l]++
@@ -241,7 +242,7 @@ func (g *goal) gather(labels []int32, confidence []float64) {
 	largest := int32(slices.Index(cores, slices.Max(cores)))
 	for v, l := range labels {
 		if small(v) && cores[l] > 0 {
-			labels[v], confidence[v] = largest, 1/float64(g.k)
+			labels[v], confidence[v] = largest, 1/float64(g.K)
 		}
 	}
 }

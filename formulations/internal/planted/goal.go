@@ -1,170 +1,223 @@
 package planted
 
-import "slices"
+import (
+	"slices"
 
-// goal says which clusterings are allowed, and which of two is the better.
-type goal struct {
+	"github.com/lehr-solver/lehr/formulations/internal/multilevel"
+	"github.com/lehr-solver/lehr/graph"
+)
+
+// SmallGraph is the number of entries, two for each edge, up to which a graph gets
+// every kind of move. Effort goes by such counts, and never by the machine.
+const SmallGraph = 400_000
+
+// Goal says which clusterings are allowed, and which of two is the better.
+type Goal struct {
 	*likelihood
-	// k is the number of clusters, or 0 if it is free.
-	k int
-	// modularity is the resolution of the modularity to maximise, or 0 for the
+	// K is the number of clusters, or 0 if it is free.
+	K int
+	// Modularity is the resolution of the modularity to maximise, or 0 for the
 	// likelihood.
-	modularity float64
+	Modularity float64
 	// sized adds the cost of the labels to the misfit, which favours large clusters.
 	sized bool
+
+	// Unit is the weight in the graph, after roots square roots, that is 1 in Net.
+	Unit  float64
+	roots int
+	// vertices holds that of each node, out of the graph's n. K cannot exceed their
+	// number, but wanted can.
+	vertices  []int32
+	n, wanted int
 }
 
-// chooses reports whether description length decides the number of clusters.
-func (g *goal) chooses() bool { return g.k == 0 && g.modularity == 0 }
+// NewGoal looks for k clusters of a graph with edges, or if k is 0 for any number.
+func NewGoal(g *graph.Graph, k int, modularity float64) *Goal {
+	net, vertices, unit := multilevel.NewNetwork(g)
+	return &Goal{
+		likelihood: newLikelihood(net), K: min(k, len(vertices)), Modularity: modularity, sized: k == 0 && modularity == 0,
+		Unit: unit, vertices: vertices, n: g.NumVertices(), wanted: k,
+	}
+}
+
+// Structureless reports whether description length decides the number of
+// clusters, and c is not worth its description.
+func (g *Goal) Structureless(c *Fit) bool { return g.K == 0 && g.Modularity == 0 && g.saving(c) <= 0 }
+
+// Energy returns that of a clustering in the graph's own units.
+func (g *Goal) Energy(c Sums, o multilevel.Objective) float64 { return c.energy(o) * g.Unit }
 
 // fit makes labels an allowed clustering by the objective o, and fits the model.
-func (g *goal) fit(d *descent, labels []int32, o objective) *fit {
-	if o.limit = g.k; g.k > 0 {
-		labels = d.merge(g.net, labels, o)
-		fill(g.net, labels, o)
+func (g *Goal) fit(d *multilevel.Descent, labels []int32, o multilevel.Objective) *Fit {
+	if o.Limit = g.K; g.K > 0 {
+		labels = d.Merge(g.Net, labels, o)
+		multilevel.Fill(g.Net, labels, o)
 	}
-	if g.modularity > 0 {
-		return g.likelihood.fit(labels, corrected)
+	if g.Modularity > 0 {
+		return g.likelihood.fit(labels, multilevel.Corrected)
 	}
-	return g.likelihood.fit(labels, plain, corrected)
+	return g.likelihood.fit(labels, multilevel.Plain, multilevel.Corrected)
 }
 
 // score is lower for the better clustering.
-func (g *goal) score(c *fit) float64 {
+func (g *Goal) score(c *Fit) float64 {
 	switch {
-	case g.modularity > 0:
-		return c.energy(corrected, g.modularity)
+	case g.Modularity > 0:
+		return c.energy(g.Couplings(c))
 	case !g.sized:
 		return c.misfit
 	}
 	return c.length
 }
 
-// gains reports whether next is so much better than c that more search may pay.
-func (g *goal) gains(next, c *fit) bool {
+// Gains reports whether next is so much better than c that more search may pay.
+func (g *Goal) Gains(next, c *Fit) bool {
 	negligible := g.negligible()
-	if g.modularity > 0 {
+	if g.Modularity > 0 {
 		negligible = g.weight * 1e-6
-		if len(g.net.to) > smallGraph {
+		if g.Net.Entries() > SmallGraph {
 			negligible *= 100
 		}
 	}
 	return g.score(next) < g.score(c)-negligible
 }
 
-// better returns next if it beats c, or if c is nil.
-func (g *goal) better(next, c *fit) *fit {
+// Better returns next if it beats c, or if c is nil.
+func (g *Goal) Better(next, c *Fit) *Fit {
 	if c == nil || g.score(next) < g.score(c) {
 		return next
 	}
 	return c
 }
 
-// energy returns the objective that a backend gets once c is the best known.
-func (g *goal) energy(c *fit) objective {
-	if g.modularity > 0 {
-		return objective{form: corrected, resolution: g.modularity, limit: g.k}
+// Couplings returns the objective that a backend gets once c is the best known.
+func (g *Goal) Couplings(c *Fit) multilevel.Objective {
+	if g.Modularity > 0 {
+		return multilevel.Objective{Form: multilevel.Corrected, Resolution: g.Modularity, Limit: g.K}
 	}
-	return objective{form: c.form, resolution: c.resolution, limit: g.k}
+	return multilevel.Objective{Form: c.form, Resolution: c.resolution, Limit: g.K}
 }
 
 // objective returns that which equals the score near c.
-func (g *goal) objective(c *fit) objective {
-	o := g.energy(c)
+func (g *Goal) objective(c *Fit) multilevel.Objective {
+	o := g.Couplings(c)
 	if g.sized {
-		o.prior, o.fee = c.temperature, g.fee(c.k)
+		o.SizeWeight, o.Worth, o.Fee = c.Temperature, g.logFactorial, g.fee(c.K)
 	}
 	return o
 }
 
-// supports reports whether every cluster of c is worth the cost of its labels. If
-// the user wants more clusters than are, that cost would empty some of them.
-func (g goal) supports(d *descent, c *fit) bool {
+// ChargeForLabels adds the cost of the labels to the score of a given K, if every
+// cluster of c is worth it, and returns the best clustering near c. If the user
+// wants more clusters than are, that cost would empty some of them.
+func (g *Goal) ChargeForLabels(d *multilevel.Descent, c *Fit) *Fit {
+	if g.K == 0 || g.Modularity > 0 || d.Halted() {
+		return c
+	}
 	g.sized = true
-	o := g.objective(c)
-	labels := d.cycle(g.net.contract(c.labels, c.k), singletons(c.k), o, 1)
-	return compact(labels) == c.k
+	labels := d.Cycle(g.Net.Contract(c.Labels, c.K), multilevel.Singletons(c.K), g.objective(c), 1)
+	if multilevel.Compact(labels) < c.K {
+		g.sized = false
+		return c
+	}
+	return g.Better(g.Polish(d, c.Labels, c), c)
 }
 
-// start clusters the graph from nothing, at a multiple of its density.
-func (g *goal) start(d *descent, factor float64) *fit {
-	o := objective{form: corrected, resolution: g.modularity}
-	if g.modularity == 0 {
-		o.form = g.likelier()
-		o.resolution = factor * g.density(o.form)
+// Start clusters the graph from nothing, at a multiple of its density.
+func (g *Goal) Start(d *multilevel.Descent, factor float64) *Fit {
+	o := multilevel.Objective{Form: multilevel.Corrected, Resolution: g.Modularity}
+	if g.Modularity == 0 {
+		o.Form = g.likelier()
+		o.Resolution = factor * g.density(o.Form)
 	}
-	labels := d.agglomerate(g.net, o)
+	labels := d.Agglomerate(g.Net, o)
 	// Real splits make a better start than the single vertices that fill adds.
 	for range 6 {
-		if g.modularity > 0 || compact(labels) >= g.k || d.halted() {
+		if g.Modularity > 0 || multilevel.Compact(labels) >= g.K || d.Halted() {
 			break
 		}
-		o.resolution *= 2
-		labels = d.regroup(g.net, labels, o)
+		o.Resolution *= 2
+		labels = d.Regroup(g.Net, labels, o)
 	}
 	return g.settle(d, g.fit(d, labels, o))
 }
 
+// Adopt clusters the graph from labels for all its vertices.
+func (g *Goal) Adopt(d *multilevel.Descent, labels []int32) *Fit {
+	return g.settle(d, g.fit(d, g.restrict(labels), multilevel.Objective{Form: multilevel.Corrected, Resolution: 1}))
+}
+
+// restrict returns the labels of the vertices that are nodes, renumbered.
+func (g *Goal) restrict(labels []int32) []int32 {
+	kept, _ := graph.Renumber(multilevel.Project(labels, g.vertices))
+	return kept
+}
+
 // settle moves groups and estimates the model in turn, for as long as that pays.
 // The labels' cost comes in last: under a poor model it would merge everything.
-func (g *goal) settle(d *descent, c *fit) *fit {
-	for _, objective := range []func(*fit) objective{g.energy, g.objective} {
+func (g *Goal) settle(d *multilevel.Descent, c *Fit) *Fit {
+	for _, objective := range []func(*Fit) multilevel.Objective{g.Couplings, g.objective} {
 		for range 16 {
-			if d.halted() {
+			if d.Halted() {
 				return c
 			}
 			next := g.step(d, c, objective(c))
-			gained := g.gains(next, c)
-			if c = g.better(next, c); !gained {
+			gained := g.Gains(next, c)
+			if c = g.Better(next, c); !gained {
 				break
 			}
 		}
-		if !g.sized || len(g.net.to) > smallGraph {
+		if !g.sized || g.Net.Entries() > SmallGraph {
 			break
 		}
 	}
-	return g.polish(d, c.labels, c)
+	return g.Polish(d, c.Labels, c)
+}
+
+// Improve returns the better of c and a step from it.
+func (g *Goal) Improve(d *multilevel.Descent, c *Fit) *Fit {
+	return g.Better(g.step(d, c, g.objective(c)), c)
 }
 
 // step merges, splits and moves once.
-func (g *goal) step(d *descent, c *fit, o objective) *fit {
+func (g *Goal) step(d *multilevel.Descent, c *Fit, o multilevel.Objective) *Fit {
 	next := c
-	if len(g.net.to) <= smallGraph || g.modularity > 0 {
-		if next = g.fit(d, d.cycle(g.net, c.labels, o, 1+d.rng.IntN(3)), o); g.k == 0 || g.gains(next, c) {
+	if g.Net.Entries() <= SmallGraph || g.Modularity > 0 {
+		if next = g.fit(d, d.Cycle(g.Net, c.Labels, o, 1+d.Rand.IntN(3)), o); g.K == 0 || g.Gains(next, c) {
 			return next
 		}
 	}
-	if g.k == 0 {
-		return g.refit(d, d.regroup(g.net, c.labels, o), c)
+	if g.K == 0 {
+		return g.refit(d, d.Regroup(g.Net, c.Labels, o), c)
 	}
 	// With every label in use, a split has to be paid for by a merge.
 	free := o
-	free.limit = 0
-	labels := d.merge(g.net, d.regroup(g.net, next.labels, free), o)
-	d.move(g.net, labels, o, enoughPasses)
-	return g.better(g.fit(d, labels, o), next)
+	free.Limit = 0
+	labels := d.Merge(g.Net, d.Regroup(g.Net, next.Labels, free), o)
+	d.Move(g.Net, labels, o, multilevel.EnoughPasses)
+	return g.Better(g.fit(d, labels, o), next)
 }
 
-// polish descends from labels that lie near c, by single moves and by merges.
-func (g *goal) polish(d *descent, labels []int32, c *fit) *fit {
+// Polish descends from labels that lie near c, by single moves and by merges.
+func (g *Goal) Polish(d *multilevel.Descent, labels []int32, c *Fit) *Fit {
 	o := g.objective(c)
 	labels = slices.Clone(labels)
-	if d.move(g.net, labels, o, enoughPasses); d.halted() {
+	if d.Move(g.Net, labels, o, multilevel.EnoughPasses); d.Halted() {
 		return c
 	}
-	k := compact(labels)
-	coarse := singletons(k)
-	d.move(g.net.contract(labels, k), coarse, o, enoughPasses)
-	if compact(coarse) < k {
-		labels = project(coarse, labels)
-		d.move(g.net, labels, o, enoughPasses)
+	k := multilevel.Compact(labels)
+	coarse := multilevel.Singletons(k)
+	d.Move(g.Net.Contract(labels, k), coarse, o, multilevel.EnoughPasses)
+	if multilevel.Compact(coarse) < k {
+		labels = multilevel.Project(coarse, labels)
+		d.Move(g.Net, labels, o, multilevel.EnoughPasses)
 	}
 	return g.refit(d, labels, c)
 }
 
 // refit is fit for labels that may well be those of c.
-func (g *goal) refit(d *descent, labels []int32, c *fit) *fit {
-	if compact(labels); slices.Equal(labels, c.labels) {
+func (g *Goal) refit(d *multilevel.Descent, labels []int32, c *Fit) *Fit {
+	if multilevel.Compact(labels); slices.Equal(labels, c.Labels) {
 		return c
 	}
 	return g.fit(d, labels, g.objective(c))

@@ -3,6 +3,7 @@ package planted
 import (
 	"math"
 
+	"github.com/lehr-solver/lehr/formulations/internal/multilevel"
 	"github.com/lehr-solver/lehr/internal/fmath"
 )
 
@@ -10,7 +11,7 @@ import (
 // model: the weight between i and j is Poisson with mean ω·u_i·u_j, where ω has
 // one value within clusters and another between them.
 type likelihood struct {
-	net *network
+	Net *multilevel.Network
 	// weight is that of all edges.
 	weight float64
 	// dispersion is the unit in which weight is counted. It makes the scale of the
@@ -25,21 +26,19 @@ type likelihood struct {
 	logFactorial []float64
 }
 
-// fit is a clustering with the model that fits it best.
-type fit struct {
-	labels []int32
-	k      int
-	// home is the weight within each cluster, inside that within all, and pairs
-	// sums u_i·u_j there.
-	home   []float64
-	inside float64
-	pairs  [2]float64
+// Fit is a clustering with the model that fits it best.
+type Fit struct {
+	Labels []int32
+	K      int
+	Sums
+	// home is the weight within each cluster.
+	home []float64
 
-	form form
+	form multilevel.Form
 	// The rates ω within and between clusters.
 	in, out float64
-	// With this resolution, exp(-energy/temperature) is the likelihood.
-	resolution, temperature float64
+	// With this resolution, exp(-energy/Temperature) is the likelihood.
+	resolution, Temperature float64
 	// misfit is minus the log-likelihood, and length the description length.
 	// Both are in nats, up to a constant.
 	misfit, length float64
@@ -48,77 +47,88 @@ type fit struct {
 	leads []float64
 }
 
-func newLikelihood(net *network) *likelihood {
-	n := net.nodes()
-	l := &likelihood{net: net, logFactorial: make([]float64, n+1)}
+// Sums are what the energy of a clustering depends on: the weight within its
+// clusters, and in either form the sum of u_i·u_j there.
+type Sums struct {
+	inside float64
+	pairs  [2]float64
+}
+
+func (s Sums) energy(o multilevel.Objective) float64 {
+	return float64(o.Resolution*s.pairs[o.Form]) - s.inside
+}
+
+func newLikelihood(net *multilevel.Network) *likelihood {
+	n := net.Nodes()
+	l := &likelihood{Net: net, logFactorial: make([]float64, n+1)}
 	for i := 2; i <= n; i++ {
 		l.logFactorial[i] = l.logFactorial[i-1] + fmath.Log(float64(i))
 	}
-	sum := float64(len(net.to) - len(net.weight))
-	for _, w := range net.weight {
+	sum := float64(net.Entries() - len(net.Weight))
+	for _, w := range net.Weight {
 		sum += w
 	}
 	l.weight = sum / 2
-	for f, mass := range net.mass {
+	for f, mass := range net.Mass {
 		total := 0.0
 		for _, u := range mass {
 			l.pairs[f] += float64(total * u)
 			total += u
 		}
 	}
-	l.dispersion = dispersion(net, l.density(plain))
+	l.dispersion = dispersion(net, l.density(multilevel.Plain))
 
 	// Stating the degrees costs what a Gaussian code of their observed spread
 	// takes, so the corrected form wins only where they vary more than by chance.
 	degrees := 0.0
-	for _, u := range net.mass[corrected] {
+	for _, u := range net.Mass[multilevel.Corrected] {
 		degrees += float64(u * fmath.Log(u))
 	}
-	gain := float64(degrees*math.Sqrt(sum)) + float64(l.weight*fmath.Log(l.pairs[plain]/l.pairs[corrected]))
+	gain := float64(degrees*math.Sqrt(sum)) + float64(l.weight*fmath.Log(l.pairs[multilevel.Plain]/l.pairs[multilevel.Corrected]))
 	gain /= l.dispersion
 	half := float64(n) / 2
-	l.base[corrected] = float64(half*(1+fmath.Log(max(gain/half, 1)))) + fmath.Log(float64(n))/2 - gain
+	l.base[multilevel.Corrected] = float64(half*(1+fmath.Log(max(gain/half, 1)))) + fmath.Log(float64(n))/2 - gain
 	return l
 }
 
 // likelier returns the form that describes the degrees better, before any
 // clusters are known.
-func (l *likelihood) likelier() form {
-	if l.base[corrected] < l.base[plain] {
-		return corrected
+func (l *likelihood) likelier() multilevel.Form {
+	if l.base[multilevel.Corrected] < l.base[multilevel.Plain] {
+		return multilevel.Corrected
 	}
-	return plain
+	return multilevel.Plain
 }
 
 // saving is how much shorter a description c gives than one cluster does.
-func (l *likelihood) saving(c *fit) float64 { return l.base[l.likelier()] - c.length }
+func (l *likelihood) saving(c *Fit) float64 { return l.base[l.likelier()] - c.length }
 
 // negligible is a gain in nats that moves too few vertices to matter.
-func (l *likelihood) negligible() float64 { return 1 + float64(l.net.nodes())/500 }
+func (l *likelihood) negligible() float64 { return 1 + float64(l.Net.Nodes())/500 }
 
 // density is the rate ω of a graph with one cluster.
-func (l *likelihood) density(f form) float64 { return l.weight / l.pairs[f] }
+func (l *likelihood) density(f multilevel.Form) float64 { return l.weight / l.pairs[f] }
 
 // fit renumbers the labels, keeps them, and estimates the model in the best of
 // the given forms.
-func (l *likelihood) fit(labels []int32, forms ...form) *fit {
-	counted := fit{labels: labels, k: compact(labels)}
-	counted.home = make([]float64, counted.k)
+func (l *likelihood) fit(labels []int32, forms ...multilevel.Form) *Fit {
+	counted := Fit{Labels: labels, K: multilevel.Compact(labels)}
+	counted.home = make([]float64, counted.K)
 	for v, own := range labels {
-		counted.home[own] += l.net.weightHome(labels, v) / 2
+		counted.home[own] += l.Net.WeightHome(labels, v) / 2
 	}
 	for _, w := range counted.home {
 		counted.inside += w
 	}
 	for f := range counted.pairs {
-		sums := make([]float64, counted.k)
-		for v, u := range l.net.mass[f] {
+		sums := make([]float64, counted.K)
+		for v, u := range l.Net.Mass[f] {
 			counted.pairs[f] += float64(sums[labels[v]] * u)
 			sums[labels[v]] += u
 		}
 	}
-	cost := l.labelCost(l.net.totals(plain, labels, counted.k))
-	var best *fit
+	cost := l.labelCost(l.Net.Totals(multilevel.Plain, labels, counted.K))
+	var best *Fit
 	for _, f := range forms {
 		c := counted
 		c.form = f
@@ -131,7 +141,7 @@ func (l *likelihood) fit(labels []int32, forms ...form) *fit {
 }
 
 // estimate finds the rates, and from them the resolution (Newman 2016).
-func (l *likelihood) estimate(c *fit) {
+func (l *likelihood) estimate(c *Fit) {
 	density, unit := l.density(c.form), l.dispersion
 	inside, outside := c.inside, max(l.weight-c.inside, 0)
 	within, between := c.pairs[c.form], max(l.pairs[c.form]-c.pairs[c.form], 0)
@@ -146,7 +156,7 @@ func (l *likelihood) estimate(c *fit) {
 		c.misfit -= (deviance(inside, within*density, c.in/density) + deviance(outside, between*density, c.out/density)) / unit
 	}
 	contrast := fmath.Log(c.in / c.out)
-	c.resolution, c.temperature = (c.in-c.out)/contrast, unit/contrast
+	c.resolution, c.Temperature = (c.in-c.out)/contrast, unit/contrast
 }
 
 // deviance is the log-likelihood that a count gains when its expected value is
@@ -158,7 +168,7 @@ func deviance(count, expected, factor float64) float64 {
 // labelCost is the length of a code for the clusters' sizes, for the labels given
 // those, and for the second rate. The clusters' order carries no information.
 func (l *likelihood) labelCost(sizes []float64) float64 {
-	lf, n, k := l.logFactorial, l.net.nodes(), len(sizes)
+	lf, n, k := l.logFactorial, l.Net.Nodes(), len(sizes)
 	if k == 1 {
 		return 0
 	}
@@ -171,10 +181,5 @@ func (l *likelihood) labelCost(sizes []float64) float64 {
 
 // fee is what one more cluster adds to labelCost, apart from the sizes.
 func (l *likelihood) fee(k int) float64 {
-	return fmath.Log(float64(max(l.net.nodes()-k, 1)) / float64(k) / float64(k+1))
-}
-
-// energy is Σ (γ·u_i·u_j - A_ij) over the pairs within clusters.
-func (c *fit) energy(f form, resolution float64) float64 {
-	return float64(resolution*c.pairs[f]) - c.inside
+	return fmath.Log(float64(max(l.Net.Nodes()-k, 1)) / float64(k) / float64(k+1))
 }

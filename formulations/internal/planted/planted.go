@@ -1,36 +1,20 @@
-// Package planted clusters a graph by the planted-partition likelihood or by
-// modularity. Both are the one-hot problem with couplings γ·u_i·u_j - A_ij.
+// Package planted judges clusterings of a graph by the planted-partition
+// likelihood or by modularity. Both are the one-hot problem with couplings
+// γ·u_i·u_j - A_ij.
 //
-// Greedy moves on the host find a start, the resolution γ and the form of u. A
-// solver then anneals contracted copies of the problem: groups of vertices, to
-// merge and split clusters, and the vertices whose place is in doubt. Last it
-// samples the posterior, and the replicas vote.
+// A [Goal] estimates the resolution γ and the form of u, finds and improves
+// clusterings by greedy moves, and lets samples of the posterior vote on the
+// [Answer]. It knows no backend.
 package planted
 
 import (
-	"context"
 	"math"
-	"math/rand/v2"
 	"slices"
-	"time"
 
+	"github.com/lehr-solver/lehr/formulations/internal/multilevel"
 	"github.com/lehr-solver/lehr/graph"
 	"github.com/lehr-solver/lehr/model"
 )
-
-// Options say what to look for. They must be valid for the graph.
-type Options struct {
-	// K is the number of clusters, or 0 to choose it.
-	K int
-	// Modularity is the resolution of the modularity to maximise, or 0 for the
-	// likelihood.
-	Modularity float64
-	// QUBO lowers each problem to a penalty QUBO.
-	QUBO bool
-	// Params cover all solves together. Initial holds clusterings to start from.
-	Params   model.Params
-	Progress func(model.Progress)
-}
 
 // Model is the objective that a clustering was found by.
 type Model struct {
@@ -54,95 +38,39 @@ type Answer struct {
 	// are then the connected components.
 	Structureless bool
 	Energy        float64
-	Result        *model.Result
 }
 
-// Search clusters g. If ctx ends it returns the best answer so far. If the solver
-// fails after it has answered once, it returns both an answer and the error.
-// Without a solver, it returns the start.
-func Search(ctx context.Context, solver Solver, g *graph.Graph, opts Options) (*Answer, error) {
-	s := &search{opts: opts, solver: solver, began: time.Now(), rng: rand.New(rand.NewPCG(opts.Params.Seed, 0x706c616e74))}
-	net, vertices, unit := newNetwork(g)
-	a := &Answer{Result: &s.total, Model: Model{Resolution: opts.Modularity, DegreeCorrected: opts.Modularity > 0}, Structureless: opts.K == 0 && opts.Modularity == 0}
-	if len(vertices) == 0 {
-		a.spread(g.NumVertices(), nil, nil, nil, opts.K)
-		s.total.Solutions = []model.Solution{{State: slices.Clone(a.Labels)}}
-		return a, nil
-	}
-	s.goal, s.unit = goal{newLikelihood(net), min(opts.K, len(vertices)), opts.Modularity, a.Structureless}, unit
-	s.opts.Params.Initial = nil
-	for _, labels := range opts.Params.Initial {
-		s.opts.Params.Initial = append(s.opts.Params.Initial, restrict(labels, vertices))
-	}
-	if limit := opts.Params.TimeLimit; limit > 0 {
-		// The work after the last solve reads the graph a few times, as set-up did.
-		s.deadline = s.began.Add(limit - min(4*time.Since(s.began), limit/2))
-	}
-	halted := func() bool { return ctx.Err() != nil || s.late() }
-	if opts.Modularity == 0 {
-		s.likelihood, a.Roots = tame(s.likelihood, func(l *likelihood) *descent { return newDescent(l, s.rng, opts.Params.Threads, halted) })
-		s.unit = takeRoots(unit, a.Roots)
-	}
-	if solver == nil {
-		s.kept = s.start(s.descent(halted), 1)
-		s.err = ctx.Err()
-	} else if s.run(ctx, halted); s.err != nil && s.solves == 0 {
-		return nil, s.err
-	}
-	s.answer(a, g.NumVertices(), vertices)
-	return a, s.err
+// Edgeless returns the answer for n isolated vertices.
+func Edgeless(n, k int, modularity float64) *Answer {
+	a := &Answer{Model: Model{Resolution: modularity, DegreeCorrected: modularity > 0}, Structureless: k == 0 && modularity == 0}
+	a.spread(n, nil, nil, nil, k)
+	return a
 }
 
-// answer fills in a from the state of the search.
-func (s *search) answer(a *Answer, n int, vertices []int32) {
-	c := s.centre
-	if s.modularity > 0 || c == nil {
-		c = s.kept
-	}
-	if s.solves > 0 && !s.can.samples() {
-		c = s.vary(s.descent(never), c)
-	}
-	// A start that was cut short proves nothing, and leaves no time for a vote.
-	unfinished := s.stopped && s.solves == 0
-	labels, confidence := slices.Clone(c.labels), make([]float64, len(c.labels))
-	if !unfinished {
-		labels, confidence = s.consensus(c, s.samples, s.modularity == 0)
-	}
-	if a.Structureless = !unfinished && s.chooses() && s.saving(s.kept) <= 0; a.Structureless {
+// Conclude returns the answer that samples around c vote for, and its couplings.
+// The best clustering decides whether there is any structure. It is nil if the
+// start was cut short, which proves nothing and leaves no time for a vote.
+func (g *Goal) Conclude(d *multilevel.Descent, best, c *Fit, samples [][]int32) (*Answer, multilevel.Objective) {
+	a, votes := &Answer{Structureless: best != nil && g.Structureless(best)}, best != nil && g.Modularity == 0
+	labels, confidence := slices.Clone(c.Labels), make([]float64, len(c.Labels))
+	if a.Structureless {
 		labels, confidence = make([]int32, len(labels)), slices.Repeat([]float64{1}, len(labels))
+	} else if best != nil {
+		labels, confidence = g.consensus(c, samples, votes)
 	}
-	if s.k == 0 {
-		labels = s.connect(labels, s.modularity == 0 && !unfinished)
-	} else if s.modularity == 0 && !unfinished {
-		s.gather(labels, confidence)
+	if g.K == 0 {
+		labels = g.connect(labels, votes)
+	} else if votes {
+		g.gather(labels, confidence)
 	}
-	final := s.refit(s.descent(never), labels, c)
-	o := s.energy(final)
-	a.Resolution, a.DegreeCorrected, a.Energy = o.resolution, o.form == corrected, final.energy(o.form, o.resolution)*s.unit
-	if o.form == plain {
-		a.Resolution *= s.unit
+	final := g.refit(d, labels, c)
+	o := g.Couplings(final)
+	a.Model, a.Energy = Model{o.Resolution, o.Form == multilevel.Corrected, g.roots}, g.Energy(final.Sums, o)
+	if !a.DegreeCorrected {
+		a.Resolution *= g.Unit
 	}
-	a.spread(n, vertices, final.labels, confidence, s.opts.K)
-
-	// The resolution has changed on the way, so all points take the last one.
-	lowest := math.Inf(1)
-	for i, m := range s.trace {
-		energy := m.energy(o.form, o.resolution) * s.unit
-		if i == len(s.trace)-1 {
-			energy = a.Energy
-		}
-		if energy < lowest && energy >= a.Energy {
-			lowest, s.total.Trace = energy, append(s.total.Trace, model.TracePoint{Sweeps: m.sweeps, Elapsed: m.elapsed, Energy: energy})
-		}
-	}
-	s.total.Solutions = []model.Solution{{State: slices.Clone(a.Labels), Energy: a.Energy}}
-	s.total.Elapsed = time.Since(s.began)
-}
-
-// restrict returns the labels of the given vertices, renumbered.
-func restrict(labels, vertices []int32) []int32 {
-	kept, _ := graph.Renumber(project(labels, vertices))
-	return kept
+	a.spread(g.n, g.vertices, final.Labels, confidence, g.wanted)
+	return a, o
 }
 
 // spread labels all n vertices from the labels of some. The rest are isolated:
@@ -165,20 +93,19 @@ func (a *Answer) spread(n int, vertices, labels []int32, confidence []float64, k
 			a.Labels[v], a.Confidence[v] = int32(largest), 1/float64(k)
 		}
 	}
-	a.Clusters = compact(a.Labels)
+	a.Clusters = multilevel.Compact(a.Labels)
 }
 
 // Confidence returns the probability of each vertex's cluster, given the labels
 // of all others, under the likelihood that fits them best.
 func Confidence(g *graph.Graph, labels []int32, k int) []float64 {
 	all := slices.Repeat([]float64{1 / float64(k)}, len(labels))
-	net, vertices, _ := newNetwork(g)
-	if len(vertices) == 0 {
+	if g.NumEdges() == 0 {
 		return all
 	}
-	free := goal{likelihood: newLikelihood(net)}
-	_, confidence := free.consensus(free.likelihood.fit(restrict(labels, vertices), plain, corrected), nil, false)
-	for i, v := range vertices {
+	free := NewGoal(g, 0, 0)
+	_, confidence := free.consensus(free.likelihood.fit(free.restrict(labels), multilevel.Plain, multilevel.Corrected), nil, false)
+	for i, v := range free.vertices {
 		all[v] = confidence[i]
 	}
 	return all

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lehr-solver/lehr/formulations/internal/multilevel"
 	"github.com/lehr-solver/lehr/internal/fmath"
 )
 
@@ -13,7 +14,7 @@ import (
 // this model, so it only corrects the clusters that the solver found.
 type varied struct {
 	*likelihood
-	form form
+	form multilevel.Form
 	// out is the rate between clusters, and usual that which the others lean on.
 	out, usual float64
 	fee        float64
@@ -33,28 +34,28 @@ func (b block) plus(c block, between, sign float64) block {
 func (b block) pairs() float64 { return max(float64(b.mass*b.mass)-b.squares, 0) / 2 }
 
 // join returns the blocks of k groups of the nodes of net.
-func join(net *network, nodes []block, group []int32, k int) []block {
+func join(net *multilevel.Network, nodes []block, group []int32, k int) []block {
 	blocks := make([]block, k)
 	for v, c := range group {
-		blocks[c] = blocks[c].plus(nodes[v], net.weightHome(group, v)/2, 1)
+		blocks[c] = blocks[c].plus(nodes[v], net.WeightHome(group, v)/2, 1)
 	}
 	return blocks
 }
 
-// vertices returns a block for each vertex.
-func (l *likelihood) vertices(f form) []block {
-	blocks := make([]block, l.net.nodes())
-	for v, u := range l.net.mass[f] {
+// singles returns a block for each vertex.
+func (l *likelihood) singles(f multilevel.Form) []block {
+	blocks := make([]block, l.Net.Nodes())
+	for v, u := range l.Net.Mass[f] {
 		blocks[v] = block{0, u, float64(u * u), 1}
 	}
 	return blocks
 }
 
 // clusters returns the blocks of c, without reading the edges again.
-func (l *likelihood) clusters(c *fit) []block {
-	blocks := make([]block, c.k)
-	for v, u := range l.net.mass[c.form] {
-		blocks[c.labels[v]] = blocks[c.labels[v]].plus(block{0, u, float64(u * u), 1}, 0, 1)
+func (l *likelihood) clusters(c *Fit) []block {
+	blocks := make([]block, c.K)
+	for v, u := range l.Net.Mass[c.form] {
+		blocks[c.Labels[v]] = blocks[c.Labels[v]].plus(block{0, u, float64(u * u), 1}, 0, 1)
 	}
 	for label, home := range c.home {
 		blocks[label].home = home
@@ -62,13 +63,13 @@ func (l *likelihood) clusters(c *fit) []block {
 	return blocks
 }
 
-func (l *likelihood) newVaried(c *fit) *varied {
-	m := &varied{likelihood: l, form: c.form, out: c.out, usual: c.in, fee: l.fee(c.k)}
+func (l *likelihood) newVaried(c *Fit) *varied {
+	m := &varied{likelihood: l, form: c.form, out: c.out, usual: c.in, fee: l.fee(c.K)}
 	sum := 0.0
 	for _, b := range l.clusters(c) {
 		sum += m.rate(b)
 	}
-	m.usual = sum / float64(c.k)
+	m.usual = sum / float64(c.K)
 	return m
 }
 
@@ -92,7 +93,7 @@ func (m *varied) worth(b block) float64 {
 }
 
 // variedLength is the description length of c with a rate for each cluster.
-func (l *likelihood) variedLength(c *fit) float64 {
+func (l *likelihood) variedLength(c *Fit) float64 {
 	m, density := l.newVaried(c), l.density(c.form)
 	length := l.base[c.form] - deviance(l.weight, l.weight, c.out/density)/l.dispersion + c.length - c.misfit
 	for _, b := range l.clusters(c) {
@@ -102,128 +103,128 @@ func (l *likelihood) variedLength(c *fit) float64 {
 }
 
 // move gives each node, whose vertices are one of nodes, its best label.
-func (m *varied) move(d *descent, net *network, nodes []block, labels []int32, passes int) {
-	k := compact(labels)
-	clusters, worth, t := join(net, nodes, labels, k), make([]float64, k), newTally(k)
+func (m *varied) move(d *multilevel.Descent, net *multilevel.Network, nodes []block, labels []int32, passes int) {
+	k := multilevel.Compact(labels)
+	clusters, worth, t := join(net, nodes, labels, k), make([]float64, k), multilevel.NewTally(k)
 	for l, b := range clusters {
 		worth[l] = m.worth(b)
 	}
 	for moved := true; moved && passes > 0; passes-- {
 		moved = false
 		for v, own := range labels {
-			if v%1024 == 0 && d.halted() {
+			if v%1024 == 0 && d.Halted() {
 				return
 			}
-			t.add(net, labels, v)
-			rest := clusters[own].plus(nodes[v], t.sum[own], -1)
+			t.Add(net, labels, v)
+			rest := clusters[own].plus(nodes[v], t.Sum[own], -1)
 			best, highest := own, math.Inf(-1)
-			for _, l := range t.near {
+			for _, l := range t.Near {
 				// Far fewer edges than at home cannot win, and are most of the rest.
-				if l == own || 4*t.sum[l] < t.sum[own] {
+				if l == own || 4*t.Sum[l] < t.Sum[own] {
 					continue
 				}
-				if gain := m.worth(clusters[l].plus(nodes[v], t.sum[l], 1)) - worth[l]; gain > highest {
+				if gain := m.worth(clusters[l].plus(nodes[v], t.Sum[l], 1)) - worth[l]; gain > highest {
 					best, highest = l, gain
 				}
 			}
 			if best != own && highest > worth[own]-m.worth(rest)+1e-6 {
-				clusters[own], clusters[best] = rest, clusters[best].plus(nodes[v], t.sum[best], 1)
+				clusters[own], clusters[best] = rest, clusters[best].plus(nodes[v], t.Sum[best], 1)
 				worth[own], worth[best] = m.worth(rest), m.worth(clusters[best])
 				labels[v], moved = best, true
 			}
-			t.reset()
+			t.Reset()
 		}
 	}
 }
 
 // merge joins groups of vertices for as long as that pays. Unless owner is nil,
 // only vertices with the same owner may join.
-func (m *varied) merge(d *descent, group, owner []int32) []int32 {
-	k := compact(group)
-	net, blocks := m.net.contract(group, k), join(m.net, m.nodes, group, k)
+func (m *varied) merge(d *multilevel.Descent, group, owner []int32) []int32 {
+	k := multilevel.Compact(group)
+	net, blocks := m.Net.Contract(group, k), join(m.Net, m.nodes, group, k)
 	if owner != nil {
-		net = net.inside(lift(owner, group, k), singletons(k), singletons(k))
+		net = net.Inside(multilevel.Lift(owner, group, k), multilevel.Singletons(k), multilevel.Singletons(k))
 	}
 	for {
-		labels := singletons(len(blocks))
-		m.move(d, net, blocks, labels, enoughPasses)
-		if k = compact(labels); k == len(blocks) {
+		labels := multilevel.Singletons(len(blocks))
+		m.move(d, net, blocks, labels, multilevel.EnoughPasses)
+		if k = multilevel.Compact(labels); k == len(blocks) {
 			return group
 		}
-		net, blocks, group = net.contract(labels, k), join(net, blocks, labels, k), project(labels, group)
+		net, blocks, group = net.Contract(labels, k), join(net, blocks, labels, k), multilevel.Project(labels, group)
 	}
 }
 
 // split divides each cluster of c at its own density, where that pays.
-func (m *varied) split(d *descent, c *fit) []int32 {
-	clusters, scaled := m.clusters(c), *m.net
-	scaled.mass[corrected] = make([]float64, len(c.labels))
-	for v, u := range m.net.mass[m.form] {
-		scaled.mass[corrected][v] = u * math.Sqrt(m.rate(clusters[c.labels[v]]))
+func (m *varied) split(d *multilevel.Descent, c *Fit) []int32 {
+	clusters, scaled := m.clusters(c), *m.Net
+	scaled.Mass[multilevel.Corrected] = make([]float64, len(c.Labels))
+	for v, u := range m.Net.Mass[m.form] {
+		scaled.Mass[multilevel.Corrected][v] = u * math.Sqrt(m.rate(clusters[c.Labels[v]]))
 	}
-	parts, _ := d.parts(&scaled, c.labels, objective{form: corrected, resolution: 1})
-	if d.halted() {
+	parts, _ := d.Parts(&scaled, c.Labels, multilevel.Objective{Form: multilevel.Corrected, Resolution: 1})
+	if d.Halted() {
 		return parts
 	}
-	parts = m.merge(d, parts, c.labels)
-	k := compact(parts)
-	gain, owner := make([]float64, c.k), lift(c.labels, parts, k)
-	for part, b := range join(m.net, m.nodes, parts, k) {
+	parts = m.merge(d, parts, c.Labels)
+	k := multilevel.Compact(parts)
+	gain, owner := make([]float64, c.K), multilevel.Lift(c.Labels, parts, k)
+	for part, b := range join(m.Net, m.nodes, parts, k) {
 		gain[owner[part]] += m.worth(b)
 	}
 	for l, b := range clusters {
 		gain[l] -= m.worth(b)
 	}
-	labels := slices.Clone(c.labels)
+	labels := slices.Clone(c.Labels)
 	for v, own := range labels {
 		if gain[own] > 1e-6 {
-			labels[v] = int32(c.k) + parts[v]
+			labels[v] = int32(c.K) + parts[v]
 		}
 	}
 	return labels
 }
 
-// vary returns c, or if a rate for each cluster describes the graph better, the
+// Vary returns c, or if a rate for each cluster describes the graph better, the
 // clustering near c that suits that model.
-func (g *goal) vary(d *descent, c *fit) *fit {
+func (g *Goal) Vary(d *multilevel.Descent, c *Fit) *Fit {
 	length := g.variedLength(c)
-	if g.modularity > 0 || length >= c.length || g.saving(c) <= 0 {
+	if g.Modularity > 0 || length >= c.length || g.saving(c) <= 0 {
 		return c
 	}
 	for range 8 {
 		m := g.newVaried(c)
-		m.nodes = g.vertices(m.form)
+		m.nodes = g.singles(m.form)
 		labels := m.split(d, c)
-		if d.halted() {
+		if d.Halted() {
 			break
 		}
 		labels = m.merge(d, labels, nil)
-		m.move(d, g.net, m.nodes, labels, 4)
-		if 10*compact(labels) < 9*g.k {
+		m.move(d, g.Net, m.nodes, labels, 4)
+		if 10*multilevel.Compact(labels) < 9*g.K {
 			// The user wants more clusters than this model finds.
 			break
 		}
-		next := g.fit(d, labels, g.energy(c))
+		next := g.fit(d, labels, g.Couplings(c))
 		gain := length - g.variedLength(next)
 		if gain > 0 {
 			c, length = next, length-gain
 		}
-		if gain < g.negligible() || d.halted() {
+		if gain < g.negligible() || d.Halted() {
 			break
 		}
 	}
 	return c
 }
 
-// reweigh scales the mass of the contracted nodes of net, so that one resolution
+// Reweigh scales the mass of the contracted nodes of net, so that one resolution
 // acts on each as that of its own cluster would.
-func (g *goal) reweigh(net *network, labels []int32, c *fit) {
+func (g *Goal) Reweigh(net *multilevel.Network, labels []int32, c *Fit) {
 	m, clusters := g.newVaried(c), g.clusters(c)
-	mass := slices.Clone(net.mass[c.form])
+	mass := slices.Clone(net.Mass[c.form])
 	for v, l := range labels {
-		if rate := m.rate(clusters[l]); net.mass[plain][v] > 1 && rate > 1.01*m.out {
+		if rate := m.rate(clusters[l]); net.Mass[multilevel.Plain][v] > 1 && rate > 1.01*m.out {
 			mass[v] *= (rate - m.out) / fmath.Log(rate/m.out) / c.resolution
 		}
 	}
-	net.mass[c.form] = mass
+	net.Mass[c.form] = mass
 }

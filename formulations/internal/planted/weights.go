@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lehr-solver/lehr/formulations/internal/multilevel"
 	"github.com/lehr-solver/lehr/internal/fmath"
 )
 
@@ -13,13 +14,13 @@ import (
 // Weights with a longer tail than Poisson's get more. Otherwise the heaviest edges
 // would pass for clusters of two, although naming j pairs takes only about
 // 2 ln n - ln j nats for each.
-func dispersion(net *network, mean float64) float64 {
-	if net.weight == nil {
+func dispersion(net *multilevel.Network, mean float64) float64 {
+	if net.Weight == nil {
 		return max(1-mean, 1e-6)
 	}
-	sum, squares, peaks := 0.0, 0.0, make([]float64, net.nodes())
+	sum, squares, peaks := 0.0, 0.0, make([]float64, net.Nodes())
 	for v := range peaks {
-		row := net.weight[net.start[v]:net.start[v+1]]
+		row := net.Weights(v)
 		for _, w := range row {
 			sum, squares = sum+w, squares+float64(w*w)
 		}
@@ -36,24 +37,14 @@ func dispersion(net *network, mean float64) float64 {
 	return unit
 }
 
-// root returns the network with the square root of each weight.
-func (net *network) root() *network {
-	tamed := &network{start: net.start, to: net.to, weight: make([]float64, len(net.weight))}
-	for at, w := range net.weight {
-		tamed.weight[at] = math.Sqrt(w)
-	}
-	tamed.weigh()
-	return tamed
-}
-
 // contrast returns the logarithm of how much heavier a typical edge is within
 // clusters than between them.
-func (net *network) contrast(labels []int32) float64 {
+func contrast(net *multilevel.Network, labels []int32) float64 {
 	var sum, count [2]float64
 	for v, own := range labels {
-		for k, j := range net.neighbours(v) {
-			side := same(labels[j], own)
-			sum[side], count[side] = sum[side]+fmath.Log(net.weight[net.start[v]+k]), count[side]+1
+		for k, j := range net.Neighbours(v) {
+			side := multilevel.Same(labels[j], own)
+			sum[side], count[side] = sum[side]+fmath.Log(net.WeightAt(v, k)), count[side]+1
 		}
 	}
 	if count[0] == 0 || count[1] == 0 {
@@ -62,35 +53,35 @@ func (net *network) contrast(labels []int32) float64 {
 	return sum[1]/count[1] - sum[0]/count[0]
 }
 
-// tame returns the likelihood with the best root of the weights, and how many
-// square roots that is. Weights that vary widely for reasons of their own drown
-// the clusters. But those that mark clusters are left as they are, whatever the
-// bare edges say.
-func tame(l *likelihood, descend func(*likelihood) *descent) (best *likelihood, roots int) {
+// Tame gives the likelihood the best root of the weights. Weights that vary widely
+// for reasons of their own drown the clusters. But those that mark clusters are
+// left as they are, whatever the bare edges say.
+func (g *Goal) Tame(descend func() *multilevel.Descent) {
 	const telling = 0.4 // about ln 1.5
+	l, given, most := g.likelihood, g.Net, 0.0
 	// The heaviest edge weighs 1, so a high mean leaves no tail to tame.
-	even := func() bool { return 2*l.weight > 0.7*float64(len(l.net.to)) }
-	given, best, most := l.net, l, 0.0
-	if even() {
-		return l, 0
+	even := func() bool { return 2*l.weight > 0.7*float64(l.Net.Entries()) }
+	if g.Modularity > 0 || even() {
+		return
 	}
 	for taken := 0; ; taken++ {
-		g, d := goal{likelihood: l, sized: true}, descend(l)
-		c := g.start(d, 1)
-		saving := g.saving(c)
+		trial, d := Goal{likelihood: l, sized: true}, descend()
+		c := trial.Start(d, 1)
+		saving := l.saving(c)
 		if saving > 1.1*most {
-			if best, roots, most = l, taken, saving; given.contrast(c.labels) > telling {
+			g.likelihood, g.roots, most = l, taken, saving
+			if contrast(given, c.Labels) > telling {
 				break
 			}
 		} else if most > 0 {
 			break
 		}
-		if even() || d.halted() {
+		if even() || d.Halted() {
 			break
 		}
-		l = newLikelihood(l.net.root())
+		l = newLikelihood(l.Net.Root())
 	}
-	return best, roots
+	g.Unit = takeRoots(g.Unit, g.roots)
 }
 
 // takeRoots returns x after that many square roots.

@@ -1,9 +1,9 @@
-package planted
+package multilevel
 
 import "slices"
 
-// members lists the nodes of group c at nodes[first[c]:first[c+1]].
-func members(group []int32, k int) (first, nodes []int32) {
+// Members lists the nodes of group c at nodes[first[c]:first[c+1]].
+func Members(group []int32, k int) (first, nodes []int32) {
 	first, nodes = make([]int32, k+2), make([]int32, len(group))
 	for _, c := range group {
 		first[c+2]++
@@ -18,8 +18,8 @@ func members(group []int32, k int) (first, nodes []int32) {
 	return first[:k+1], nodes
 }
 
-// compact renumbers labels from 0 in order of first appearance, and counts them.
-func compact(labels []int32) int {
+// Compact renumbers labels from 0 in order of first appearance, and counts them.
+func Compact(labels []int32) int {
 	if len(labels) == 0 {
 		return 0
 	}
@@ -34,7 +34,8 @@ func compact(labels []int32) int {
 	return int(k)
 }
 
-func singletons(n int) []int32 {
+// Singletons gives each of n nodes a label of its own.
+func Singletons(n int) []int32 {
 	labels := make([]int32, n)
 	for v := range labels {
 		labels[v] = int32(v)
@@ -42,8 +43,8 @@ func singletons(n int) []int32 {
 	return labels
 }
 
-// lift gives each of k groups the label of its nodes.
-func lift(labels, group []int32, k int) []int32 {
+// Lift gives each of k groups the label of its nodes.
+func Lift(labels, group []int32, k int) []int32 {
 	coarse := make([]int32, k)
 	for v, c := range group {
 		coarse[c] = labels[v]
@@ -51,8 +52,8 @@ func lift(labels, group []int32, k int) []int32 {
 	return coarse
 }
 
-// project gives each node the label of its group.
-func project(coarse, group []int32) []int32 {
+// Project gives each node the label of its group.
+func Project(coarse, group []int32) []int32 {
 	labels := make([]int32, len(group))
 	for v, c := range group {
 		labels[v] = coarse[c]
@@ -60,9 +61,9 @@ func project(coarse, group []int32) []int32 {
 	return labels
 }
 
-// overlay groups the nodes that share a cluster in both a and b.
-func overlay(a, b []int32) ([]int32, int) {
-	_, nodes := members(a, int(slices.Max(a))+1)
+// Overlay groups the nodes that share a cluster in both a and b.
+func Overlay(a, b []int32) ([]int32, int) {
+	_, nodes := Members(a, int(slices.Max(a))+1)
 	group, latest := make([]int32, len(a)), slices.Repeat([]int32{-1}, int(slices.Max(b))+1)
 	k, since, current := int32(0), int32(0), int32(-1)
 	for _, v := range nodes {

@@ -1,4 +1,4 @@
-package planted
+package annealing
 
 import (
 	"cmp"
@@ -8,7 +8,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/lehr-solver/lehr/internal/memory"
+	"github.com/lehr-solver/lehr/formulations/internal/multilevel"
+	"github.com/lehr-solver/lehr/internal/lowering"
 	"github.com/lehr-solver/lehr/model"
 	"github.com/lehr-solver/lehr/plugins/contract"
 )
@@ -21,8 +22,8 @@ type Solver interface {
 
 // request is one solve that the search would like.
 type request struct {
-	net *network
-	objective
+	net *multilevel.Network
+	multilevel.Objective
 	// labels is the state to start from, and k the number of labels.
 	labels    []int32
 	k         int
@@ -35,16 +36,16 @@ type request struct {
 
 // problem states the objective as a one-hot problem.
 func (r *request) problem() *model.Problem {
-	net, edges := r.net, len(r.net.to)/2
+	net, edges := r.net, r.net.Entries()/2
 	p := &model.Problem{
-		Encoding: model.OneHot, N: net.nodes(), K: r.k,
+		Encoding: model.OneHot, N: net.Nodes(), K: r.k,
 		Sparse:  model.Sparse{I: make([]int32, 0, edges), J: make([]int32, 0, edges), Value: make([]float64, 0, edges)},
-		RankOne: model.RankOne{C: r.resolution, U: net.mass[r.form]},
+		RankOne: model.RankOne{C: r.Resolution, U: net.Mass[r.Form]},
 	}
 	for v := range p.N {
-		for k, j := range net.neighbours(v) {
+		for k, j := range net.Neighbours(v) {
 			if int(j) > v {
-				p.Sparse.Add(v, int(j), -net.weightAt(net.start[v]+k))
+				p.Sparse.Add(v, int(j), -net.WeightAt(v, k))
 			}
 		}
 	}
@@ -56,7 +57,7 @@ type abilities struct{ native, sweeps, initial, everyReplica bool }
 
 func (a abilities) samples() bool { return a.native && a.initial && a.everyReplica }
 
-func (s *search) abilities(ctx context.Context) (abilities, error) {
+func (s *series) abilities(ctx context.Context) (abilities, error) {
 	describer, ok := s.solver.(interface {
 		Describe(context.Context) (contract.Info, error)
 	})
@@ -74,7 +75,7 @@ func (s *search) abilities(ctx context.Context) (abilities, error) {
 const uncountedTime = 250 * time.Millisecond
 
 // params fits a request to the user's settings, the budget and the solver.
-func (s *search) params(r *request, can abilities) model.Params {
+func (s *series) params(r *request, can abilities) model.Params {
 	user := s.opts.Params
 	q := model.Params{
 		Seed: s.rng.Uint64(), Replicas: cmp.Or(user.Replicas, r.replicas), Ladders: user.Ladders, FirstLadder: user.FirstLadder,
@@ -101,15 +102,15 @@ func (s *search) params(r *request, can abilities) model.Params {
 	if can.native && can.initial {
 		q.Hot, q.Cold, q.EveryReplica = r.hot, r.cold, r.sample
 		if user.Hot > 0 && !r.sample {
-			q.Hot, q.Cold = user.Hot/s.unit, user.Cold/s.unit
+			q.Hot, q.Cold = user.Hot/s.Unit, user.Cold/s.Unit
 		}
 	}
 	return q
 }
 
 // solve returns the states that the solver finds, which may be none once the
-// search has stopped. It keeps the accounts, and stops the search when due.
-func (s *search) solve(ctx context.Context, r *request) [][]int32 {
+// search has stopped.
+func (s *series) solve(ctx context.Context, r *request) [][]int32 {
 	if s.stopped || s.halt(ctx) {
 		return nil
 	}
@@ -119,11 +120,18 @@ func (s *search) solve(ctx context.Context, r *request) [][]int32 {
 		return nil
 	}
 	can.native = can.native && !s.opts.QUBO
-	if s.can = can; r.sample && !can.samples() {
+	s.can = can
+	if r.sample && !can.samples() {
 		return nil
 	}
 	p, q := r.problem(), s.params(r, can)
-	result, err := s.call(ctx, p, q)
+	form, err := lowering.For(ctx, p, lowering.Target{QUBO: s.opts.QUBO})
+	if err != nil {
+		s.fail(ctx, err)
+		return nil
+	}
+	q.Initial = form.Encode(q.Initial)
+	result, err := s.solver.Solve(ctx, form.Sent, q, s.relay())
 	if errors.Is(err, contract.ErrUnsupported) && !s.basic {
 		// The solver did not say what it lacks, or a fallback has taken over.
 		s.basic = true
@@ -135,19 +143,25 @@ func (s *search) solve(ctx context.Context, r *request) [][]int32 {
 	}
 	var states [][]int32
 	for _, solution := range result.Solutions {
-		if bad := p.CheckState(solution.State); bad != nil {
+		state, bad := form.Decode(solution.State)
+		if bad != nil {
 			s.fail(ctx, errors.Join(err, Infeasible(bad)))
 			return nil
 		}
-		states = append(states, solution.State)
+		states = append(states, state)
 	}
+	s.account(r, result, err)
+	return states
+}
 
+// account adds a solve to the total, and stops the search when due.
+func (s *series) account(r *request, result *model.Result, err error) {
 	s.solves++
 	if !r.sample {
 		s.total.Schedule, s.total.Replicas, s.total.Ladders = result.Schedule, result.Replicas, result.Ladders
 		s.total.Temperatures, s.total.ExchangeRates = nil, result.ExchangeRates
 		for _, t := range result.Temperatures {
-			s.total.Temperatures = append(s.total.Temperatures, t*s.unit)
+			s.total.Temperatures = append(s.total.Temperatures, t*s.Unit)
 		}
 	}
 	s.total.Sweeps += result.Sweeps
@@ -157,39 +171,14 @@ func (s *search) solve(ctx context.Context, r *request) [][]int32 {
 		s.stop(model.StopCancelled)
 	case s.opts.Params.Sweeps > 0 && s.total.Sweeps >= s.opts.Params.Sweeps:
 		s.stop(model.StopSweeps)
-	case result.Stop == model.StopCancelled, result.Stop == model.StopTime && can.sweeps:
-		if s.stop(result.Stop); result.Sweeps == 0 {
+	case result.Stop == model.StopCancelled, result.Stop == model.StopTime && s.can.sweeps:
+		s.stop(result.Stop)
+		if result.Sweeps == 0 {
 			s.total.Sweeps = 0 // No count replays this solve, so none replays the search.
 		}
 	case s.opts.Params.Sweeps > 0 && result.Sweeps == 0 && s.deadline.IsZero():
 		s.stop(result.Stop) // Sweeps that are not reported would never add up.
 	}
-	return states
-}
-
-// call hands a problem to the solver, as a penalty QUBO if that was asked for.
-func (s *search) call(ctx context.Context, p *model.Problem, q model.Params) (*model.Result, error) {
-	if !s.opts.QUBO {
-		return s.solver.Solve(ctx, p, q, s.relay())
-	}
-	lowered, err := model.Lower(ctx, p, model.LowerOptions{MaxBytes: memory.Available()})
-	if err != nil {
-		return nil, err
-	}
-	for i, state := range q.Initial {
-		q.Initial[i] = lowered.Encode(state)
-	}
-	result, err := s.solver.Solve(ctx, lowered.QUBO, q, s.relay())
-	if result == nil {
-		return nil, err
-	}
-	for i, solution := range result.Solutions {
-		if bad := lowered.QUBO.CheckState(solution.State); bad != nil {
-			return nil, errors.Join(err, Infeasible(bad))
-		}
-		result.Solutions[i].State = lowered.Decode(solution.State)
-	}
-	return result, err
 }
 
 // Infeasible blames the solver for a bad state, which must not pass for invalid
@@ -200,7 +189,7 @@ func Infeasible(cause error) error {
 
 // fail stops the search after a solve without an answer. That is no error if the
 // solve was merely cut short.
-func (s *search) fail(ctx context.Context, err error) {
+func (s *series) fail(ctx context.Context, err error) {
 	if refused := errors.Is(err, model.ErrInvalid) || errors.Is(err, contract.ErrUnavailable); refused || !s.halt(ctx) {
 		s.err = err
 		s.stop(model.StopCancelled)
@@ -209,18 +198,15 @@ func (s *search) fail(ctx context.Context, err error) {
 
 // relay passes on the sweeps of a running solve. Its energies and states belong
 // to a contracted problem, and mean nothing to the caller.
-func (s *search) relay() func(model.Progress) {
+func (s *series) relay() func(model.Progress) {
 	if s.opts.Progress == nil {
 		return nil
 	}
 	return func(report model.Progress) { s.report(report.Sweeps) }
 }
 
-func (s *search) report(running int64) {
+func (s *series) report(running int64) {
 	if s.opts.Progress != nil {
-		o := s.energy(s.best)
-		s.opts.Progress(model.Progress{
-			Sweeps: s.total.Sweeps + running, Elapsed: time.Since(s.began), Energy: s.best.energy(o.form, o.resolution) * s.unit,
-		})
+		s.opts.Progress(model.Progress{Sweeps: s.total.Sweeps + running, Elapsed: time.Since(s.began), Energy: s.lowest()})
 	}
 }

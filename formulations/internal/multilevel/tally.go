@@ -1,15 +1,15 @@
-package planted
+package multilevel
 
 import (
 	"math"
 	"slices"
 )
 
-// tally sums edge weights by the label at their far end.
-type tally struct {
-	sum []float64
-	// near lists the labels whose sum is not zero.
-	near []int32
+// Tally sums edge weights by the label at their far end.
+type Tally struct {
+	Sum []float64
+	// Near lists the labels whose sum is not zero.
+	Near []int32
 
 	// counts is zero between calls, and row holds the labels of one row.
 	counts, row []int32
@@ -24,18 +24,19 @@ const (
 	manyLabels = 1 << 14
 )
 
-func newTally(labels int) *tally {
-	return &tally{sum: make([]float64, labels), near: make([]int32, 0, labels+1), counts: make([]int32, min(labels, fewLabels))}
+// NewTally returns an empty tally for that many labels.
+func NewTally(labels int) *Tally {
+	return &Tally{Sum: make([]float64, labels), Near: make([]int32, 0, labels+1), counts: make([]int32, min(labels, fewLabels))}
 }
 
-// add counts the edges of v. Whether a label is new is too random to branch on,
+// Add counts the edges of v. Whether a label is new is too random to branch on,
 // so each is written down, and kept if its sum had no bits set.
-func (t *tally) add(net *network, labels []int32, v int) {
-	sum, near, n := t.sum, t.near[:cap(t.near)], len(t.near)
-	row := net.neighbours(v)
+func (t *Tally) Add(net *Network, labels []int32, v int) {
+	sum, near, n := t.Sum, t.Near[:cap(t.Near)], len(t.Near)
+	row := net.Neighbours(v)
 	switch counts := t.counts; {
-	case net.weight != nil:
-		weights := net.weight[net.start[v]:][:len(row)]
+	case net.Weight != nil:
+		weights := net.Weight[net.start[v]:][:len(row)]
 		for k, l := range t.fetch(row, labels) {
 			old := sum[l]
 			sum[l], near[n] = old+weights[k], l
@@ -49,7 +50,7 @@ func (t *tally) add(net *network, labels []int32, v int) {
 		for l, count := range counts {
 			old := sum[l]
 			sum[l], near[n], counts[l] = old+float64(count), int32(l), 0
-			n += isZero(old) &^ same(count, 0)
+			n += isZero(old) &^ Same(count, 0)
 		}
 	default:
 		for _, l := range t.fetch(row, labels) {
@@ -58,17 +59,17 @@ func (t *tally) add(net *network, labels []int32, v int) {
 			n += isZero(old)
 		}
 	}
-	t.near = near[:n]
+	t.Near = near[:n]
 }
 
 // fetch returns the labels of a row. In loops of their own, cache misses overlap.
-func (t *tally) fetch(row, labels []int32) []int32 {
+func (t *Tally) fetch(row, labels []int32) []int32 {
 	t.row = slices.Grow(t.row[:0], len(row))
 	found := t.row[:len(row)]
 	for k, j := range row {
 		found[k] = labels[j]
 	}
-	if sum, touched := t.sum, uint64(0); len(sum) > manyLabels {
+	if sum, touched := t.Sum, uint64(0); len(sum) > manyLabels {
 		for _, l := range found {
 			touched |= math.Float64bits(sum[l])
 		}
@@ -79,9 +80,10 @@ func (t *tally) fetch(row, labels []int32) []int32 {
 
 func isZero(x float64) int { return int((math.Float64bits(x) - 1) >> 63) }
 
-func (t *tally) reset() {
-	for _, l := range t.near {
-		t.sum[l] = 0
+// Reset empties the tally.
+func (t *Tally) Reset() {
+	for _, l := range t.Near {
+		t.Sum[l] = 0
 	}
-	t.near = t.near[:0]
+	t.Near = t.Near[:0]
 }

@@ -1,4 +1,4 @@
-package planted
+package multilevel
 
 import (
 	"runtime"
@@ -7,8 +7,8 @@ import (
 	"golang.org/x/sync/errgroup"
 )
 
-// each runs tasks on at most that many threads, or on all if that is 0.
-func each(threads, tasks int, run func(task int)) {
+// Each runs tasks on at most that many threads, or on all if that is 0.
+func Each(threads, tasks int, run func(task int)) {
 	if tasks == 1 {
 		run(0)
 		return
@@ -30,32 +30,32 @@ const batchEntries = 1 << 17
 // divide cuts each cluster into groups, and counts them. It hands find the edges
 // within a few clusters at a time, with the nodes numbered anew: on a large graph
 // that is several times as fast as all at once.
-func (d *descent) divide(net *network, labels []int32, find func(*descent, *network) []int32) ([]int32, int) {
+func (d *Descent) divide(net *Network, labels []int32, find func(*Descent, *Network) []int32) ([]int32, int) {
 	k := int(slices.Max(labels)) + 1
-	first, nodes := members(labels, k)
+	first, nodes := Members(labels, k)
 	place := make([]int32, len(labels))
 	var batches [][]int32
-	var descents []*descent
+	var descents []*Descent
 	for c, begin, entries := 0, int32(0), 0; c < k; c++ {
 		for at := first[c]; at < first[c+1]; at++ {
-			place[nodes[at]], entries = at-begin, entries+len(net.neighbours(int(nodes[at])))
+			place[nodes[at]], entries = at-begin, entries+len(net.Neighbours(int(nodes[at])))
 		}
 		if entries >= batchEntries || c == k-1 {
-			batches, descents = append(batches, nodes[begin:first[c+1]]), append(descents, newDescent(d.likelihood, d.rng, d.threads, d.halted))
+			batches, descents = append(batches, nodes[begin:first[c+1]]), append(descents, NewDescent(d.Rand, d.Threads, d.Halted))
 			begin, entries = first[c+1], 0
 		}
 	}
 	found := make([][]int32, len(batches))
-	each(d.threads, len(batches), func(b int) {
-		if d.halted() {
-			found[b] = project(labels, batches[b])
+	Each(d.Threads, len(batches), func(b int) {
+		if d.Halted() {
+			found[b] = Project(labels, batches[b])
 			return
 		}
-		found[b] = find(descents[b], net.inside(labels, batches[b], place))
+		found[b] = find(descents[b], net.Inside(labels, batches[b], place))
 	})
 	group, groups := place, 0
 	for b, batch := range batches {
-		count := compact(found[b])
+		count := Compact(found[b])
 		for at, v := range batch {
 			group[v] = int32(groups) + found[b][at]
 		}
@@ -64,26 +64,26 @@ func (d *descent) divide(net *network, labels []int32, find func(*descent, *netw
 	return group, groups
 }
 
-// inside returns the network of some whole clusters without the edges between
+// Inside returns the network of some whole clusters without the edges between
 // them. It numbers node v as place[v].
-func (net *network) inside(labels, nodes, place []int32) *network {
-	in, t := &network{start: make([]int, 1, len(nodes)+1)}, newTally(0)
+func (net *Network) Inside(labels, nodes, place []int32) *Network {
+	in, t := &Network{start: make([]int, 1, len(nodes)+1)}, NewTally(0)
 	for _, v := range nodes {
-		neighbours := net.neighbours(int(v))
+		neighbours := net.Neighbours(int(v))
 		row := t.fetch(neighbours, labels)
 		in.to = appendSame(in.to, neighbours, row, labels[v])
-		if net.weight != nil {
-			in.weight = appendSame(in.weight, net.weight[net.start[v]:], row, labels[v])
+		if net.Weight != nil {
+			in.Weight = appendSame(in.Weight, net.Weight[net.start[v]:], row, labels[v])
 		}
 		in.start = append(in.start, len(in.to))
 	}
 	for at, j := range in.to {
 		in.to[at] = place[j]
 	}
-	for f, mass := range net.mass {
-		in.mass[f] = make([]float64, len(nodes))
+	for f, mass := range net.Mass {
+		in.Mass[f] = make([]float64, len(nodes))
 		for at, v := range nodes {
-			in.mass[f][at] = mass[v]
+			in.Mass[f][at] = mass[v]
 		}
 	}
 	return in
@@ -98,7 +98,7 @@ func appendSame[T any](list, values []T, row []int32, own int32) []T {
 	list, values = list[:n+len(row)], values[:len(row)]
 	for k, l := range row {
 		list[n] = values[k]
-		n += same(l, own)
+		n += Same(l, own)
 	}
 	return list[:n]
 }

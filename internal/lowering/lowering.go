@@ -1,0 +1,56 @@
+// Package lowering states a problem in the encoding that a solver takes, and
+// carries states there and back.
+package lowering
+
+import (
+	"context"
+
+	"github.com/lehr-solver/lehr/internal/memory"
+	"github.com/lehr-solver/lehr/model"
+)
+
+// Target describes the solver.
+type Target struct {
+	// QUBO asks for a penalty QUBO, of at most MaxVariables unless that is 0.
+	QUBO         bool
+	MaxVariables int
+	// Copies is the number that the solver makes of it, which need room too.
+	Copies int64
+}
+
+// Form is a problem as it was given, and as it is sent.
+type Form struct {
+	Given, Sent *model.Problem
+	lowered     *model.Lowered // nil if the two are the same
+}
+
+// For states p for a target. The errors are those of [model.Lower].
+func For(ctx context.Context, p *model.Problem, t Target) (*Form, error) {
+	if !t.QUBO {
+		return &Form{Given: p, Sent: p}, nil
+	}
+	lowered, err := model.Lower(ctx, p, model.LowerOptions{MaxVariables: t.MaxVariables, MaxBytes: max(memory.Available()/(1+t.Copies), 1)})
+	if err != nil {
+		return nil, err
+	}
+	return &Form{p, lowered.QUBO, lowered}, nil
+}
+
+// Encode returns the states of Sent that stand for states of Given.
+func (f *Form) Encode(states [][]int32) (encoded [][]int32) {
+	if f.lowered == nil {
+		return states
+	}
+	for _, state := range states {
+		encoded = append(encoded, f.lowered.Encode(state))
+	}
+	return encoded
+}
+
+// Decode checks a state of Sent, and returns that of Given which it stands for.
+func (f *Form) Decode(state []int32) ([]int32, error) {
+	if err := f.Sent.CheckState(state); err != nil || f.lowered == nil {
+		return state, err
+	}
+	return f.lowered.Decode(state), nil
+}
