@@ -70,7 +70,7 @@ func (b *Backend) Solve(ctx context.Context, p *model.Problem, params model.Para
 	if b.unchecked {
 		return b.solveUnchecked(ctx, p, params, progress)
 	}
-	s := &search{problem: p, params: params, progress: progress, notify: b.notify, began: time.Now()}
+	s := &checkedSolve{problem: p, params: params, progress: progress, notify: b.notify, began: time.Now()}
 	if err := p.Validate(); err != nil {
 		return nil, err
 	}

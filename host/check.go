@@ -9,6 +9,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/lehr-solver/lehr/internal/ranking"
 	"github.com/lehr-solver/lehr/model"
 	"github.com/lehr-solver/lehr/plugins"
 )
@@ -16,12 +17,12 @@ import (
 // check verifies a solution of the problem that was sent, and makes it one of the
 // problem that was asked, with the host's energy.
 func (a *attempt) check(s *model.Solution) error {
-	sent := a.request.Problem
-	if err := sent.CheckState(s.State); err != nil {
+	decoded, err := a.form.Decode(s.State)
+	if err != nil {
 		return err
 	}
-	claimed := s.Energy
-	if a.lowered == nil && a.best != nil && slices.Equal(s.State, a.best.State) {
+	sent, claimed := a.form.Sent, s.Energy
+	if !a.lowered && a.best != nil && slices.Equal(s.State, a.best.State) {
 		s.Energy = a.best.Energy
 	} else {
 		s.Energy = sent.Energy(s.State)
@@ -29,9 +30,8 @@ func (a *attempt) check(s *model.Solution) error {
 	if !agree(sent, s.State, claimed, s.Energy) {
 		return fmt.Errorf("it reported the energy %v for a state whose energy is %v", claimed, s.Energy)
 	}
-	if a.lowered != nil {
-		s.State = a.lowered.Decode(s.State)
-		s.Energy = a.problem.Energy(s.State)
+	if a.lowered {
+		s.State, s.Energy = decoded, a.problem.Energy(decoded)
 	}
 	return nil
 }
@@ -96,7 +96,7 @@ func (a *attempt) complete(r *model.Result) {
 		a.offerInitial()
 		r.Solutions = append(r.Solutions, *a.best)
 	}
-	r.Solutions = bestDistinct(r.Solutions, max(a.params.Samples, 1))
+	r.Solutions = ranking.Best(r.Solutions, a.params.Samples, ranking.AsGiven)
 	best := r.Solutions[0]
 	for i := range r.Trace {
 		r.Trace[i].Energy = max(r.Trace[i].Energy, best.Energy)
@@ -106,26 +106,6 @@ func (a *attempt) complete(r *model.Result) {
 		r.Stop = model.StopConverged
 		a.notify("backend %s stopped at a target that it had not reached", a.plugin.name)
 	}
-}
-
-// bestDistinct keeps the backend's order among equal energies.
-func bestDistinct(solutions []model.Solution, limit int) []model.Solution {
-	slices.SortStableFunc(solutions, func(a, b model.Solution) int { return cmp.Compare(a.Energy, b.Energy) })
-	if limit == 1 {
-		return solutions[:1:1]
-	}
-	var kept []model.Solution
-	seen := map[uint64][]int{}
-	for _, s := range solutions {
-		var hash uint64
-		for _, x := range s.State {
-			hash = (hash ^ hash>>32 + uint64(x) + 1) * 0x9e3779b97f4a7c15
-		}
-		if len(kept) < limit && !slices.ContainsFunc(seen[hash], func(at int) bool { return slices.Equal(kept[at].State, s.State) }) {
-			seen[hash], kept = append(seen[hash], len(kept)), append(kept, s)
-		}
-	}
-	return kept
 }
 
 // agree reports whether rounding explains the gap between two energies of a

@@ -11,6 +11,7 @@ import (
 	"github.com/lehr-solver/lehr/backends/internal/search"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/backends/internal/walktest"
+	"github.com/lehr-solver/lehr/internal/ranking"
 	"github.com/lehr-solver/lehr/internal/simd"
 	"github.com/lehr-solver/lehr/model"
 )
@@ -159,7 +160,7 @@ func TestLaddersCanRunApart(t *testing.T) {
 		for params.FirstLadder = range 3 {
 			parts = append(parts, solve(t, p, params).Solutions...)
 		}
-		if diff := cmp.Diff(want, search.Best(parts, params.Samples)); diff != "" {
+		if diff := cmp.Diff(want, ranking.Best(parts, params.Samples, ranking.ByState)); diff != "" {
 			t.Error(diff)
 		}
 	})

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/lehr-solver/lehr/backends/internal/search"
+	"github.com/lehr-solver/lehr/internal/ranking"
 	"github.com/lehr-solver/lehr/model"
 )
 
@@ -40,7 +40,7 @@ func (j *job) merge(ctx context.Context, answers []*answer, stop model.Stop) (*m
 		if !level {
 			result.Solutions = j.allSolutions()
 		}
-		result.Solutions = search.Best(result.Solutions, j.params.Samples)
+		result.Solutions = ranking.Best(result.Solutions, j.params.Samples, ranking.ByState)
 	}
 	result.Elapsed = time.Since(j.began)
 	result.Trace = j.trace(result)

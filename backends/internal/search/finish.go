@@ -1,11 +1,11 @@
 package search
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
 	"github.com/lehr-solver/lehr/backends/internal/replica"
+	"github.com/lehr-solver/lehr/internal/ranking"
 	"github.com/lehr-solver/lehr/model"
 )
 
@@ -32,7 +32,7 @@ func (s *search) finish(stop model.Stop) (*model.Result, error) {
 		for _, state := range s.params.Initial {
 			result.Solutions = append(result.Solutions, model.Solution{State: append([]int32{}, state...), Energy: s.problem.Energy(state)})
 		}
-		result.Solutions = Best(result.Solutions, s.params.Samples)
+		result.Solutions = ranking.Best(result.Solutions, s.params.Samples, ranking.ByState)
 		result.Trace = s.closeTrace(result.Solutions[0].Energy)
 	}
 
@@ -49,16 +49,6 @@ func (s *search) finish(stop model.Stop) (*model.Result, error) {
 	}
 	result.Elapsed = time.Since(s.start)
 	return result, nil
-}
-
-// Best returns the n best distinct solutions, at least one. Ties go by state, so
-// the order in which ladders are merged does not matter.
-func Best(solutions []model.Solution, n int) []model.Solution {
-	slices.SortFunc(solutions, func(a, b model.Solution) int {
-		return cmp.Or(cmp.Compare(a.Energy, b.Energy), slices.Compare(a.State, b.State))
-	})
-	solutions = slices.CompactFunc(solutions, func(a, b model.Solution) bool { return slices.Equal(a.State, b.State) })
-	return solutions[:min(max(n, 1), len(solutions))]
 }
 
 func (l *ladder) solution(state []int32) model.Solution {

@@ -9,7 +9,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/lehr-solver/lehr/internal/memory"
+	"github.com/lehr-solver/lehr/internal/lowering"
 	"github.com/lehr-solver/lehr/internal/wire"
 	"github.com/lehr-solver/lehr/model"
 	"github.com/lehr-solver/lehr/plugins"
@@ -25,8 +25,8 @@ var (
 // short the limit: a late answer is worth more than none.
 const firstAnswerGrace = time.Second
 
-// search is one checked solve, which may pass through several backends.
-type search struct {
+// checkedSolve is one call of [Backend.Solve], which may pass through several backends.
+type checkedSolve struct {
 	problem  *model.Problem
 	params   model.Params
 	progress func(model.Progress)
@@ -38,13 +38,14 @@ type search struct {
 	sweeps int64
 }
 
-// attempt is the part of a search that runs on one backend.
+// attempt is the part of a solve that runs on one backend.
 type attempt struct {
-	*search
+	*checkedSolve
 	plugin  *process
 	request wire.Request
-	// lowered is nil if the backend has the problem's encoding.
-	lowered *model.Lowered
+	form    *lowering.Form
+	// lowered is set if the backend lacks the problem's encoding.
+	lowered bool
 	stop    context.CancelCauseFunc
 	// inherited is the best answer of the backends that failed before this one.
 	inherited *model.Solution
@@ -56,19 +57,19 @@ type attempt struct {
 	checking time.Duration
 }
 
-func (s *search) partial(err error) (*model.Result, error) {
+func (s *checkedSolve) partial(err error) (*model.Result, error) {
 	if s.best == nil {
 		return nil, err
 	}
 	return s.bestResult(model.StopCancelled), &kindError{err, ErrPartial}
 }
 
-func (s *search) bestResult(stop model.Stop) *model.Result {
+func (s *checkedSolve) bestResult(stop model.Stop) *model.Result {
 	return &model.Result{Solutions: []model.Solution{*s.best}, Stop: stop, Sweeps: s.sweeps, Elapsed: time.Since(s.began)}
 }
 
-func (s *search) run(ctx context.Context, plugin *process) (*model.Result, error) {
-	a := &attempt{search: s, plugin: plugin, inherited: s.best, request: wire.Request{Problem: s.problem, Params: s.params, Progress: true}}
+func (s *checkedSolve) run(ctx context.Context, plugin *process) (*model.Result, error) {
+	a := &attempt{checkedSolve: s, plugin: plugin, inherited: s.best, request: wire.Request{Params: s.params, Progress: true}}
 	if err := a.fitParams(); err != nil {
 		return nil, err
 	}
@@ -173,35 +174,28 @@ func (a *attempt) fitParams() error {
 
 func (a *attempt) fitProblem(ctx context.Context) (err error) {
 	p, info, name := a.problem, a.plugin.info, a.plugin.name
-	if slices.Contains(info.Encodings, p.Encoding) {
-		if info.MaxVariables > 0 && p.N > info.MaxVariables {
-			return fmt.Errorf("%w: it has %d variables, and backend %s takes at most %d", model.ErrTooLarge, p.N, name, info.MaxVariables)
-		}
-		return nil
-	}
-	if !slices.Contains(info.Encodings, model.Binary) {
+	a.lowered = !slices.Contains(info.Encodings, p.Encoding)
+	switch {
+	case !a.lowered && info.MaxVariables > 0 && p.N > info.MaxVariables:
+		return fmt.Errorf("%w: it has %d variables, and backend %s takes at most %d", model.ErrTooLarge, p.N, name, info.MaxVariables)
+	case a.lowered && !slices.Contains(info.Encodings, model.Binary):
 		return kindErrorf(plugins.ErrUnsupported, "backend %s cannot solve %v problems", name, p.Encoding)
-	}
-	if a.params.TimeLimit > 0 {
+	case a.lowered && a.params.TimeLimit > 0:
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithDeadlineCause(ctx, a.began.Add(max(a.params.TimeLimit, firstAnswerGrace)), errOverrun)
 		defer cancel()
 	}
-	// The backend needs room for a copy.
-	a.lowered, err = model.Lower(ctx, p, model.LowerOptions{MaxVariables: info.MaxVariables, MaxBytes: memory.Available()/2 + 1})
+	a.form, err = lowering.For(ctx, p, lowering.Target{QUBO: a.lowered, MaxVariables: info.MaxVariables, Copies: 1})
 	if err != nil && errors.Is(context.Cause(ctx), errOverrun) {
 		err = fmt.Errorf("%w: building its penalty QUBO takes more than the time limit of %v", model.ErrTooLarge, a.params.TimeLimit)
 	}
 	if err != nil {
 		return fmt.Errorf("backend %s lacks the %v encoding: %w", name, p.Encoding, err)
 	}
-	a.notify("backend %s lacks the %v encoding, so the problem is lowered to a penalty QUBO", name, p.Encoding)
-	a.request.Problem = a.lowered.QUBO
-	initial := slices.Clone(a.request.Params.Initial)
-	for i, state := range initial {
-		initial[i] = a.lowered.Encode(state)
+	if a.lowered {
+		a.notify("backend %s lacks the %v encoding, so the problem is lowered to a penalty QUBO", name, p.Encoding)
 	}
-	a.request.Params.Initial = initial
+	a.request.Problem, a.request.Params.Initial = a.form.Sent, a.form.Encode(a.request.Params.Initial)
 	return nil
 }
 
@@ -238,7 +232,7 @@ func (a *attempt) checkTime() time.Duration {
 		solutions = cmp.Or(a.params.Replicas, 64)
 	}
 	each := energyCost(a.request.Problem)
-	if a.lowered != nil {
+	if a.lowered {
 		each += 3 * energyCost(a.problem)
 	}
 	return time.Duration(min(float64(solutions)*each/float64(checkers(solutions, each)), 1e18))
@@ -291,13 +285,13 @@ func (a *attempt) checkPending() error {
 }
 
 // offer keeps a verified solution if it is the best so far.
-func (s *search) offer(solution model.Solution) {
+func (s *checkedSolve) offer(solution model.Solution) {
 	if s.best == nil || solution.Energy < s.best.Energy {
 		s.best = &solution
 	}
 }
 
-func (s *search) offerInitial() {
+func (s *checkedSolve) offerInitial() {
 	for _, state := range s.params.Initial {
 		s.offer(model.Solution{State: slices.Clone(state), Energy: s.problem.Energy(state)})
 	}
