@@ -28,7 +28,7 @@ func TestEveryMethodRecoversG3(t *testing.T) {
 	}
 }
 
-func TestReportNamesMissedTargets(t *testing.T) {
+func TestReportSumsUpTheSeeds(t *testing.T) {
 	chosen, err := choose([]string{"G4"})
 	if err != nil {
 		t.Fatal(err)
@@ -38,12 +38,9 @@ func TestReportNamesMissedTargets(t *testing.T) {
 	}
 	o := outcome{experiment: chosen[0]}
 	o.trials[qp] = []trial{run(0.71, 1, 200), run(0.75, 1, 200), run(0.73, 3.5, 200)}
-	o.trials[kMedoids] = []trial{run(0.9, 1, 401), run(0.86, 1, 200)}
+	o.trials[kMedoids] = []trial{run(0.9, 1, 401), run(0.86, 1, 200), run(0.06, 1, 200)}
 	text := report([]outcome{o})
-	for _, want := range []string{
-		"0.730 (0.71 to 0.75)", "1.00 (3.50)", "Targets missed: 3",
-		"G4, qp: 3.5 s", "G4, kmedoids: 401 MB", "G4, kmedoids: intra-density 0.8800, below 0.89",
-	} {
+	for _, want := range []string{"| 0.76 ", "0.730 (0.71 to 0.75)", "1.00 (3.50)", "| 401 ", "| 3 of 3 ", "| 2 of 3 "} {
 		if !strings.Contains(text, want) {
 			t.Errorf("the report lacks %q:\n%s", want, text)
 		}

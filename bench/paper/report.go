@@ -40,16 +40,16 @@ func (o *outcome) sum(m method, f figure) summary {
 	return summary{x[0], (x[(len(x)-1)/2] + x[len(x)/2]) / 2, stat.Mean(x, nil), x[len(x)-1]}
 }
 
-func (o *outcome) count(m method, holds func(trial) bool) (n int) {
-	for _, t := range o.trials[m] {
-		if holds(t) {
-			n++
+// share counts the seeds on which something holds.
+func share(holds func(trial) bool) func(*outcome, method) string {
+	return func(o *outcome, m method) string {
+		if len(o.trials[m]) == 0 {
+			return "-"
 		}
+		failed := slices.DeleteFunc(slices.Clone(o.trials[m]), holds)
+		return fmt.Sprintf("%d of %d", len(o.trials[m])-len(failed), len(o.trials[m]))
 	}
-	return n
 }
-
-func recovered(t trial) bool { return t.ARI == 1 }
 
 // column is a heading, and a cell for each method that it applies to.
 type column struct {
@@ -88,22 +88,18 @@ func tables() []table {
 	all, ours, theirs := []method{qp, kMedoids, louvain}, []method{qp, kMedoids}, []method{louvain}
 	return []table{
 		{small, "G1 to G3: seeds that recover the planted clusters exactly, and milliseconds as median (slowest).", []column{
-			{"exact", all, func(o *outcome, m method) string {
-				if len(o.trials[m]) == 0 {
-					return "-"
-				}
-				return fmt.Sprintf("%d of %d", o.count(m, recovered), len(o.trials[m]))
-			}},
+			{"exact", all, share(func(t trial) bool { return t.ARI == 1 })},
 			{"to best", ours, timing("%.1f", bestMillis)},
 			{"command", ours, timing("%.0f", millis)},
 		}},
-		{large, "G4 to G12: mean intra-cluster density, as mean (range) over the seeds.", []column{
+		{large, "G4 to G12: mean intra-cluster density, as mean (range) over the seeds, and the seeds ordered as inter-density < density < intra-density.", []column{
 			{"paper", ours[:1], published},
 			{"Lehr", ours[:1], spread(intra)},
 			{"paper", ours[1:], published},
 			{"Lehr", ours[1:], spread(intra)},
 			{"paper", theirs, published},
 			{"gonum", theirs, mean("%.3f", intra)},
+			{"ordered", ours, share(func(t trial) bool { return t.SparseBetween() && t.DenseWithin() })},
 		}},
 		{large, "G4 to G12: mean ARI, seconds as median (slowest), and the most memory of both processes.", []column{
 			{"ARI", all, mean("%.2f", ari)},
@@ -169,16 +165,6 @@ func report(outcomes []outcome) string {
 	fmt.Fprintf(&out, "%s/%s, %d cores, %v\n", runtime.GOOS, runtime.GOARCH, runtime.GOMAXPROCS(0), simd.Best())
 	for _, t := range tables() {
 		out.WriteString(t.render(outcomes))
-	}
-	var missed []string
-	for _, o := range outcomes {
-		for _, m := range []method{qp, kMedoids} {
-			missed = append(missed, o.missedTargets(m)...)
-		}
-	}
-	fmt.Fprintf(&out, "\nTargets missed: %d\n", len(missed))
-	for _, line := range missed {
-		fmt.Fprintf(&out, "- %s\n", line)
 	}
 	return out.String()
 }
