@@ -1,20 +1,20 @@
 # The nats backend and its workers: see docs/pool.md.
 
-.PHONY: test-cluster bench-cluster cluster-cuda
+.PHONY: test-pool bench-pool pool-cuda
 
-test: test-cluster
+test: test-pool
 
-test-cluster: build ## test the nats backend on a real server and real workers
-	LEHR_CLUSTER_BIN="$(CURDIR)/bin" $(CLUSTER_CUDA) $(GO) test -count=1 -parallel=4 -run=Processes ./backends/nats $(ARGS)
+test-pool: build ## test the nats backend on a real server and real workers
+	LEHR_POOL_BIN="$(CURDIR)/bin" $(POOL_CUDA) $(GO) test -count=1 -parallel=4 -run=Processes ./backends/nats $(ARGS)
 
-bench-cluster: build ## measure the speed-up and the costs of the nats backend
-	$(GO) run ./bench/pool $(ARGS)
+bench-pool: build ## measure the speed-up and the costs of the nats backend (ARGS=speedup, overhead or coordinator)
+	LEHR_POOL_BIN="$(CURDIR)/bin" $(GO) test -run='^$$' -bench='Pool/$(ARGS)' -benchtime=1x ./backends/nats
 
 ifeq ($(shell uname -s),Linux)
-CLUSTER_CUDA = LEHR_CUDA_PLUGIN="$(CUDA_CACHE)/lehr-backend-cuda" LEHR_CUDA_EMULATOR="$(dir $(EMULATOR))"
+POOL_CUDA = LEHR_CUDA_PLUGIN="$(CUDA_CACHE)/lehr-backend-cuda" LEHR_CUDA_EMULATOR="$(dir $(EMULATOR))"
 # mk/cuda.mk is read after this file, so its names wait for a second expansion.
 .SECONDEXPANSION:
-test-cluster: cluster-cuda
-cluster-cuda: $$(EMULATOR) $$(CUDA_12)/installed
+test-pool: pool-cuda
+pool-cuda: $$(EMULATOR) $$(CUDA_12)/installed
 	$(call with-cuda,$(CUDA_12_INCLUDE)) $(GO) build -tags cuda -o "$(CUDA_CACHE)/" ./cmd/lehr-backend-cuda
 endif

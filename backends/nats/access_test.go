@@ -18,9 +18,8 @@ import (
 	"github.com/nats-io/nkeys"
 
 	"github.com/lehr-solver/lehr/backends/cpu"
+	"github.com/lehr-solver/lehr/backends/nats/internal/embedded"
 	"github.com/lehr-solver/lehr/backends/nats/internal/pool"
-	"github.com/lehr-solver/lehr/backends/nats/worker"
-	"github.com/lehr-solver/lehr/internal/natstest"
 	"github.com/lehr-solver/lehr/model"
 	"github.com/lehr-solver/lehr/plugins"
 )
@@ -56,17 +55,17 @@ func certificate(t *testing.T) (cert, key string) {
 
 func TestTokenAndTLS(t *testing.T) {
 	cert, key := certificate(t)
-	embedded, err := worker.Serve("127.0.0.1:0", pool.Access{Token: secret, Cert: cert, Key: key}, t.Logf)
+	served, err := embedded.Serve("127.0.0.1:0", pool.Access{Token: secret, Cert: cert, Key: key}, t.Logf)
 	check(t, err)
-	t.Cleanup(embedded.Close)
-	own, err := embedded.Connect("test")
+	t.Cleanup(served.Close)
+	own, err := served.Connect("test")
 	check(t, err)
 	own.Close()
-	s := siteAt(t, embedded.URL)
+	s := siteAt(t, served.URL)
 	s.options["tls-ca"], s.options["token"] = cert, secret
 	s.join(cpu.New(), nil)
 	delete(s.options, "token")
-	at := strings.TrimPrefix(embedded.URL, "tls://")
+	at := strings.TrimPrefix(served.URL, "tls://")
 
 	check(t, s.try(map[string]string{"token": secret}))
 	home := filepath.Dir(tempFile(t, "token", []byte("\ufeff"+secret+"\r\n")))
@@ -97,7 +96,7 @@ func TestTokenAndTLS(t *testing.T) {
 			t.Errorf("%q gives away a secret", err)
 		}
 	}
-	t.Setenv(pool.URLVariable, embedded.URL)
+	t.Setenv(pool.URLVariable, served.URL)
 	t.Setenv(pool.TokenVariable, secret)
 	check(t, s.try(map[string]string{"url": ""}))
 }
@@ -127,7 +126,7 @@ func TestExistingServer(t *testing.T) {
 	check(t, err)
 	existing.Start()
 	t.Cleanup(existing.Shutdown)
-	if !existing.ReadyForConnections(natstest.Patience) {
+	if !existing.ReadyForConnections(longestWait) {
 		t.Fatal("the server did not start")
 	}
 

@@ -27,8 +27,8 @@ const (
 type census struct {
 	workers []pool.Member
 	slots   int
-	// stranger is one of the workers of other releases.
-	stranger *pool.Member
+	// mismatched is one of the workers of other releases.
+	mismatched *pool.Member
 	// claim is that of the queue, if there is one.
 	claim time.Duration
 }
@@ -52,10 +52,8 @@ func (j *job) muster(ctx context.Context) (int, error) {
 		if j.workers == 0 || time.Since(j.began) > j.patience {
 			return 0, j.shortage(c)
 		}
-		select {
-		case <-ctx.Done():
+		if !pool.Pause(ctx, tick) {
 			return 0, ctx.Err()
-		case <-time.After(100 * time.Millisecond):
 		}
 	}
 }
@@ -65,7 +63,7 @@ func (j *job) shortage(c census) error {
 	if len(c.workers) > 0 {
 		text = fmt.Sprintf("only %d of %d workers answered at %s within %v", len(c.workers), j.workers, j.link.Server, j.patience)
 	}
-	if w := c.stranger; w != nil {
+	if w := c.mismatched; w != nil {
 		text += fmt.Sprintf(" (worker %s has release %s, and this solve needs release %s)", w.Name, w.Release, version.Release)
 	}
 	return fmt.Errorf("%w: %s", plugins.ErrUnavailable, text)
@@ -111,9 +109,10 @@ func (j *job) takeCensus(ctx context.Context) (c census, err error) {
 		if w.Release == version.Release {
 			c.workers, c.slots = append(c.workers, w), c.slots+min(max(w.Slots, 1), 1<<16)
 		} else {
-			c.stranger = &w
+			c.mismatched = &w
 		}
-		if wait = lastReply; c.slots >= max(known, 1) && len(c.workers) >= j.workers {
+		wait = lastReply
+		if c.slots >= max(known, 1) && len(c.workers) >= j.workers {
 			wait = lull
 		}
 	}

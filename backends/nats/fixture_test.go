@@ -16,15 +16,17 @@ import (
 	"github.com/lehr-solver/lehr/backends/cpu"
 	"github.com/lehr-solver/lehr/backends/internal/walktest"
 	"github.com/lehr-solver/lehr/backends/nats"
+	"github.com/lehr-solver/lehr/backends/nats/internal/embedded"
 	"github.com/lehr-solver/lehr/backends/nats/internal/pool"
-	"github.com/lehr-solver/lehr/backends/nats/worker"
-	"github.com/lehr-solver/lehr/internal/natstest"
+	"github.com/lehr-solver/lehr/backends/nats/internal/work"
 	"github.com/lehr-solver/lehr/internal/version"
 	"github.com/lehr-solver/lehr/model"
 	"github.com/lehr-solver/lehr/plugins"
 )
 
 const (
+	// longestWait bounds every wait. It allows for a heavily loaded machine.
+	longestWait = time.Minute
 	// shortClaim is for the tests that wait for a claim to lapse.
 	shortClaim = 600 * time.Millisecond
 	// gateVariable names the file that the test binary, run as a backend, waits for.
@@ -67,20 +69,20 @@ func gated(gate string) solver {
 
 // site is a server, and the nats backend set to use it.
 type site struct {
-	t       *testing.T
+	t       testing.TB
 	options map[string]string
 	claim   time.Duration
 	joined  int
 }
 
-func siteAt(t *testing.T, url string) *site {
+func siteAt(t testing.TB, url string) *site {
 	return &site{t: t, claim: 10 * time.Second, options: map[string]string{"url": url}}
 }
 
 // newSite starts a server in this process, with cpu workers.
 func newSite(t *testing.T, workers int) *site {
 	t.Helper()
-	server, err := worker.Serve("127.0.0.1:0", pool.Access{}, t.Logf)
+	server, err := embedded.Serve("127.0.0.1:0", pool.Access{}, t.Logf)
 	check(t, err)
 	t.Cleanup(server.Close)
 	s := siteAt(t, server.URL)
@@ -104,7 +106,7 @@ func (s *site) connect() *pool.Link {
 func (s *site) join(backend plugins.Backend, adjust func(*pool.Member)) {
 	s.t.Helper()
 	ready, done := make(chan struct{}), make(chan struct{})
-	w := &worker.Worker{
+	w := &work.Worker{
 		Link: s.connect(), Backend: backend, Claim: s.claim, Threads: 1,
 		Member: pool.Member{Name: fmt.Sprint("w", s.joined), Release: version.Release, Backend: "test", Slots: 1, Lockstep: true},
 		Log: func(format string, args ...any) {
@@ -146,7 +148,7 @@ func (s *site) Solve(ctx context.Context, p *model.Problem, q model.Params, prog
 	options := maps.Clone(s.options)
 	maps.Copy(options, q.Options)
 	q.Options = options
-	ctx, cancel := context.WithTimeout(ctx, natstest.Patience)
+	ctx, cancel := context.WithTimeout(ctx, longestWait)
 	defer cancel()
 	return nats.New().Solve(ctx, p, q, progress)
 }
@@ -169,16 +171,16 @@ func (s *site) awaitEmpty() {
 	})
 }
 
-func eventually(t *testing.T, what string, holds func() bool) {
+func eventually(t testing.TB, what string, holds func() bool) {
 	t.Helper()
 	for began := time.Now(); !holds(); time.Sleep(20 * time.Millisecond) {
-		if time.Since(began) > natstest.Patience {
+		if time.Since(began) > longestWait {
 			t.Fatalf("still not true: %s", what)
 		}
 	}
 }
 
-func check(t *testing.T, err error) {
+func check(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)
@@ -190,7 +192,7 @@ func glass(n int) *model.Problem {
 }
 
 // sameAsLocal holds a result against that of the cpu backend.
-func sameAsLocal(t *testing.T, p *model.Problem, q model.Params, got *model.Result) {
+func sameAsLocal(t testing.TB, p *model.Problem, q model.Params, got *model.Result) {
 	t.Helper()
 	q.Options = nil
 	want, err := cpu.New().Solve(t.Context(), p, q, nil)

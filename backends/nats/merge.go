@@ -29,7 +29,8 @@ func (j *job) merge(ctx context.Context, answers []*answer, stop model.Stop) (*m
 		level = level && a.Sweeps == answers[0].Sweeps && a.Ladders > 0
 		result.Solutions = append(result.Solutions, a.Solutions...)
 		result.Replicas, result.Ladders = result.Replicas+a.Replicas, result.Ladders+a.Ladders
-		if result.Schedule = cmp.Or(result.Schedule, a.Schedule); k == 0 {
+		result.Schedule = cmp.Or(result.Schedule, a.Schedule)
+		if k == 0 {
 			result.Temperatures, result.ExchangeRates = a.Temperatures, a.ExchangeRates
 		}
 	}
@@ -74,10 +75,12 @@ func (j *job) trace(result *model.Result) []model.TracePoint {
 		if !j.params.EveryReplica {
 			point.Energy = max(point.Energy, final)
 		}
-		if sweeps = max(sweeps, point.Sweeps); result.Sweeps > 0 {
+		sweeps = max(sweeps, point.Sweeps)
+		if result.Sweeps > 0 {
 			sweeps = min(sweeps, result.Sweeps)
 		}
-		if point.Sweeps = sweeps; len(trace) == 0 || point.Energy < trace[len(trace)-1].Energy {
+		point.Sweeps = sweeps
+		if len(trace) == 0 || point.Energy < trace[len(trace)-1].Energy {
 			trace = append(trace, point)
 		}
 	}

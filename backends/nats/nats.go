@@ -102,5 +102,5 @@ func (b *Backend) Solve(ctx context.Context, p *model.Problem, params model.Para
 	if err := j.open(); err != nil {
 		return nil, err
 	}
-	return j.search(ctx, slots)
+	return j.playRounds(ctx, slots)
 }

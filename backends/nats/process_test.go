@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -15,90 +14,26 @@ import (
 	"time"
 
 	"github.com/lehr-solver/lehr/backends/cpu"
-	"github.com/lehr-solver/lehr/backends/nats/internal/pool"
 	"github.com/lehr-solver/lehr/conformance"
 	"github.com/lehr-solver/lehr/host"
-	"github.com/lehr-solver/lehr/internal/natstest"
 	"github.com/lehr-solver/lehr/internal/version"
 	"github.com/lehr-solver/lehr/model"
 )
 
-// farm is a site whose server and workers are processes.
-type farm struct {
-	*site
-	bin, gate string
-	server    *natstest.Process
-}
-
-// commands returns the folder of the built commands.
-func commands(t *testing.T) string {
-	t.Helper()
-	bin := os.Getenv("LEHR_CLUSTER_BIN")
-	if bin == "" {
-		t.Skip("needs the built commands: run `make test-cluster`")
-	}
-	return bin
-}
-
+// newFarm has claims lapse soon, and lets the test run beside others.
 func newFarm(t *testing.T) *farm {
 	t.Helper()
-	f := &farm{site: siteAt(t, ""), bin: commands(t), gate: filepath.Join(t.TempDir(), "gate")}
 	t.Parallel()
-	f.options["token"], f.claim = secret, shortClaim
-	f.serve("127.0.0.1:0")
-	return f
+	return openFarm(t, shortClaim)
 }
 
-func (f *farm) command(args ...string) *exec.Cmd {
-	cmd := natstest.Command(f.bin, args...)
-	cmd.Env = append(cmd.Env, pool.TokenVariable+"="+secret, gateVariable+"="+f.gate, "TMPDIR="+filepath.Dir(f.gate))
-	return cmd
-}
-
-func (f *farm) start(cmd *exec.Cmd) *natstest.Process {
-	f.t.Helper()
-	p, err := natstest.Start(cmd)
-	check(f.t, err)
-	f.t.Cleanup(func() {
-		if p.Stop(); f.t.Failed() || strings.Contains(p.Log(), secret) {
-			f.t.Errorf("the log of %v, in which no secret may be:\n%s", cmd.Args[1:], p.Log())
-		}
-	})
-	return p
-}
-
-func (f *farm) await(p *natstest.Process, pattern string) {
-	f.t.Helper()
-	_, err := p.Await(pattern)
-	check(f.t, err)
-}
-
-func (f *farm) serve(listen string) {
-	f.t.Helper()
-	f.server = f.start(f.command("worker", "--serve", "--slots", "0", "--listen", listen, "--claim-timeout", f.claim.String()))
-	url, err := f.server.URL()
-	if check(f.t, err); f.options["url"] == "" {
-		f.options["url"] = url
-	}
-}
-
-func (f *farm) hire(backend string, env ...string) *natstest.Process {
-	f.t.Helper()
-	cmd := f.command("worker", "--url", f.options["url"], "--backend", backend, "--threads", "1", "--claim-timeout", f.claim.String())
-	cmd.Env = append(cmd.Env, env...)
-	p := f.start(cmd)
-	f.await(p, "ready")
-	f.count()
-	return p
-}
-
-func (f *farm) hireGated() *natstest.Process { return f.hire(must(os.Executable())) }
+func (f *farm) hireGated() *process { return f.hire(must(os.Executable())) }
 
 func (f *farm) openGate() { check(f.t, os.WriteFile(f.gate, nil, 0o600)) }
 
 // midSolve returns when each of the gated workers is at a share of one search.
 // finish returns its error, or holds its answer against the local one.
-func (f *farm) midSolve(workers ...*natstest.Process) (finish func() error) {
+func (f *farm) midSolve(workers ...*process) (finish func() error) {
 	f.t.Helper()
 	p, q := glass(100), model.Params{Seed: 9, Sweeps: 30, Ladders: 5, EveryReplica: true}
 	var result *model.Result
@@ -150,10 +85,10 @@ func TestProcessesGiveTheLocalBits(t *testing.T) {
 func TestProcessesMixCPUAndCUDA(t *testing.T) {
 	plugin, emulator := os.Getenv("LEHR_CUDA_PLUGIN"), os.Getenv("LEHR_CUDA_EMULATOR")
 	if plugin == "" || emulator == "" {
-		t.Skip("needs the emulated GPU: run `make test-cluster` on Linux")
+		t.Skip("needs the emulated GPU: run `make test-pool` on Linux")
 	}
 	f := newFarm(t)
-	workers := []*natstest.Process{f.hire("cpu"), f.hire(plugin, "LD_LIBRARY_PATH="+emulator, "EMULATOR_DEVICES=1"), f.hire("cpu")}
+	workers := []*process{f.hire("cpu"), f.hire(plugin, "LD_LIBRARY_PATH="+emulator, "EMULATOR_DEVICES=1"), f.hire("cpu")}
 	f.await(workers[1], "backend cuda")
 	budgets(11, func(p *model.Problem, q model.Params) { sameAsLocal(t, p, q, f.solve(p, q)) })
 	for _, w := range workers {
@@ -163,18 +98,18 @@ func TestProcessesMixCPUAndCUDA(t *testing.T) {
 
 func TestProcessesSurvive(t *testing.T) {
 	commands(t)
-	for name, upset := range map[string]func(f *farm, victim *natstest.Process){
-		"a killed worker": func(f *farm, victim *natstest.Process) { check(f.t, victim.Kill()) },
-		"a frozen worker": func(f *farm, victim *natstest.Process) {
+	for name, upset := range map[string]func(f *farm, victim *process){
+		"a killed worker": func(f *farm, victim *process) { check(f.t, victim.Kill()) },
+		"a frozen worker": func(f *farm, victim *process) {
 			check(f.t, victim.Signal(syscall.SIGSTOP))
 			f.t.Cleanup(func() { check(f.t, victim.Signal(syscall.SIGCONT)) })
 		},
-		"a frozen worker that wakes": func(f *farm, victim *natstest.Process) {
+		"a frozen worker that wakes": func(f *farm, victim *process) {
 			check(f.t, victim.Signal(syscall.SIGSTOP))
 			f.await(f.hireGated(), "started at ladder")
 			check(f.t, victim.Signal(syscall.SIGCONT))
 		},
-		"a task delivered twice": func(f *farm, _ *natstest.Process) {
+		"a task delivered twice": func(f *farm, _ *process) {
 			link := f.connect()
 			stream := must(link.JS.Stream(f.t.Context(), link.Queue(version.Release).Stream))
 			task := must(stream.GetMsg(f.t.Context(), 1))
@@ -184,17 +119,17 @@ func TestProcessesSurvive(t *testing.T) {
 			must(link.JS.Publish(f.t.Context(), task.Subject+"0", task.Data))
 			f.await(f.hireGated(), "started at ladder 0")
 		},
-		"a restart of the server": func(f *farm, _ *natstest.Process) { f.restart() },
-		"a restart of the server and a killed worker": func(f *farm, victim *natstest.Process) {
+		"a restart of the server": func(f *farm, _ *process) { f.restart() },
+		"a restart of the server and a killed worker": func(f *farm, victim *process) {
 			check(f.t, victim.Kill())
 			f.restart()
 			f.await(f.hireGated(), `started at ladder .* \(fetched\)`)
 		},
-		"a worker that leaves at once": func(f *farm, victim *natstest.Process) {
+		"a worker that leaves at once": func(f *farm, victim *process) {
 			eventually(f.t, "the worker gives its task back", func() bool {
 				_ = victim.Signal(syscall.SIGTERM)
 				time.Sleep(300 * time.Millisecond)
-				return strings.Contains(victim.Log(), "given back")
+				return strings.Contains(victim.logged(), "given back")
 			})
 		},
 	} {
@@ -213,7 +148,7 @@ func TestProcessesSurvive(t *testing.T) {
 // restart kills the server, and with it all that it stores.
 func (f *farm) restart() {
 	check(f.t, f.server.Kill())
-	<-f.server.Exited
+	<-f.server.exited
 	f.serve(strings.TrimPrefix(f.options["url"], "nats://"))
 }
 
@@ -229,10 +164,10 @@ func TestProcessesKeepTheirClaimAndDrain(t *testing.T) {
 	f.openGate()
 	check(t, finish())
 	f.await(w, `finished \(sweeps\)`)
-	if <-w.Exited; w.Err != nil {
-		t.Errorf("the worker ended with %v", w.Err)
+	if <-w.exited; w.err != nil {
+		t.Errorf("the worker ended with %v", w.err)
 	}
-	if strings.Contains(idle.Log(), "started") {
+	if strings.Contains(idle.logged(), "started") {
 		t.Errorf("the task of a live worker went to another")
 	}
 }
@@ -296,7 +231,7 @@ func TestProcessesAsDocumented(t *testing.T) {
 
 	both := f.start(f.command("--config", empty, "worker", "--serve", "--listen", "127.0.0.1:0"))
 	f.await(both, "ready")
-	url := must(both.URL())
+	url := f.urlOf(both)
 	var local, remote struct {
 		Backend    string
 		Assignment []int

@@ -90,7 +90,8 @@ func (j *job) apply(r *round, t *task, report pool.Report) (err error) {
 			return nil
 		}
 		t.running, t.started, j.foreign = true, time.Since(j.began), j.foreign || !report.Worker.Lockstep
-		if t.claims++; t.claims > mostClaims {
+		t.claims++
+		if t.claims > mostClaims {
 			return errors.Join(fmt.Errorf("%d tries at the same ladders were all lost; see the logs of the workers", mostClaims), t.fault)
 		}
 		return j.admit(report.Worker)
@@ -99,7 +100,8 @@ func (j *job) apply(r *round, t *task, report pool.Report) (err error) {
 		err = j.takeProgress(report.Body)
 	case pool.Answer:
 		// A worker is only stopped short of an answer by this round's order.
-		if t.done = len(report.Body) > 0 || r.stopped; len(report.Body) > 0 {
+		t.done = len(report.Body) > 0 || r.stopped
+		if len(report.Body) > 0 {
 			err = j.takeAnswer(t, report.Body)
 		}
 	case pool.Failure, pool.Setback:
@@ -128,7 +130,8 @@ func (j *job) takeProgress(body []byte) error {
 		return err
 	}
 	p, err := wire.DecodeProgress(&message)
-	if j.sweeps = max(j.sweeps, p.Sweeps); err != nil || p.State == nil {
+	j.sweeps = max(j.sweeps, p.Sweeps)
+	if err != nil || p.State == nil {
 		return err
 	}
 	return j.offer(model.Solution{State: p.State, Energy: p.Energy})

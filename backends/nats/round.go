@@ -148,12 +148,7 @@ func (j *job) tend(ctx context.Context, r *round) {
 		return
 	}
 	period := min(j.claim/2, time.Second)
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(period):
-		}
+	for pool.Pause(ctx, period) {
 		silent, all := j.silent(r, period)
 		if len(silent) > 0 {
 			err = j.post(ctx, silent)

@@ -1,3 +1,5 @@
+// Package worker is the lehr-worker command: it serves one machine's backend to
+// the nats backend, and can be the NATS server too.
 package worker
 
 import (
@@ -18,7 +20,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lehr-solver/lehr/backends/cpu"
+	"github.com/lehr-solver/lehr/backends/nats/internal/embedded"
 	"github.com/lehr-solver/lehr/backends/nats/internal/pool"
+	"github.com/lehr-solver/lehr/backends/nats/internal/work"
 	"github.com/lehr-solver/lehr/host"
 	"github.com/lehr-solver/lehr/internal/textfile"
 	"github.com/lehr-solver/lehr/internal/version"
@@ -27,7 +31,6 @@ import (
 )
 
 const (
-	defaultListen = "127.0.0.1:4222"
 	// serveArgument is how this program starts itself as the cpu backend.
 	serveArgument = "serve-backend"
 	// serverWait lets workers start before their server, as a scheduler may have it.
@@ -66,7 +69,7 @@ func Main() int {
 	if err == nil {
 		return 0
 	}
-	printLines("lehr: " + strings.TrimPrefix(err.Error(), plugins.ErrUnavailable.Error()+": "))
+	printLines("lehr: " + reason(err))
 	if !running || errors.Is(err, model.ErrInvalid) {
 		return 2
 	}
@@ -80,7 +83,7 @@ func (c *command) register(cmd *cobra.Command) {
 	flags.Int("threads", 0, "use at most `N` CPU threads, over all slots (default all)")
 	flags.IntVar(&c.slots, "slots", 1, "take `N` shares of a search at once; 0 with --serve is a server alone")
 	flags.BoolVar(&c.serve, "serve", false, "be the NATS server too")
-	flags.StringVar(&c.listen, "listen", defaultListen, "with --serve, listen at `HOST:PORT`; all but loopback need a token")
+	flags.StringVar(&c.listen, "listen", embedded.DefaultListen, "with --serve, listen at `HOST:PORT`; all but loopback need a token")
 	flags.DurationVar(&c.claim, "claim-timeout", 5*time.Second, "give the work of a worker that is silent for this `TIME` to another")
 	flags.BoolVarP(&c.quiet, "quiet", "q", false, "print only errors")
 	for _, option := range pool.AccessOptions() {
@@ -106,6 +109,11 @@ func (c *command) check(cmd *cobra.Command) error {
 		return nil
 	}
 	return fmt.Errorf("%w: %s", model.ErrInvalid, mistake)
+}
+
+// reason drops the words "backend unavailable", which fit a solve and not a worker.
+func reason(err error) string {
+	return strings.TrimPrefix(err.Error(), plugins.ErrUnavailable.Error()+": ")
 }
 
 func printLines(message string) {
@@ -137,7 +145,7 @@ func (c *command) run(cmd *cobra.Command) error {
 	serving := c.watchSignals(ctx, abort)
 
 	machine, _ := os.Hostname() // The name is only for messages.
-	w := &Worker{Claim: c.claim, Log: c.log, Member: pool.Member{
+	w := &work.Worker{Claim: c.claim, Log: c.log, Member: pool.Member{
 		Name: fmt.Sprintf("%s/%d", machine, os.Getpid()), Release: version.Release, Slots: c.slots,
 	}}
 	if c.slots > 0 {
@@ -150,7 +158,7 @@ func (c *command) run(cmd *cobra.Command) error {
 
 	connect := access.Connect
 	if c.serve {
-		server, err := Serve(c.listen, access, c.log)
+		server, err := embedded.Serve(c.listen, access, c.log)
 		if err != nil {
 			return err
 		}
@@ -166,11 +174,11 @@ func (c *command) run(cmd *cobra.Command) error {
 		if w.Link, err = connect("lehr worker "+w.Member.Name, events...); err == nil {
 			break
 		}
-		if !errors.Is(err, pool.ErrUnreachable) || time.Since(began) > serverWait || !pause(serving, 250*time.Millisecond) {
+		if !errors.Is(err, pool.ErrUnreachable) || time.Since(began) > serverWait || !pool.Pause(serving, 250*time.Millisecond) {
 			return err
 		}
 		if !told {
-			c.log("trying for %v: %v", serverWait, strings.TrimPrefix(err.Error(), plugins.ErrUnavailable.Error()+": "))
+			c.log("trying for %v: %v", serverWait, reason(err))
 		}
 	}
 	defer w.Link.Close()
@@ -215,7 +223,7 @@ func (c *command) watchSignals(ctx context.Context, abort context.CancelCauseFun
 }
 
 // openBackend starts the backend and fills in what w takes from it.
-func (c *command) openBackend(ctx context.Context, cmd *cobra.Command, config *host.Config, w *Worker) (*host.Backend, error) {
+func (c *command) openBackend(ctx context.Context, cmd *cobra.Command, config *host.Config, w *work.Worker) (*host.Backend, error) {
 	name := config.Backend
 	if cmp.Or(config.Backends[name].Plugin, name) == "nats" && !cmd.Flags().Changed("backend") {
 		name = "cpu" // That setting is for the solves.

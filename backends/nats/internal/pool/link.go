@@ -97,3 +97,13 @@ func inMemoryOrFile(create func(jetstream.StorageType) error) error {
 	}
 	return err
 }
+
+// Pause waits for d, and reports whether ctx outlasted it.
+func Pause(ctx context.Context, d time.Duration) bool {
+	select {
+	case <-ctx.Done():
+		return false
+	case <-time.After(d):
+		return true
+	}
+}

@@ -1,4 +1,4 @@
-package worker
+package work
 
 import (
 	"context"
@@ -61,7 +61,7 @@ func (w *Worker) handle(ctx context.Context, delivery jetstream.Msg) bool {
 	t := &task{Task: parsed, w: w, drop: drop, wake: make(chan struct{}, 1), heard: time.Now()}
 	var keeper sync.WaitGroup
 	keeper.Go(func() {
-		for pause(ctx, w.beat()) {
+		for pool.Pause(ctx, w.beat()) {
 			_ = delivery.InProgress()
 		}
 	})
@@ -120,7 +120,8 @@ func (t *task) run(ctx context.Context) error {
 		case <-t.wake:
 		case <-time.After(t.w.beat()):
 		}
-		if t.sendBeat(ctx); t.order.Stop {
+		t.sendBeat(ctx)
+		if t.order.Stop {
 			stop()
 		}
 	}
@@ -218,7 +219,8 @@ func (t *task) sendBeat(ctx context.Context) {
 		err = t.send(ctx, pool.Report{Kind: pool.Beat, Body: body})
 	}
 	if p.State != nil {
-		if t.nextState = began.Add(10 * time.Since(began)); err != nil {
+		t.nextState = began.Add(10 * time.Since(began))
+		if err != nil {
 			t.nextState = time.Now().Add(t.w.Claim)
 		}
 	}
@@ -228,7 +230,7 @@ func (t *task) sendBeat(ctx context.Context) {
 func (t *task) deliver(ctx context.Context, report pool.Report) error {
 	for ctx.Err() == nil {
 		if t.send(ctx, report) != nil {
-			pause(ctx, t.w.beat())
+			pool.Pause(ctx, t.w.beat())
 		} else if report.Error != nil {
 			return report.Error
 		} else {

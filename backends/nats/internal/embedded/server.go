@@ -1,4 +1,6 @@
-package worker
+// Package embedded runs the NATS server of `lehr worker --serve`. It stands apart
+// so that the nats backend does not link a server.
+package embedded
 
 import (
 	"cmp"
@@ -17,6 +19,9 @@ import (
 	"github.com/lehr-solver/lehr/model"
 )
 
+// DefaultListen is NATS' usual port, on loopback.
+const DefaultListen = "127.0.0.1:4222"
+
 // Server is a NATS server in this process. It keeps jobs in memory.
 type Server struct {
 	// URL is where it listens.
@@ -34,7 +39,7 @@ func serverOptions(listen string, access pool.Access) (*server.Options, error) {
 	host, portText, err := net.SplitHostPort(listen)
 	port, badPort := strconv.ParseUint(portText, 10, 16)
 	if err != nil || badPort != nil {
-		return nil, fmt.Errorf("%w: --listen takes HOST:PORT, such as %s", model.ErrInvalid, defaultListen)
+		return nil, fmt.Errorf("%w: --listen takes HOST:PORT, such as %s", model.ErrInvalid, DefaultListen)
 	}
 	if host == "localhost" {
 		host = "127.0.0.1"

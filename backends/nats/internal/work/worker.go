@@ -1,6 +1,6 @@
-// Package worker is the lehr-worker command: it serves one machine's backend to
-// the nats backend, and can be the NATS server too.
-package worker
+// Package work is a worker's side of a pool: it takes tasks from the queue, runs
+// them on a backend and reports to their coordinators.
+package work
 
 import (
 	"context"
@@ -53,7 +53,7 @@ func (w *Worker) Run(ctx, serving context.Context) error {
 	for range w.Member.Slots {
 		all.Go(func() { w.pull(ctx, serving, queue, consumer) })
 	}
-	for pause(serving, 2*w.Claim) {
+	for pool.Pause(serving, 2*w.Claim) {
 		w.sweep(serving, queue)
 	}
 	all.Wait()
@@ -94,10 +94,10 @@ func (w *Worker) pull(ctx, serving context.Context, queue pool.Queue, consumer j
 		switch {
 		case err == nil:
 			if !w.handle(ctx, delivery) {
-				pause(serving, w.Claim/2) // Another worker gets the first try.
+				pool.Pause(serving, w.Claim/2) // Another worker gets the first try.
 			}
 		case errors.Is(err, nats.ErrTimeout):
-		case pause(serving, w.beat()):
+		case pool.Pause(serving, w.beat()):
 			// The server may have restarted empty. If it is still away, this comes round again.
 			_, _ = queue.Create(serving, w.Claim)
 		}
@@ -124,15 +124,5 @@ func (w *Worker) sweep(ctx context.Context, queue pool.Queue) {
 				w.Log("job %.8s: removed, as it was abandoned", job)
 			}
 		}
-	}
-}
-
-// pause reports whether ctx outlasted d.
-func pause(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(d):
-		return true
 	}
 }

@@ -23,8 +23,8 @@ const (
 	returnTime = 5 * time.Millisecond
 )
 
-// search runs the rounds of a solve.
-func (j *job) search(ctx context.Context, slots int) (*model.Result, error) {
+// playRounds runs a solve: one round, and those that make it replayable.
+func (j *job) playRounds(ctx context.Context, slots int) (*model.Result, error) {
 	q, deadline := j.params, time.Time{}
 	if q.TimeLimit > 0 {
 		deadline = j.began.Add(q.TimeLimit - returnTime)
