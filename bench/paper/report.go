@@ -6,6 +6,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"text/tabwriter"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -144,19 +145,12 @@ func (t table) render(outcomes []outcome) string {
 }
 
 func markdown(rows [][]string) string {
-	widths := make([]int, len(rows[0]))
-	for _, row := range rows {
-		for k, cell := range row {
-			widths[k] = max(widths[k], len(cell))
-		}
-	}
 	var out strings.Builder
+	aligned := tabwriter.NewWriter(&out, 0, 0, 1, ' ', 0)
 	for _, row := range rows {
-		for k, cell := range row {
-			fmt.Fprintf(&out, "| %-*s ", widths[k], cell)
-		}
-		out.WriteString("|\n")
+		fmt.Fprintf(aligned, "| %s\t|\n", strings.Join(row, "\t| "))
 	}
+	_ = aligned.Flush() // A Builder never fails.
 	return out.String()
 }
 

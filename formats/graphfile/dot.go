@@ -7,8 +7,10 @@ import (
 	"github.com/lehr-solver/lehr/internal/textfile"
 )
 
-// dot reads Graphviz's language. gonum has a parser for it, but its syntax tree
-// has no line numbers for our messages.
+// dot reads Graphviz's language. gonum's parser would not do: it refuses
+// weight=1e-05, "a"+"b" and a, b -- c; its syntax tree has no lines for a message
+// about a weight; and on 500,000 edges it takes about four times the time and
+// over twice the memory.
 type dot struct {
 	*builder
 	text  []byte // what follows the token
@@ -33,14 +35,16 @@ func readDOT(b *builder) error {
 	p := &dot{builder: b, text: b.file.Data, line: 1, budget: freeCount + len(b.file.Data)}
 	p.advance()
 	p.acceptKeyword("strict")
-	if b.directed = p.acceptKeyword("digraph"); !b.directed && !p.acceptKeyword("graph") {
+	b.directed = p.acceptKeyword("digraph")
+	if !b.directed && !p.acceptKeyword("graph") {
 		p.expected(`"graph" or "digraph"`)
 	}
 	if p.isID() {
 		p.id()
 	}
 	p.block(candidate{})
-	if p.accept(';'); p.token.kind != 0 {
+	p.accept(';')
+	if p.token.kind != 0 {
 		p.fail(p.file.Errorf(p.token.line, "text follows the graph; keep one graph in a file"))
 	}
 	b.ids = b.index.strings()
@@ -91,7 +95,8 @@ func (p *dot) id() []byte {
 
 // block reads statements in braces. Weight is the default for edges.
 func (p *dot) block(weight candidate) {
-	if p.depth++; p.depth > textfile.MaxDepth {
+	p.depth++
+	if p.depth > textfile.MaxDepth {
 		p.fail(tooDeep(p.file, p.token.line))
 	}
 	if !p.accept('{') {
@@ -156,7 +161,8 @@ func (p *dot) statement(weight candidate) {
 }
 
 func (p *dot) spend(n, line int) bool {
-	if p.budget -= n; p.budget < 0 {
+	p.budget -= n
+	if p.budget < 0 {
 		p.fail(p.file.Errorf(line, "subgraphs stand for more than %d edges, the limit for a file of this size",
 			freeCount+len(p.file.Data)))
 	}
@@ -196,7 +202,8 @@ func (p *dot) edgeAttributes(fallback candidate) candidate {
 	var weight candidate
 	p.attributeLists(func(name string, value dotToken) {
 		var one candidate
-		if p.offer(&one, name, value.text, value.line); one.claim >= weight.claim {
+		p.offer(&one, name, value.text, value.line)
+		if one.claim >= weight.claim {
 			weight = one
 		}
 	})
@@ -224,7 +231,8 @@ func (p *dot) attributeLists(use func(name string, value dotToken)) {
 // advance reads the next token.
 func (p *dot) advance() {
 	p.consume(len(p.text) - len(skipDOTComments(p.text)))
-	if p.token = (dotToken{line: p.line}); len(p.text) == 0 {
+	p.token = dotToken{line: p.line}
+	if len(p.text) == 0 {
 		return
 	}
 	kind, size := p.text[0], 1

@@ -35,6 +35,11 @@ func scatter(discs []disc, group func(int) int, groups int) {
 // relax balances the springs and a pull to the centre against a push of
 // mass/distance between all pairs. Without springs, each disc gets room in
 // proportion to its area.
+//
+// gonum's layouts would not do. EadesR2 takes over ten times as long, and has no
+// pull to the centre, so on email-Eu-core a few vertices fly off and leave the rest
+// in one blot. IsomapR2 draws football's clusters on top of each other, and takes a
+// minute to put all of email-Eu-core, which is not connected, on one point.
 func relax(discs []disc, springs []spring) {
 	n := len(discs)
 	x, y, fx, fy, held := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
