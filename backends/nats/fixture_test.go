@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/lehr-solver/lehr/backends/cpu"
 	"github.com/lehr-solver/lehr/backends/internal/walktest"
@@ -201,7 +202,8 @@ func sameAsLocal(t testing.TB, p *model.Problem, q model.Params, got *model.Resu
 		r.Elapsed, r.Trace, r.Solutions = 0, nil, nil
 		return r
 	}
-	if diff := cmp.Diff(view(*want), view(*got)); diff != "" {
+	// The protocol does not tell an empty list, such as one rung's rates, from none.
+	if diff := cmp.Diff(view(*want), view(*got), cmpopts.EquateEmpty()); diff != "" {
 		t.Errorf("with %+v (-local +nats):\n%s", q, diff)
 	}
 	if !slices.EqualFunc(want.Solutions, got.Solutions, func(a, b model.Solution) bool { return a.Energy == b.Energy && slices.Equal(a.State, b.State) }) {
