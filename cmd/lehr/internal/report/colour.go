@@ -8,7 +8,8 @@ import (
 // hue is one of the page's colours.
 type hue uint8
 
-// The hues below grey are dealt to clusters and backends in turn.
+// The hues below grey are dealt to clusters and backends in turn. All are dark
+// enough for a thin line on white, unlike gonum/plot's two palettes of twelve.
 const (
 	green  hue = 2
 	purple hue = 4

@@ -149,7 +149,8 @@ func valueTicks(y axis) (ticks []tick) {
 }
 
 // roundValues returns a few round values from low to high, and the number of
-// digits that tells them apart.
+// digits that tells them apart. gonum/plot would do this, but adds 7 MB to a
+// program and about a millisecond to its start.
 func roundValues(low, high float64) (values []float64, digits int) {
 	least := high/6 - low/6
 	unit := math.Pow(10, math.Floor(math.Log10(least)))
