@@ -52,7 +52,7 @@ func (j *job) muster(ctx context.Context) (int, error) {
 		if j.workers == 0 || time.Since(j.began) > j.patience {
 			return 0, j.shortage(c)
 		}
-		if !pool.Pause(ctx, tick) {
+		if !pool.Pause(ctx, 100*time.Millisecond) {
 			return 0, ctx.Err()
 		}
 	}
