@@ -97,18 +97,19 @@ func edgeCases(e model.Encoding) []requirement {
 			return list(p)
 		}),
 	}
-	if e == model.Binary {
-		return cases
-	}
 	const n = 5
 	solves := func(name, text string, k int) requirement {
 		return optimum(e, name, text, func() []*model.Problem { return list(withK(recipe{encoding: e, n: n, seed: 43}.build(), k)) })
 	}
-	cases = append(cases, solves("k-is-1", "solves a problem with K = 1", 1), solves("k-is-n", "solves a problem with K = N", n))
-	if e == model.KHot {
-		return append(cases, solves("k-is-0", "solves a problem with K = 0", 0))
+	one, all := solves("k-is-1", "solves a problem with K = 1", 1), solves("k-is-n", "solves a problem with K = N", n)
+	switch e {
+	case model.Binary:
+	case model.KHot:
+		cases = append(cases, one, all, solves("k-is-0", "solves a problem with K = 0", 0))
+	case model.OneHot:
+		cases = append(cases, one, all, solves("k-above-n", "solves a problem with more labels than variables", n+1))
 	}
-	return append(cases, solves("k-above-n", "solves a problem with more labels than variables", n+1))
+	return cases
 }
 
 // checkFeasible rewards setting every bit, and then clearing every bit.

@@ -99,7 +99,7 @@ func checkInvalidProblems(ctx context.Context, s *session) error {
 		add("an infinite linear cost", func(p *model.Problem) { p.Linear[1] = math.Inf(-1) })
 		add("an infinite offset", func(p *model.Problem) { p.Offset = math.Inf(1) })
 		add("a coupling above 1e100", func(p *model.Problem) { p.Sparse.Add(0, 1, 1e200) })
-		for _, k := range [...][]int{model.Binary: {2}, model.KHot: {-1, n + 1}, model.OneHot: {-1, 0}}[e] {
+		for _, k := range map[model.Encoding][]int{model.Binary: {2}, model.KHot: {-1, n + 1}, model.OneHot: {-1, 0}}[e] {
 			add(fmt.Sprintf("K = %d", k), func(p *model.Problem) { p.K, p.Linear = k, nil })
 		}
 	}
@@ -126,7 +126,7 @@ func checkInvalidParams(ctx context.Context, s *session) error {
 // firstState returns a feasible state of p.
 func firstState(p *model.Problem) []int32 {
 	state := make([]int32, p.N)
-	if p.Encoding == model.KHot {
+	if traitsOf(p.Encoding).counted {
 		for i := range p.K {
 			state[i] = 1
 		}
@@ -146,7 +146,7 @@ func checkInvalidStates(ctx context.Context, s *session) error {
 		add("that is too long", 0, 0)
 		add("with a negative value", -1)
 		add("with too high a value", int32(values(p)))
-		if e == model.KHot {
+		if traitsOf(e).counted {
 			add("with K + 1 bits set", 1)
 		}
 	}

@@ -23,7 +23,7 @@ func feasible(p *model.Problem, state []int32) error {
 		}
 		set += int(x)
 	}
-	if p.Encoding == model.KHot && set != p.K {
+	if traitsOf(p.Encoding).counted && set != p.K {
 		return fmt.Errorf("it sets %d variables, and K is %d", set, p.K)
 	}
 	return nil
@@ -31,7 +31,7 @@ func feasible(p *model.Problem, state []int32) error {
 
 // values returns the number of values that one variable can take.
 func values(p *model.Problem) int {
-	if p.Encoding == model.OneHot {
+	if traitsOf(p.Encoding).labels {
 		return p.K
 	}
 	return 2
@@ -70,17 +70,18 @@ func energy(p *model.Problem, state []int32) (e, size float64) {
 		size += math.Abs(v)
 	}
 	add(p.Offset)
+	labels := traitsOf(p.Encoding).labels
 	for i, x := range state {
 		switch {
 		case len(p.Linear) == 0:
-		case p.Encoding == model.OneHot:
+		case labels:
 			add(p.Linear[i*p.K+int(x)])
 		case x == 1:
 			add(p.Linear[i])
 		}
 	}
 	eachCoupling(p, func(i, j int, v float64) {
-		if state[i] == state[j] && (p.Encoding == model.OneHot || state[i] == 1) {
+		if state[i] == state[j] && (labels || state[i] == 1) {
 			add(v)
 		}
 	})
@@ -95,12 +96,12 @@ type goal struct{ energy, target float64 }
 // next energy, so that it does not depend on how either was rounded.
 func bruteForce(p *model.Problem) goal {
 	var energies []float64
-	largest := 0.0
+	largest, counted := 0.0, traitsOf(p.Encoding).counted
 	state := make([]int32, p.N)
 	var fill func(i, set int)
 	fill = func(i, set int) {
 		switch {
-		case p.Encoding == model.KHot && (set > p.K || set+p.N-i < p.K):
+		case counted && (set > p.K || set+p.N-i < p.K):
 		case i == p.N:
 			e, size := energy(p, state)
 			energies, largest = append(energies, e), max(largest, size)
@@ -131,17 +132,4 @@ func firstDifference(a, b []int32) int {
 		}
 	}
 	return -1
-}
-
-// renumbered numbers labels from 0 in order of first appearance.
-func renumbered(labels []int32) []int32 {
-	names := map[int32]int32{}
-	out := make([]int32, len(labels))
-	for i, l := range labels {
-		if _, ok := names[l]; !ok {
-			names[l] = int32(len(names))
-		}
-		out[i] = names[l]
-	}
-	return out
 }

@@ -9,6 +9,27 @@ import (
 
 func encodings() []model.Encoding { return []model.Encoding{model.Binary, model.KHot, model.OneHot} }
 
+// traits are what the suite's problems and its oracle need of an encoding.
+type traits struct {
+	// labels says that a state holds labels below K, and not bits; counted, that
+	// exactly K bits are set.
+	labels, counted bool
+	// small is a number of variables that brute force can take.
+	small int
+}
+
+func traitsOf(e model.Encoding) traits {
+	switch e {
+	case model.Binary:
+		return traits{small: 12}
+	case model.KHot:
+		return traits{counted: true, small: 13}
+	case model.OneHot:
+		return traits{labels: true, small: 7}
+	}
+	panic("the suite has no problems of " + e.String())
+}
+
 // storage is a way of giving couplings.
 type storage struct {
 	name    string
@@ -54,7 +75,7 @@ func (r recipe) build() *model.Problem {
 		r.unit = 1
 	}
 	if r.n == 0 {
-		r.n = [...]int{model.Binary: 12, model.KHot: 13, model.OneHot: 7}[r.encoding]
+		r.n = traitsOf(r.encoding).small
 	}
 	rng := rand.New(rand.NewPCG(r.seed, uint64(r.encoding)))
 	draw := func() float64 { return float64(rng.IntN(19)-9) * r.unit }
@@ -82,19 +103,13 @@ func (r recipe) build() *model.Problem {
 
 // blank returns a problem with linear costs of zero and no couplings.
 func blank(e model.Encoding, n int) *model.Problem {
-	switch e {
-	case model.KHot:
-		return &model.Problem{Encoding: e, N: n, K: min(n, n/3+1), Linear: make([]float64, n)}
-	case model.OneHot:
-		return &model.Problem{Encoding: e, N: n, K: 3, Linear: make([]float64, 3*n)}
-	default:
-		return &model.Problem{Encoding: e, N: n, Linear: make([]float64, n)}
-	}
+	k := map[model.Encoding]int{model.Binary: 0, model.KHot: min(n, n/3+1), model.OneHot: 3}[e]
+	return withK(&model.Problem{Encoding: e, N: n, Linear: make([]float64, n)}, k)
 }
 
 // withK changes K, and keeps as many of the linear costs as still apply.
 func withK(p *model.Problem, k int) *model.Problem {
-	if p.Encoding == model.OneHot {
+	if traitsOf(p.Encoding).labels {
 		p.Linear = slices.Repeat(p.Linear, k)[:p.N*k]
 	}
 	p.K = k
@@ -157,15 +172,10 @@ func mixed(r recipe) *model.Problem {
 // alone, so a short search leaves stretches that disagree with each other.
 func chain(e model.Encoding, n int) (*model.Problem, []int32) {
 	rng := rand.New(rand.NewPCG(2, 2))
-	p, state := blank(e, n), make([]int32, n)
-	if e == model.KHot {
-		p.K = 0
-	}
+	p, state, set := blank(e, n), make([]int32, n), 0
 	for i := range state {
 		state[i] = rng.Int32N(2)
-		if e == model.KHot {
-			p.K += int(state[i])
-		}
+		set += int(state[i])
 		if i == 0 {
 			continue
 		}
@@ -174,12 +184,15 @@ func chain(e model.Encoding, n int) (*model.Problem, []int32) {
 		if state[i] == state[i-1] {
 			w = -w
 		}
-		if e != model.OneHot {
+		if !traitsOf(e).labels {
 			p.Linear[i-1] -= w
 			p.Linear[i] -= w
 			w *= 2
 		}
 		p.Sparse.Add(i-1, i, w)
+	}
+	if traitsOf(e).counted {
+		p.K = set
 	}
 	return p, state
 }

@@ -38,8 +38,8 @@ func checkRecovery(ctx context.Context, s *session, name, id string, method form
 	if err != nil {
 		return err
 	}
-	planted = renumbered(planted)
-	f, err := formulations.New(ctx, g, formulations.Options{Method: method, K: int(slices.Max(planted)) + 1})
+	planted, k := graph.Renumber(planted)
+	f, err := formulations.New(ctx, g, formulations.Options{Method: method, K: k})
 	if err != nil {
 		return err
 	}
@@ -53,7 +53,7 @@ func checkRecovery(ctx context.Context, s *session, name, id string, method form
 	// is required of one backend alone.
 	best, err := s.persevere(ctx, f.Problem, e+1e-9*size, func(solution model.Solution) bool {
 		decoded, err := f.Decode(solution.State)
-		return !s.compared && err == nil && slices.Equal(renumbered(decoded.Labels), planted)
+		return !s.compared && err == nil && slices.Equal(decoded.Labels, planted)
 	})
 	if err != nil {
 		return err
@@ -63,7 +63,7 @@ func checkRecovery(ctx context.Context, s *session, name, id string, method form
 	if err != nil {
 		return err
 	}
-	found := clustering{renumbered(decoded.Labels), best.Energy, elapsed}
+	found := clustering{decoded.Labels, best.Energy, elapsed}
 	s.clusterings[name] = found
 	if v := firstDifference(found.labels, planted); v >= 0 {
 		return fmt.Errorf("the partition first leaves the planted one at vertex %d; its energy is %v, and the best known is %v", v, found.energy, e)

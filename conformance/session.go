@@ -69,7 +69,7 @@ func (s *session) fit(e model.Encoding, n int) int {
 	if limit <= 0 {
 		return n
 	}
-	if e == model.OneHot && !slices.Contains(s.info.Encodings, e) {
+	if traitsOf(e).labels && !slices.Contains(s.info.Encodings, e) {
 		limit /= blank(e, 0).K
 	}
 	return min(n, limit)

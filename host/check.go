@@ -123,7 +123,12 @@ func agree(p *model.Problem, state []int32, claimed, actual float64) bool {
 
 // magnitudes sums the sizes of the terms that a state counts, and of all terms.
 func magnitudes(p *model.Problem, state []int32) (counted, all float64) {
-	oneHot := p.Encoding == model.OneHot
+	var oneHot bool
+	switch p.Encoding {
+	case model.Binary, model.KHot:
+	case model.OneHot:
+		oneHot = true
+	}
 	add := func(v float64, counts bool) {
 		if all += math.Abs(v); counts {
 			counted += math.Abs(v)
@@ -164,8 +169,10 @@ func magnitudes(p *model.Problem, state []int32) (counted, all float64) {
 // energyCost estimates the nanoseconds that one solution takes to receive and
 // check.
 func energyCost(p *model.Problem) float64 {
-	share := 0.25
+	var share float64 // of the dense couplings that a state counts
 	switch p.Encoding {
+	case model.Binary:
+		share = 0.25
 	case model.KHot:
 		share = math.Pow(float64(p.K)/float64(max(p.N, 1)), 2)
 	case model.OneHot:

@@ -1,13 +1,24 @@
 package model
 
+import "math"
+
 // Energy returns the objective of a state, in float64 from the coefficients as
 // given. The problem must be valid and the state feasible: see
 // [Problem.Validate] and [Problem.CheckState]. The result has the same bits on
 // every machine.
 func (p *Problem) Energy(state []int32) float64 {
+	switch p.Encoding {
+	case Binary, KHot:
+		return p.energy(state, false)
+	case OneHot:
+		return p.energy(state, true)
+	}
+	return math.NaN()
+}
+
+func (p *Problem) energy(state []int32, oneHot bool) float64 {
 	var e sum
 	e.add(p.Offset)
-	oneHot := p.Encoding == OneHot
 	if len(p.Linear) > 0 {
 		for i, x := range state {
 			if oneHot {

@@ -51,13 +51,14 @@ func Lower(ctx context.Context, p *Problem, opts LowerOptions) (*Lowered, error)
 		return nil, err
 	}
 	l := &Lowered{QUBO: p, source: p}
-	if p.Encoding == Binary {
+	switch p.Encoding {
+	case Binary:
 		return l, nil
-	}
-	l.rows = newRows(p)
-	if p.Encoding == KHot {
+	case KHot:
+		l.rows = newRows(p, true)
 		l.QUBO = l.lowerKHot(ctx, opts.Penalty)
-	} else {
+	case OneHot:
+		l.rows = newRows(p, false)
 		l.QUBO = l.lowerOneHot(ctx, opts.Penalty)
 	}
 	if err := ctx.Err(); err != nil {
@@ -181,12 +182,15 @@ func (p *Problem) linear(at int) float64 {
 // Encode returns the bits that stand for a feasible state of the original
 // problem.
 func (l *Lowered) Encode(state []int32) []int32 {
-	if l.source.Encoding != OneHot {
-		return slices.Clone(state)
-	}
-	bits := make([]int32, l.QUBO.N)
-	for i, label := range state {
-		bits[i*l.source.K+int(label)] = 1
+	var bits []int32
+	switch l.source.Encoding {
+	case Binary, KHot:
+		bits = slices.Clone(state)
+	case OneHot:
+		bits = make([]int32, l.QUBO.N)
+		for i, label := range state {
+			bits[i*l.source.K+int(label)] = 1
+		}
 	}
 	return bits
 }
@@ -194,12 +198,13 @@ func (l *Lowered) Encode(state []int32) []int32 {
 // Decode returns a feasible state of the original problem for any state of the
 // QUBO. It repairs a broken constraint greedily, one bit at a time.
 func (l *Lowered) Decode(bits []int32) []int32 {
-	if l.source.Encoding == OneHot {
-		return l.repairOneHot(bits)
-	}
 	state := slices.Clone(bits)
-	if l.source.Encoding == KHot {
+	switch l.source.Encoding {
+	case Binary:
+	case KHot:
 		l.repairKHot(state)
+	case OneHot:
+		state = l.repairOneHot(state)
 	}
 	return state
 }

@@ -74,10 +74,9 @@ func (q *flipQueue) Pop() any {
 }
 
 // repairOneHot leaves each variable that has several labels the cheapest of
-// them, and then gives each that has none the cheapest of all.
+// them, and then gives each that has none the cheapest of all. It changes bits.
 func (l *Lowered) repairOneHot(bits []int32) []int32 {
 	p, k := l.source, l.source.K
-	bits = slices.Clone(bits)
 	state := make([]int32, p.N)
 	var several, none []int
 	for i := range state {

@@ -37,9 +37,10 @@ func (r *RankOne) uniform() (float64, bool) {
 	return float64(r.C * r.U[0] * r.U[0]), true
 }
 
-func newRows(p *Problem) *rows {
+// newRows leaves a uniform rank-one part out of the rows if they may shift.
+func newRows(p *Problem, mayShift bool) *rows {
 	r := &rows{p: p, expand: p.RankOne.C != 0, start: make([]int, p.N+1)}
-	if shift, ok := p.RankOne.uniform(); ok && p.Encoding == KHot {
+	if shift, ok := p.RankOne.uniform(); ok && mayShift {
 		r.expand, r.shift = false, shift
 	}
 	s := &p.Sparse

@@ -118,9 +118,15 @@ func (p *Problem) CheckState(state []int32) error {
 	if len(state) != p.N {
 		return invalid("the state has %d values for %d variables", len(state), p.N)
 	}
-	limit, set := 2, 0
-	if p.Encoding == OneHot {
+	limit, counted, set := 2, false, 0
+	switch p.Encoding {
+	case Binary:
+	case KHot:
+		counted = true
+	case OneHot:
 		limit = p.K
+	default:
+		return invalid("unknown %v", p.Encoding)
 	}
 	for i, x := range state {
 		if x < 0 || int(x) >= limit {
@@ -128,7 +134,7 @@ func (p *Problem) CheckState(state []int32) error {
 		}
 		set += int(x)
 	}
-	if p.Encoding == KHot && set != p.K {
+	if counted && set != p.K {
 		return invalid("the state sets %d variables, want K = %d", set, p.K)
 	}
 	return nil
