@@ -136,7 +136,7 @@ func tally(sizes []int) []sizeCount {
 
 // expectedXLogX returns the mean of x ln x, where x is the overlap of random
 // sets of a and b among n vertices. It walks the hypergeometric distribution
-// outwards from its mode, until the terms vanish.
+// outwards from its mode, until the terms vanish. gonum has no such distribution.
 func expectedXLogX(n, a, b int) float64 {
 	const negligible = 1e-30
 	rise := func(x int) float64 { // P(x+1) / P(x)

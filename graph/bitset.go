@@ -3,6 +3,8 @@ package graph
 import (
 	"context"
 	"math/bits"
+
+	"github.com/lehr-solver/lehr/internal/parallel"
 )
 
 // distancesByBitsets is the plain Go method for dense unweighted graphs.
@@ -16,7 +18,7 @@ func (j *Jaccard) distancesByBitsets(ctx context.Context, out []float32) error {
 			sets[u*words+int(v>>8)][v>>6&3] |= 1 << (v & 63)
 		}
 	}
-	return parallel(ctx, j.threads, (n+batch-1)/batch, func() func(int) {
+	return parallel.Run(ctx, j.threads, (n+batch-1)/batch, func() func(int) {
 		return func(task int) {
 			for v := task*batch + 1; v < n; v++ {
 				for u := task * batch; u < min(v, (task+1)*batch); u++ {

@@ -1,11 +1,12 @@
 package graph
 
 import (
+	"context"
 	"math"
 	"math/bits"
-	"runtime"
 	"slices"
-	"sync/atomic"
+
+	"github.com/lehr-solver/lehr/internal/parallel"
 )
 
 // Writing each end of an edge straight into its row misses the cache every
@@ -31,14 +32,11 @@ type blocks struct {
 func build(n int, from, to []int32, weights []float64) *Graph {
 	wanted := min(2*len(from)/blockEntries+1, maxBlocks)
 	b := &blocks{Graph: &Graph{start: make([]int, n+1)}, shift: min(bits.Len(uint(n/wanted)), 16)}
-	workers := min(runtime.GOMAXPROCS(0), len(from)/blockEntries+1, 16)
+	workers := min(parallel.Workers(16), len(from)/blockEntries+1)
 	b.deal(workers, from, to, weights)
-	var next atomic.Int64
-	eachWorker(workers, func(int) {
-		var s blockSorter
-		for block := int(next.Add(1)); block < len(b.first); block = int(next.Add(1)) {
-			b.finish(block-1, &s)
-		}
+	_ = parallel.Run(context.Background(), workers, len(b.first)-1, func() func(int) { // That context never ends.
+		s := new(blockSorter)
+		return func(block int) { b.finish(block, s) }
 	})
 	b.closeGaps()
 	return b.Graph
@@ -50,7 +48,7 @@ func (b *blocks) deal(workers int, from, to []int32, weights []float64) {
 	b.first = make([]int, b.NumVertices()>>shift+2)
 	share := func(worker int) (int, int) { return len(from) * worker / workers, len(from) * (worker + 1) / workers }
 	places := make([][]int, workers)
-	eachWorker(workers, func(worker int) {
+	parallel.Each(workers, workers, func(worker int) {
 		counts := make([]int, len(b.first))
 		for k, end := share(worker); k < end; k++ {
 			if u, v := from[k], to[k]; u != v && (weights == nil || weights[k] != 0) {
@@ -71,7 +69,7 @@ func (b *blocks) deal(workers int, from, to []int32, weights []float64) {
 	if weights != nil {
 		b.weights = make([]float64, total)
 	}
-	eachWorker(workers, func(worker int) {
+	parallel.Each(workers, workers, func(worker int) {
 		next, neighbors, rows, mask := places[worker], b.neighbors, b.rows, int32(1)<<shift-1
 		for k, end := share(worker); k < end; k++ {
 			u, v := from[k], to[k]

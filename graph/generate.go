@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/lehr-solver/lehr/internal/fmath"
 	"github.com/lehr-solver/lehr/internal/memory"
 )
 
@@ -146,7 +147,8 @@ func plant(sizes []int, n int, seed uint64, blocks func(visit func(block))) (*Gr
 }
 
 // draw jumps from one edge to the next, over a geometric number of pairs
-// (Batagelj and Brandes 2005).
+// (Batagelj and Brandes 2005). gonum's gen.Gnp does too, but only for a whole
+// graph, and with a logarithm whose bits depend on the machine.
 func (b block) draw(rng *rand.Rand, edge func(i, j int)) {
 	if b.p == 0 {
 		return
@@ -174,18 +176,13 @@ func logOneMinus(p float64) float64 {
 	if p == 1 {
 		return math.Inf(-1)
 	}
-	// 1-p = 2^exponent (1+z)/(1-z), with z small.
-	z, exponent := -p/(2-p), 0
 	if p > 0.25 {
-		var x float64
-		if x, exponent = math.Frexp(1 - p); x < math.Sqrt2/2 {
-			x, exponent = x+x, exponent-1
-		}
-		z = (x - 1) / (x + 1)
+		return fmath.Log(1 - p)
 	}
+	z := -p / (2 - p) // 1-p = (1+z)/(1-z), without rounding 1-p
 	square, series := z*z, 0.0
 	for _, c := range [...]float64{2. / 15, 2. / 13, 2. / 11, 2. / 9, 2. / 7, 2. / 5, 2. / 3, 2} {
 		series = float64(series*square) + c
 	}
-	return float64(series*z) + float64(float64(exponent)*math.Ln2)
+	return float64(series * z)
 }

@@ -15,6 +15,9 @@ import (
 // Graph is an immutable undirected graph without self-loops or parallel edges,
 // in compressed sparse rows. It takes 8 bytes a vertex and 8 an edge, or 24 an
 // edge with weights. The zero value has no vertices.
+//
+// gonum's graphs hold each edge in maps, which are too large and slow for
+// millions of them: see [FromGonum] and [ToGonum].
 type Graph struct {
 	start     []int // the row of v is start[v]:start[v+1]
 	neighbors []int32

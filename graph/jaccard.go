@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 
 	"github.com/lehr-solver/lehr/internal/memory"
+	"github.com/lehr-solver/lehr/internal/parallel"
 	"github.com/lehr-solver/lehr/internal/simd"
 )
 
@@ -189,7 +190,7 @@ func (j *Jaccard) countSimilar(ctx context.Context) ([]int, error) {
 func (j *Jaccard) eachRow(ctx context.Context, visit func(t *twoHop, u int)) error {
 	const batch = 64
 	n := len(j.strength)
-	return parallel(ctx, j.threads, (n+batch-1)/batch, func() func(int) {
+	return parallel.Run(ctx, j.threads, (n+batch-1)/batch, func() func(int) {
 		t := newTwoHop(j.g)
 		return func(task int) {
 			for u := task * batch; u < min(n, (task+1)*batch); u++ {
@@ -201,5 +202,5 @@ func (j *Jaccard) eachRow(ctx context.Context, visit func(t *twoHop, u int)) err
 }
 
 func (j *Jaccard) scratchBytes() float64 {
-	return twoHopBytes * float64(workers(j.threads)) * float64(len(j.strength))
+	return twoHopBytes * float64(parallel.Workers(j.threads)) * float64(len(j.strength))
 }

@@ -177,6 +177,7 @@ func wire(rng *rand.Rand, from, to, ends []int32, allowed func(u, v int32) bool)
 }
 
 // powerLaw has a density in proportion to x^-exponent between low and high.
+// gonum's distuv.Pareto has no upper end, and its bits depend on the machine.
 type powerLaw struct{ low, high, exponent float64 }
 
 // integral returns that of t^(power-1) from 1 to high/low.

@@ -6,6 +6,7 @@ import (
 	"context"
 	"math/bits"
 
+	"github.com/lehr-solver/lehr/internal/parallel"
 	"github.com/lehr-solver/lehr/internal/simd"
 )
 
@@ -81,7 +82,7 @@ func newBitsets(ctx context.Context, g *Graph, threads int, level simd.Level) (*
 			b.tables[x][y] = byte(bits.OnesCount(uint(x & y)))
 		}
 	}
-	return b, parallel(ctx, threads, len(b.panels), func() func(int) {
+	return b, parallel.Run(ctx, threads, len(b.panels), func() func(int) {
 		return func(p int) { b.panels[p].fill(g, p*panelWidth, min(n, (p+1)*panelWidth)) }
 	})
 }
@@ -140,7 +141,7 @@ type tile struct {
 // distances fills the packed upper triangle.
 func (b *bitsets) distances(ctx context.Context, out []float32, threads int) error {
 	count := len(b.panels)
-	return parallel(ctx, threads, count*count, func() func(int) {
+	return parallel.Run(ctx, threads, count*count, func() func(int) {
 		t := new(tile)
 		return func(task int) {
 			// Threads take different rows, and so different pages of out.

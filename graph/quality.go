@@ -69,6 +69,7 @@ func Measure(g *Graph, labels []int32) (Quality, error) {
 		total += s
 	}
 	q.InterDensity = ratio(between/2, pairs(k))
+	// gonum's community.Q would take a copy of g, and visit every pair in a cluster.
 	q.Modularity = ratio(insideWeight, total)
 	for c, size := range q.Sizes {
 		if size == 1 {

@@ -7,8 +7,8 @@ import (
 	"math"
 	"runtime"
 	"slices"
-	"sync"
 
+	"github.com/lehr-solver/lehr/internal/parallel"
 	"github.com/lehr-solver/lehr/internal/ranking"
 	"github.com/lehr-solver/lehr/model"
 	"github.com/lehr-solver/lehr/plugins"
@@ -44,17 +44,7 @@ func (a *attempt) checkResult(r *model.Result) error {
 	}
 	faults := make([]error, len(r.Solutions))
 	workers := checkers(len(r.Solutions), energyCost(a.request.Problem))
-	work := func(first int) {
-		for i := first; i < len(faults); i += workers {
-			faults[i] = a.check(&r.Solutions[i])
-		}
-	}
-	var others sync.WaitGroup
-	for w := 1; w < workers; w++ {
-		others.Go(func() { work(w) })
-	}
-	work(0)
-	others.Wait()
+	parallel.Each(workers, len(faults), func(i int) { faults[i] = a.check(&r.Solutions[i]) })
 	for i, fault := range faults {
 		if fault == nil {
 			a.offer(r.Solutions[i])

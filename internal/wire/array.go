@@ -31,34 +31,24 @@ func (s slice[T]) bytes() []byte {
 
 func (s slice[T]) allocate(size int) { *s.values = make([]T, size/s.width()) }
 
-// problemKinds has the widest numbers first, which keeps every array aligned for
-// a plugin that holds the data in one buffer.
-func problemKinds() []pb.ArrayKind {
-	return []pb.ArrayKind{
-		pb.ArrayKind_ARRAY_KIND_LINEAR, pb.ArrayKind_ARRAY_KIND_RANK_ONE, pb.ArrayKind_ARRAY_KIND_DENSE, pb.ArrayKind_ARRAY_KIND_SPARSE_VALUE,
-		pb.ArrayKind_ARRAY_KIND_DENSE32, pb.ArrayKind_ARRAY_KIND_SPARSE_I, pb.ArrayKind_ARRAY_KIND_SPARSE_J,
-	}
+// member is one of a problem's arrays.
+type member struct {
+	kind pb.ArrayKind
+	array
 }
 
-// arrayOf returns nil for a kind that is no part of a problem.
-func arrayOf(p *model.Problem, kind pb.ArrayKind) array {
-	switch kind {
-	case pb.ArrayKind_ARRAY_KIND_LINEAR:
-		return slice[float64]{&p.Linear}
-	case pb.ArrayKind_ARRAY_KIND_RANK_ONE:
-		return slice[float64]{&p.RankOne.U}
-	case pb.ArrayKind_ARRAY_KIND_DENSE:
-		return slice[float64]{&p.Dense}
-	case pb.ArrayKind_ARRAY_KIND_SPARSE_VALUE:
-		return slice[float64]{&p.Sparse.Value}
-	case pb.ArrayKind_ARRAY_KIND_DENSE32:
-		return slice[float32]{&p.Dense32}
-	case pb.ArrayKind_ARRAY_KIND_SPARSE_I:
-		return slice[int32]{&p.Sparse.I}
-	case pb.ArrayKind_ARRAY_KIND_SPARSE_J:
-		return slice[int32]{&p.Sparse.J}
+// membersOf has the widest numbers first, which keeps every array aligned for a
+// plugin that holds the data in one buffer.
+func membersOf(p *model.Problem) [7]member {
+	return [...]member{
+		{pb.ArrayKind_ARRAY_KIND_LINEAR, slice[float64]{&p.Linear}},
+		{pb.ArrayKind_ARRAY_KIND_RANK_ONE, slice[float64]{&p.RankOne.U}},
+		{pb.ArrayKind_ARRAY_KIND_DENSE, slice[float64]{&p.Dense}},
+		{pb.ArrayKind_ARRAY_KIND_SPARSE_VALUE, slice[float64]{&p.Sparse.Value}},
+		{pb.ArrayKind_ARRAY_KIND_DENSE32, slice[float32]{&p.Dense32}},
+		{pb.ArrayKind_ARRAY_KIND_SPARSE_I, slice[int32]{&p.Sparse.I}},
+		{pb.ArrayKind_ARRAY_KIND_SPARSE_J, slice[int32]{&p.Sparse.J}},
 	}
-	return nil
 }
 
 // Size returns the bytes that the arrays of p take.
@@ -67,8 +57,8 @@ func Size(p *model.Problem) int64 {
 		return 0
 	}
 	var size int64
-	for _, kind := range problemKinds() {
-		size += int64(len(arrayOf(p, kind).bytes()))
+	for _, a := range membersOf(p) {
+		size += int64(len(a.bytes()))
 	}
 	return size
 }

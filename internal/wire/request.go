@@ -43,9 +43,9 @@ func (r *Request) encode() (start *pb.Start, parts [][]byte) {
 		start.Problem = &pb.Problem{
 			Encoding: EncodeEncoding(p.Encoding), Variables: int64(p.N), K: int64(p.K), Offset: p.Offset, RankOneFactor: p.RankOne.C,
 		}
-		for _, kind := range problemKinds() {
-			if data := littleEndian(arrayOf(p, kind)); len(data) > 0 {
-				add(kind, data)
+		for _, a := range membersOf(p) {
+			if data := littleEndian(a.array); len(data) > 0 {
+				add(a.kind, data)
 			}
 		}
 	}
@@ -141,7 +141,12 @@ func (r *Request) allocate(announced []*pb.Array) ([]array, error) {
 	}
 	arrays, states := make([]array, len(announced)), r.Params.Initial
 	for at, a := range announced {
-		into := arrayOf(r.Problem, a.GetKind())
+		var into array
+		for _, known := range membersOf(r.Problem) {
+			if known.kind == a.GetKind() {
+				into = known.array
+			}
+		}
 		if a.GetKind() == pb.ArrayKind_ARRAY_KIND_INITIAL_STATE {
 			into, states = slice[int32]{&states[0]}, states[1:]
 		}

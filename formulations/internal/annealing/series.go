@@ -8,6 +8,7 @@ import (
 
 	"github.com/lehr-solver/lehr/formulations/internal/multilevel"
 	"github.com/lehr-solver/lehr/formulations/internal/planted"
+	"github.com/lehr-solver/lehr/internal/parallel"
 	"github.com/lehr-solver/lehr/model"
 )
 
@@ -126,7 +127,7 @@ func (s *series) starts(round int, halted func() bool) []*planted.Fit {
 			descents[i].Threads = 1
 		}
 	}
-	multilevel.Each(s.opts.Params.Threads, len(fits), func(i int) {
+	parallel.Each(s.opts.Params.Threads, len(fits), func(i int) {
 		if i < len(given) {
 			fits[i] = s.Adopt(descents[i], given[i])
 		} else {

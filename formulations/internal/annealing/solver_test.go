@@ -2,6 +2,7 @@ package annealing
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -15,7 +16,7 @@ func TestContractionKeepsDifferencesOfEnergy(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		// A star leaves no vertex isolated.
 		const n = 20
-		from, to := make([]int32, n), multilevel.Singletons(n)
+		from, to := slices.Repeat([]int32{0}, n), multilevel.Singletons(n)
 		ends := rapid.SliceOfN(rapid.Int32Range(0, n-1), 3*n, 3*n)
 		var weights []float64
 		if rapid.Bool().Draw(t, "weighted") {

@@ -1,28 +1,10 @@
 package multilevel
 
 import (
-	"runtime"
 	"slices"
 
-	"golang.org/x/sync/errgroup"
+	"github.com/lehr-solver/lehr/internal/parallel"
 )
-
-// Each runs tasks on at most that many threads, or on all if that is 0.
-func Each(threads, tasks int, run func(task int)) {
-	if tasks == 1 {
-		run(0)
-		return
-	}
-	if threads == 0 {
-		threads = runtime.GOMAXPROCS(0)
-	}
-	var group errgroup.Group
-	group.SetLimit(threads)
-	for task := range tasks {
-		group.Go(func() error { run(task); return nil })
-	}
-	_ = group.Wait() // No task fails.
-}
 
 // batchEntries is about the size of network that stays in a core's cache.
 const batchEntries = 1 << 17
@@ -46,7 +28,7 @@ func (d *Descent) divide(net *Network, labels []int32, find func(*Descent, *Netw
 		}
 	}
 	found := make([][]int32, len(batches))
-	Each(d.Threads, len(batches), func(b int) {
+	parallel.Each(d.Threads, len(batches), func(b int) {
 		if d.Halted() {
 			found[b] = Project(labels, batches[b])
 			return
