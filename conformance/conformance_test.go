@@ -78,6 +78,11 @@ func TestOnlyWhatIsUndeclaredIsSkipped(t *testing.T) {
 			`^[^kop]|progress|/k-is-n`,
 			`^(seed/|lockstep/|stop/(sweeps|target)|progress|samples|every-replica)|initial-states`,
 		},
+		"the walk of another release": {
+			func(info *plugins.Info) { info.Version = "0.0.1" },
+			`^lockstep/`,
+			`^lockstep/reference/`,
+		},
 		"one-hot alone and 64 variables": {
 			func(info *plugins.Info) { info.Encodings, info.MaxVariables = []model.Encoding{model.OneHot}, 64 },
 			``,

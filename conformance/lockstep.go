@@ -12,15 +12,14 @@ import (
 )
 
 func lockstepCases() []requirement {
-	lockstep := needs(plugins.Lockstep)
 	cases := []requirement{
-		{"lockstep/threads", "gives the same bits on any number of threads", lockstep, checkThreads},
-		{"lockstep/replay", "replays a search that the clock or a target ended, from the sweeps that it reported", lockstep, checkReplay},
-		{"lockstep/split", "gives the same best when its ladders run as separate solves", lockstep, checkSplit},
+		{"lockstep/threads", "gives the same bits on any number of threads", needs(plugins.Lockstep), checkThreads},
+		{"lockstep/replay", "replays a search that the clock or a target ended, from the sweeps that it reported", needs(plugins.Lockstep), checkReplay},
+		{"lockstep/split", "gives the same best when its ladders run as separate solves", needs(plugins.Lockstep), checkSplit},
 	}
 	for _, e := range encodings() {
 		cases = append(cases, requirement{
-			fmt.Sprintf("lockstep/reference/%v", e), "gives the bits of the reference backend for every storage, width and schedule", lockstep,
+			fmt.Sprintf("lockstep/reference/%v", e), "gives the bits of the reference backend for every storage, width and schedule", needs(plugins.Lockstep),
 			func(ctx context.Context, s *session) error { return checkReference(ctx, s, e) },
 		})
 	}
@@ -169,11 +168,13 @@ func checkReference(ctx context.Context, s *session, e model.Encoding) error {
 	if err != nil {
 		return fmt.Errorf("the reference: %w", err)
 	}
-	k := 0
-	for _, st := range storages() {
+	if s.info.Version != reference.info.Version {
+		return undeclared(fmt.Sprintf("the walk of release %q is declared, and the reference follows that of %q", s.info.Version, reference.info.Version))
+	}
+	for i, st := range storages() {
 		// The units ask for fields of 16, 32 and 64 bits, and for rounding.
-		for _, unit := range []float64{1, 1e5 + 3, 1e12 + 1, 0.37} {
-			k++
+		for j, unit := range []float64{1, 1e5 + 3, 1e12 + 1, 0.37} {
+			k := 4*i + j + 1
 			p := recipe{encoding: e, storage: st, n: s.fit(e, 33+k), unit: unit, seed: uint64(k)}.build()
 			if unit > 1 {
 				p.Linear[0] = 1 // leaves no common factor to divide out
@@ -184,8 +185,7 @@ func checkReference(ctx context.Context, s *session, e model.Encoding) error {
 					return fmt.Errorf("the reference: %w", err)
 				}
 				if err := s.repeats(ctx, p, params, want); err != nil {
-					return fmt.Errorf("version %q against %s %q, on %s couplings in units of %g, N %d, schedule %v, seed %d, %d sweeps: %w",
-						s.info.Version, reference.info.Name, reference.info.Version, st.name, unit, p.N, params.Schedule, params.Seed, params.Sweeps, err)
+					return fmt.Errorf("against %s, on %s couplings in units of %g, N %d, schedule %v, seed %d, %d sweeps: %w", reference.info.Name, st.name, unit, p.N, params.Schedule, params.Seed, params.Sweeps, err)
 				}
 			}
 		}

@@ -26,7 +26,7 @@ func (a astray) Describe(ctx context.Context) (plugins.Info, error) {
 func (a astray) Solve(ctx context.Context, p *model.Problem, params model.Params, _ func(model.Progress)) (*model.Result, error) {
 	fault := os.Getenv("FAULT")
 	switch fault {
-	case "own-walk", "old":
+	case "own-walk", "old", "wrong-walk":
 		params.Seed += 1000
 	case "no-offset":
 		p.Offset = 0
