@@ -24,9 +24,10 @@ MODULES = $(filter-out ./tools/,$(dir $(call sources,go.mod)))
 REQUIREMENTS := tools/requirements.txt $(wildcard plugins/examples/*/requirements.txt)
 PLATFORMS := linux/arm64 darwin/arm64 windows/amd64
 GENERATORS := $(TOOLS)/protoc-gen-go $(TOOLS)/protoc-gen-go-grpc $(VENV)/installed
+GO_TEST = $(GO) test -json ./... | $(PYTHON) "$(CURDIR)/tools/gotest.py"
 C_SOURCES = $(foreach ext,c h cc cpp cu cuh,$(call sources,*.$(ext)))
 
-.PHONY: help build test test-go lint lint-go lint-python lint-c lint-proto lint-generated format generate cross paper clean
+.PHONY: help build test test-go test-plain test-tools lint lint-go lint-python lint-c lint-proto lint-generated format generate cross paper clean
 
 help: ## list the targets
 	@sed -n 's/^\([a-z0-9-]*\):.*## /\1\t/p' $(MAKEFILE_LIST) | expand -t 14
@@ -34,10 +35,18 @@ help: ## list the targets
 build: ## build the commands into bin/
 	$(GO) build -o bin/ ./cmd/...
 
-test: test-go ## run every test, those that need Python too
+test: test-go test-tools ## run every test, those that need Python too
 
 test-go: $(VENV)/installed
-	@export LEHR_PYTHON="$(VENV)/bin/python"; $(call each,$(MODULES),$(GO) test ./...)
+	@export LEHR_PYTHON="$(VENV)/bin/python"; $(call each,$(MODULES),$(GO_TEST))
+
+# What `go test ./...` does with nothing but Go. Since the flags are those of
+# test-go, Go's cache then spares it each package that reads neither variable.
+test-plain:
+	@unset LEHR_DATA LEHR_PYTHON; $(GO_TEST)
+
+test-tools: $(VENV)/installed
+	$(PYTEST) $(wildcard tools/test_*.py)
 
 lint: lint-go lint-python lint-c lint-proto lint-generated ## run every linter, and check the generated code
 
@@ -85,6 +94,7 @@ paper: build ## print our figures beside the paper's tables
 clean: ## remove what was built, and .cache/
 	rm -rf bin dist python/lehr/bin .cache
 
+$(TOOLS)/apidiff: PACKAGE := golang.org/x/exp/cmd/apidiff
 $(TOOLS)/golangci-lint: PACKAGE := github.com/golangci/golangci-lint/v2/cmd/golangci-lint
 $(TOOLS)/protoc-gen-go: PACKAGE := google.golang.org/protobuf/cmd/protoc-gen-go
 $(TOOLS)/protoc-gen-go-grpc: PACKAGE := google.golang.org/grpc/cmd/protoc-gen-go-grpc
