@@ -52,6 +52,9 @@ func (b *Backend) Describe(ctx context.Context) (plugins.Info, error) {
 	if err != nil {
 		return plugins.Info{}, err
 	}
+	if local := b.host.inProcess(p.profile); local != nil {
+		return local.Describe(ctx)
+	}
 	if b.unchecked {
 		return p.describeAgain(ctx)
 	}
@@ -82,7 +85,12 @@ func (b *Backend) Solve(ctx context.Context, p *model.Problem, params model.Para
 		if err != nil {
 			return s.partial(err)
 		}
-		result, err := s.run(ctx, plugin)
+		var result *model.Result
+		if local := b.host.inProcess(plugin.profile); local != nil {
+			result, err = s.runInProcess(ctx, local, plugin.withDefaults(params.Options))
+		} else {
+			result, err = s.run(ctx, plugin)
+		}
 		if err == nil {
 			return result, nil
 		}
@@ -92,12 +100,33 @@ func (b *Backend) Solve(ctx context.Context, p *model.Problem, params model.Para
 	}
 }
 
+// runInProcess gives a trusted backend what is left of the time limit.
+func (s *checkedSolve) runInProcess(ctx context.Context, local plugins.Backend, options map[string]string) (*model.Result, error) {
+	params := s.params
+	params.Options = options
+	if params.TimeLimit > 0 {
+		params.TimeLimit = max(params.TimeLimit-time.Since(s.began), 1)
+	}
+	result, err := local.Solve(ctx, s.problem, params, s.progress)
+	if err != nil || s.best == nil || params.EveryReplica {
+		return result, err
+	}
+	// A search that is cut short may not have caught up with the backend that failed.
+	if cut := result.Stop == model.StopTime || result.Stop == model.StopCancelled; cut && s.best.Energy < result.Solutions[0].Energy {
+		result.Solutions[0], result.Sweeps = *s.best, 0
+	}
+	return result, nil
+}
+
 func (b *Backend) solveUnchecked(ctx context.Context, p *model.Problem, params model.Params, progress func(model.Progress)) (*model.Result, error) {
 	plugin, err := b.running(ctx)
 	if err != nil {
 		return nil, err
 	}
 	params.Options = plugin.withDefaults(params.Options)
+	if local := b.host.inProcess(plugin.profile); local != nil {
+		return local.Solve(ctx, p, params, progress)
+	}
 	return plugin.solve(ctx, &wire.Request{Problem: p, Params: params, Progress: progress != nil}, func(report model.Progress) error {
 		if progress != nil {
 			progress(report)
@@ -156,7 +185,6 @@ func (b *Backend) running(ctx context.Context) (*process, error) {
 	for {
 		p, err := b.start(ctx, b.queue[0])
 		if err == nil {
-			b.started = append(b.started, p)
 			b.current.Store(p)
 			return p, nil
 		}
@@ -174,6 +202,13 @@ func (b *Backend) start(ctx context.Context, name string) (*process, error) {
 	if err != nil {
 		return nil, err
 	}
+	if local := b.host.inProcess(profile); local != nil {
+		p := &process{name: name, profile: profile, life: b.life}
+		if p.info, err = local.Describe(ctx); err != nil {
+			return nil, fmt.Errorf("backend %s: %w", name, err)
+		}
+		return p, p.checkOptions(profile.Options)
+	}
 	p, err := launch(ctx, name, profile)
 	if err != nil {
 		return nil, &kindError{err, plugins.ErrUnavailable}
@@ -185,6 +220,7 @@ func (b *Backend) start(ctx context.Context, name string) (*process, error) {
 	if p.exposed {
 		b.notify("backend %s listens on TCP, where other local users can reach it", name)
 	}
+	b.started = append(b.started, p)
 	return p, nil
 }
 

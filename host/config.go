@@ -79,15 +79,29 @@ func (c *Config) IsSet(key string) bool { return c.set[key] }
 // The file is path, or else $LEHR_CONFIG, or else lehr/config.yaml in the user's
 // configuration folder if it exists. Errors wrap [model.ErrInvalid].
 func LoadConfig(path string, flags *pflag.FlagSet) (*Config, error) {
+	given := map[string]string{}
+	if flags != nil {
+		flags.VisitAll(func(flag *pflag.Flag) {
+			// A command reads flags that repeat for itself.
+			if _, repeats := flag.Value.(pflag.SliceValue); flag.Changed && !repeats {
+				given[flag.Name] = flag.Value.String()
+			}
+		})
+	}
+	return LoadConfigWith(path, given)
+}
+
+// LoadConfigWith is [LoadConfig] with the text of some keys in place of flags.
+func LoadConfigWith(path string, given map[string]string) (*Config, error) {
 	c := DefaultConfig()
 	c.File, c.set = cmp.Or(path, os.Getenv("LEHR_CONFIG")), map[string]bool{}
-	if err := c.load(flags); err != nil {
+	if err := c.load(given); err != nil {
 		return nil, &kindError{err, model.ErrInvalid}
 	}
 	return c, nil
 }
 
-func (c *Config) load(flags *pflag.FlagSet) error {
+func (c *Config) load(given map[string]string) error {
 	v := viper.New()
 	v.SetEnvPrefix("LEHR")
 	v.SetEnvKeyReplacer(strings.NewReplacer("-", "_"))
@@ -106,11 +120,9 @@ func (c *Config) load(flags *pflag.FlagSet) error {
 	}
 	for _, s := range c.settings() {
 		source := "LEHR_" + strings.ToUpper(strings.ReplaceAll(s.key, "-", "_"))
-		if flag := givenFlag(flags, s.key); flag != nil {
+		if text, ok := given[s.key]; ok {
 			source = "--" + s.key
-			if err := v.BindPFlag(s.key, flag); err != nil {
-				return err
-			}
+			v.Set(s.key, text)
 		}
 		if c.set[s.key] = v.IsSet(s.key); !c.set[s.key] {
 			continue
@@ -122,18 +134,6 @@ func (c *Config) load(flags *pflag.FlagSet) error {
 		}
 	}
 	return nil
-}
-
-// givenFlag leaves out flags that repeat, which a command reads for itself.
-func givenFlag(flags *pflag.FlagSet, name string) *pflag.Flag {
-	if flags == nil || !flags.Changed(name) {
-		return nil
-	}
-	flag := flags.Lookup(name)
-	if _, repeats := flag.Value.(pflag.SliceValue); repeats {
-		return nil
-	}
-	return flag
 }
 
 // userConfigFile never looks in the working directory: a configuration names

@@ -23,7 +23,8 @@ const programPrefix = "lehr-backend-"
 // Installed is a backend that can be named.
 type Installed struct {
 	Name string
-	// Path is its program, or is empty if a profile names none that exists.
+	// Path is its program, or is empty if it runs in this process or a profile
+	// names none that exists.
 	Path string
 }
 
@@ -40,6 +41,7 @@ func (h *Host) List() []Installed {
 
 func (h *Host) names() []string {
 	names := slices.AppendSeq(slices.Collect(maps.Keys(h.BuiltIn)), maps.Keys(h.config().Backends))
+	names = slices.AppendSeq(names, maps.Keys(h.InProcess))
 	for _, dir := range h.searchPath() {
 		entries, _ := os.ReadDir(dir)
 		for _, entry := range entries {
@@ -78,7 +80,8 @@ func (h *Host) searchPath() []string {
 
 func isPath(name string) bool { return strings.Contains(filepath.ToSlash(name), "/") }
 
-// resolve returns a profile with an absolute Path and all its Args.
+// resolve returns a profile with an absolute Path and all its Args, or with no Path
+// and the Plugin that runs in this process.
 func (h *Host) resolve(name string) (Profile, error) {
 	profile, configured := h.config().Backends[name]
 	if !configured && isPath(name) {
@@ -91,6 +94,8 @@ func (h *Host) resolve(name string) (Profile, error) {
 	} else if args, ok := h.BuiltIn[plugin]; ok {
 		profile.Args = slices.Concat(args, profile.Args)
 		profile.Path, err = os.Executable()
+	} else if h.InProcess[plugin] != nil {
+		profile.Plugin = plugin
 	} else {
 		profile.Path, err = h.find(plugin)
 	}
@@ -98,6 +103,14 @@ func (h *Host) resolve(name string) (Profile, error) {
 		return Profile{}, &kindError{kindErrorf(model.ErrInvalid, "backend %s %w", name, err), plugins.ErrUnavailable}
 	}
 	return profile, nil
+}
+
+// inProcess returns the backend of a resolved profile, or nil if that is a program.
+func (h *Host) inProcess(profile Profile) plugins.Backend {
+	if profile.Path != "" {
+		return nil
+	}
+	return h.InProcess[profile.Plugin]
 }
 
 func lookPath(program string) (string, error) {

@@ -5,20 +5,20 @@ import (
 	"fmt"
 	"log"
 
+	"github.com/lehr-solver/lehr/backends/cpu"
 	"github.com/lehr-solver/lehr/host"
 	"github.com/lehr-solver/lehr/model"
+	"github.com/lehr-solver/lehr/plugins"
 )
 
-// A program can be its own plugin. This one calls plugins.Serve when it is
-// started with the arguments "plugin basic", and that backend has only the
-// binary encoding.
+// This host has no backend "absent", so it falls back to one in this process.
 func Example() {
 	h := &host.Host{
-		BuiltIn: map[string][]string{"mine": {"plugin", "basic"}},
-		Notify:  func(message string) { fmt.Println(message) },
+		Config:    &host.Config{Backend: "absent", Fallback: []string{"cpu"}},
+		InProcess: map[string]plugins.Backend{"cpu": cpu.New()},
 	}
 	ctx := context.Background()
-	backend, err := h.OpenNamed(ctx, "mine")
+	backend, err := h.Open(ctx)
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -30,8 +30,6 @@ func Example() {
 		log.Print(err)
 		return
 	}
-	fmt.Println(result.Solutions[0].State, result.Solutions[0].Energy)
-	// Output:
-	// backend mine lacks the k-hot encoding, so the problem is lowered to a penalty QUBO
-	// [0 1 0 1] 3
+	fmt.Println(backend.Name(), result.Solutions[0].State, result.Solutions[0].Energy)
+	// Output: cpu [0 1 0 1] 3
 }

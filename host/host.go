@@ -1,14 +1,16 @@
 // Package host finds, starts and supervises backends, and re-checks what they
 // answer.
 //
-// Each backend runs as a subprocess that cannot outlive this one. An opened
-// [Backend] is itself a [plugins.Backend], so it goes wherever one in the same
-// process would.
+// Each backend, unless it is in [Host.InProcess], runs as a subprocess that cannot
+// outlive this one. An opened [Backend] is itself a [plugins.Backend], so it goes
+// wherever one in the same process would.
 package host
 
 import (
 	"cmp"
 	"context"
+
+	"github.com/lehr-solver/lehr/plugins"
 )
 
 // Host opens backends. The zero value finds those that are installed. Its
@@ -19,6 +21,12 @@ type Host struct {
 	// BuiltIn holds, by name, the arguments with which this same executable
 	// serves a backend through [plugins.Serve].
 	BuiltIn map[string][]string
+	// InProcess holds, by name, backends that are called in this process, so that a
+	// program need not serve itself. They are trusted like the rest of the program:
+	// they are not supervised, nothing is lowered for them, and their answers are
+	// not checked. Of a profile only the Options apply. A name in BuiltIn, or a
+	// profile with a Path, comes first.
+	InProcess map[string]plugins.Backend
 	// Notify, if not nil, receives what the user should be told: a fallback, a
 	// lowering, a setting that the backend cannot honour. A Backend calls it once
 	// at a time, and does not repeat itself.

@@ -136,9 +136,9 @@ func (a *attributes) find(name string) int {
 	return slices.IndexFunc(a.list, func(x attribute) bool { return strings.EqualFold(x.name, name) })
 }
 
-// Attribute returns each vertex's value of an attribute, "" where it has none,
+// vertexAttribute returns each vertex's value of an attribute, "" where it has none,
 // or nil if no vertex has the attribute.
-func (g *Graph) Attribute(name string) []string {
+func (g *Graph) vertexAttribute(name string) []string {
 	at := g.attributes.find(name)
 	if at < 0 {
 		return nil
@@ -157,8 +157,8 @@ func (g *Graph) Attribute(name string) []string {
 // Names returns the names that the file gives the vertices besides their
 // identifiers, in the attribute "label" or "name", or nil if there are none.
 func (g *Graph) Names() []string {
-	if labels := g.Attribute("label"); labels != nil {
+	if labels := g.vertexAttribute("label"); labels != nil {
 		return labels
 	}
-	return g.Attribute("name")
+	return g.vertexAttribute("name")
 }

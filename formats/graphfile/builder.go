@@ -202,7 +202,7 @@ func (b *builder) finish(f format) (*Graph, error) {
 		return nil, b.file.Errorf(0, "%w", err)
 	}
 	return &Graph{
-		Graph: g, IDs: b.ids, Format: f.name, Note: b.note(f, g),
+		Graph: g, IDs: b.ids, format: f.name, Note: b.note(f, g),
 		name: b.file.Name, attributes: b.attributes,
 	}, nil
 }

@@ -77,7 +77,7 @@ func TestPublicFiles(t *testing.T) {
 					isolated++
 				}
 			}
-			if g.Format != c.format || len(g.IDs) != c.vertices || g.Graph.NumEdges() != c.edges || isolated != c.isolated {
+			if g.format != c.format || len(g.IDs) != c.vertices || g.Graph.NumEdges() != c.edges || isolated != c.isolated {
 				t.Errorf("got %s with %d isolated, want %+v", g.Note, isolated, c)
 			}
 		})
@@ -97,7 +97,7 @@ func TestPublicLabels(t *testing.T) {
 		{"graphs/email-Eu-core.txt", dataPath(t, "graphs/email-Eu-core-department-labels.txt"), 42},
 	} {
 		labels, err := must(Read(dataPath(t, c.graph), nil, Options{})).Truth(c.truth, nil)
-		if err != nil || len(labels.Names) != c.classes || labels.Note != "" {
+		if err != nil || len(labels.names) != c.classes || labels.Note != "" {
 			t.Errorf("%s: got %+v, %v", c.graph, labels, err)
 		}
 	}

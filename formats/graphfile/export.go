@@ -243,7 +243,7 @@ func (e *export) writeGML(p printer, provenance string) {
 	if !numeric {
 		ids = numerals(len(ids), func(v int) int { return v })
 	}
-	labels := e.Attribute("label")
+	labels := e.vertexAttribute("label")
 	ownLabels := e.taken["label"] && e.vertexIndex(labels) != nil && !slices.Contains(labels, "")
 	for i, key := range e.keys {
 		if key.name == "label" && !ownLabels || key.name == identifierAttribute && !numeric {

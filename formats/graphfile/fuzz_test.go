@@ -86,7 +86,7 @@ func TestDamagedFiles(t *testing.T) {
 			checkAnyText(t, text, 0)
 			checkAnyText(t, text, uint8(random.Uint32()))
 			comparePaths(t, text)
-			if _, err := named.ReadLabels("-", strings.NewReader(text)); err != nil {
+			if _, err := named.readLabels("-", strings.NewReader(text)); err != nil {
 				wantError(t, err, "standard input: ")
 			}
 		}()

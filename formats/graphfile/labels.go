@@ -23,22 +23,23 @@ const (
 type Labels struct {
 	// Of numbers the classes from 0, in order of first appearance by vertex.
 	Of []int32
-	// Names holds each class as it was typed.
-	Names []string
 	// Note is one line about anything skipped or guessed, or empty.
 	Note string
+
+	// names holds each class as it was typed.
+	names []string
 }
 
 // Truth returns the labels in the vertex attribute called name, or else in the
-// file of that name. Every error is a [*textfile.Error].
+// file of that name. An error names the file and the cause.
 func (g *Graph) Truth(name string, stdin io.Reader) (*Labels, error) {
 	info, err := os.Stat(name)
 	isFile := name == "-" || err == nil && !info.IsDir()
 	if _, exact := g.attributes.byName[name]; exact || !isFile && g.attributes.find(name) >= 0 {
-		return g.classes(g.Attribute(name), g.name, "value of the attribute "+textfile.Quote(name))
+		return g.classes(g.vertexAttribute(name), g.name, "value of the attribute "+textfile.Quote(name))
 	}
 	if isFile {
-		return g.ReadLabels(name, stdin)
+		return g.readLabels(name, stdin)
 	}
 	var names []string
 	for _, a := range g.attributes.list {
@@ -63,7 +64,7 @@ func (g *Graph) classes(texts []string, file, what string) (*Labels, error) {
 		return nil, textfile.Errorf(file, 0, "has no %s for %d of %s: %s",
 			what, len(missing), count(len(texts), "vertex"), listSome(missing, 5))
 	}
-	labels.Names = names.strings()
+	labels.names = names.strings()
 	return labels, nil
 }
 
@@ -81,10 +82,10 @@ type labelEntry struct {
 	line      int
 }
 
-// ReadLabels reads a label for each vertex from path, or from stdin if path is
+// readLabels reads a label for each vertex from path, or from stdin if path is
 // "-". A vertex without a label is an error; labels of unknown vertices are
-// named in the note. Every error is a [*textfile.Error].
-func (g *Graph) ReadLabels(path string, stdin io.Reader) (*Labels, error) {
+// named in the note. An error names the file and the cause.
+func (g *Graph) readLabels(path string, stdin io.Reader) (*Labels, error) {
 	file, err := textfile.Read(path, stdin)
 	if err != nil {
 		return nil, err
@@ -97,7 +98,7 @@ func (g *Graph) ReadLabels(path string, stdin io.Reader) (*Labels, error) {
 	var names *index
 	for _, attribute := range []string{"identifier", "label", "name"} {
 		if names == nil {
-			names = g.vertexIndex(g.Attribute(attribute))
+			names = g.vertexIndex(g.vertexAttribute(attribute))
 		}
 	}
 	if err := f.read(g, func(id []byte) bool { return f.find(vertices, id) >= 0 || f.find(names, id) >= 0 }); err != nil {
@@ -176,7 +177,7 @@ func (f *labelFile) assign(g *Graph, vertices *index) (*Labels, error) {
 	case unknown != nil:
 		f.remarks = append(f.remarks, "ignored "+strangers)
 	}
-	if f.remarks = append(f.remarks, suspectNames(labels.Names)...); len(f.remarks) > 0 {
+	if f.remarks = append(f.remarks, suspectNames(labels.names)...); len(f.remarks) > 0 {
 		labels.Note = textfile.Printable(f.Name + ": " + strings.Join(f.remarks, "; "))
 	}
 	return labels, nil
@@ -231,8 +232,8 @@ func (f *labelFile) readJSON() error {
 		return err
 	})
 	if result != nil {
-		if f.entries = result; schema > ResultSchema {
-			return f.Errorf(0, "is a result of schema %d, but this version reads up to %d; upgrade lehr", schema, ResultSchema)
+		if f.entries = result; schema > resultSchema {
+			return f.Errorf(0, "is a result of schema %d, but this version reads up to %d; upgrade lehr", schema, resultSchema)
 		}
 	}
 	return err
@@ -243,16 +244,16 @@ func (f *labelFile) addJSON(j *jsonText, id string) {
 	f.entries = append(f.entries, labelEntry{[]byte(id), label, j.line})
 }
 
-// ResultSchema is the newest schema of a JSON result whose labels can be read.
-const ResultSchema = 1
+// resultSchema is the newest schema of a JSON result whose labels can be read.
+const resultSchema = 1
 
 // readGraph takes the clusters from a graph that WriteClusters wrote.
 func (f *labelFile) readGraph(format string) error {
-	other, err := Parse(f.File, Options{Format: format, Unweighted: true})
+	other, err := parseFile(f.File, Options{Format: format, Unweighted: true})
 	if err != nil {
 		return err
 	}
-	clusters, ids := other.Attribute(clusterAttribute), other.Attribute(identifierAttribute)
+	clusters, ids := other.vertexAttribute(clusterAttribute), other.vertexAttribute(identifierAttribute)
 	if clusters == nil {
 		return f.Errorf(0, "is a graph whose vertices have no attribute %q", clusterAttribute)
 	}

@@ -12,7 +12,7 @@ const threeNamed = `graph [ node [ id 1 label "Ann" side "x" age 3 ] node [ id 2
 func spell(labels *Labels) string {
 	var names []string
 	for _, class := range labels.Of {
-		names = append(names, labels.Names[class])
+		names = append(names, labels.names[class])
 	}
 	return strings.Join(names, "|")
 }
@@ -38,7 +38,7 @@ func labelExamples() []example {
 func TestReadLabels(t *testing.T) {
 	g := must(parse(threeNamed, Options{}))
 	for _, e := range labelExamples() {
-		labels, err := g.ReadLabels("-", strings.NewReader(e.text))
+		labels, err := g.readLabels("-", strings.NewReader(e.text))
 		if err != nil || spell(labels) != e.want || !strings.Contains(labels.Note, e.note) || e.note == "" && labels.Note != "" {
 			t.Errorf("%q: got %+v, %v", e.text, labels, err)
 		}
@@ -57,13 +57,13 @@ func TestBadLabelsNameTheirCause(t *testing.T) {
 		threeNamed:                      `no attribute "cluster"`,
 		`{"schema":2,"labels":{"1":0}}`: "upgrade lehr",
 	} {
-		_, err := g.ReadLabels("-", strings.NewReader(text))
+		_, err := g.readLabels("-", strings.NewReader(text))
 		wantError(t, err, want)
 	}
 }
 
 func TestLabelsMatchAccentsInEitherEncoding(t *testing.T) {
-	labels, err := must(parse("Zoë Bo\n", Options{})).ReadLabels("-", strings.NewReader("Bo y\nZoe\u0308 x\n"))
+	labels, err := must(parse("Zoë Bo\n", Options{})).readLabels("-", strings.NewReader("Bo y\nZoe\u0308 x\n"))
 	if err != nil || spell(labels) != "x|y" {
 		t.Errorf("got %+v, %v", labels, err)
 	}
@@ -90,7 +90,7 @@ func FuzzLabels(f *testing.F) {
 	}
 	g := must(parse(threeNamed, Options{}))
 	f.Fuzz(func(t *testing.T, text string) {
-		if labels, err := g.ReadLabels("-", strings.NewReader(text)); err != nil {
+		if labels, err := g.readLabels("-", strings.NewReader(text)); err != nil {
 			wantError(t, err, "standard input: ")
 		} else if len(labels.Of) != 3 {
 			t.Errorf("got %+v", labels)

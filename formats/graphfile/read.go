@@ -1,6 +1,9 @@
 // Package graphfile reads graphs and their labels from the files that people
 // have, and writes them back. docs/formats.md describes the formats.
 //
+// [Read] gives a [Graph], which keeps each vertex's identifier as it was typed.
+// [Graph.Truth] reads known clusters, and [Graph.WriteClusters] writes found ones.
+//
 // Each format's reader hands raw records to a builder, so that one rule covers
 // identifiers, weights, loops and repeats in all of them.
 package graphfile
@@ -33,13 +36,11 @@ type Graph struct {
 	Graph *graph.Graph
 	// IDs holds each vertex's identifier as it was typed.
 	IDs []string
-	// Format is the one of [Formats] that was read.
-	Format string
 	// Note is one line that tells the user what was read and what was changed.
 	Note string
 
-	name       string
-	attributes attributes
+	name, format string
+	attributes   attributes
 }
 
 // format is one way to write a graph down.
@@ -76,18 +77,17 @@ func Formats() []string {
 	return names
 }
 
-// Read reads the graph at path, or from stdin if path is "-". Every error is a
-// [*textfile.Error].
+// Read reads the graph at path, or from stdin if path is "-". An error names the
+// file, the line and the cause.
 func Read(path string, stdin io.Reader, options Options) (*Graph, error) {
 	file, err := textfile.Read(path, stdin)
 	if err != nil {
 		return nil, err
 	}
-	return Parse(file, options)
+	return parseFile(file, options)
 }
 
-// Parse is [Read] for a file that is already in memory.
-func Parse(file *textfile.File, options Options) (*Graph, error) {
+func parseFile(file *textfile.File, options Options) (*Graph, error) {
 	name := strings.ToLower(options.Format)
 	var title []string
 	if name != "csv" && name != "tsv" && name != "edgelist" {

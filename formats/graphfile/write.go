@@ -4,23 +4,10 @@ import (
 	"bufio"
 	"fmt"
 	"io"
-	"path/filepath"
-	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/lehr-solver/lehr/internal/textfile"
 )
-
-// OutputFormat returns the format of [Graph.WriteClusters] that the extension
-// of path asks for, before any ".gz". If there is none, it returns "csv", false.
-func OutputFormat(path string) (format string, ok bool) {
-	format = strings.TrimPrefix(filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz")), ".")
-	if slices.Contains([]string{"csv", "tsv", "graphml", "gexf", "gml"}, format) {
-		return format, true
-	}
-	return "csv", false
-}
 
 // WriteClusters writes each vertex's cluster: as a table in the formats "csv"
 // and "tsv", or as an attribute of the whole graph in "graphml", "gexf" and

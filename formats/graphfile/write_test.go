@@ -40,7 +40,7 @@ func checkRoundTrips(t *testing.T, g *Graph) {
 		if strings.ContainsFunc(text, func(r rune) bool { return r != '\n' && r != '\t' && textfile.IsControl(r) }) {
 			t.Errorf("%s holds a control character: %q", format, text)
 		}
-		labels, err := g.ReadLabels("-", strings.NewReader(text))
+		labels, err := g.readLabels("-", strings.NewReader(text))
 		if err != nil || !slices.Equal(labels.Of, alternating(len(g.IDs))) || labels.Note != "" {
 			t.Fatalf("%s reads back as %+v, %v:\n%s", format, labels, err, text)
 		}
@@ -123,14 +123,6 @@ func TestWriteErrorsAreReported(t *testing.T) {
 	}
 }
 
-func TestOutputFormat(t *testing.T) {
-	for path, want := range map[string]string{"a.GraphML": "graphml", "a.tsv.gz": "tsv", "a.gml/b": "", "a.json": ""} {
-		if got, ok := OutputFormat(path); ok != (want != "") || ok && got != want {
-			t.Errorf("%s: got %s, %v", path, got, ok)
-		}
-	}
-}
-
 func TestNetworkxAndIgraphReadOurFiles(t *testing.T) {
 	python := os.Getenv("LEHR_PYTHON")
 	if python == "" {
@@ -154,7 +146,7 @@ func TestNetworkxAndIgraphReadOurFiles(t *testing.T) {
 			t.Fatalf("%s: %d nodes, %s", reader, len(got.Nodes), diff)
 		}
 		for v, node := range got.Nodes {
-			score := must(strconv.ParseFloat(g.Attribute("my score")[v], 64))
+			score := must(strconv.ParseFloat(g.vertexAttribute("my score")[v], 64))
 			want := map[string]any{
 				"id": g.IDs[v], "note": g.IDs[v], "cluster": float64(v % 2), "cluster_2": "old", "rank": float64(v),
 				"my score": score, "ok": v == 0, "label": "twin",

@@ -88,7 +88,7 @@ func (s *jsonScanner) checkBQMVersion() {
 // checkLabels drops labels that only count from 0, and refuses a repeated one.
 func (f *File) checkLabels(s *jsonScanner) {
 	counting := 0
-	for counting < len(f.Labels) && f.Labels[counting] == (Label{Text: strconv.Itoa(counting)}) {
+	for counting < len(f.Labels) && f.Labels[counting] == (Label{text: strconv.Itoa(counting)}) {
 		counting++
 	}
 	if counting == len(f.Labels) {
@@ -97,7 +97,7 @@ func (f *File) checkLabels(s *jsonScanner) {
 	seen := make(map[Label]bool, len(f.Labels))
 	for _, label := range f.Labels {
 		if seen[label] {
-			s.failFile("has the variable label %s twice", textfile.Quote(label.Text))
+			s.failFile("has the variable label %s twice", textfile.Quote(label.text))
 		}
 		seen[label] = true
 	}

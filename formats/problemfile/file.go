@@ -1,9 +1,10 @@
 // Package problemfile reads optimisation problems in the formats that people
-// exchange them in, and writes Lehr's own.
+// exchange them in, and writes Lehr's own. docs/formats.md describes them.
 //
 // The formats disagree on the sense of the objective, on how often an entry
 // counts and on where indices start. A [File] holds the problem as an energy
-// to minimise, and translates between that and the file's own terms.
+// to minimise, and translates between that and the file's own terms. Package
+// lehr solves one and answers in those terms.
 package problemfile
 
 import (
@@ -16,8 +17,10 @@ import (
 
 // File is a problem together with the conventions of the file that held it.
 type File struct {
+	// Problem is the objective as an energy to minimise, over bits or labels.
 	Problem *model.Problem
-	Format  Format
+	// Format is the one of [Formats] that was read.
+	Format string
 	// Maximize tells that the objective is the negated energy.
 	Maximize bool
 	// Spin tells that the file's variables are -1 and +1, for bits 0 and 1.
@@ -25,11 +28,13 @@ type File struct {
 	// Labels names the variables. If it is nil they are numbered from First.
 	Labels []Label
 	First  int
-	// Instance, from 1, is the one that was read of the file's Instances.
-	Instance, Instances int
+	// Instances counts the problems in the file.
+	Instances int
 	// Warnings tell of what was dropped or assumed.
 	Warnings []string
 
+	// instance, from 1, is the one that was read.
+	instance int
 	// The terms of a spin model as given. Its binary form mixes them with the
 	// couplings, which rounds.
 	spinOffset float64
@@ -38,46 +43,47 @@ type File struct {
 
 // Label is a variable's name: a JSON number, string or array, as dimod allows.
 type Label struct {
-	// Text is the string itself, or the JSON of anything else.
-	Text     string
-	IsString bool
+	// text is the string itself, or the JSON of anything else.
+	text     string
+	isString bool
 }
 
 // MarshalJSON gives the label the type that it had in the file.
 func (l Label) MarshalJSON() ([]byte, error) {
-	if l.IsString {
-		return appendString(nil, l.Text), nil
+	if l.isString {
+		return appendString(nil, l.text), nil
 	}
-	return []byte(l.Text), nil
+	return []byte(l.text), nil
 }
 
 // Name returns what the file calls variable i.
 func (f *File) Name(i int) string {
 	if f.Labels != nil {
-		return f.Labels[i].Text
+		return f.Labels[i].text
 	}
 	return strconv.Itoa(f.First + i)
 }
 
-// Assignment returns a state in the file's own values.
+// Assignment returns a state in the file's own values. Unless those are spins, it
+// is the same slice.
 func (f *File) Assignment(state []int32) []int32 {
-	values := make([]int32, len(state))
-	for i, x := range state {
-		if f.Spin {
-			x = 2*x - 1
-		}
-		values[i] = x
+	if !f.Spin {
+		return state
 	}
-	return values
+	spins := make([]int32, len(state))
+	for i, x := range state {
+		spins[i] = 2*x - 1
+	}
+	return spins
 }
 
-// Objective returns the value of a feasible state in the file's own sense and
-// units, computed from the file's own coefficients.
-func (f *File) Objective(state []int32) float64 {
-	s := &f.Problem.Sparse
+// Objective returns the value of a solution in the file's own sense and units. A
+// cut or a spin model is summed afresh from the file's own coefficients.
+func (f *File) Objective(solution model.Solution) float64 {
+	s, state := &f.Problem.Sparse, solution.State
 	var energy sum
 	switch {
-	case f.Format == MaxCut:
+	case f.Format == maxCutFormat:
 		for k, v := range s.Value {
 			energy.add(-v / 2 * float64(state[s.I[k]]^state[s.J[k]]))
 		}
@@ -90,7 +96,7 @@ func (f *File) Objective(state []int32) float64 {
 			energy.add(v / 4 * float64(1-2*(state[s.I[k]]^state[s.J[k]])))
 		}
 	default:
-		energy.add(f.Problem.Energy(state))
+		energy.add(solution.Energy)
 	}
 	return f.FromEnergy(energy.value())
 }
@@ -125,21 +131,19 @@ func (f *File) Summary() string {
 	p, about := f.Problem, formatInfo(f.Format)
 	text := about.title
 	if f.Instances > 1 {
-		text += fmt.Sprintf(", instance %d of %d", f.Instance, f.Instances)
+		text += fmt.Sprintf(", instance %d of %d", f.instance, f.Instances)
 	}
 	kind := "binary variable"
 	if f.Spin {
 		kind = "spin"
-	} else if p.Encoding == model.OneHot {
-		kind = "one-hot variable"
 	}
-	text += ": " + count(p.N, kind)
 	switch p.Encoding {
-	case model.KHot:
-		text += fmt.Sprintf(" with exactly %d set", p.K)
-	case model.OneHot:
-		text += " with " + count(p.K, "label")
 	case model.Binary:
+		text += ": " + count(p.N, kind)
+	case model.KHot:
+		text += fmt.Sprintf(": %s with exactly %d set", count(p.N, kind), p.K)
+	case model.OneHot:
+		text += ": " + count(p.N, "one-hot variable") + " with " + count(p.K, "label")
 	}
 	text += ", " + count(len(p.Sparse.Value)+len(p.Dense)+len(p.Dense32), "coupling")
 	if len(p.RankOne.U) > 0 {
@@ -234,7 +238,7 @@ func (s *sum) value() float64 { return s.total + s.lost }
 func numberLabels(numbers []int32) []Label {
 	labels := make([]Label, len(numbers))
 	for i, number := range numbers {
-		labels[i].Text = strconv.Itoa(int(number))
+		labels[i].text = strconv.Itoa(int(number))
 	}
 	return labels
 }

@@ -21,11 +21,11 @@ func (f *File) readJSON(text *textfile.File) error {
 	switch {
 	case s.err != nil:
 		return s.err
-	case kind == lehrType && f.Format != BQM:
-		f.Format = Lehr
+	case kind == lehrType && f.Format != bqmFormat:
+		f.Format = lehrFormat
 		f.readLehr(s)
-	case kind == bqmType && f.Format != Lehr:
-		f.Format = BQM
+	case kind == bqmType && f.Format != lehrFormat:
+		f.Format = bqmFormat
 		f.readBQM(s)
 	case kind == lehrType || kind == bqmType:
 		return text.Errorf(0, "has the \"type\" %q, but --format is %s", kind, f.Format)
@@ -191,11 +191,11 @@ func (s *jsonScanner) float32() float32 {
 
 func (s *jsonScanner) label() Label {
 	if s.peek() == '"' {
-		return Label{Text: s.string(), IsString: true}
+		return Label{text: s.string(), isString: true}
 	}
 	var compact bytes.Buffer
 	if raw := s.raw(0); json.Compact(&compact, raw) != nil {
 		s.fail("the label %s is not valid JSON", textfile.Quote(raw))
 	}
-	return Label{Text: compact.String()}
+	return Label{text: compact.String()}
 }

@@ -44,7 +44,7 @@ func TestPublishedOptima(t *testing.T) {
 			random := rand.New(rand.NewPCG(1, 2))
 			for range 100 {
 				if state := anneal(f.Problem, random); f.Problem.Energy(state) <= f.Target(c.best) {
-					if got := f.Objective(state); got != c.best || len(f.Warnings) > 0 {
+					if got := objectiveOf(f, state); got != c.best || len(f.Warnings) > 0 {
 						t.Errorf("reached %v with warnings %q, and the optimum is %v", got, f.Warnings, c.best)
 					}
 					return

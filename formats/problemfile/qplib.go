@@ -22,7 +22,7 @@ func (r *rows) findQPLIBType() bool {
 // readQPLIB reads the unconstrained binary problems of QPLIB (Furini et al.
 // 2019, appendix B).
 func (f *File) readQPLIB(r *rows) error {
-	f.Format, f.First = QPLIB, 1
+	f.Format, f.First = qplibFormat, 1
 	if !r.findQPLIBType() {
 		r.fail("expected a name and then a problem type such as QBN")
 		return r.err
@@ -101,10 +101,10 @@ func (f *File) readQPLIBNames(r *rows, n int) {
 		if f.Labels == nil {
 			f.Labels = make([]Label, n)
 			for k := range f.Labels {
-				f.Labels[k] = Label{Text: strconv.Itoa(k + 1), IsString: true}
+				f.Labels[k] = Label{text: strconv.Itoa(k + 1), isString: true}
 			}
 		}
-		f.Labels[i].Text = string(r.fields[1])
+		f.Labels[i].text = string(r.fields[1])
 	})
 }
 

@@ -14,46 +14,43 @@ import (
 	"github.com/lehr-solver/lehr/model"
 )
 
-// Format is the name of a file format, as --format takes it.
-type Format string
-
-// The formats that [Read] knows.
+// The formats, by the names that Options.Format takes.
 const (
-	MaxCut  Format = "maxcut"
-	BiqMac  Format = "biqmac"
-	ORLib   Format = "orlib"
-	Qbsolv  Format = "qbsolv"
-	QPLIB   Format = "qplib"
-	COO     Format = "coo"
-	COOSpin Format = "coo-spin"
-	BQM     Format = "bqm"
-	Lehr    Format = "lehr"
+	maxCutFormat  = "maxcut"
+	biqMacFormat  = "biqmac"
+	orLibFormat   = "orlib"
+	qbsolvFormat  = "qbsolv"
+	qplibFormat   = "qplib"
+	cooFormat     = "coo"
+	cooSpinFormat = "coo-spin"
+	bqmFormat     = "bqm"
+	lehrFormat    = "lehr"
 )
 
 type format struct {
-	name             Format
+	name             string
 	aliases          []string
 	title, objective string
 }
 
 func formats() []format {
 	return []format{
-		{MaxCut, []string{"gset", "rudy", "max-cut"}, "Gset/rudy Max-Cut", "the cut"},
-		{BiqMac, []string{"biq-mac"}, "Biq Mac QUBO", "x'Qx, in which an off-diagonal entry counts twice"},
-		{ORLib, []string{"or-library", "orlibrary"}, "OR-Library QUBO", "x'Qx, in which an off-diagonal entry counts twice"},
-		{Qbsolv, []string{"qubo"}, "qbsolv QUBO", "the sum of the entries"},
-		{QPLIB, nil, "QPLIB", "x'Qx/2 + b'x + c"},
-		{COO, nil, "dimod COO", "the energy"},
-		{COOSpin, nil, "dimod COO", "the energy"},
-		{BQM, nil, "dimod BQM JSON", "the energy"},
-		{Lehr, nil, "Lehr JSON", "the energy"},
+		{maxCutFormat, []string{"gset", "rudy", "max-cut"}, "Gset/rudy Max-Cut", "the cut"},
+		{biqMacFormat, []string{"biq-mac"}, "Biq Mac QUBO", "x'Qx, in which an off-diagonal entry counts twice"},
+		{orLibFormat, []string{"or-library", "orlibrary"}, "OR-Library QUBO", "x'Qx, in which an off-diagonal entry counts twice"},
+		{qbsolvFormat, []string{"qubo"}, "qbsolv QUBO", "the sum of the entries"},
+		{qplibFormat, nil, "QPLIB", "x'Qx/2 + b'x + c"},
+		{cooFormat, nil, "dimod COO", "the energy"},
+		{cooSpinFormat, nil, "dimod COO", "the energy"},
+		{bqmFormat, nil, "dimod BQM JSON", "the energy"},
+		{lehrFormat, nil, "Lehr JSON", "the energy"},
 	}
 }
 
 // formatInfo returns the zero format for an unknown name.
-func formatInfo(name Format) format {
+func formatInfo(name string) format {
 	for _, f := range formats() {
-		if f.name == name || slices.Contains(f.aliases, string(name)) {
+		if f.name == name || slices.Contains(f.aliases, name) {
 			return f
 		}
 	}
@@ -64,7 +61,7 @@ func formatInfo(name Format) format {
 func Formats() []string {
 	var names []string
 	for _, f := range formats() {
-		names = append(names, string(f.name))
+		names = append(names, f.name)
 	}
 	return names
 }
@@ -81,21 +78,20 @@ type Options struct {
 	KHot *int
 }
 
-// Read reads the problem at path, or from stdin if path is "-". Every error is
-// a [*textfile.Error].
+// Read reads the problem at path, or from stdin if path is "-". An error names
+// the file, the line and the cause.
 func Read(path string, stdin io.Reader, o Options) (*File, error) {
 	text, err := textfile.Read(path, stdin)
 	if err != nil {
 		return nil, err
 	}
-	return Parse(text, o)
+	return parseFile(text, o)
 }
 
-// Parse is [Read] for a file that is already in memory.
-func Parse(text *textfile.File, o Options) (*File, error) {
-	f := &File{Problem: &model.Problem{}, Instance: max(o.Instance, 1), Instances: 1}
+func parseFile(text *textfile.File, o Options) (*File, error) {
+	f := &File{Problem: &model.Problem{}, instance: max(o.Instance, 1), Instances: 1}
 	if name := strings.ToLower(o.Format); name != "" && name != "auto" {
-		if f.Format = formatInfo(Format(name)).name; f.Format == "" {
+		if f.Format = formatInfo(name).name; f.Format == "" {
 			return nil, text.Errorf(0, "unknown problem format %s; choose from %s",
 				textfile.Quote(o.Format), strings.Join(Formats(), ", "))
 		}
@@ -121,9 +117,9 @@ func (f *File) parse(text *textfile.File) error {
 	switch {
 	case len(content) == 0:
 		return text.Errorf(0, "is empty")
-	case f.Format == BQM, f.Format == Lehr, f.Format == "" && content[0] == '{':
+	case f.Format == bqmFormat, f.Format == lehrFormat, f.Format == "" && content[0] == '{':
 		return f.readJSON(text)
-	case f.Format == QPLIB, f.Format == "" && newRows(text).findQPLIBType():
+	case f.Format == qplibFormat, f.Format == "" && newRows(text).findQPLIBType():
 		return f.readQPLIB(newRows(text))
 	}
 	r := newRows(text)
@@ -135,21 +131,21 @@ func (f *File) parse(text *textfile.File) error {
 	if f.Format == "" {
 		switch {
 		case r.isProgramLine():
-			f.Format = Qbsolv
+			f.Format = qbsolvFormat
 		case r.vartype != "", len(r.fields) == 3:
-			f.Format = COO
+			f.Format = cooFormat
 		case len(r.fields) == 1:
-			f.Format = ORLib
+			f.Format = orLibFormat
 		case len(r.fields) > 3:
 			return r.unrecognised()
 		}
 	}
 	switch f.Format {
-	case Qbsolv:
+	case qbsolvFormat:
 		return f.readQbsolv(r)
-	case COO, COOSpin:
+	case cooFormat, cooSpinFormat:
 		return f.readCOO(r)
-	case ORLib:
+	case orLibFormat:
 		return f.readORLib(r)
 	default:
 		return f.readCounted(r)

@@ -14,6 +14,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/lehr-solver/lehr/internal/textfile"
+	"github.com/lehr-solver/lehr/model"
 )
 
 func parse(text string, o Options) (*File, error) {
@@ -30,7 +31,7 @@ func objectives(t *testing.T, f *File) []float64 {
 		for i := range state {
 			state[i] = int32(bits >> i & 1)
 		}
-		objective, energy := f.Objective(state), f.Problem.Energy(state)
+		objective, energy := objectiveOf(f, state), f.Problem.Energy(state)
 		if math.Abs(f.FromEnergy(energy)-objective) > 1e-9 || energy > f.Target(objective) {
 			t.Errorf("state %v has objective %v, energy %v and target %v", state, objective, energy, f.Target(objective))
 		}
@@ -54,40 +55,40 @@ const (
 var conventions = []struct {
 	name, text string
 	options    Options
-	format     Format
+	format     string
 	maximize   bool
 	want       []float64
 	warning    string
 }{
-	{"Gset", "2 1\n1 2 5\n", Options{}, MaxCut, true, []float64{0, 5, 5, 0}, ""},
-	{"a diagonal means Biq Mac", "2 2\n1 1 3\n1 2 5\n", Options{}, BiqMac, false, []float64{0, 3, 0, 13}, ""},
-	{"even a zero one", "2 2\n1 1 0\n1 2 5\n", Options{}, BiqMac, false, []float64{0, 0, 0, 10}, ""},
-	{"Biq Mac by name", "2 1\n1 2 5\n", Options{Format: "BiqMac"}, BiqMac, false, []float64{0, 0, 0, 10}, ""},
-	{"Gset by name", "2 2\n1 1 3\n1 2 5\n", Options{Format: "gset"}, MaxCut, true, []float64{0, 5, 5, 0}, "1 self-loop"},
-	{"both ways", "2 2\n2 1 5\n1 2 5\n", Options{}, MaxCut, true, []float64{0, 10, 10, 0}, "both ways"},
-	{"the least cut", "2 1\n1 2 5\n", Options{Maximize: new(false)}, MaxCut, false, []float64{0, 5, 5, 0}, ""},
-	{"the sense is set, not flipped", "2 1\n1 2 5\n", Options{Maximize: new(true)}, MaxCut, true, []float64{0, 5, 5, 0}, ""},
-	{"OR-Library", "2\n2 2\n1 1 3\n1 2 5\n1 1\n1 1 4\n", Options{}, ORLib, true, []float64{0, 3, 0, 13}, ""},
-	{"its second instance", "2\n2 2\n1 1 3\n1 2 5\n1 1\n1 1 4\n", Options{Instance: 2}, ORLib, true, []float64{0, 4}, ""},
-	{"an instance alone", "2 2\n1 1 3\n1 2 5\n", Options{Format: "orlib"}, ORLib, true, []float64{0, 3, 0, 13}, ""},
-	{"qbsolv", "c hi\np qubo 0 2 1 1\ncomment\n0 0 3\n0 1 5\n", Options{}, Qbsolv, false, []float64{0, 3, 0, 8}, ""},
-	{"qbsolv maximised", "p qubo 0 2 1 1\n0 0 3\n0 1 5", Options{Maximize: new(true)}, Qbsolv, true, []float64{0, 3, 0, 8}, ""},
-	{"QPLIB", qplibHead + qplibTail + "0\n0\n", Options{}, QPLIB, false, []float64{7, 11.5, 6, 15.5}, ""},
-	{"QPLIB with bare remarks", strings.ReplaceAll(qplibHead, "#", ""), Options{}, QPLIB, false, []float64{7, 11.5, 6, 15.5}, ""},
-	{"linear QPLIB", "! remark\n7\nLBB\nMaximize\n1\n2\n0\n1\n", Options{}, QPLIB, true, []float64{1, 3}, ""},
-	{"COO without a header", "0 0 3\n0 1 5e0\n", Options{}, COO, false, []float64{0, 3, 0, 8}, "coo-spin"},
-	{"COO spins by name", "0 0 3\n0 1 5\n", Options{Format: "coo-spin"}, COOSpin, false, []float64{2, -2, -8, 8}, ""},
-	{"COO from 1", "# vartype=BINARY\n1 2 5\n", Options{}, COO, false, []float64{0, 0, 0, 5}, "2 indices that appear"},
-	{"COO without terms", "# vartype=SPIN", Options{}, COO, false, []float64{0}, ""},
-	{"spins maximised", bqmToy, Options{Maximize: new(true)}, BQM, true, []float64{4, -2, -6, 8}, ""},
-	{"Lehr", lehrToy, Options{}, Lehr, false, []float64{0, 3, 0, 8}, ""},
-	{"a title", "My graph\n\n2 1\n1 2 5 # an edge\n", Options{}, MaxCut, true, []float64{0, 5, 5, 0}, "My graph"},
-	{"a table of entries", "i,j,value\n0,0,3\n0,1,5\n", Options{}, COO, false, []float64{0, 3, 0, 8}, "coo-spin"},
-	{"one with a title", "My QUBO\nRow;Column;Q\n0;0;3\n0;1;5,0\n", Options{}, COO, false, []float64{0, 3, 0, 8}, "My QUBO"},
-	{"a spreadsheet", "\ufeff\"2\",1,\r\n,,\r\n1, 2,\"5.5\"\r\n", Options{}, MaxCut, true, []float64{0, 5.5, 5.5, 0}, ""},
-	{"decimal commas", "2;1;\n1;2;1,125\n", Options{}, MaxCut, true, []float64{0, 1.125, 1.125, 0}, ""},
-	{"decimal commas and tabs", "2\t1\n1\t2\t0,125\n", Options{}, MaxCut, true, []float64{0, 0.125, 0.125, 0}, ""},
-	{"NumPy's savetxt", "2.0e+00 1.0e+00\n1.0e+00 2.0e+00 5.0e-01\n", Options{}, MaxCut, true, []float64{0, 0.5, 0.5, 0}, ""},
+	{"Gset", "2 1\n1 2 5\n", Options{}, maxCutFormat, true, []float64{0, 5, 5, 0}, ""},
+	{"a diagonal means Biq Mac", "2 2\n1 1 3\n1 2 5\n", Options{}, biqMacFormat, false, []float64{0, 3, 0, 13}, ""},
+	{"even a zero one", "2 2\n1 1 0\n1 2 5\n", Options{}, biqMacFormat, false, []float64{0, 0, 0, 10}, ""},
+	{"Biq Mac by name", "2 1\n1 2 5\n", Options{Format: "BiqMac"}, biqMacFormat, false, []float64{0, 0, 0, 10}, ""},
+	{"Gset by name", "2 2\n1 1 3\n1 2 5\n", Options{Format: "gset"}, maxCutFormat, true, []float64{0, 5, 5, 0}, "1 self-loop"},
+	{"both ways", "2 2\n2 1 5\n1 2 5\n", Options{}, maxCutFormat, true, []float64{0, 10, 10, 0}, "both ways"},
+	{"the least cut", "2 1\n1 2 5\n", Options{Maximize: new(false)}, maxCutFormat, false, []float64{0, 5, 5, 0}, ""},
+	{"the sense is set, not flipped", "2 1\n1 2 5\n", Options{Maximize: new(true)}, maxCutFormat, true, []float64{0, 5, 5, 0}, ""},
+	{"OR-Library", "2\n2 2\n1 1 3\n1 2 5\n1 1\n1 1 4\n", Options{}, orLibFormat, true, []float64{0, 3, 0, 13}, ""},
+	{"its second instance", "2\n2 2\n1 1 3\n1 2 5\n1 1\n1 1 4\n", Options{Instance: 2}, orLibFormat, true, []float64{0, 4}, ""},
+	{"an instance alone", "2 2\n1 1 3\n1 2 5\n", Options{Format: "orlib"}, orLibFormat, true, []float64{0, 3, 0, 13}, ""},
+	{"qbsolv", "c hi\np qubo 0 2 1 1\ncomment\n0 0 3\n0 1 5\n", Options{}, qbsolvFormat, false, []float64{0, 3, 0, 8}, ""},
+	{"qbsolv maximised", "p qubo 0 2 1 1\n0 0 3\n0 1 5", Options{Maximize: new(true)}, qbsolvFormat, true, []float64{0, 3, 0, 8}, ""},
+	{"QPLIB", qplibHead + qplibTail + "0\n0\n", Options{}, qplibFormat, false, []float64{7, 11.5, 6, 15.5}, ""},
+	{"QPLIB with bare remarks", strings.ReplaceAll(qplibHead, "#", ""), Options{}, qplibFormat, false, []float64{7, 11.5, 6, 15.5}, ""},
+	{"linear QPLIB", "! remark\n7\nLBB\nMaximize\n1\n2\n0\n1\n", Options{}, qplibFormat, true, []float64{1, 3}, ""},
+	{"COO without a header", "0 0 3\n0 1 5e0\n", Options{}, cooFormat, false, []float64{0, 3, 0, 8}, "coo-spin"},
+	{"COO spins by name", "0 0 3\n0 1 5\n", Options{Format: "coo-spin"}, cooSpinFormat, false, []float64{2, -2, -8, 8}, ""},
+	{"COO from 1", "# vartype=BINARY\n1 2 5\n", Options{}, cooFormat, false, []float64{0, 0, 0, 5}, "2 indices that appear"},
+	{"COO without terms", "# vartype=SPIN", Options{}, cooFormat, false, []float64{0}, ""},
+	{"spins maximised", bqmToy, Options{Maximize: new(true)}, bqmFormat, true, []float64{4, -2, -6, 8}, ""},
+	{"Lehr", lehrToy, Options{}, lehrFormat, false, []float64{0, 3, 0, 8}, ""},
+	{"a title", "My graph\n\n2 1\n1 2 5 # an edge\n", Options{}, maxCutFormat, true, []float64{0, 5, 5, 0}, "My graph"},
+	{"a table of entries", "i,j,value\n0,0,3\n0,1,5\n", Options{}, cooFormat, false, []float64{0, 3, 0, 8}, "coo-spin"},
+	{"one with a title", "My QUBO\nRow;Column;Q\n0;0;3\n0;1;5,0\n", Options{}, cooFormat, false, []float64{0, 3, 0, 8}, "My QUBO"},
+	{"a spreadsheet", "\ufeff\"2\",1,\r\n,,\r\n1, 2,\"5.5\"\r\n", Options{}, maxCutFormat, true, []float64{0, 5.5, 5.5, 0}, ""},
+	{"decimal commas", "2;1;\n1;2;1,125\n", Options{}, maxCutFormat, true, []float64{0, 1.125, 1.125, 0}, ""},
+	{"decimal commas and tabs", "2\t1\n1\t2\t0,125\n", Options{}, maxCutFormat, true, []float64{0, 0.125, 0.125, 0}, ""},
+	{"NumPy's savetxt", "2.0e+00 1.0e+00\n1.0e+00 2.0e+00 5.0e-01\n", Options{}, maxCutFormat, true, []float64{0, 0.5, 0.5, 0}, ""},
 }
 
 func TestConventions(t *testing.T) {
@@ -142,7 +143,7 @@ func TestASmallFieldSurvivesALargeCoupling(t *testing.T) {
 	if got := f.Assignment(state); !slices.Equal(got, []int32{-1, 1, 1}) {
 		t.Errorf("the assignment is %v", got)
 	}
-	if got := f.Objective([]int32{1, 1, 1}); got != 0.001 {
+	if got := objectiveOf(f, []int32{1, 1, 1}); got != 0.001 {
 		t.Errorf("the objective is %v, want 0.001", got)
 	}
 }
@@ -272,4 +273,8 @@ func FuzzRead(f *testing.F) {
 			checkRoundTrip(t, file.Problem, nil)
 		}
 	})
+}
+
+func objectiveOf(f *File, state []int32) float64 {
+	return f.Objective(model.Solution{State: state, Energy: f.Problem.Energy(state)})
 }

@@ -102,11 +102,17 @@ func (f *File) readCounted(r *rows) error {
 		return err
 	}
 	f.First = 1
-	if f.Format == BiqMac || f.Format == "" && m.onDiagonal > 0 {
-		f.Format = BiqMac
+	if f.Format == biqMacFormat || f.Format == "" && m.onDiagonal > 0 {
+		f.Format = biqMacFormat
 		f.use(m, 2)
 		return nil
 	}
+	f.useCut(m)
+	return nil
+}
+
+// useCut makes the objective the cut of the graph whose edges m holds.
+func (f *File) useCut(m *matrix) {
 	if m.onDiagonal > 0 {
 		f.warn("dropped %s, which no cut can hold", count(m.onDiagonal, "self-loop"))
 		clear(m.diagonal)
@@ -116,9 +122,46 @@ func (f *File) readCounted(r *rows) error {
 		m.diagonal[m.off.I[k]] += w
 		m.diagonal[m.off.J[k]] += w
 	}
-	f.Format, f.Maximize = MaxCut, true
+	f.Format, f.Maximize = maxCutFormat, true
 	f.use(m, -2)
-	return nil
+}
+
+// New returns the problem that has these entries in a format, which is "coo",
+// "coo-spin" or "maxcut". Unlike a coupling, an entry may lie on the diagonal. The
+// variables are numbered from 0, up to the highest index. Refusals wrap
+// [model.ErrInvalid] or [model.ErrTooLarge].
+func New(format string, entries model.Sparse) (*File, error) {
+	if len(entries.I) != len(entries.Value) || len(entries.J) != len(entries.Value) {
+		return nil, fmt.Errorf("%w: the entries' I, J and Value differ in length", model.ErrInvalid)
+	}
+	n := 0
+	for k, v := range entries.Value {
+		i, j := int(entries.I[k]), int(entries.J[k])
+		if min(i, j) < 0 || math.IsNaN(v) || math.IsInf(v, 0) {
+			return nil, fmt.Errorf("%w: entry %d needs indices in 0..%d and a finite value", model.ErrInvalid, k, math.MaxInt32-1)
+		}
+		n = max(n, i+1, j+1)
+	}
+	if err := checkSize(n); err != nil {
+		return nil, err
+	}
+	m := newMatrix(n, len(entries.Value))
+	for k, v := range entries.Value {
+		m.add(int(entries.I[k]), int(entries.J[k]), v)
+	}
+	f := &File{Problem: &model.Problem{}, Format: format, Spin: format == cooSpinFormat, Instances: 1}
+	switch format {
+	case cooFormat, cooSpinFormat:
+		f.use(m, 1)
+	case maxCutFormat:
+		f.useCut(m)
+	default:
+		return nil, fmt.Errorf("%w: the format %q is not a plain list of entries", model.ErrInvalid, format)
+	}
+	if err := f.settle(Options{}); err != nil {
+		return nil, err
+	}
+	return f, nil
 }
 
 // readORLib checks every instance and keeps one. An instance that was cut out
@@ -134,7 +177,7 @@ func (f *File) readORLib(r *rows) error {
 		if !alone && !r.next() {
 			r.fail("the file ends after %d of the %d instances that line %d announces", k-1, f.Instances, header)
 		}
-		if m := r.counted(); k == f.Instance {
+		if m := r.counted(); k == f.instance {
 			f.use(m, 2)
 		}
 	}
@@ -179,12 +222,12 @@ func (f *File) readCOO(r *rows) error {
 	switch {
 	case r.err != nil:
 		return r.err
-	case f.Format == COOSpin && r.vartype == "BINARY":
-		return r.text.Errorf(0, "says that its vartype is BINARY, but --format is %s", COOSpin)
-	case f.Format == COOSpin || r.vartype == "SPIN":
+	case f.Format == cooSpinFormat && r.vartype == "BINARY":
+		return r.text.Errorf(0, "says that its vartype is BINARY, but --format is %s", cooSpinFormat)
+	case f.Format == cooSpinFormat || r.vartype == "SPIN":
 		f.Spin = true
 	case r.vartype == "":
-		f.warn("the file has no \"# vartype=\" line, so its variables are taken to be 0/1; for -1/+1 give --format %s", COOSpin)
+		f.warn("the file has no \"# vartype=\" line, so its variables are taken to be 0/1; for -1/+1 give --format %s", cooSpinFormat)
 	}
 	indices := renumber(all.I, all.J)
 	if n := len(indices); n > 0 {

@@ -44,6 +44,7 @@ func TestEveryProblemSurvivesWriting(t *testing.T) {
 		n := rapid.IntRange(0, 20).Draw(t, "n")
 		p := &model.Problem{N: n, Offset: value.Draw(t, "offset"), Linear: values(n * rapid.IntRange(0, 1).Draw(t, "linear"))}
 		switch p.Encoding = model.Encoding(rapid.IntRange(0, 2).Draw(t, "encoding")); p.Encoding {
+		case model.Binary:
 		case model.KHot:
 			p.K = rapid.IntRange(0, n).Draw(t, "k")
 		case model.OneHot:
@@ -88,7 +89,7 @@ func BenchmarkRead(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			b.SetBytes(int64(len(data)))
 			for b.Loop() {
-				if _, err := Parse(&textfile.File{Data: data}, Options{}); err != nil {
+				if _, err := parseFile(&textfile.File{Data: data}, Options{}); err != nil {
 					b.Fatal(err)
 				}
 			}

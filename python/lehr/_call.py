@@ -1,4 +1,4 @@
-"""Words a request as cmd/lehr/internal/cli/python.go reads it, and turns its errors into exceptions."""
+"""Words a request as cmd/lehr/internal/python reads it, and turns its errors into exceptions."""
 
 import json
 import math
@@ -69,8 +69,8 @@ def settings(
         "time-limit": seconds,
     }
     return {
-        "flags": {name: str(value) for name, value in flags.items() if value is not None},
-        "options": [f"{key}={_text(value)}" for key, value in (options or {}).items()],
+        "settings": {name: str(value) for name, value in flags.items() if value is not None},
+        "options": {str(key): _text(value) for key, value in (options or {}).items()},
     }
 
 

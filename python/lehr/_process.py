@@ -1,8 +1,8 @@
 """Keeps `lehr serve-python` running, and exchanges messages with it.
 
-internal/pipe describes the messages. The process serves one call at a time, so threads that call
-at once each get their own. It cancels its work and ends when its input closes, which the system
-sees to however Python ends.
+cmd/lehr/internal/python/pipe.go describes the messages. The process serves one call at a time, so
+threads that call at once each get their own. It cancels its work and ends when its input closes,
+which the system sees to however Python ends.
 """
 
 import atexit

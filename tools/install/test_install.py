@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -115,6 +116,19 @@ def go(run, repository):
 def test_go_install(run, go, repository, tmp_path):
     go("install", f"{MODULE}/cmd/lehr@{go.version}", GOBIN=tmp_path)
     assert_clusters(run, tmp_path / "lehr", repository / "examples/karate.gml")
+
+
+def test_go_manual(go, repository, tmp_path):
+    """Each program in the manual builds in another module, and prints the text that follows it."""
+    page = (repository / "docs/go.md").read_text()
+    programs = re.findall(r"^```go\n(.*?)^```\n+```text\n(.*?)^```$", page, re.M | re.S)
+    assert len(programs) == page.count("```go\n") > 0
+    shutil.copytree(repository / "examples", tmp_path / "examples")
+    go("mod", "init", "example.invalid/user", cwd=tmp_path)
+    go("get", f"{MODULE}@{go.version}", cwd=tmp_path)
+    for program, output in programs:
+        (tmp_path / "main.go").write_text(program)
+        assert go("run", ".", cwd=tmp_path) == output.strip()
 
 
 def test_go_library(go, tmp_path):

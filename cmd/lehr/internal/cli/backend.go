@@ -1,11 +1,9 @@
 package cli
 
 import (
-	"context"
-	"sync"
-
 	"github.com/spf13/cobra"
 
+	"github.com/lehr-solver/lehr"
 	"github.com/lehr-solver/lehr/host"
 )
 
@@ -17,7 +15,7 @@ func (a *app) newHost(cmd *cobra.Command) (*host.Host, error) {
 	}
 	return &host.Host{
 		Config:  config,
-		BuiltIn: map[string][]string{"cpu": {serveArgument, "cpu"}},
+		BuiltIn: builtIn(),
 		Notify:  func(message string) { a.printLines("warning: " + message) },
 	}, nil
 }
@@ -39,27 +37,21 @@ func (a *app) completeBackends(cmd *cobra.Command, _ []string, _ string) ([]stri
 	return names, cobra.ShellCompDirectiveDefault
 }
 
-// launch is a backend that starts while the input is being read.
-type launch struct {
-	// wait returns the backend once it has started.
-	wait   func() (*host.Backend, error)
-	cancel context.CancelFunc
-	closed sync.Once
-}
-
-func startBackend(ctx context.Context, h *host.Host) *launch {
-	ctx, cancel := context.WithCancel(ctx)
-	l := &launch{cancel: cancel, wait: sync.OnceValues(func() (*host.Backend, error) { return h.Open(ctx) })}
-	go l.wait() //nolint:errcheck // Every later call gets the same error.
-	return l
-}
-
-// close ends the backend's process. Every call waits until that is done.
-func (l *launch) close() {
-	l.closed.Do(func() {
-		l.cancel()
-		if backend, err := l.wait(); err == nil {
-			_ = backend.Close() // The answer is in hand, and the process is gone either way.
-		}
-	})
+// startSolver has the backend start while the input is being read. A time limit
+// covers the whole command.
+//
+// The caller must close the solver, and do so before it writes to stdout, where a
+// closed pipe ends the process.
+func (a *app) startSolver(cmd *cobra.Command, flags *searchFlags) (*lehr.Solver, error) {
+	h, err := a.newHost(cmd)
+	if err != nil {
+		return nil, err
+	}
+	solver, err := flags.solver(h)
+	if err != nil {
+		return nil, err
+	}
+	solver.Began = a.started
+	go solver.Backend.Describe(cmd.Context()) //nolint:errcheck // The search gets the same error.
+	return solver, nil
 }

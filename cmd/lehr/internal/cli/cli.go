@@ -14,13 +14,13 @@ import (
 	"sync"
 	"time"
 
+	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 
-	"github.com/lehr-solver/lehr/host"
+	"github.com/lehr-solver/lehr"
 	"github.com/lehr-solver/lehr/internal/memory"
 	"github.com/lehr-solver/lehr/internal/textfile"
 	"github.com/lehr-solver/lehr/internal/version"
-	"github.com/lehr-solver/lehr/model"
 )
 
 // Exit statuses.
@@ -41,9 +41,9 @@ type app struct {
 	configPath, outputPath string
 	json, quiet            bool
 
-	// terminal guards stderr, and bar, which a message must first erase.
+	// terminal guards stderr, and bar, which is nil unless it is on show.
 	terminal sync.Mutex
-	bar      *progressBar
+	bar      *progressbar.ProgressBar
 }
 
 // Main runs the command on the process's arguments and returns its exit status.
@@ -161,10 +161,7 @@ func (a *app) report(err error) int {
 		return exitDone
 	}
 	a.printLines("lehr: " + err.Error())
-	_, usage := errors.AsType[usageError](err)
-	_, input := errors.AsType[*textfile.Error](err)
-	refused := errors.Is(err, model.ErrInvalid) || errors.Is(err, model.ErrTooLarge)
-	if usage || input || refused && !errors.Is(err, host.ErrPartial) {
+	if _, usage := errors.AsType[usageError](err); usage || lehr.IsInputError(err) {
 		return exitUsage
 	}
 	return exitFailed
@@ -174,7 +171,7 @@ func (a *app) report(err error) int {
 func (a *app) print(format string, args ...any) {
 	a.terminal.Lock()
 	defer a.terminal.Unlock()
-	a.bar.erase()
+	a.eraseBar()
 	fmt.Fprintln(a.stderr, textfile.Printable(fmt.Sprintf(format, args...)))
 }
 

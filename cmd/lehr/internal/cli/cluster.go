@@ -12,6 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lehr-solver/lehr"
+	"github.com/lehr-solver/lehr/cmd/lehr/internal/quality"
 	"github.com/lehr-solver/lehr/formats/graphfile"
 	"github.com/lehr-solver/lehr/formats/problemfile"
 	"github.com/lehr-solver/lehr/formulations"
@@ -49,8 +51,8 @@ func (m *methodFlags) register(cmd *cobra.Command) {
 }
 
 // options refuses what it can before the graph is read.
-func (m *methodFlags) options(cmd *cobra.Command) (formulations.Options, error) {
-	o := formulations.Options{
+func (m *methodFlags) options(cmd *cobra.Command) (lehr.ClusterOptions, error) {
+	o := lehr.ClusterOptions{
 		Method: formulations.Method(strings.ToLower(m.method)), K: m.k,
 		Refine: m.refine, Resolution: given(cmd, "resolution", m.resolution),
 		Alpha: given(cmd, "alpha", m.alpha), Beta: given(cmd, "beta", m.beta), Welsch: m.welsch,
@@ -63,6 +65,9 @@ func (m *methodFlags) options(cmd *cobra.Command) (formulations.Options, error) 
 	}
 	return o, nil
 }
+
+// clusterFormats are those in which a clustering is written, besides JSON.
+var clusterFormats = []string{"csv", "tsv", "graphml", "gexf", "gml"}
 
 type clusterCommand struct {
 	*app
@@ -77,7 +82,7 @@ type clusterResult struct {
 	header
 	Input  string `json:"input"`
 	Method string `json:"method"`
-	scored
+	quality.Score
 	Energy        float64 `json:"energy"`
 	Structureless bool    `json:"structureless"`
 	*likelihood
@@ -131,11 +136,11 @@ func (c *clusterCommand) run(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
-	s, err := c.newSearch(cmd, &c.search)
+	s, err := c.startSolver(cmd, &c.search)
 	if err != nil {
 		return err
 	}
-	defer s.close()
+	defer s.Close()
 	g, err := c.readGraph(cmd, path, &c.input)
 	if err != nil {
 		return err
@@ -145,12 +150,11 @@ func (c *clusterCommand) run(cmd *cobra.Command, path string) error {
 		return err
 	}
 
-	options.Params = s.params
-	found, failure := cluster(ctx, s, g, options, export)
+	found, failure := c.cluster(ctx, s, g, options, export)
 	if found == nil {
 		return failure
 	}
-	go s.close()
+	go s.Close()
 
 	result := clusterResult{
 		header: newHeader("cluster"), Input: path, Method: string(options.Method),
@@ -160,46 +164,49 @@ func (c *clusterCommand) run(cmd *cobra.Command, path string) error {
 	if found.Resolution > 0 {
 		result.likelihood = &likelihood{found.Resolution, found.DegreeCorrected, found.WeightExponent}
 	}
-	if result.scored, err = score(g.Graph, found.Labels, truth); err != nil {
+	if result.Score, err = quality.Measure(g.Graph, found.Labels, truth); err != nil {
 		return errors.Join(failure, err)
 	}
 	for _, v := range found.Medoids {
 		result.Medoids = append(result.Medoids, g.IDs[v])
 	}
-	s.close()
-	result.record = s.record(cmd, found.Result, failure)
+	s.Close()
+	result.record = newRecord(cmd, s, found.Backend, found.Result, failure)
 	result.Settings["method"] = result.Method
 	reported := c.page.writeCluster(result, g, found, options.Refine)
 	err = out.write(result, func(w io.Writer) error {
 		return g.WriteClusters(w, out.format, found.Labels, result.provenance())
 	})
-	s.summarise(found.Result, failure)
+	c.summarise(s, found.Backend, found.Result, failure)
 	c.sayModel(found, options)
-	for _, line := range result.lines() {
+	for _, line := range result.Lines() {
 		c.say("%s", line)
 	}
 	return errors.Join(failure, err, reported)
 }
 
-// cluster runs the method, and writes its problem to export unless that is nil.
-func cluster(ctx context.Context, s *search, g *graphfile.Graph, options formulations.Options, export *textfile.Output) (*formulations.Clustering, error) {
-	file := exporter{s, export, g.IDs}
-	switch {
-	case solvesOnce(options) && export != nil:
-		return formulations.Cluster(ctx, file, g.Graph, options)
-	case solvesOnce(options):
-		return formulations.Cluster(ctx, s, g.Graph, options)
+// cluster runs the method, and writes its problem to export unless that is nil:
+// before the search if the problem is known by then.
+func (c *clusterCommand) cluster(ctx context.Context, s *lehr.Solver, g *graphfile.Graph, options lehr.ClusterOptions, export *textfile.Output) (*lehr.Clustering, error) {
+	exported := false
+	if export != nil {
+		options.Formulated = func(p *model.Problem) error {
+			exported = true
+			return export.Write(func(w io.Writer) error { return problemfile.Write(w, p, g.IDs) })
+		}
 	}
-	found, err := series{s}.cluster(ctx, g.Graph, options)
-	if found != nil && export != nil {
-		s.close()
-		err = errors.Join(err, file.write(found.Problem()))
+	erase := c.showProgress(s, "energy %.9g")
+	found, err := s.Cluster(ctx, g.Graph, options)
+	erase()
+	if found != nil && export != nil && !exported {
+		s.Close()
+		err = errors.Join(err, options.Formulated(found.Problem()))
 	}
 	return found, err
 }
 
 // sayModel tells what was minimised, and if the graph has no clusters to find.
-func (c *clusterCommand) sayModel(found *formulations.Clustering, options formulations.Options) {
+func (c *clusterCommand) sayModel(found *lehr.Clustering, options lehr.ClusterOptions) {
 	if found.Structureless {
 		outcome := "it is one cluster"
 		if found.Clusters > 1 {
@@ -225,7 +232,7 @@ func (c *clusterCommand) outputs(graphPath string) (*output, *textfile.Output, e
 	if err := oneStdin(graphPath, c.truth); err != nil {
 		return nil, nil, err
 	}
-	out, err := c.newOutput([]string{"csv", "tsv", "graphml", "gexf", "gml"}, graphPath, c.truth)
+	out, err := c.newOutput(clusterFormats, graphPath, c.truth)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -237,24 +244,6 @@ func (c *clusterCommand) outputs(graphPath string) (*output, *textfile.Output, e
 	}
 	export, err := c.createBeside(out, "--export", c.export, graphPath, c.truth)
 	return out, export, err
-}
-
-// exporter writes the problem on its way to the solver.
-type exporter struct {
-	formulations.Solver
-	file  *textfile.Output
-	names []string
-}
-
-func (e exporter) write(p *model.Problem) error {
-	return e.file.Write(func(w io.Writer) error { return problemfile.Write(w, p, e.names) })
-}
-
-func (e exporter) Solve(ctx context.Context, p *model.Problem, params model.Params, progress func(model.Progress)) (*model.Result, error) {
-	if err := e.write(p); err != nil {
-		return nil, err
-	}
-	return e.Solver.Solve(ctx, p, params, progress)
 }
 
 // byVertex is a JSON object in the graph's order, which a map would lose.

@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/lehr-solver/lehr/formulations"
+	"github.com/lehr-solver/lehr"
 	"github.com/lehr-solver/lehr/internal/textfile"
 	"github.com/lehr-solver/lehr/model"
 )
@@ -98,7 +98,7 @@ func (c *compareCommand) run(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
-	params, err := c.search.params(h.Config)
+	solver, err := c.search.solver(h)
 	if err != nil {
 		return err
 	}
@@ -111,11 +111,12 @@ func (c *compareCommand) run(cmd *cobra.Command, path string) error {
 		return err
 	}
 	defer backends.close()
-	match := &comparison{task: t, warn: c.warn}
+	match := &comparison{task: t, unlimited: solver.Unlimited, warn: c.warn}
 	if err := match.enter(ctx, c.backends, backends); err != nil {
 		return err
 	}
 
+	params := solver.Params
 	result := compareResult{header: newHeader("compare"), Input: path, Backends: match.contenders, Settings: settingsOf(cmd, params)}
 	var failure error
 	for range c.seeds {
@@ -161,10 +162,10 @@ func (c *compareCommand) problemTask(cmd *cobra.Command, path string) (task, err
 	if err != nil {
 		return task{}, err
 	}
-	return task{problem: f, name: f.Name, solve: func(ctx context.Context, a *answer, params model.Params) error {
-		found, err := a.Solve(ctx, f.Problem, params, nil)
+	return task{problem: f, name: f.Name, solve: func(ctx context.Context, s *lehr.Solver, a *answer) error {
+		found, err := s.Solve(ctx, f, lehr.SolveOptions{})
 		if err == nil {
-			a.Objective = f.Objective(found.Solutions[0].State)
+			a.Objective = found.Objective
 		}
 		return err
 	}}, nil
@@ -180,15 +181,19 @@ func (c *compareCommand) graphTask(cmd *cobra.Command, path string) (task, error
 		return task{}, err
 	}
 	name := func(v int) string { return g.IDs[v] }
-	return task{graph: g, name: name, solve: func(ctx context.Context, a *answer, params model.Params) error {
-		options.Params = params
+	return task{graph: g, name: name, solve: func(ctx context.Context, s *lehr.Solver, a *answer) error {
+		single := false
+		options.Formulated = func(*model.Problem) error {
+			single = true
+			return nil
+		}
 		began := time.Now()
-		found, err := formulations.Cluster(ctx, a, g.Graph, options)
+		found, err := s.Cluster(ctx, g.Graph, options)
 		if err != nil {
 			return err
 		}
 		a.Objective, a.labels, a.medoids, a.result = found.Energy, found.Labels, found.Medoids, found.Result
-		if !solvesOnce(options) {
+		if !single {
 			// The last solve of a series says little: the labels are compared.
 			a.Seconds, a.Sweeps, a.Stop = time.Since(began).Seconds(), found.Result.Sweeps, found.Result.Stop.String()
 			a.problem, a.solutions = found.Problem(), []model.Solution{{State: found.Labels, Energy: found.Energy}}

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/lehr-solver/lehr"
 	"github.com/lehr-solver/lehr/formats/graphfile"
 	"github.com/lehr-solver/lehr/formats/problemfile"
 	"github.com/lehr-solver/lehr/model"
@@ -19,8 +20,8 @@ type task struct {
 	// One of graph and problem is nil.
 	graph   *graphfile.Graph
 	problem *problemfile.File
-	// solve fills in an answer, with its backend.
-	solve func(context.Context, *answer, model.Params) error
+	// solve fills in an answer, which is the solver's backend.
+	solve func(context.Context, *lehr.Solver, *answer) error
 	// name gives a variable or a vertex the name that it has in the file.
 	name func(int) string
 }
@@ -62,7 +63,7 @@ type answer struct {
 // Describe lets a clustering ask only for what the backend can do.
 func (a *answer) Describe(context.Context) (plugins.Info, error) { return a.by.info, nil }
 
-// Solve makes answer the formulations.Solver that fills it in.
+// Solve makes answer the backend that fills it in.
 func (a *answer) Solve(ctx context.Context, p *model.Problem, params model.Params, _ func(model.Progress)) (*model.Result, error) {
 	began := time.Now()
 	result, err := a.by.backend.Solve(ctx, p, params, nil)
@@ -113,6 +114,7 @@ func (r round) verdict() string {
 
 type comparison struct {
 	task
+	unlimited  bool
 	warn       func(format string, args ...any)
 	contenders []*contender
 }
@@ -136,12 +138,12 @@ func (m *comparison) enter(ctx context.Context, names []string, backends opened)
 
 func (m *comparison) ask(ctx context.Context, c *contender, params model.Params) (a *answer, err error) {
 	a = &answer{by: c}
-	return a, m.solve(ctx, a, params)
+	return a, m.solve(ctx, &lehr.Solver{Backend: a, Params: params, Unlimited: m.unlimited}, a)
 }
 
 // budget returns params with that many sweeps as the only limit.
 func budget(params model.Params, sweeps int64) model.Params {
-	params.Sweeps, params.TimeLimit, params.Persist = sweeps, 0, false
+	params.Sweeps, params.TimeLimit = sweeps, 0
 	return params
 }
 

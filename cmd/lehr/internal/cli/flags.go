@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lehr-solver/lehr"
 	"github.com/lehr-solver/lehr/host"
 	"github.com/lehr-solver/lehr/internal/textfile"
 	"github.com/lehr-solver/lehr/model"
@@ -38,18 +39,11 @@ func addSeedFlag(cmd *cobra.Command) {
 	cmd.Flags().Uint64("seed", host.DefaultConfig().Seed, "seed the random numbers with `N`")
 }
 
-// params joins the flags with the configuration. A time limit that the user
-// gave is time to be used; the default is only a net under a search that has no
-// other end.
-func (s *searchFlags) params(config *host.Config) (model.Params, error) {
-	params := config.Params()
+// solver joins the flags with the configuration. It starts no backend.
+func (s *searchFlags) solver(h *host.Host) (*lehr.Solver, error) {
+	solver := lehr.FromHost(*h)
+	params := &solver.Params
 	params.Ladders, params.AnnealSweeps = s.ladders, s.annealSweeps
-	switch {
-	case config.IsSet("time-limit"):
-		params.Persist = params.TimeLimit > 0
-	case params.Sweeps > 0:
-		params.TimeLimit = 0
-	}
 	switch strings.ToLower(s.schedule) {
 	case model.Auto.String():
 	case model.Exchange.String():
@@ -57,12 +51,12 @@ func (s *searchFlags) params(config *host.Config) (model.Params, error) {
 	case model.Anneal.String():
 		params.Schedule = model.Anneal
 	default:
-		return params, usagef("--schedule is %s; it must be auto, exchange or anneal", textfile.Quote(s.schedule))
+		return nil, usagef("--schedule is %s; it must be auto, exchange or anneal", textfile.Quote(s.schedule))
 	}
 	for _, option := range s.options {
 		key, value, ok := strings.Cut(option, "=")
 		if !ok || key == "" {
-			return params, usagef("--option takes KEY=VALUE; 'lehr backends' lists the keys")
+			return nil, usagef("--option takes KEY=VALUE; 'lehr backends' lists the keys")
 		}
 		if params.Options == nil {
 			params.Options = map[string]string{}
@@ -70,7 +64,7 @@ func (s *searchFlags) params(config *host.Config) (model.Params, error) {
 		params.Options[key] = value
 	}
 	// Only initial states depend on the problem, so mistakes show before it is read.
-	return params, params.Validate(&model.Problem{})
+	return solver, params.Validate(&model.Problem{})
 }
 
 // given returns a flag's value if it was on the command line, and otherwise nil.

@@ -59,8 +59,10 @@ func (a *app) generate(cmd *cobra.Command, truthPath string, draw func(seed uint
 	if err != nil {
 		return err
 	}
-	truthFormat, known := graphfile.OutputFormat(truthPath)
-	if !known && !isPlain(extension(truthPath)) {
+	truthFormat := extension(truthPath)
+	if isPlain(truthFormat) {
+		truthFormat = "csv"
+	} else if !slices.Contains(clusterFormats, truthFormat) {
 		return usagef("cannot write %s: the extension of --truth must be .csv or .tsv", truthPath)
 	}
 	truth, err := a.createBeside(out, "--truth", truthPath)

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -82,6 +83,24 @@ func (a *app) readProblem(cmd *cobra.Command, path string, in *inputFlags) (*pro
 		a.say("--instance chooses another of the %d", f.Instances)
 	}
 	return f, nil
+}
+
+const truthUsage = "compare with the true clusters in this `FILE|ATTRIBUTE`"
+
+// readLabels reads a clustering from a file or a vertex attribute. It returns
+// nil if source is "".
+func (a *app) readLabels(ctx context.Context, g *graphfile.Graph, source string) ([]int32, error) {
+	if source == "" {
+		return nil, nil
+	}
+	labels, err := interruptible(ctx, func() (*graphfile.Labels, error) { return g.Truth(source, a.stdin) })
+	if err != nil {
+		return nil, err
+	}
+	if labels.Note != "" {
+		a.warn("%s", labels.Note)
+	}
+	return labels.Of, nil
 }
 
 // oneStdin refuses to read standard input twice.

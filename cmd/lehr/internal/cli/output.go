@@ -11,13 +11,13 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/lehr-solver/lehr/formats/graphfile"
 	"github.com/lehr-solver/lehr/internal/textfile"
 	"github.com/lehr-solver/lehr/internal/version"
 )
 
 // resultSchema is the version of every JSON result. New fields do not change it.
-const resultSchema = graphfile.ResultSchema
+// Package graphfile reads a result's labels back, so it must know a new one.
+const resultSchema = 1
 
 // header opens every JSON result.
 type header struct {

@@ -3,37 +3,18 @@ package cli
 import (
 	"fmt"
 	"os"
-	"sync"
-	"time"
 
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
-	"github.com/lehr-solver/lehr/model"
+	"github.com/lehr-solver/lehr"
 )
 
 const (
-	// progressPeriod also keeps the bar from flashing up in a short solve.
-	progressPeriod = 200 * time.Millisecond
-	progressSteps  = 1000
+	progressSteps = 1000
 	// progressWidth is what the bar and its longest text need to stay on one line.
 	progressWidth = 72
 )
-
-// progressBar shows on a terminal how much of its budget a search has used. It
-// has no colour, so NO_COLOR is always met.
-type progressBar struct {
-	bar    *progressbar.ProgressBar
-	latest *model.Progress
-	drawn  bool
-}
-
-func (p *progressBar) erase() {
-	if p != nil && p.drawn {
-		_ = p.bar.Clear() // A terminal that went away is no reason to stop.
-		p.drawn = false
-	}
-}
 
 // terminalWidth is 0 unless stderr is a terminal on which a line can be redrawn.
 func (a *app) terminalWidth() int {
@@ -47,61 +28,43 @@ func (a *app) terminalWidth() int {
 	return 80
 }
 
-// showProgress draws the bar until stop is called. best words the best energy.
-func (a *app) showProgress(params model.Params, best func(energy float64) string) (update func(model.Progress), stop func()) {
-	width := a.terminalWidth()
-	if a.quiet || width < progressWidth {
-		return func(model.Progress) {}, func() {}
+// showProgress has solver draw how much of its budget a search has used, until
+// erase is called. best is the format of the best value. The bar has no colour, so
+// NO_COLOR is always met.
+func (a *app) showProgress(solver *lehr.Solver, best string) (erase func()) {
+	if a.quiet || a.terminalWidth() < progressWidth {
+		return func() {}
 	}
-	p := &progressBar{bar: progressbar.NewOptions(progressSteps,
+	bar := progressbar.NewOptions(progressSteps,
 		progressbar.OptionSetWriter(a.stderr),
 		progressbar.OptionSetWidth(16),
 		progressbar.OptionSetPredictTime(false),
 		progressbar.OptionSetElapsedTime(false),
 		progressbar.OptionShowDescriptionAtLineEnd(),
-	)}
-	locked := func(do func()) {
+	)
+	solver.Progress = func(p lehr.Progress) {
+		text := fmt.Sprintf("%.1f s", p.Elapsed.Seconds())
+		if p.Best != nil {
+			text += ", " + fmt.Sprintf(best, *p.Best)
+		}
 		a.terminal.Lock()
 		defer a.terminal.Unlock()
-		do()
+		// A full bar would count as finished and stop redrawing.
+		_ = bar.Set(int(min(p.Used*progressSteps, progressSteps-1)))
+		bar.Describe(text)
+		a.bar = bar
 	}
-	locked(func() { a.bar = p })
-
-	var drawing sync.WaitGroup
-	started, done := time.Now(), make(chan struct{})
-	drawing.Go(func() {
-		ticker := time.NewTicker(progressPeriod)
-		defer ticker.Stop()
-		for {
-			select {
-			case <-done:
-				locked(p.erase)
-				return
-			case <-ticker.C:
-				locked(func() { p.draw(params, time.Since(started), best) })
-			}
-		}
-	})
-	update = func(report model.Progress) {
-		report.State = nil
-		locked(func() { p.latest = &report })
+	return func() {
+		a.terminal.Lock()
+		defer a.terminal.Unlock()
+		a.eraseBar()
 	}
-	return update, func() { close(done); drawing.Wait() }
 }
 
-func (p *progressBar) draw(params model.Params, elapsed time.Duration, best func(float64) string) {
-	used, text := 0.0, fmt.Sprintf("%.1f s", elapsed.Seconds())
-	if params.TimeLimit > 0 {
-		used = elapsed.Seconds() / params.TimeLimit.Seconds()
+// eraseBar needs the terminal to be locked.
+func (a *app) eraseBar() {
+	if a.bar != nil {
+		_ = a.bar.Clear() // A terminal that went away is no reason to stop.
+		a.bar = nil
 	}
-	if p.latest != nil {
-		text += ", " + best(p.latest.Energy)
-		if params.Sweeps > 0 {
-			used = max(used, float64(p.latest.Sweeps)/float64(params.Sweeps))
-		}
-	}
-	// A full bar would count as finished and stop redrawing.
-	_ = p.bar.Set(int(min(used*progressSteps, progressSteps-1)))
-	p.bar.Describe(text)
-	p.drawn = true
 }

@@ -9,10 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lehr-solver/lehr"
+	"github.com/lehr-solver/lehr/cmd/lehr/internal/quality"
 	"github.com/lehr-solver/lehr/cmd/lehr/internal/report"
 	"github.com/lehr-solver/lehr/formats/graphfile"
 	"github.com/lehr-solver/lehr/formats/problemfile"
-	"github.com/lehr-solver/lehr/formulations"
 	"github.com/lehr-solver/lehr/internal/textfile"
 	"github.com/lehr-solver/lehr/model"
 )
@@ -94,10 +95,10 @@ func (r *reportFlag) showSolution(page *report.Page, f *problemfile.File, state 
 	page.Record = append(page.Record, fact("Read as", "%s", f.Summary()))
 }
 
-func (s scored) facts() []report.Fact {
+func scoreFacts(s quality.Score) []report.Fact {
 	q := s.Quality
 	facts := []report.Fact{fact("Modularity", "%.4f", q.Modularity), report.Count("Clusters of one vertex", q.Singletons)}
-	if q.agreement == nil {
+	if q.Agreement == nil {
 		return facts
 	}
 	return append(facts,
@@ -106,7 +107,7 @@ func (s scored) facts() []report.Fact {
 		fact("Best-match Jaccard", "%.4f", q.BestMatchJaccard))
 }
 
-func (r *reportFlag) writeCluster(result clusterResult, g *graphfile.Graph, found *formulations.Clustering, refined bool) error {
+func (r *reportFlag) writeCluster(result clusterResult, g *graphfile.Graph, found *lehr.Clustering, refined bool) error {
 	if r.file == nil {
 		return nil
 	}
@@ -116,7 +117,7 @@ func (r *reportFlag) writeCluster(result clusterResult, g *graphfile.Graph, foun
 		report.Count("Vertices", result.Vertices), report.Count("Edges", result.Edges), report.Count("Clusters", result.Clusters),
 		fact("Energy", "%.10g", result.Energy), fact("Modularity", "%.3f", result.Quality.Modularity), fact("Time", "%s", secondsOf(result.Seconds)),
 	}
-	page.Partition, page.Scores = graphPartition(g, found.Labels, found.Medoids), result.facts()
+	page.Partition, page.Scores = graphPartition(g, found.Labels, found.Medoids), scoreFacts(result.Score)
 	if page.Partition.Confidence = found.Confidence; found.Resolution > 0 {
 		page.Scores = append(page.Scores, fact("Resolution", "%.4g", found.Resolution))
 	}
@@ -183,11 +184,11 @@ func (r *reportFlag) writeCompare(result compareResult, t task, failure error) e
 		page.Scores = []report.Fact{fact("Objective", "%s", number(first.Objective)), fact("Energy", "%s", number(first.solutions[0].Energy))}
 		return r.write(result.Input, page)
 	}
-	quality, err := score(t.graph.Graph, first.labels, nil)
+	score, err := quality.Measure(t.graph.Graph, first.labels, nil)
 	if err != nil {
 		return err
 	}
-	page.Partition, page.Scores = graphPartition(t.graph, first.labels, first.medoids), quality.facts()
+	page.Partition, page.Scores = graphPartition(t.graph, first.labels, first.medoids), scoreFacts(score)
 	page.Record = append(page.Record, fact("Read as", "%s", t.graph.Note))
 	return r.write(result.Input, page)
 }

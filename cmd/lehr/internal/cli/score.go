@@ -5,12 +5,13 @@ import (
 	"io"
 	"strings"
 
+	"github.com/lehr-solver/lehr/cmd/lehr/internal/quality"
 	"github.com/spf13/cobra"
 )
 
 type scoreResult struct {
 	header
-	scored
+	quality.Score
 }
 
 func newScoreCommand(a *app) *cobra.Command {
@@ -49,12 +50,12 @@ vertex attribute in GRAPH. "-" is standard input.`,
 			if err != nil {
 				return err
 			}
-			s, err := score(g.Graph, labels, truth)
+			s, err := quality.Measure(g.Graph, labels, truth)
 			if err != nil {
 				return err
 			}
 			return out.write(scoreResult{newHeader("score"), s}, func(w io.Writer) error {
-				_, err := fmt.Fprintln(w, strings.Join(s.lines(), "\n"))
+				_, err := fmt.Fprintln(w, strings.Join(s.Lines(), "\n"))
 				return err
 			})
 		},

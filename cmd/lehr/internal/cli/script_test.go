@@ -168,7 +168,7 @@ func (p probe) Solve(ctx context.Context, problem *model.Problem, params model.P
 	case "lie":
 		result.Solutions[0].Energy -= 5
 	case "linger":
-		time.Sleep(5 * progressPeriod)
+		time.Sleep(time.Second) // The bar is drawn five times a second.
 	case "wait":
 		err = os.WriteFile(filepath.Join(os.Getenv("WORK"), "waiting"), nil, 0o600)
 		<-ctx.Done()

@@ -38,7 +38,7 @@ func settingsOf(cmd *cobra.Command, params model.Params) settings {
 			all[key] = n
 		}
 	}
-	if delete(all, "time_limit"); params.Persist && params.TimeLimit > 0 {
+	if delete(all, "time_limit"); params.TimeLimit > 0 {
 		all["time_limit"] = params.TimeLimit.Seconds()
 	}
 	if len(params.Options) > 0 {

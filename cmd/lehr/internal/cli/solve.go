@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lehr-solver/lehr"
 	"github.com/lehr-solver/lehr/formats/problemfile"
 	"github.com/lehr-solver/lehr/internal/textfile"
 	"github.com/lehr-solver/lehr/model"
@@ -85,52 +86,44 @@ func (c *solveCommand) run(cmd *cobra.Command, path string) error {
 	if err := c.page.create(c.app, out, path); err != nil {
 		return err
 	}
-	s, err := c.newSearch(cmd, &c.search)
+	s, err := c.startSolver(cmd, &c.search)
 	if err != nil {
 		return err
 	}
-	defer s.close()
+	defer s.Close()
 	f, err := c.readProblem(cmd, path, &c.input)
 	if err != nil {
 		return err
 	}
 
-	params := s.params
-	params.Samples = c.samples
-	if cmd.Flags().Changed("target") {
-		// Who names a target wants it reached, not a search that gives up early.
-		params.Target, params.Persist = new(f.Target(c.target)), true
-	}
-	s.best = func(energy float64) string { return fmt.Sprintf("objective %.10g", f.FromEnergy(energy)) }
-	found, failure := s.Solve(cmd.Context(), f.Problem, params, nil)
+	erase := c.showProgress(s, "objective %.10g")
+	found, failure := s.Solve(cmd.Context(), f, lehr.SolveOptions{Target: given(cmd, "target", c.target), Samples: c.samples})
+	erase()
 	if found == nil {
 		return failure
 	}
-	go s.close()
+	s.Close()
 
-	samples := make([]sample, len(found.Solutions))
-	for k, solution := range found.Solutions {
-		samples[k] = sample{f.Objective(solution.State), f.Assignment(solution.State)}
+	samples := make([]sample, len(found.Samples))
+	for k, solution := range found.Samples {
+		samples[k] = sample{solution.Objective, solution.Values}
 	}
-	s.close()
 	result := solveResult{
-		header: newHeader("solve"), Input: path, Format: string(f.Format), Sense: f.Sense(),
-		Variables: f.Problem.N, sample: samples[0], Names: f.Labels, record: s.record(cmd, found, failure),
-	}
-	if params.Target != nil {
-		result.TargetReached = new(found.Solutions[0].Energy <= *params.Target)
+		header: newHeader("solve"), Input: path, Format: f.Format, Sense: f.Sense(),
+		Variables: f.Problem.N, sample: samples[0], Names: f.Labels, TargetReached: given(cmd, "target", found.TargetReached),
+		record: newRecord(cmd, s, found.Backend, found.Result, failure),
 	}
 	if cmd.Flags().Changed("samples") {
 		result.Samples = samples
 	}
-	reported := c.page.writeSolve(result, f, found)
+	reported := c.page.writeSolve(result, f, found.Result)
 	err = out.write(result, func(w io.Writer) error { return writeSamples(w, separatorOf(out.format), f, samples) })
-	s.summarise(found, failure)
-	c.summarise(result, found)
+	c.summarise(s, found.Backend, found.Result, failure)
+	c.sayAnswer(result, found.Result)
 	return errors.Join(failure, err, reported)
 }
 
-func (c *solveCommand) summarise(result solveResult, found *model.Result) {
+func (c *solveCommand) sayAnswer(result solveResult, found *model.Result) {
 	if len(found.Solutions) < c.samples {
 		c.warn("found %s of the %d asked for", count(len(found.Solutions), "distinct solution"), c.samples)
 	}

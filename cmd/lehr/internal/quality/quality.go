@@ -1,17 +1,14 @@
-package cli
+// Package quality measures a clustering in the form that results give it.
+package quality
 
 import (
-	"context"
 	"fmt"
 
-	"github.com/lehr-solver/lehr/formats/graphfile"
 	"github.com/lehr-solver/lehr/graph"
 )
 
-const truthUsage = "compare with the true clusters in this `FILE|ATTRIBUTE`"
-
-// quality is the "quality" of a JSON result.
-type quality struct {
+// measures are the "quality" of a JSON result.
+type measures struct {
 	Density       float64 `json:"density"`
 	IntraDensity  float64 `json:"intra_density"`
 	InterDensity  float64 `json:"inter_density"`
@@ -19,11 +16,11 @@ type quality struct {
 	DenseWithin   bool    `json:"dense_within"`
 	Modularity    float64 `json:"modularity"`
 	Singletons    int     `json:"singletons"`
-	*agreement
+	*Agreement
 }
 
-// agreement is the part of the quality that needs --truth.
-type agreement struct {
+// Agreement is the part of the quality that needs --truth.
+type Agreement struct {
 	TrueClusters     int     `json:"true_clusters"`
 	ARI              float64 `json:"ari"`
 	AMI              float64 `json:"ami"`
@@ -31,22 +28,22 @@ type agreement struct {
 	ExactMatches     int     `json:"exact_matches"`
 }
 
-// scored is what cluster and score both say of a clustering.
-type scored struct {
-	Vertices int     `json:"vertices"`
-	Edges    int     `json:"edges"`
-	Clusters int     `json:"clusters"`
-	Sizes    []int   `json:"sizes"`
-	Quality  quality `json:"quality"`
+// Score is what cluster and score both say of a clustering.
+type Score struct {
+	Vertices int      `json:"vertices"`
+	Edges    int      `json:"edges"`
+	Clusters int      `json:"clusters"`
+	Sizes    []int    `json:"sizes"`
+	Quality  measures `json:"quality"`
 }
 
-// score measures labels, and compares them with truth unless that is nil.
-func score(g *graph.Graph, labels, truth []int32) (scored, error) {
+// Measure measures labels, and compares them with truth unless that is nil.
+func Measure(g *graph.Graph, labels, truth []int32) (Score, error) {
 	q, err := graph.Measure(g, labels)
 	if err != nil {
-		return scored{}, err
+		return Score{}, err
 	}
-	s := scored{Vertices: g.NumVertices(), Edges: g.NumEdges(), Clusters: q.Clusters, Sizes: q.Sizes, Quality: quality{
+	s := Score{Vertices: g.NumVertices(), Edges: g.NumEdges(), Clusters: q.Clusters, Sizes: q.Sizes, Quality: measures{
 		Density: q.Density, IntraDensity: q.IntraDensity, InterDensity: q.InterDensity,
 		SparseBetween: q.SparseBetween(), DenseWithin: q.DenseWithin(),
 		Modularity: q.Modularity, Singletons: q.Singletons,
@@ -56,15 +53,15 @@ func score(g *graph.Graph, labels, truth []int32) (scored, error) {
 	}
 	match, err := graph.Compare(labels, truth)
 	_, clusters := graph.Renumber(truth)
-	s.Quality.agreement = &agreement{
+	s.Quality.Agreement = &Agreement{
 		TrueClusters: clusters, ARI: match.ARI, AMI: match.AMI,
 		BestMatchJaccard: match.BestMatch, ExactMatches: match.ExactMatches,
 	}
 	return s, err
 }
 
-// lines is the quality as a table for people.
-func (s scored) lines() []string {
+// Lines is the quality as a table for people.
+func (s Score) Lines() []string {
 	var lines []string
 	row := func(name, format string, args ...any) {
 		lines = append(lines, fmt.Sprintf("%-20s", name)+fmt.Sprintf(format, args...))
@@ -85,27 +82,11 @@ func (s scored) lines() []string {
 	row("mean intra-density", "%.4g (%s)", q.IntraDensity, check(q.DenseWithin, "above"))
 	row("mean inter-density", "%.4g (%s)", q.InterDensity, check(q.SparseBetween, "below"))
 	row("modularity", "%.4f", q.Modularity)
-	if q.agreement != nil {
+	if q.Agreement != nil {
 		row("true clusters", "%d (%d matched exactly)", q.TrueClusters, q.ExactMatches)
 		row("ARI", "%.4f", q.ARI)
 		row("AMI", "%.4f", q.AMI)
 		row("best-match Jaccard", "%.4f", q.BestMatchJaccard)
 	}
 	return lines
-}
-
-// readLabels reads a clustering from a file or a vertex attribute. It returns
-// nil if source is "".
-func (a *app) readLabels(ctx context.Context, g *graphfile.Graph, source string) ([]int32, error) {
-	if source == "" {
-		return nil, nil
-	}
-	labels, err := interruptible(ctx, func() (*graphfile.Labels, error) { return g.Truth(source, a.stdin) })
-	if err != nil {
-		return nil, err
-	}
-	if labels.Note != "" {
-		a.warn("%s", labels.Note)
-	}
-	return labels.Of, nil
 }

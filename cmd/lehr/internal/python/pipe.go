@@ -1,9 +1,4 @@
-// Package pipe answers a parent process's requests over a pair of pipes. Its other
-// end is python/lehr/_process.py. The two ship together, so the format is private.
-//
-// A message is four magic bytes, a 32-bit count of parts, the 64-bit size of each
-// part, and then the parts. Numbers are in the machine's own byte order.
-package pipe
+package python
 
 import (
 	"bufio"
@@ -25,30 +20,33 @@ const (
 	pulse = 100 * time.Millisecond
 )
 
-// Message is a list of parts, each of which may be viewed as an array.
-type Message [][]byte
+// message is a list of parts, each of which may be viewed as an array.
+//
+// On a pipe it is four magic bytes, a 32-bit count of parts, the 64-bit size of each
+// part, and then the parts. Numbers are in the machine's own byte order.
+type message [][]byte
 
 type number interface{ int32 | float64 }
 
-// Array views a part that Serve has read as numbers.
-func Array[T number](part []byte) []T {
+// array views a part that exchange has read as numbers.
+func array[T number](part []byte) []T {
 	if len(part) == 0 {
 		return nil
 	}
 	return unsafe.Slice((*T)(unsafe.Pointer(&part[0])), len(part)/int(unsafe.Sizeof(T(0))))
 }
 
-// Part views numbers as bytes.
-func Part[T number](values []T) []byte {
+// bytesOf views numbers as bytes.
+func bytesOf[T number](values []T) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), len(values)*int(unsafe.Sizeof(T(0))))
 }
 
-// Serve answers one request at a time until in or ctx ends. Either also cancels
-// the request under way, and Serve then returns without waiting for it.
-func Serve(ctx context.Context, in io.Reader, out io.Writer, answer func(context.Context, Message) Message) error {
+// exchange answers one request at a time until in or ctx ends. Either also cancels
+// the request under way, and exchange then returns without waiting for it.
+func exchange(ctx context.Context, in io.Reader, out io.Writer, answer func(context.Context, message) message) error {
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
-	requests, replies := make(chan Message), make(chan Message, 1)
+	requests, replies := make(chan message), make(chan message, 1)
 	go func() {
 		for r := bufio.NewReaderSize(in, 1<<16); ctx.Err() == nil; {
 			request, err := read(r)
@@ -67,7 +65,7 @@ func Serve(ctx context.Context, in io.Reader, out io.Writer, answer func(context
 	// next is nil while a request is under way, and pulses while none is.
 	next, pulses := requests, (<-chan time.Time)(nil)
 	for {
-		var reply Message
+		var reply message
 		select {
 		case request := <-next:
 			next, pulses = nil, time.Tick(pulse)
@@ -93,7 +91,7 @@ func Serve(ctx context.Context, in io.Reader, out io.Writer, answer func(context
 
 var errFormat = errors.New("the input is not a request from Lehr's Python package")
 
-func read(r io.Reader) (Message, error) {
+func read(r io.Reader) (message, error) {
 	var head [8]byte
 	if _, err := io.ReadFull(r, head[:]); err != nil {
 		return nil, err
@@ -106,13 +104,13 @@ func read(r io.Reader) (Message, error) {
 	if err := binary.Read(r, binary.NativeEndian, sizes); err != nil {
 		return nil, err
 	}
-	m := make(Message, count)
+	m := make(message, count)
 	for k, size := range sizes {
 		if size > maxSize {
 			return nil, fmt.Errorf("%w: a part has %d bytes", errFormat, size)
 		}
 		// Allocating the widest numbers aligns the part for all of them.
-		m[k] = Part(make([]float64, (size+7)/8))[:size]
+		m[k] = bytesOf(make([]float64, (size+7)/8))[:size]
 		if _, err := io.ReadFull(r, m[k]); err != nil {
 			return nil, err
 		}
@@ -120,12 +118,12 @@ func read(r io.Reader) (Message, error) {
 	return m, nil
 }
 
-func write(w *bufio.Writer, m Message) error {
+func write(w *bufio.Writer, m message) error {
 	head := binary.NativeEndian.AppendUint32([]byte(magic), uint32(len(m)))
 	for _, part := range m {
 		head = binary.NativeEndian.AppendUint64(head, uint64(len(part)))
 	}
-	for _, part := range append(Message{head}, m...) {
+	for _, part := range append(message{head}, m...) {
 		if _, err := w.Write(part); err != nil {
 			return err
 		}

@@ -1,21 +1,24 @@
-package cli
+package python
 
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
-	"github.com/lehr-solver/lehr/cmd/lehr/internal/pipe"
-	"github.com/lehr-solver/lehr/formats/graphfile"
+	"github.com/lehr-solver/lehr"
+	"github.com/lehr-solver/lehr/cmd/lehr/internal/quality"
+	"github.com/lehr-solver/lehr/formats/problemfile"
 	"github.com/lehr-solver/lehr/formulations"
 	"github.com/lehr-solver/lehr/graph"
 	"github.com/lehr-solver/lehr/model"
+	"github.com/lehr-solver/lehr/plugins/contract"
 )
 
-// pythonSolve is a binary problem. Its arrays are the linear terms, the I, J and
+// solveTask is a binary problem. Its arrays are the linear terms, the I, J and
 // Value of the couplings, and the initial states.
-type pythonSolve struct {
+type solveTask struct {
 	Offset  float64  `json:"offset"`
 	KHot    *int     `json:"k_hot"`
 	Target  *float64 `json:"target"`
@@ -32,34 +35,32 @@ type pythonSolve struct {
 }
 
 // run replies with the states, a byte for each variable.
-func (t *pythonSolve) run(ctx context.Context, s *search, arrays pipe.Message, reply *pythonReply) error {
-	p := &model.Problem{Offset: t.Offset, Linear: pipe.Array[float64](arrays[0]), Sparse: model.Sparse{
-		I: pipe.Array[int32](arrays[1]), J: pipe.Array[int32](arrays[2]), Value: pipe.Array[float64](arrays[3]),
+func (t *solveTask) run(ctx context.Context, s *lehr.Solver, arrays message, r *reply) error {
+	p := &model.Problem{Offset: t.Offset, Linear: array[float64](arrays[0]), Sparse: model.Sparse{
+		I: array[int32](arrays[1]), J: array[int32](arrays[2]), Value: array[float64](arrays[3]),
 	}}
 	p.N = len(p.Linear)
 	if t.KHot != nil {
 		p.Encoding, p.K = model.KHot, *t.KHot
 	}
-	params := s.params
-	params.Initial = slices.Collect(slices.Chunk(pipe.Array[int32](arrays[4]), max(p.N, 1)))
-	params.Samples = t.Samples
-	if t.Target != nil {
-		params.Target, params.Persist = t.Target, true
-	}
+	params := &s.Params
+	params.Initial = slices.Collect(slices.Chunk(array[int32](arrays[4]), max(p.N, 1)))
+	params.Samples, params.Target = t.Samples, t.Target
 	if a := t.Anneal; a != nil {
 		params.Schedule, params.EveryReplica, params.Replicas = model.Anneal, true, a.Reads
 		params.Sweeps, params.AnnealSweeps, params.Hot, params.Cold = a.Sweeps, a.Sweeps, a.Hot, a.Cold
-		params.Samples, params.TimeLimit, params.Persist = 0, s.limit, false
+		params.Samples = 0
 		if a.Sweeps == 0 {
 			// Params cannot ask for no sweeps, but one that takes every move leaves states random.
 			params.Sweeps, params.AnnealSweeps, params.Hot, params.Cold = 1, 1, 1e99, 1e99
 		}
 	}
-	found, failure := s.Solve(ctx, p, params, nil)
-	if found == nil {
+	answer, failure := s.Solve(ctx, &problemfile.File{Problem: p}, lehr.SolveOptions{})
+	if answer == nil {
 		return failure
 	}
 
+	found := answer.Result
 	solutions := found.Solutions
 	if a := t.Anneal; a != nil {
 		// A backend may round the replicas up.
@@ -69,7 +70,7 @@ func (t *pythonSolve) run(ctx context.Context, s *search, arrays pipe.Message, r
 				solutions[k].State = params.Initial[k%len(params.Initial)]
 			}
 		} else if found.Stop == model.StopTime && found.Sweeps < a.Sweeps {
-			s.app.warn("the time limit ended the anneals after %d of their %d sweeps, before they had cooled", found.Sweeps, a.Sweeps)
+			s.Warn(fmt.Sprintf("the time limit ended the anneals after %d of their %d sweeps, before they had cooled", found.Sweeps, a.Sweeps))
 		}
 	}
 	states := make([]byte, 0, len(solutions)*p.N)
@@ -78,17 +79,17 @@ func (t *pythonSolve) run(ctx context.Context, s *search, arrays pipe.Message, r
 			states = append(states, byte(bit))
 		}
 	}
-	reply.Result, reply.arrays, reply.Info = len(solutions), pipe.Message{states}, pythonInfo(s, found, failure)
+	r.Result, r.arrays, r.Info = len(solutions), message{states}, info(s, answer.Backend, found, failure)
 	// JSON has no infinity, which the inverse of a smaller temperature could be.
 	if used := found.Temperatures; len(used) > 0 && slices.Min(used) > 1e-300 {
-		reply.Info["beta_range"] = []float64{1 / slices.Max(used), 1 / slices.Min(used)}
+		r.Info["beta_range"] = []float64{1 / slices.Max(used), 1 / slices.Min(used)}
 	}
 	return failure
 }
 
-// pythonCluster is a graph. Its arrays are the two ends of the edges, and their
+// clusterTask is a graph. Its arrays are the two ends of the edges, and their
 // weights if they have any.
-type pythonCluster struct {
+type clusterTask struct {
 	Vertices   int                 `json:"vertices"`
 	K          *int                `json:"k"`
 	Method     formulations.Method `json:"method"`
@@ -100,39 +101,41 @@ type pythonCluster struct {
 }
 
 // run replies with the labels, the confidences and the medoids.
-func (t *pythonCluster) run(ctx context.Context, s *search, arrays pipe.Message, reply *pythonReply) error {
-	options := formulations.Options{
+func (t *clusterTask) run(ctx context.Context, s *lehr.Solver, arrays message, r *reply) error {
+	options := lehr.ClusterOptions{
 		Method: t.Method, Refine: t.Refine, Resolution: t.Resolution,
-		Alpha: t.Alpha, Beta: t.Beta, Welsch: t.Welsch, Params: s.params,
+		Alpha: t.Alpha, Beta: t.Beta, Welsch: t.Welsch,
 	}
 	if t.K != nil {
 		if options.K = *t.K; options.K < 1 {
-			return usagef("k is %d, but the number of clusters must be at least 1; with None it is chosen", options.K)
+			r.Input = true
+			return fmt.Errorf("k is %d, but the number of clusters must be at least 1; with None it is chosen", options.K)
 		}
 	}
-	g, err := graph.New(t.Vertices, pipe.Array[int32](arrays[0]), pipe.Array[int32](arrays[1]), pipe.Array[float64](arrays[2]))
+	g, err := graph.New(t.Vertices, array[int32](arrays[0]), array[int32](arrays[1]), array[float64](arrays[2]))
 	if err != nil {
-		return usageError{err}
+		r.Input = true
+		return err
 	}
-	found, failure := cluster(ctx, s, graphfile.Numbered(g), options, nil)
+	found, failure := s.Cluster(ctx, g, options)
 	if found == nil {
 		return failure
 	}
-	measured, err := score(g, found.Labels, nil)
+	measured, err := quality.Measure(g, found.Labels, nil)
 	if err != nil {
 		return errors.Join(failure, err)
 	}
-	reply.Result = map[string]any{"quality": measured.Quality, "energy": found.Energy, "structureless": found.Structureless}
-	reply.arrays = pipe.Message{pipe.Part(found.Labels), pipe.Part(found.Confidence), pipe.Part(found.Medoids)}
-	reply.Info = pythonInfo(s, found.Result, failure)
+	r.Result = map[string]any{"quality": measured.Quality, "energy": found.Energy, "structureless": found.Structureless}
+	r.arrays = message{bytesOf(found.Labels), bytesOf(found.Confidence), bytesOf(found.Medoids)}
+	r.Info = info(s, found.Backend, found.Result, failure)
 	return failure
 }
 
-// pythonInfo is the part of a record that needs no command line.
-func pythonInfo(s *search, result *model.Result, failure error) map[string]any {
+// info is the part of the command's record that needs no command line.
+func info(s *lehr.Solver, backend contract.Info, result *model.Result, failure error) map[string]any {
 	info := map[string]any{
-		"backend": s.name, "device": s.info.Device, "seed": s.params.Seed, "stop": result.Stop.String(), "sweeps": result.Sweeps,
-		"seconds": time.Since(s.app.started).Seconds(), "solver_seconds": result.Elapsed.Seconds(),
+		"backend": backend.Name, "device": backend.Device, "seed": s.Params.Seed, "stop": result.Stop.String(), "sweeps": result.Sweeps,
+		"seconds": time.Since(s.Began).Seconds(), "solver_seconds": result.Elapsed.Seconds(),
 	}
 	if failure != nil {
 		info["stop"] = "failed"

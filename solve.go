@@ -1,0 +1,76 @@
+package lehr
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/lehr-solver/lehr/formats/problemfile"
+	"github.com/lehr-solver/lehr/model"
+	"github.com/lehr-solver/lehr/plugins/contract"
+)
+
+// SolveOptions say what to look for, in the problem's own terms.
+type SolveOptions struct {
+	// Target ends the search once the objective is this or better. It takes the
+	// place of the Solver's Params.Target, which is an energy.
+	Target *float64
+	// Samples, if not 0, asks for up to this many of the best distinct solutions.
+	Samples int
+}
+
+// Solution is a solution in the problem's own terms.
+type Solution struct {
+	// Objective is in the problem's own sense and units, such as the weight of a cut.
+	Objective float64
+	// Values holds each variable's bit, spin or label. The problem's Name method
+	// tells what each is called.
+	Values []int32
+}
+
+// Answer is the outcome of [Solver.Solve].
+type Answer struct {
+	// Solution is the first of Samples.
+	Solution
+	// Samples holds the solutions in the order of Result.Solutions: the best first.
+	Samples []Solution
+	// TargetReached tells that there was a target, and that Solution reaches it.
+	TargetReached bool
+	// Result is the account of the search, in bits and energies.
+	Result *model.Result
+	// Backend describes the backend that answered, by the name that chose it.
+	Backend contract.Info
+}
+
+// Solve searches for the best solution of p. A [model.Problem] of any encoding can
+// be given as &problemfile.File{Problem: problem}.
+//
+// If ctx ends during the search, Solve returns the best answer so far. If the
+// backend fails after it has given an answer, Solve returns both that answer and
+// an error that wraps [host.ErrPartial].
+func (s *Solver) Solve(ctx context.Context, p *problemfile.File, options SolveOptions) (*Answer, error) {
+	if p == nil || p.Problem == nil {
+		return nil, fmt.Errorf("%w: no problem was given", model.ErrInvalid)
+	}
+	params := s.Params
+	if options.Samples != 0 {
+		params.Samples = options.Samples
+	}
+	if options.Target != nil {
+		params.Target = new(p.Target(*options.Target))
+	}
+	j := s.newJob(p.FromEnergy)
+	result, err := j.solveOnly(ctx, p.Problem, s.withDefaults(params))
+	if result == nil {
+		return nil, err
+	}
+	if len(result.Solutions) == 0 {
+		return nil, fmt.Errorf("backend %s returned no solution", j.info.Name)
+	}
+	a := &Answer{Samples: make([]Solution, len(result.Solutions)), Result: result, Backend: *j.info}
+	for k, solution := range result.Solutions {
+		a.Samples[k] = Solution{p.Objective(solution), p.Assignment(solution.State)}
+	}
+	a.Solution = a.Samples[0]
+	a.TargetReached = params.Target != nil && result.Solutions[0].Energy <= *params.Target
+	return a, err
+}
