@@ -70,7 +70,7 @@ func (j *job) playRounds(ctx context.Context, slots int) (*model.Result, error) 
 
 // stopOf gives the reason that a round ended, by the priorities of a local search.
 func stopOf(ctx context.Context, answers []*answer) model.Stop {
-	count := map[model.Stop]int{}
+	count := make(map[model.Stop]int)
 	for _, a := range answers {
 		if a != nil {
 			count[a.Stop]++
