@@ -214,6 +214,7 @@ func small(encoding model.Encoding) *model.Problem {
 	switch encoding {
 	case model.Binary:
 		p.K = 0
+	case model.KHot:
 	case model.OneHot:
 		p.K, p.Linear = 3, nil
 	}

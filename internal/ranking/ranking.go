@@ -8,36 +8,37 @@ import (
 	"github.com/lehr-solver/lehr/model"
 )
 
-// Tie orders two states of equal energy.
-type Tie func(a, b []int32) int
+// Tie says how to order solutions of equal energy.
+type Tie int
 
-// AsGiven keeps the order in which the solutions came.
-func AsGiven(_, _ []int32) int { return 0 }
-
-// ByState makes that order irrelevant, as merging ladders requires.
-func ByState(a, b []int32) int { return slices.Compare(a, b) }
+const (
+	// ByState makes the order in which they came irrelevant, as merging ladders requires.
+	ByState Tie = iota
+	// AsGiven keeps that order.
+	AsGiven
+)
 
 // Best returns the n best distinct solutions, at least one, lowest energy first.
-// It reuses the slice.
+// Equal states must have equal energies.
 func Best(solutions []model.Solution, n int, tie Tie) []model.Solution {
-	slices.SortStableFunc(solutions, func(a, b model.Solution) int {
-		if a.Energy == b.Energy {
-			return tie(a.State, b.State)
+	order := make([]int, len(solutions))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortFunc(order, func(i, j int) int {
+		a, b := &solutions[i], &solutions[j]
+		if a.Energy != b.Energy {
+			return cmp.Compare(a.Energy, b.Energy)
 		}
-		return cmp.Compare(a.Energy, b.Energy)
+		return cmp.Or(slices.Compare(a.State, b.State), i-j)
 	})
-	if n <= 1 {
-		return solutions[:min(1, len(solutions))]
+	order = slices.CompactFunc(order, func(i, j int) bool { return slices.Equal(solutions[i].State, solutions[j].State) })
+	if tie == AsGiven {
+		slices.SortFunc(order, func(i, j int) int { return cmp.Or(cmp.Compare(solutions[i].Energy, solutions[j].Energy), i-j) })
 	}
-	kept, seen := solutions[:0], map[uint64][]int{}
-	for i := 0; i < len(solutions) && len(kept) < n; i++ {
-		s, hash := solutions[i], uint64(0)
-		for _, x := range s.State {
-			hash = (hash ^ hash>>32 + uint64(x) + 1) * 0x9e3779b97f4a7c15
-		}
-		if !slices.ContainsFunc(seen[hash], func(at int) bool { return slices.Equal(kept[at].State, s.State) }) {
-			seen[hash], kept = append(seen[hash], len(kept)), append(kept, s)
-		}
+	var best []model.Solution
+	for _, i := range order[:min(max(n, 1), len(order))] {
+		best = append(best, solutions[i])
 	}
-	return kept
+	return best
 }

@@ -163,7 +163,8 @@ func (s *series) anneal(ctx context.Context, group []int32, k int, r request) {
 	if k < s.Net.Nodes() {
 		r.net = s.Net.Contract(group, k)
 	}
-	if r.k = s.K; s.K == 0 {
+	r.k = s.K
+	if s.K == 0 {
 		r.k = min(s.best.K+spareLabels+s.best.K/clustersPerSpare, k)
 	}
 	states := s.solve(ctx, &r)

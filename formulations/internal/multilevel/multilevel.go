@@ -70,7 +70,8 @@ func (d *Descent) moveGroups(net *Network, labels, group []int32, k int, o Objec
 		return slices.Clone(labels)
 	}
 	next := Project(d.Cycle(net.Contract(group, k), Lift(labels, group, k), o, passes), group)
-	if Compact(next); !slices.Equal(next, labels) {
+	Compact(next)
+	if !slices.Equal(next, labels) {
 		d.Move(net, next, o, EnoughPasses)
 	}
 	return next
