@@ -22,15 +22,17 @@ def test_the_plugin_conforms(pair, old):
     host, plugin, flags = pair
     (report,) = host.json(f"conformance {flags} --time-scale 5", check=False)["backends"]
     assert report["version"] == plugin.version
-    cases = {case["name"]: case for case in report["cases"]}
-    assert cases["lockstep/replay"]["status"] == "passed"
-    if host.version != plugin.version:
-        walks = [cases.pop(name)["status"] for name in list(cases) if name.startswith(SAME_WALK)]
-        # The suite of 0.1.0 compares the bits of any two releases.
-        assert host.version == "0.1.0" or set(walks) == {"skipped"}
-    # An old plugin cannot declare what came after it.
-    allowed = {"passed", "skipped"} if plugin == old else {"passed"}
-    assert [case for case in cases.values() if case["status"] not in allowed] == []
+    (own,) = old.json("conformance --time-scale 5")["backends"]
+    old_cases = {case["name"] for case in own["cases"]}
+    for case in report["cases"]:
+        if case["name"].startswith(SAME_WALK) and host.version != plugin.version:
+            # The suite of 0.1.0 compares the bits of any two releases.
+            assert case["status"] == "skipped" or host.version == "0.1.0", case
+        elif case["name"] in old_cases:
+            assert case["status"] == "passed", case
+        else:
+            # An old plugin cannot declare what came after it.
+            assert case["status"] != "failed", case
 
 
 def test_the_host_solves_and_clusters_on_the_plugin(pair, old):

@@ -14,7 +14,7 @@ def misread(tree, folder):
         reading = json.loads(line)
         got = dict(leaves(tree.json(reading["command"], cwd=folder)))
         found += [
-            f"{reading['command']}: {path} is {got.get(path)}, and was {want}"
+            f"{reading['command']}: {path} is {got.get(path)!r}, and was {want!r}"
             for path, want in leaves(reading["result"])
             if got.get(path) != (pytest.approx(want, rel=1e-12) if type(want) is float else want)
         ]
