@@ -15,13 +15,14 @@ import (
 // the processor, in this process, and reads no configuration.
 //
 // Its methods may be called concurrently while its fields stay unchanged. A copy
-// shares the backend, so copy a Solver to search with other settings.
+// shares the backend, so copy a Solver to search with other settings. What the
+// backend warns of still goes to the original.
 type Solver struct {
 	// Backend does the searching. If it is nil, that is [cpu.Backend].
 	Backend contract.Backend
 	// Params steer each search. A TimeLimit or a Target is to be reached, so either
-	// keeps a converged search going. With neither a TimeLimit nor Sweeps, a search
-	// ends when it has converged, or at the default limit: 10 s, and for a
+	// implies Persist, except with EveryReplica. With neither a TimeLimit nor Sweeps,
+	// a search ends when it has converged, or at the default limit: 10 s, and for a
 	// clustering of several solves 10 s more for every 500,000 edges.
 	Params model.Params
 	// Unlimited lifts the default limit.
@@ -42,6 +43,7 @@ type Solver struct {
 // use, from the LEHR_* variables and a configuration file: configFile, or if that
 // is empty the user's own. The backend "cpu" runs in this process, as a fallback
 // too. Any other starts with the first search, and runs until [Solver.Close].
+// If neither it nor a fallback can start, every search returns that error.
 func Open(configFile string) (*Solver, error) {
 	config, err := host.LoadConfig(configFile, nil)
 	if err != nil {
