@@ -106,13 +106,14 @@ func (s *search) prepare(ctx context.Context) error {
 	if err := s.params.Validate(p); err != nil {
 		return err
 	}
-	if err := Reserve(walk.Footprint(p), "its couplings"); err != nil {
+	source := walk.NewSource(p)
+	if err := Reserve(source.Footprint(), "its couplings"); err != nil {
 		return err
 	}
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	s.Model = walk.Compile(p)
+	s.Model = source.Compile()
 	s.Kind = replica.KindOf(s.Model)
 	s.params.Schedule, s.Shape = plan(s.Model, s.Kind, s.params)
 	if s.Threads = s.params.Threads; s.Threads == 0 {

@@ -7,12 +7,26 @@ import (
 	"github.com/lehr-solver/lehr/model"
 )
 
-// Compile turns a valid problem into integers, by the one rule that all lockstep
+// Source is a valid problem whose couplings have been counted.
+type Source struct {
+	p     *model.Problem
+	count int
+}
+
+// NewSource counts the couplings of a valid problem.
+func NewSource(p *model.Problem) Source {
+	return Source{p, nonzeros(p.Sparse.Value) + nonzeros(p.Dense) + nonzeros(p.Dense32)}
+}
+
+// Compile is Source.Compile, for a problem that is known to fit in memory.
+func Compile(p *model.Problem) *Model { return NewSource(p).Compile() }
+
+// Compile turns the problem into integers, by the one rule that all lockstep
 // backends share. The storage that it picks depends on how many couplings there
 // are, not on how they were given.
-func Compile(p *model.Problem) *Model {
+func (s Source) Compile() *Model {
+	p, count := s.p, s.count
 	m := &Model{Encoding: p.Encoding, N: p.N, K: p.K}
-	count := couplings(p)
 	dense := storeDense(p, count)
 	m.Move = moveFor(p.Encoding, dense)
 	switch {
@@ -60,8 +74,8 @@ func moveFor(e model.Encoding, dense bool) Move {
 }
 
 // Footprint estimates the most bytes that Compile holds at once.
-func Footprint(p *model.Problem) float64 {
-	n, count := float64(p.N), couplings(p)
+func (s Source) Footprint() float64 {
+	p, n, count := s.p, float64(s.p.N), s.count
 	vectors := 80*n + 8*float64(len(p.Linear))
 	if !storeDense(p, count) {
 		return vectors + 48*float64(count)
@@ -70,10 +84,6 @@ func Footprint(p *model.Problem) float64 {
 		return vectors + 4*n*n
 	}
 	return vectors + 8*n*n
-}
-
-func couplings(p *model.Problem) int {
-	return nonzeros(p.Sparse.Value) + nonzeros(p.Dense) + nonzeros(p.Dense32)
 }
 
 func nonzeros[F float](values []F) int {
