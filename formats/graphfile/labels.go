@@ -167,15 +167,15 @@ func (f *labelFile) assign(g *Graph, vertices *index) (*Labels, error) {
 			texts[v] = string(e.label)
 		}
 	}
-	strangers := fmt.Sprintf("%s not in the graph: %s", count(len(unknown), "unknown vertex"), listSome(unknown, 5))
+	named := fmt.Sprintf("%s not in the graph: %s", count(len(unknown), "unknown vertex"), listSome(unknown, 5))
 	labels, err := g.classes(texts, f.Name, "label")
 	switch {
 	case err != nil && unknown != nil:
-		return nil, fmt.Errorf("%w; it names %s", err, strangers)
+		return nil, fmt.Errorf("%w; it names %s", err, named)
 	case err != nil:
 		return nil, err
 	case unknown != nil:
-		f.remarks = append(f.remarks, "ignored "+strangers)
+		f.remarks = append(f.remarks, "ignored "+named)
 	}
 	if f.remarks = append(f.remarks, suspectNames(labels.names)...); len(f.remarks) > 0 {
 		labels.Note = textfile.Printable(f.Name + ": " + strings.Join(f.remarks, "; "))

@@ -57,7 +57,7 @@ func (backend) Solve(ctx context.Context, p *model.Problem, params model.Params,
 		return nil, fmt.Errorf("%w: tenure is %q; it must be a whole number above 0", model.ErrInvalid, text)
 	}
 
-	s := newSearch(p, params.Seed, tenure)
+	s := newWalker(p, params.Seed, tenure)
 	reported, nextReport := math.Inf(1), time.Duration(0)
 	for {
 		elapsed := time.Since(start)
@@ -78,7 +78,7 @@ func (backend) Solve(ctx context.Context, p *model.Problem, params model.Params,
 }
 
 // stopped counts a move as a sweep, since it weighs a flip of every variable.
-func stopped(ctx context.Context, params model.Params, s *search, elapsed time.Duration) (stop model.Stop, done bool) {
+func stopped(ctx context.Context, params model.Params, s *walker, elapsed time.Duration) (stop model.Stop, done bool) {
 	switch {
 	case ctx.Err() != nil:
 		return model.StopCancelled, true

@@ -13,9 +13,9 @@ type coupling struct {
 	value float64
 }
 
-// search always takes the best flip, uphill if need be, and then forbids undoing
+// walker always takes the best flip, uphill if need be, and then forbids undoing
 // it for a while. When that stops helping, it restarts from a random state.
-type search struct {
+type walker struct {
 	p      *model.Problem
 	rows   [][]coupling
 	u      []float64
@@ -38,8 +38,8 @@ type search struct {
 	idle int
 }
 
-func newSearch(p *model.Problem, seed uint64, tenure int) *search {
-	s := &search{
+func newWalker(p *model.Problem, seed uint64, tenure int) *walker {
+	s := &walker{
 		p: p, rows: make([][]coupling, p.N), u: make([]float64, p.N),
 		rng: rand.New(rand.NewPCG(seed, 0)), tenure: min(tenure, p.N/4+1),
 		state: make([]int32, p.N), field: make([]float64, p.N), tabuUntil: make([]int64, p.N),
@@ -56,12 +56,12 @@ func newSearch(p *model.Problem, seed uint64, tenure int) *search {
 	return s
 }
 
-func (s *search) couple(i, j int, v float64) {
+func (s *walker) couple(i, j int, v float64) {
 	s.rows[i] = append(s.rows[i], coupling{j, v})
 	s.rows[j] = append(s.rows[j], coupling{i, v})
 }
 
-func coupleDense[F float32 | float64](s *search, upper []F) {
+func coupleDense[F float32 | float64](s *walker, upper []F) {
 	if len(upper) == 0 {
 		return
 	}
@@ -73,7 +73,7 @@ func coupleDense[F float32 | float64](s *search, upper []F) {
 }
 
 // restart rebuilds the fields, which also sheds their rounding errors.
-func (s *search) restart() {
+func (s *walker) restart() {
 	clear(s.state)
 	clear(s.field)
 	clear(s.tabuUntil)
@@ -88,12 +88,12 @@ func (s *search) restart() {
 }
 
 // cost returns the change in energy from flipping bit i.
-func (s *search) cost(i int) float64 {
+func (s *walker) cost(i int) float64 {
 	x := float64(s.state[i])
 	return (1 - 2*x) * (s.field[i] + s.p.RankOne.C*s.u[i]*(s.total-x*s.u[i]))
 }
 
-func (s *search) flip(i int) {
+func (s *walker) flip(i int) {
 	s.energy += s.cost(i)
 	sign := float64(1 - 2*s.state[i])
 	s.state[i] ^= 1
@@ -103,7 +103,7 @@ func (s *search) flip(i int) {
 	}
 }
 
-func (s *search) move() {
+func (s *walker) move() {
 	s.moves++
 	chosen, lowest := -1, math.Inf(1)
 	for i := range s.state {
@@ -130,7 +130,7 @@ func (s *search) move() {
 }
 
 // keep records the state if it is the best so far, with its exact energy.
-func (s *search) keep() {
+func (s *walker) keep() {
 	if s.energy >= s.best.Energy {
 		return
 	}
