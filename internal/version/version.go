@@ -2,4 +2,4 @@
 package version
 
 // Release is the version of the command, the library and the walk.
-const Release = "0.1.0"
+const Release = "0.2.0"
