@@ -22,10 +22,8 @@ LAYERS = [
     ["graph", "model"],
     ["internal"],
 ]
-# The wire encodes the model's types.
-EXCEPTIONS = {("internal/wire", "model")}
-# These break the rule and have yet to move. The test fails when one has, so the list only shrinks.
-MISPLACED = {("internal/lowering", "model"), ("internal/ranking", "model")}
+# These work on the model's types, and in model their names would be promised for ever.
+EXCEPTIONS = {("internal/wire", "model"), ("internal/lowering", "model")}
 
 
 def go_list(*args):
@@ -55,7 +53,7 @@ def test_imports_run_down():
         package, *others = [path.removeprefix(MODULE).lstrip("/") or "." for path in ours]
         imports += [(package, other) for other in others]
     assert set(imports) >= EXCEPTIONS
-    assert {pair for pair in imports if runs_up(*pair)} == MISPLACED
+    assert not [pair for pair in imports if runs_up(*pair)]
 
 
 @pytest.mark.parametrize(

@@ -76,7 +76,7 @@ func (b *builder) numbered(field []byte, first, line int) (int32, error) {
 // numberedEdge adds the record "u v" or "u v weight".
 func (b *builder) numberedEdge(fields [][]byte, first, line int) error {
 	if len(fields) < 2 || len(fields) > 3 {
-		return b.file.Errorf(line, "has %s where two vertices and an optional weight belong", count(len(fields), "field"))
+		return b.file.Errorf(line, "has %s where two vertices and an optional weight belong", textfile.Count(len(fields), "field"))
 	}
 	u, err := b.numbered(fields[0], first, line)
 	if err != nil {
@@ -237,7 +237,7 @@ func (b *builder) note(f format, g *graph.Graph) string {
 		edges = "weighted edge"
 	}
 	parts := []string{fmt.Sprintf("%s: %s, %s, %s", b.file.Name, f.title,
-		count(g.NumVertices(), "vertex"), count(g.NumEdges(), edges))}
+		textfile.Count(g.NumVertices(), "vertex"), textfile.Count(g.NumEdges(), edges))}
 	say := func(happened bool, text string) {
 		if happened {
 			parts = append(parts, text)
@@ -247,27 +247,16 @@ func (b *builder) note(f format, g *graph.Graph) string {
 	repeats := len(b.from) - loops - zeros - g.NumEdges()
 	say(b.file.Guessed, "not UTF-8, so read as Windows-1252")
 	say(b.directed, "dropped direction")
-	say(loops > 0, "dropped "+count(loops, "self-loop"))
-	say(zeros > 0, "dropped "+count(zeros, "edge")+" of weight 0")
-	merged := "merged " + count(repeats, "repeated or reversed edge")
+	say(loops > 0, "dropped "+textfile.Count(loops, "self-loop"))
+	say(zeros > 0, "dropped "+textfile.Count(zeros, "edge")+" of weight 0")
+	merged := "merged " + textfile.Count(repeats, "repeated or reversed edge")
 	if g.Weighted() {
 		merged += " (weights add, but an equal pair each way counts once)"
 	}
 	say(repeats > 0, merged)
-	say(g.Weighted() && b.weighed < len(b.from), "gave weight 1 to "+count(len(b.from)-b.weighed, "edge")+" with none")
+	say(g.Weighted() && b.weighed < len(b.from), "gave weight 1 to "+textfile.Count(len(b.from)-b.weighed, "edge")+" with none")
 	say(b.options.Unweighted, "ignored any weights")
 	return textfile.Printable(strings.Join(append(parts, b.remarks...), "; "))
-}
-
-// count returns "1 edge" or "2 edges".
-func count(n int, noun string) string {
-	switch {
-	case n == 1:
-		return "1 " + noun
-	case strings.HasSuffix(noun, "vertex"):
-		return fmt.Sprintf("%d %sices", n, strings.TrimSuffix(noun, "ex"))
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }
 
 // field returns fields[i], or nil if there is none.

@@ -75,7 +75,7 @@ func readCounted(b *builder) error {
 		return b.file.Errorf(header.line, "the number of edges: %w", err)
 	} else if m != len(b.from) {
 		return b.file.Errorf(header.line, "promises %s, but the file holds %d; if this line is an edge, pass --format edgelist",
-			count(m, "edge"), len(b.from))
+			textfile.Count(m, "edge"), len(b.from))
 	}
 	return nil
 }
@@ -85,7 +85,7 @@ func (b *builder) checkCount(promised, found int, what string, line int) error {
 	if promised == found {
 		return nil
 	}
-	return b.file.Errorf(line, "promises %s, but the file holds %d; is it cut short or edited?", count(promised, what), found)
+	return b.file.Errorf(line, "promises %s, but the file holds %d; is it cut short or edited?", textfile.Count(promised, what), found)
 }
 
 // words returns a cursor over rows that blanks divide.

@@ -64,7 +64,7 @@ func readDIMACS(b *builder) error {
 	}
 	// Published instances differ on whether an edge counts once or each way.
 	if found := len(b.from); found > 0 && (m == 2*found || found == 2*m) {
-		b.remark("the header counts %s for %d listed", count(m, "edge"), found)
+		b.remark("the header counts %s for %d listed", textfile.Count(m, "edge"), found)
 		return nil
 	}
 	return b.checkCount(m, len(b.from), "edge", headerLine)

@@ -62,7 +62,7 @@ func (g *Graph) classes(texts []string, file, what string) (*Labels, error) {
 	}
 	if missing != nil {
 		return nil, textfile.Errorf(file, 0, "has no %s for %d of %s: %s",
-			what, len(missing), count(len(texts), "vertex"), listSome(missing, 5))
+			what, len(missing), textfile.Count(len(texts), "vertex"), listSome(missing, 5))
 	}
 	labels.names = names.strings()
 	return labels, nil
@@ -167,7 +167,7 @@ func (f *labelFile) assign(g *Graph, vertices *index) (*Labels, error) {
 			texts[v] = string(e.label)
 		}
 	}
-	named := fmt.Sprintf("%s not in the graph: %s", count(len(unknown), "unknown vertex"), listSome(unknown, 5))
+	named := fmt.Sprintf("%s not in the graph: %s", textfile.Count(len(unknown), "unknown vertex"), listSome(unknown, 5))
 	labels, err := g.classes(texts, f.Name, "label")
 	switch {
 	case err != nil && unknown != nil:
@@ -275,7 +275,7 @@ func (f *labelFile) readColumn(t *table, g *Graph) error {
 	}
 	if rows := t.countFrom(first, len(f.Data)); rows != len(g.IDs) || !isCounting(g.IDs) {
 		return f.Errorf(0, "has %s and no identifiers, which suits only a graph with as many vertices, numbered "+
-			"from 0 or 1; write each vertex before its label", count(rows, "label"))
+			"from 0 or 1; write each vertex before its label", textfile.Count(rows, "label"))
 	}
 	c := t.rowsFrom(first)
 	for v := 0; c.next(); v++ {

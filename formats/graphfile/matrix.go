@@ -150,7 +150,7 @@ func readMatrix(b *builder) error {
 		case seen[vertex] || m.rowNames && len(c.fields[0]) == 0:
 			return c.Errorf("the row name %s is empty or repeated", textfile.Quote(c.fields[0]))
 		case len(cells) > m.n || len(cells)+c.blanks < m.n:
-			return c.Errorf("has %s, but the matrix has %d rows", count(len(cells), "cell"), m.n)
+			return c.Errorf("has %s, but the matrix has %d rows", textfile.Count(len(cells), "cell"), m.n)
 		}
 		seen[vertex] = true
 		if err := b.matrixRow(vertex, cells, &marks, c.Number()); err != nil {

@@ -97,7 +97,7 @@ func readMETIS(b *builder) error {
 			continue
 		}
 		if int(u) == h.n {
-			return c.Errorf("is one line more than the %s of the METIS header", count(h.n, "vertex"))
+			return c.Errorf("is one line more than the %s of the METIS header", textfile.Count(h.n, "vertex"))
 		}
 		if err := b.metisRow(h, u, line, c.Number()); err != nil {
 			return err
@@ -110,7 +110,7 @@ func readMETIS(b *builder) error {
 	// Editors trim the blank lines of the last vertices, so only edges are counted.
 	if len(b.from) != 2*h.m {
 		return b.file.Errorf(headerLine, "as a METIS header promises %s, each listed twice, but the file lists %d; "+
-			"is it cut short, or in another --format?", count(h.m, "edge"), len(b.from))
+			"is it cut short, or in another --format?", textfile.Count(h.m, "edge"), len(b.from))
 	}
 	var balance uint64
 	for k, u := range b.from {

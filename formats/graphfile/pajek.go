@@ -103,7 +103,7 @@ func (p *pajek) readLine(text []byte, fields [][]byte, line int) error {
 		return p.numberedEdge(fields, 1, line)
 	case "matrix":
 		if p.row++; len(fields) != len(p.ids) || int(p.row) > len(p.ids) {
-			return p.file.Errorf(line, "does not fit a square matrix of %s", count(len(p.ids), "vertex"))
+			return p.file.Errorf(line, "does not fit a square matrix of %s", textfile.Count(len(p.ids), "vertex"))
 		}
 		return p.matrixRow(p.row-1, fields, &decimals{}, line)
 	}

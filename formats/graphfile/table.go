@@ -220,7 +220,7 @@ func (t *table) noteTitle(n int) []string {
 }
 
 func titleRemark(lines int, first []byte) []string {
-	return []string{"skipped " + count(lines, "title line") + " starting " + textfile.Quote(first)}
+	return []string{"skipped " + textfile.Count(lines, "title line") + " starting " + textfile.Quote(first)}
 }
 
 // columnKey reduces a column's name to its lower-case letters and digits.

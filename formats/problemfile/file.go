@@ -12,6 +12,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/lehr-solver/lehr/internal/textfile"
 	"github.com/lehr-solver/lehr/model"
 )
 
@@ -139,24 +140,17 @@ func (f *File) Summary() string {
 	}
 	switch p.Encoding {
 	case model.Binary:
-		text += ": " + count(p.N, kind)
+		text += ": " + textfile.Count(p.N, kind)
 	case model.KHot:
-		text += fmt.Sprintf(": %s with exactly %d set", count(p.N, kind), p.K)
+		text += fmt.Sprintf(": %s with exactly %d set", textfile.Count(p.N, kind), p.K)
 	case model.OneHot:
-		text += ": " + count(p.N, "one-hot variable") + " with " + count(p.K, "label")
+		text += ": " + textfile.Count(p.N, "one-hot variable") + " with " + textfile.Count(p.K, "label")
 	}
-	text += ", " + count(len(p.Sparse.Value)+len(p.Dense)+len(p.Dense32), "coupling")
+	text += ", " + textfile.Count(len(p.Sparse.Value)+len(p.Dense)+len(p.Dense32), "coupling")
 	if len(p.RankOne.U) > 0 {
 		text += " and a rank-one term"
 	}
 	return text + "; " + f.Sense() + " " + about.objective
-}
-
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }
 
 func (f *File) warn(format string, args ...any) {
@@ -186,7 +180,7 @@ func (f *File) settle(o Options) error {
 		case p.Encoding == model.OneHot:
 			return fmt.Errorf("--k-hot needs a binary problem, and this one is one-hot")
 		case k < 0 || k > p.N:
-			return fmt.Errorf("--k-hot is %d, but the problem has %s", k, count(p.N, "variable"))
+			return fmt.Errorf("--k-hot is %d, but the problem has %s", k, textfile.Count(p.N, "variable"))
 		default:
 			p.Encoding, p.K = model.KHot, k
 		}

@@ -143,7 +143,7 @@ func (f *File) readLehr(s *jsonScanner) {
 		s.failFile("has no \"k\", which a %v problem needs", p.Encoding)
 	}
 	if f.Labels != nil && len(f.Labels) != p.N {
-		s.failFile("has %s for %s", count(len(f.Labels), "name"), count(p.N, "variable"))
+		s.failFile("has %s for %s", textfile.Count(len(f.Labels), "name"), textfile.Count(p.N, "variable"))
 	}
 }
 

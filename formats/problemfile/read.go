@@ -101,7 +101,7 @@ func parseFile(text *textfile.File, o Options) (*File, error) {
 	}
 	if o.Instance < 0 || o.Instance > f.Instances {
 		return nil, text.Errorf(0, "--instance is %d, but the file holds %s, numbered from 1",
-			o.Instance, count(f.Instances, "instance"))
+			o.Instance, textfile.Count(f.Instances, "instance"))
 	}
 	if text.Guessed && f.Labels != nil {
 		f.warn("the file is not Unicode; its names were read as Windows-1252")

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lehr-solver/lehr/internal/textfile"
 	"github.com/lehr-solver/lehr/model"
 )
 
@@ -98,7 +99,7 @@ func (r *rows) counted() *matrix {
 func (f *File) readCounted(r *rows) error {
 	header := r.Number()
 	m := r.counted()
-	if err := r.end(count(m.onDiagonal+m.offDiagonal, "row"), header); err != nil {
+	if err := r.end(textfile.Count(m.onDiagonal+m.offDiagonal, "row"), header); err != nil {
 		return err
 	}
 	f.First = 1
@@ -114,7 +115,7 @@ func (f *File) readCounted(r *rows) error {
 // useCut makes the objective the cut of the graph whose edges m holds.
 func (f *File) useCut(m *matrix) {
 	if m.onDiagonal > 0 {
-		f.warn("dropped %s, which no cut can hold", count(m.onDiagonal, "self-loop"))
+		f.warn("dropped %s, which no cut can hold", textfile.Count(m.onDiagonal, "self-loop"))
 		clear(m.diagonal)
 	}
 	// An edge adds w(x_i + x_j - 2 x_i x_j) to the cut.
@@ -182,7 +183,7 @@ func (f *File) readORLib(r *rows) error {
 		}
 	}
 	f.First, f.Maximize = 1, true
-	return r.end(count(f.Instances, "instance"), header)
+	return r.end(textfile.Count(f.Instances, "instance"), header)
 }
 
 func (r *rows) isProgramLine() bool {
@@ -200,7 +201,7 @@ func (f *File) readQbsolv(r *rows) error {
 	header := r.Number()
 	n, diagonals, couplers := r.size(3), r.count(4, "diagonal entries"), r.count(5, "couplers")
 	m := r.entries(n, 0, diagonals+couplers)
-	if err := r.end(count(diagonals+couplers, "row"), header); err != nil {
+	if err := r.end(textfile.Count(diagonals+couplers, "row"), header); err != nil {
 		return err
 	}
 	if m.onDiagonal != diagonals {

@@ -67,3 +67,14 @@ func Printable(text string) string {
 func IsControl(r rune) bool {
 	return unicode.IsControl(r) || r >= '\u2028' && r <= '\u202e' || r >= '\u2066' && r <= '\u2069'
 }
+
+// Count returns "1 edge" or "2 edges".
+func Count[N int | int64](n N, noun string) string {
+	switch {
+	case n == 1:
+		return "1 " + noun
+	case strings.HasSuffix(noun, "vertex"):
+		return fmt.Sprintf("%d %sices", n, strings.TrimSuffix(noun, "ex"))
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}

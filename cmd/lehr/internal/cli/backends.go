@@ -136,7 +136,7 @@ func (s *backendStatus) print(w io.Writer) {
 	row("encodings", strings.Join(s.Encodings, ", "))
 	row("capabilities", strings.Join(s.Capabilities, ", "))
 	if s.MaxVariables > 0 {
-		row("at most", count(s.MaxVariables, "variable"))
+		row("at most", textfile.Count(s.MaxVariables, "variable"))
 	}
 	for _, o := range s.Options {
 		text := o.Name

@@ -165,7 +165,7 @@ func failures(report *conformance.Report) error {
 	if collect("agreement", report.Agreement); len(names) == 0 {
 		return nil
 	}
-	return fmt.Errorf("%s failed, beginning with %s", count(len(names), "case"), names[0])
+	return fmt.Errorf("%s failed, beginning with %s", textfile.Count(len(names), "case"), names[0])
 }
 
 // lineWriter hands on whole lines, in which nothing can steer a terminal.

@@ -103,7 +103,7 @@ func (a *app) generate(cmd *cobra.Command, truthPath string, draw func(seed uint
 		return err
 	}
 	a.say("drew %d vertices in %s and %s with --seed %d",
-		drawn.NumVertices(), count(clusters, "cluster"), count(drawn.NumEdges(), "edge"), config.Seed)
+		drawn.NumVertices(), textfile.Count(clusters, "cluster"), textfile.Count(drawn.NumEdges(), "edge"), config.Seed)
 	if truth == nil && !holdsLabels {
 		a.say("--truth FILE would also write the true labels")
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lehr-solver/lehr"
+	"github.com/lehr-solver/lehr/internal/textfile"
 	"github.com/lehr-solver/lehr/model"
 	"github.com/lehr-solver/lehr/plugins"
 )
@@ -67,7 +68,7 @@ func (a *app) summarise(s *lehr.Solver, backend plugins.Info, result *model.Resu
 		model.StopCancelled: "was interrupted",
 	}[result.Stop] + " after "
 	if result.Sweeps > 0 {
-		text += count(result.Sweeps, "sweep") + " in "
+		text += textfile.Count(result.Sweeps, "sweep") + " in "
 	}
 	text += seconds(result.Elapsed)
 	if n := len(result.Trace); n > 0 {
@@ -86,11 +87,4 @@ func seconds(d time.Duration) string {
 		return fmt.Sprintf("%.1f ms", d.Seconds()*1e3)
 	}
 	return fmt.Sprintf("%.2f s", d.Seconds())
-}
-
-func count[N int | int64](n N, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }

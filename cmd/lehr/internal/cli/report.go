@@ -112,7 +112,7 @@ func (r *reportFlag) writeCluster(result clusterResult, g *graphfile.Graph, foun
 		return nil
 	}
 	page := searchPage(result.record, found.Result, false)
-	page.Subtitle = fmt.Sprintf("Divided into %s by Lehr, with the method %s", count(result.Clusters, "cluster"), result.Method)
+	page.Subtitle = fmt.Sprintf("Divided into %s by Lehr, with the method %s", textfile.Count(result.Clusters, "cluster"), result.Method)
 	page.Figures = []report.Fact{
 		report.Count("Vertices", result.Vertices), report.Count("Edges", result.Edges), report.Count("Clusters", result.Clusters),
 		fact("Energy", "%.10g", result.Energy), fact("Modularity", "%.3f", result.Quality.Modularity), fact("Time", "%s", secondsOf(result.Seconds)),
@@ -163,7 +163,7 @@ func (r *reportFlag) writeCompare(result compareResult, t task, failure error) e
 	shown := result.Rounds[max(slices.IndexFunc(result.Rounds, func(r round) bool { return !r.Agree }), 0)]
 	first := shown.Answers[0]
 	page := &report.Page{Subtitle: fmt.Sprintf("Compared by Lehr on %s. The pictures are of seed %d, and the answer in them is that of %s.",
-		count(len(result.Backends), "backend"), shown.Seed, first.by.Name)}
+		textfile.Count(len(result.Backends), "backend"), shown.Seed, first.by.Name)}
 	verdict := "agree"
 	if page.Verdicts = result.verdicts(t); !shown.Agree {
 		verdict = "disagree"

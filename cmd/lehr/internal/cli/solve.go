@@ -125,7 +125,7 @@ func (c *solveCommand) run(cmd *cobra.Command, path string) error {
 
 func (c *solveCommand) sayAnswer(result solveResult, found *model.Result) {
 	if len(found.Solutions) < c.samples {
-		c.warn("found %s of the %d asked for", count(len(found.Solutions), "distinct solution"), c.samples)
+		c.warn("found %s of the %d asked for", textfile.Count(len(found.Solutions), "distinct solution"), c.samples)
 	}
 	if result.TargetReached != nil && !*result.TargetReached {
 		c.warn("the target %s was not reached", number(c.target))
