@@ -49,13 +49,22 @@ func TestAThousandSolvesLeakNothing(t *testing.T) {
 			}
 		}
 	}
+	// At any one moment gRPC may or may not be holding a read buffer.
+	leastHeap := func() int64 {
+		least := liveHeap()
+		for range 20 {
+			solve(3)
+			least = min(least, liveHeap())
+		}
+		return least
+	}
 	solve(100)
-	goroutines, heap, resident, open := goleak.IgnoreCurrent(), liveHeap(), residentKB(pid), descriptors(os.Getpid())+descriptors(pid)
+	goroutines, heap, resident, open := goleak.IgnoreCurrent(), leastHeap(), residentKB(pid), descriptors(os.Getpid())+descriptors(pid)
 	solve(1000)
-	goleak.VerifyNone(t, goroutines)
-	if grown := liveHeap() - heap; grown > 100_000 {
+	if grown := leastHeap() - heap; grown > 100_000 {
 		t.Errorf("the host's heap grew by %d bytes", grown)
 	}
+	goleak.VerifyNone(t, goroutines)
 	if grown := residentKB(pid) - resident; resident == 0 || grown > 50_000 {
 		t.Errorf("the plugin grew by %d kB from %d", grown, resident)
 	}
