@@ -31,6 +31,10 @@ func (s Schedule) String() string {
 	return fmt.Sprintf("schedule(%d)", int(s))
 }
 
+// FillDevice, as Params.Fill, stands for all processors of the backend's device. For
+// a CPU that is Params.Threads, if it is given.
+const FillDevice = -1
+
 // Params steer a search. The zero value asks for defaults, which depend on the
 // problem alone, and stops when the search has converged.
 type Params struct {
@@ -40,8 +44,13 @@ type Params struct {
 	// Replicas is the number of states searched at once, over all ladders. A
 	// backend may round it up to fill its ladders evenly.
 	Replicas int
-	// Ladders is the least number of independent groups that the replicas form.
+	// Ladders is the least number of independent groups that the replicas form. If
+	// it is 0, each has up to 32 replicas.
 	Ladders int
+	// Fill widens the ladders to keep this many processors at work, as far as the
+	// problem has use for them. With FillDevice the backend counts its own. It does
+	// not apply with EveryReplica.
+	Fill int
 	// FirstLadder numbers the first ladder. Ladders share nothing, so a search
 	// can be split into solves that each run some of them.
 	FirstLadder int

@@ -50,6 +50,11 @@ type Result struct {
 	Schedule Schedule
 	Replicas int
 	Ladders  int
+	// Fill is the number of processors that Params.Fill stood for.
+	Fill int
+	// Idle is the share of the device that FillDevice would have put to work and that
+	// this search left idle, from 0 to 1.
+	Idle float64
 	// Temperatures are those of the first ladder, coldest first. For an anneal
 	// they are its two ends.
 	Temperatures []float64

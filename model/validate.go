@@ -20,6 +20,9 @@ var (
 // maxCoefficient leaves room to sum and square coefficients in float64.
 const maxCoefficient = 1e100
 
+// maxFill keeps the replicas that fill so many processors within an int32.
+const maxFill = 1 << 24
+
 func invalid(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", ErrInvalid, fmt.Sprintf(format, args...))
 }
@@ -164,6 +167,8 @@ func (q Params) Validate(p *Problem) error {
 		return invalid("unknown %v", q.Schedule)
 	case q.Schedule == Exchange && q.AnnealSweeps != 0:
 		return invalid("anneal sweeps do not apply to replica exchange")
+	case q.Fill < FillDevice || q.Fill > maxFill:
+		return invalid("cannot fill %d processors; the number must be in 1..%d", q.Fill, maxFill)
 	case q.TimeLimit < 0:
 		return invalid("the time limit %v is negative", q.TimeLimit)
 	case q.Target != nil && (math.IsNaN(*q.Target) || math.IsInf(*q.Target, 0)):

@@ -10,6 +10,7 @@ import (
 	"github.com/lehr-solver/lehr/backends/internal/search"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/backends/internal/walktest"
+	"github.com/lehr-solver/lehr/internal/crew"
 	"github.com/lehr-solver/lehr/internal/simd"
 	"github.com/lehr-solver/lehr/model"
 )
@@ -50,7 +51,7 @@ func visit(t *testing.T, p *model.Problem, temperatures []float64, exchange bool
 			s.Gaps = append(s.Gaps, walk.NewTemp(1/(1/temperatures[k-1]-1/temperature)/m.Unit))
 		}
 	}
-	engine, err := newEngine(search.Job{Model: m, Shape: walk.Shape{Ladders: 1, Replicas: n}, Hottest: s.Rungs[n-1], Kind: replica.KindOf(m)}, simd.Best())
+	engine, err := device(simd.Best(), 1).Open(crew.Crew{}, search.Job{Model: m, Shape: walk.Shape{Bands: 1, Replicas: n}, Hottest: s.Rungs[n-1], Kind: replica.KindOf(m), Threads: 1})
 	check := func(err error) {
 		if err != nil {
 			t.Fatal(err)
@@ -63,11 +64,11 @@ func visit(t *testing.T, p *model.Problem, temperatures []float64, exchange bool
 			state[i] = 1
 		}
 	}
-	check(engine.Load(0, math.MaxUint32, state))
+	check(engine.Load(crew.Crew{}, 0, math.MaxUint32, state))
 	for stretches := []*walk.Stretch{s}; s.First < 100_000; s.First++ {
-		check(engine.Run(stretches))
+		check(engine.Run(crew.Crew{}, stretches))
 		for rung, r := range s.Holder {
-			check(engine.Read(0, int(r), state))
+			check(engine.Read(crew.Crew{}, 0, int(r), state))
 			visits[rung][code(m.Export(state))]++
 		}
 	}

@@ -6,6 +6,7 @@
 package cpu
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"runtime"
@@ -13,6 +14,7 @@ import (
 	"github.com/lehr-solver/lehr/backends/internal/kernel"
 	"github.com/lehr-solver/lehr/backends/internal/search"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/crew"
 	"github.com/lehr-solver/lehr/internal/simd"
 	"github.com/lehr-solver/lehr/model"
 	"github.com/lehr-solver/lehr/plugins/contract"
@@ -51,13 +53,23 @@ func (*Backend) Solve(ctx context.Context, p *model.Problem, params model.Params
 	if level > simd.Best() {
 		return nil, fmt.Errorf("%w: this CPU lacks %s; its best instruction set is %s", model.ErrInvalid, level, simd.Best())
 	}
-	open := func(job search.Job) (walk.Engine, error) { return newEngine(job, level) }
-	return search.Device{Level: level, Open: open, Apart: true}.Solve(ctx, p, params, progress)
+	return device(level, cmp.Or(params.Threads, runtime.GOMAXPROCS(0))).Solve(ctx, p, params, progress)
 }
 
-func newEngine(job search.Job, level simd.Level) (walk.Engine, error) {
-	if program := kernel.NewProgram(job.Model, job.Hottest, level); program != nil {
-		return newLanes(job, program)
+func device(level simd.Level, cores int) search.Device {
+	return search.Device{
+		Level: level, Processors: cores, Apart: true,
+		Spread: func(job search.Job) int {
+			if kernel.HasLanes(job.Model, job.Hottest, level) {
+				return kernel.Threads(job.Model)
+			}
+			return rowThreads(job)
+		},
+		Open: func(c crew.Crew, job search.Job) (walk.Engine, error) {
+			if kernel.HasLanes(job.Model, job.Hottest, level) {
+				return newLanes(c, job, level)
+			}
+			return newRows(job, level)
+		},
 	}
-	return newRows(job, level)
 }

@@ -4,49 +4,55 @@ import (
 	"github.com/lehr-solver/lehr/backends/internal/kernel"
 	"github.com/lehr-solver/lehr/backends/internal/search"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/crew"
+	"github.com/lehr-solver/lehr/internal/simd"
 )
 
-// lanes is the engine that sweeps all replicas of a ladder in one pass, a ladder
-// to a thread.
+// lanes is the engine that sweeps all replicas of a band in one pass. The band's
+// threads share the variables of each colour.
 type lanes struct {
-	ladders []*kernel.Ladder
+	program *kernel.Program
+	threads int
+	// A band is nil until it is first loaded.
+	bands []*kernel.Band
 }
 
-func newLanes(job search.Job, program *kernel.Program) (walk.Engine, error) {
-	if err := search.Reserve(float64(job.Shape.Ladders)*program.Footprint(), "its replicas"); err != nil {
+func newLanes(c crew.Crew, job search.Job, level simd.Level) (walk.Engine, error) {
+	program := kernel.NewProgram(c, job.Model, job.Hottest, level, job.Shape.Bands, job.Threads)
+	if err := search.Reserve(float64(job.Shape.Bands)*program.Footprint(), "its replicas"); err != nil {
 		return nil, err
 	}
-	e := &lanes{}
-	for range job.Shape.Ladders {
-		e.ladders = append(e.ladders, program.NewLadder())
+	return &lanes{program, job.Threads, make([]*kernel.Band, job.Shape.Bands)}, nil
+}
+
+func (e *lanes) Load(c crew.Crew, band int, mask uint32, state []int32) error {
+	if e.bands[band] == nil {
+		e.bands[band] = e.program.NewBand()
 	}
-	return e, nil
-}
-
-func (e *lanes) Load(ladder int, mask uint32, state []int32) error {
-	e.ladders[ladder].Load(mask, state)
+	e.bands[band].Load(c, mask, state)
 	return nil
 }
 
-func (e *lanes) Read(ladder, replica int, state []int32) error {
-	e.ladders[ladder].Read(replica, state)
+func (e *lanes) Read(c crew.Crew, band, replica int, state []int32) error {
+	e.bands[band].Read(c, replica, state)
 	return nil
 }
 
-func (e *lanes) Copy(ladder int, from []uint8) error {
-	e.ladders[ladder].Copy(from)
+func (e *lanes) Copy(c crew.Crew, band int, from []uint8) error {
+	e.bands[band].Copy(c, from)
 	return nil
 }
 
-func (e *lanes) Run(stretches []*walk.Stretch) error {
+func (e *lanes) Run(c crew.Crew, stretches []*walk.Stretch) error {
+	c = c.Limit(e.threads)
 	var temps [walk.Lanes]walk.Temp
 	for _, s := range stretches {
-		ladder := e.ladders[s.Ladder]
+		band := e.bands[s.Band]
 		for k := range s.Sweeps {
 			s.Temps(k, &temps)
-			ladder.Sweep(s.SweepKey(k), &temps, s.Energy)
+			band.Sweep(c, s.SweepKey(k), &temps, s.Energy)
 			if r := s.Finish(k); r >= 0 {
-				ladder.Read(r, s.BestState)
+				band.Read(c, r, s.BestState)
 			}
 		}
 	}

@@ -11,17 +11,18 @@ import (
 	"github.com/lehr-solver/lehr/backends/internal/search"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/backends/internal/walktest"
+	"github.com/lehr-solver/lehr/internal/crew"
 	"github.com/lehr-solver/lehr/internal/ranking"
 	"github.com/lehr-solver/lehr/internal/simd"
 	"github.com/lehr-solver/lehr/model"
 )
 
-var definition = search.Device{Open: func(job search.Job) (walk.Engine, error) {
+var definition = search.Device{Open: func(_ crew.Crew, job search.Job) (walk.Engine, error) {
 	return walk.NewReference(job.Model, job.Shape), nil
 }}
 
-// sameBits ignores what depends on the clock.
-var sameBits = cmpopts.IgnoreFields(model.Result{}, "Elapsed", "Trace")
+// sameBits ignores what depends on the clock or the number of cores.
+var sameBits = cmpopts.IgnoreFields(model.Result{}, "Elapsed", "Trace", "Idle")
 
 func solve(t testing.TB, p *model.Problem, params model.Params) *model.Result {
 	t.Helper()

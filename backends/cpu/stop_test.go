@@ -12,6 +12,7 @@ import (
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/backends/internal/walktest"
 	"github.com/lehr-solver/lehr/conformance"
+	"github.com/lehr-solver/lehr/internal/crew"
 	"github.com/lehr-solver/lehr/internal/simd"
 	"github.com/lehr-solver/lehr/model"
 )
@@ -103,13 +104,13 @@ func TestSweepsDoNotAllocate(t *testing.T) {
 		p := kind.Problem(rand.New(rand.NewPCG(9, uint64(k))), 40, 12)
 		start := solve(t, p, model.Params{Sweeps: 1}).Solutions[0].State
 		m, hot := walk.Compile(p), walk.NewTemp(100)
-		engine, err := newEngine(search.Job{Model: m, Shape: walk.Shape{Ladders: 1, Replicas: 4}, Hottest: hot, Kind: replica.KindOf(m)}, simd.Best())
+		engine, err := device(simd.Best(), 1).Open(crew.Crew{}, search.Job{Model: m, Shape: walk.Shape{Bands: 1, Replicas: 4}, Hottest: hot, Kind: replica.KindOf(m), Threads: 1})
 		if err == nil {
-			err = engine.Load(0, 15, start)
+			err = engine.Load(crew.Crew{}, 0, 15, start)
 		}
 		allocations := func(sweeps int) float64 {
 			stretches := []*walk.Stretch{{Sweeps: sweeps, Cooling: slices.Repeat([]walk.Temp{hot}, sweeps), Energy: make([]int64, 4), BestState: make([]int32, p.N)}}
-			return testing.AllocsPerRun(3, func() { err = errors.Join(err, engine.Run(stretches)) })
+			return testing.AllocsPerRun(3, func() { err = errors.Join(err, engine.Run(crew.Crew{}, stretches)) })
 		}
 		if few, many := allocations(1), allocations(50); many > few || err != nil {
 			t.Errorf("%v: %v allocations for 1 sweep and %v for 50; error %v", kind, few, many, err)

@@ -19,6 +19,7 @@ import (
 	"github.com/lehr-solver/lehr/backends/cuda/internal/driver"
 	"github.com/lehr-solver/lehr/backends/internal/search"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/crew"
 	"github.com/lehr-solver/lehr/internal/memory"
 	"github.com/lehr-solver/lehr/internal/simd"
 	"github.com/lehr-solver/lehr/model"
@@ -87,7 +88,7 @@ func (b *Backend) Solve(ctx context.Context, p *model.Problem, params model.Para
 	if devices, err = choose(devices, cmp.Or(params.Options[devicesOption], defaultDevices)); err != nil {
 		return nil, err
 	}
-	open := func(job search.Job) (walk.Engine, error) { return newEngine(job, devices, b.open) }
+	open := func(_ crew.Crew, job search.Job) (walk.Engine, error) { return newEngine(job, devices, b.open) }
 	result, err := search.Device{Level: simd.Best(), Open: open}.Solve(ctx, p, params, progress)
 	if e, ok := errors.AsType[*driver.Error](err); ok && e.OutOfMemory() && !errors.Is(err, contract.ErrUnavailable) {
 		err = fmt.Errorf("%w: %w", model.ErrTooLarge, err)

@@ -3,11 +3,12 @@ package cuda
 import (
 	"cmp"
 	"slices"
+	"sync"
 
 	"github.com/lehr-solver/lehr/backends/cuda/internal/driver"
-	"github.com/lehr-solver/lehr/backends/internal/crew"
 	"github.com/lehr-solver/lehr/backends/internal/search"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/crew"
 )
 
 // engine is a walk.Engine that gives each device a shard of the ladders.
@@ -19,9 +20,9 @@ func newEngine(job search.Job, devices []driver.Device, open func(driver.Device)
 		return nil, err
 	}
 	e, first := &engine{}, 0
-	for k, ladders := range share(job.Shape.Ladders, devices) {
+	for k, ladders := range share(job.Shape.Bands, devices) {
 		if ladders > 0 {
-			shape := walk.Shape{Ladders: ladders, Replicas: job.Shape.Replicas}
+			shape := walk.Shape{Bands: ladders, Replicas: job.Shape.Replicas}
 			e.shards = append(e.shards, &shard{m: job.Model, shape: shape, first: first, device: devices[k]})
 			first += ladders
 		}
@@ -61,34 +62,39 @@ func share(ladders int, devices []driver.Device) []int {
 // each calls do for all shards at once, and returns the first error.
 func (e *engine) each(do func(*shard) error) error {
 	errs := make([]error, len(e.shards))
-	crew.Each(len(errs), len(errs), func(k int) { errs[k] = do(e.shards[k]) })
+	var others sync.WaitGroup
+	for k := 1; k < len(errs); k++ {
+		others.Go(func() { errs[k] = do(e.shards[k]) })
+	}
+	errs[0] = do(e.shards[0])
+	others.Wait()
 	return cmp.Or(errs...)
 }
 
 // find returns a ladder's shard, and its place there.
 func (e *engine) find(ladder int) (*shard, int) {
-	s := e.shards[slices.IndexFunc(e.shards, func(s *shard) bool { return ladder < s.first+s.shape.Ladders })]
+	s := e.shards[slices.IndexFunc(e.shards, func(s *shard) bool { return ladder < s.first+s.shape.Bands })]
 	return s, ladder - s.first
 }
 
-func (e *engine) Load(ladder int, mask uint32, state []int32) error {
+func (e *engine) Load(_ crew.Crew, ladder int, mask uint32, state []int32) error {
 	s, l := e.find(ladder)
 	return s.load(l, mask, state)
 }
 
-func (e *engine) Read(ladder, replica int, state []int32) error {
+func (e *engine) Read(_ crew.Crew, ladder, replica int, state []int32) error {
 	s, l := e.find(ladder)
 	return s.read(l, replica, state)
 }
 
-func (e *engine) Copy(ladder int, from []uint8) error {
+func (e *engine) Copy(_ crew.Crew, ladder int, from []uint8) error {
 	s, l := e.find(ladder)
 	return s.copy(l, from)
 }
 
-func (e *engine) Run(stretches []*walk.Stretch) error {
+func (e *engine) Run(_ crew.Crew, stretches []*walk.Stretch) error {
 	return e.each(func(s *shard) error {
-		return s.context.Do(func() error { return s.run(stretches[s.first:][:s.shape.Ladders]) })
+		return s.context.Do(func() error { return s.run(stretches[s.first:][:s.shape.Bands]) })
 	})
 }
 

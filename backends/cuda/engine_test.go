@@ -15,13 +15,14 @@ import (
 	"github.com/lehr-solver/lehr/backends/internal/search"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/backends/internal/walktest"
+	"github.com/lehr-solver/lehr/internal/crew"
 	"github.com/lehr-solver/lehr/model"
 )
 
 func newTrial(kind walktest.Kind, n, size int, shape walk.Shape, card card) trial {
 	seed := uint64(n*1000 + size + len(kind.String()))
 	m := walk.Compile(kind.Problem(rand.New(rand.NewPCG(seed, 0)), n, size))
-	return trial{fmt.Sprintf("%v/n=%d,k=%d/%dx%d/%s", kind, n, m.K, shape.Ladders, shape.Replicas, card.name), m, shape, card, seed}
+	return trial{fmt.Sprintf("%v/n=%d,k=%d/%dx%d/%s", kind, n, m.K, shape.Bands, shape.Replicas, card.name), m, shape, card, seed}
 }
 
 // everyKind takes each family of problems to a card of its own, and each kernel
@@ -33,7 +34,7 @@ func everyKind() (trials []trial) {
 		if kind.Encoding == model.KHot {
 			size = 1 + rng.IntN(n-1)
 		}
-		trials = append(trials, newTrial(kind, n, size, walk.Shape{Ladders: 1 + k%3, Replicas: 2 + k%4}, cards[k%len(cards)]))
+		trials = append(trials, newTrial(kind, n, size, walk.Shape{Bands: 1 + k%3, Replicas: 2 + k%4}, cards[k%len(cards)]))
 	}
 	return append(trials, everyKernel(append(cards, slowest))...)
 }
@@ -58,7 +59,7 @@ func everyKernel(cards []card) (trials []trial) {
 		} {
 			for _, card := range cards {
 				kind := walktest.Kind{Encoding: c.encoding, Storage: c.storage, Values: values, RankOne: c.rankOne}
-				trials = append(trials, newTrial(kind, c.n, c.size, walk.Shape{Ladders: 2, Replicas: 3}, card))
+				trials = append(trials, newTrial(kind, c.n, c.size, walk.Shape{Bands: 2, Replicas: 3}, card))
 			}
 		}
 	}
@@ -70,7 +71,7 @@ func everyKernel(cards []card) (trials []trial) {
 func extremes() (trials []trial) {
 	add := func(encoding model.Encoding, storage, values string, n, size, ladders, replicas int, card card) {
 		kind := walktest.Kind{Encoding: encoding, Storage: storage, Values: values, RankOne: size%2 == 1}
-		trials = append(trials, newTrial(kind, n, size, walk.Shape{Ladders: ladders, Replicas: replicas}, card))
+		trials = append(trials, newTrial(kind, n, size, walk.Shape{Bands: ladders, Replicas: replicas}, card))
 	}
 	for _, card := range []card{wide, bare} {
 		for n := range 3 {
@@ -102,7 +103,7 @@ func extremes() (trials []trial) {
 		for leaf := 1; leaf < p.N; leaf++ {
 			p.Sparse.Add(0, leaf, float64(1+leaf%5))
 		}
-		trials = append(trials, trial{fmt.Sprintf("hub/%v/k=%d", c.encoding, c.size), walk.Compile(p), walk.Shape{Ladders: 1, Replicas: 2}, wide, 2})
+		trials = append(trials, trial{fmt.Sprintf("hub/%v/k=%d", c.encoding, c.size), walk.Compile(p), walk.Shape{Bands: 1, Replicas: 2}, wide, 2})
 	}
 	return trials
 }
@@ -143,7 +144,7 @@ func TestLongCoolingGoesInBatches(t *testing.T) {
 	devices := gpus(t)
 	t.Parallel()
 	m := walk.Compile(&model.Problem{N: 1, Linear: []float64{3}})
-	shape, sweeps := walk.Shape{Ladders: 64, Replicas: 1}, coolingEntries/64+7
+	shape, sweeps := walk.Shape{Bands: 64, Replicas: 1}, coolingEntries/64+7
 	e, err := newEngine(search.Job{Model: m, Shape: shape}, devices[:1], New().open)
 	if err != nil {
 		t.Fatal(err)
@@ -151,17 +152,17 @@ func TestLongCoolingGoesInBatches(t *testing.T) {
 	defer e.Close()
 	var results [2][]*walk.Stretch
 	for k, e := range []walk.Engine{walk.NewReference(m, shape), e} {
-		for l := range shape.Ladders {
-			s := &walk.Stretch{Ladder: l, Key: uint64(l), Sweeps: sweeps, Energy: []int64{0}, Best: 1, BestState: []int32{0}}
+		for l := range shape.Bands {
+			s := &walk.Stretch{Band: l, Key: uint64(l), Sweeps: sweeps, Energy: []int64{0}, Best: 1, BestState: []int32{0}}
 			for at := range sweeps {
 				s.Cooling = append(s.Cooling, walk.NewTemp(float64((at*at+l)%11)))
 			}
 			results[k] = append(results[k], s)
-			if err := e.Load(l, 1, s.BestState); err != nil {
+			if err := e.Load(crew.Crew{}, l, 1, s.BestState); err != nil {
 				t.Fatal(err)
 			}
 		}
-		if err := e.Run(results[k]); err != nil {
+		if err := e.Run(crew.Crew{}, results[k]); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -199,7 +200,7 @@ func TestARoundTakesFewCallsHoweverManySweeps(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, encoding := range []model.Encoding{model.Binary, model.KHot, model.OneHot} {
-		c, counter := newTrial(walktest.Kind{Encoding: encoding, Storage: "sparse"}, 33, 3, walk.Shape{Ladders: 1, Replicas: 2}, wide), &counting{Context: context}
+		c, counter := newTrial(walktest.Kind{Encoding: encoding, Storage: "sparse"}, 33, 3, walk.Shape{Bands: 1, Replicas: 2}, wide), &counting{Context: context}
 		e, err := newEngine(search.Job{Model: c.m, Shape: c.shape}, devices[:1], func(driver.Device) (driver.Context, error) { return counter, nil })
 		if err != nil {
 			t.Fatal(err)
@@ -208,10 +209,10 @@ func TestARoundTakesFewCallsHoweverManySweeps(t *testing.T) {
 			Sweeps: 100, Energy: []int64{0, 0}, BestState: c.randomState(rand.New(rand.NewPCG(1, 1))),
 			Rungs: make([]walk.Temp, 2), Gaps: make([]walk.Temp, 1), Holder: []uint8{0, 1}, Swaps: []int64{0},
 		}
-		err = errors.Join(e.Load(0, 3, s.BestState), e.Run([]*walk.Stretch{s}))
+		err = errors.Join(e.Load(crew.Crew{}, 0, 3, s.BestState), e.Run(crew.Crew{}, []*walk.Stretch{s}))
 		for _, s.Cooling = range [][]walk.Temp{nil, make([]walk.Temp, s.Sweeps)} {
 			counter.calls = 0
-			if err = errors.Join(err, e.Copy(0, []uint8{0, 0}), e.Run([]*walk.Stretch{s})); counter.calls > 7 {
+			if err = errors.Join(err, e.Copy(crew.Crew{}, 0, []uint8{0, 0}), e.Run(crew.Crew{}, []*walk.Stretch{s})); counter.calls > 7 {
 				t.Errorf("%v: %d sweeps took %d copies and launches", encoding, s.Sweeps, counter.calls)
 			}
 		}

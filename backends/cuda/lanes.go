@@ -39,7 +39,7 @@ func newLanes(s *shard) (*lanes, error) {
 	}); err != nil {
 		return nil, err
 	}
-	ladders, colours := s.shape.Ladders, len(m.Colours)-1
+	ladders, colours := s.shape.Bands, len(m.Colours)-1
 	work := func(from, to int) float64 {
 		return variableCycles*float64(to-from) + couplingCycles*float64(m.Start[to]-m.Start[from])
 	}
@@ -68,8 +68,8 @@ func newLanes(s *shard) (*lanes, error) {
 // across returns a grid that fills the device, unless each ladder's items run
 // out at the given number for each block.
 func (k *lanes) across(items, each int) driver.Grid {
-	g := grid(k.s.shape.Ladders, spreadThreads)
-	g.Blocks[1] = clamp(ceilDiv(items, each), 1, ceilDiv(8*k.s.device.Multiprocessors, k.s.shape.Ladders))
+	g := grid(k.s.shape.Bands, spreadThreads)
+	g.Blocks[1] = clamp(ceilDiv(items, each), 1, ceilDiv(8*k.s.device.Multiprocessors, k.s.shape.Bands))
 	return g
 }
 
@@ -86,7 +86,7 @@ func (k *lanes) sweep(a args) {
 			a.From, a.To = span.from, span.to
 			s.launch(k.spread, k.across(int(span.to-span.from), spreadThreads/walk.Lanes), a)
 		}
-		s.launch(k.finish, grid(s.shape.Ladders, walk.Lanes), a)
+		s.launch(k.finish, grid(s.shape.Bands, walk.Lanes), a)
 		s.launch(k.keeper, k.across(s.m.N, spreadThreads), a)
 	}
 }

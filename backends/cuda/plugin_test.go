@@ -59,7 +59,7 @@ func agrees(t *testing.T, b plugins.Backend, p *model.Problem, params model.Para
 		t.Fatal(err)
 	}
 	// The host recomputes energies, and may add their terms in another order.
-	if diff := cmp.Diff(want, got, cmpopts.IgnoreFields(model.Result{}, "Elapsed", "Trace"), cmpopts.EquateEmpty(), cmpopts.EquateApprox(1e-12, 0)); diff != "" {
+	if diff := cmp.Diff(want, got, cmpopts.IgnoreFields(model.Result{}, "Elapsed", "Trace", "Idle"), cmpopts.EquateEmpty(), cmpopts.EquateApprox(1e-12, 0)); diff != "" {
 		t.Errorf("cuda differs from cpu under %v:\n%.2000s", params.Schedule, diff)
 	}
 }

@@ -54,7 +54,7 @@ const (
 )
 
 func (s *shard) open(im *image) (err error) {
-	m, ladders := s.m, s.shape.Ladders
+	m, ladders := s.m, s.shape.Bands
 	s.args = args{
 		C: m.C, LogK: m.LogK, Strongest: im.strongest,
 		Encoding: int32(m.Encoding), N: int32(m.N), K: int32(m.K), Shift: int32(m.Shift),

@@ -73,10 +73,10 @@ func newTeams(s *shard) (*teams, error) {
 	if err != nil {
 		return nil, err
 	}
-	replicas := s.shape.Ladders * s.shape.Replicas
+	replicas := s.shape.Bands * s.shape.Replicas
 	k.apart = k.arrange(replicas, threads, 1)
-	if walk.Lanes*s.shape.Replicas <= k.walker.MaxThreads && (m.N <= smallModel || s.shape.Ladders >= s.device.Multiprocessors) {
-		if l := k.arrange(s.shape.Ladders, walk.Lanes, s.shape.Replicas); l.sharedState > 0 {
+	if walk.Lanes*s.shape.Replicas <= k.walker.MaxThreads && (m.N <= smallModel || s.shape.Bands >= s.device.Multiprocessors) {
+		if l := k.arrange(s.shape.Bands, walk.Lanes, s.shape.Replicas); l.sharedState > 0 {
 			k.together = l
 		}
 	}
@@ -97,7 +97,7 @@ func (k *teams) size() (threads int, err error) {
 		if err := k.layCache(threads); err != nil {
 			return 0, err
 		}
-		l := k.place(s.shape.Ladders*s.shape.Replicas, threads, 1)
+		l := k.place(s.shape.Bands*s.shape.Replicas, threads, 1)
 		if threads == walk.Lanes || k.sharing(l.grid)*threads <= residentThreads {
 			return threads, nil
 		}
@@ -205,7 +205,7 @@ func (k *teams) cost(g driver.Grid) cost {
 
 // perReplica is the grid of the kernels that prepare and copy replicas.
 func (k *teams) perReplica() driver.Grid {
-	return grid(k.s.shape.Ladders*k.s.shape.Replicas, clamp(ceilPow2(k.s.m.N/2), 2*walk.Lanes, windowThreads))
+	return grid(k.s.shape.Bands*k.s.shape.Replicas, clamp(ceilPow2(k.s.m.N/2), 2*walk.Lanes, windowThreads))
 }
 
 func (k *teams) sweep(a args) {
@@ -223,7 +223,7 @@ func (k *teams) sweep(a args) {
 			s.launch(k.walker, l.grid, a)
 		}
 		if exchanges {
-			s.launch(k.exchanger, grid(s.shape.Ladders, walk.Lanes), a)
+			s.launch(k.exchanger, grid(s.shape.Bands, walk.Lanes), a)
 		}
 	}
 }
@@ -239,5 +239,5 @@ func (k *teams) prepare() {
 func (k *teams) copy() { k.s.launch(k.copier, k.perReplica(), k.s.args) }
 
 func (k *teams) keep() {
-	k.s.launch(k.keeper, grid(k.s.shape.Ladders, k.perReplica().Threads[0]), k.s.args)
+	k.s.launch(k.keeper, grid(k.s.shape.Bands, k.perReplica().Threads[0]), k.s.args)
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/lehr-solver/lehr/backends/cuda/internal/driver"
 	"github.com/lehr-solver/lehr/backends/internal/search"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/crew"
 	"github.com/lehr-solver/lehr/model"
 )
 
@@ -107,15 +108,15 @@ func (c trial) transcript(e walk.Engine) (answers []any, err error) {
 		}
 		return walk.NewTemp(scale * math.Exp2(1-6*rng.Float64()))
 	}
-	stretches := make([]*walk.Stretch, c.shape.Ladders)
+	stretches := make([]*walk.Stretch, c.shape.Bands)
 	for l := range stretches {
-		s := &walk.Stretch{Ladder: l, Key: rng.Uint64(), Best: math.MaxInt64, BestState: make([]int32, c.m.N), Drop: uint(l), Swaps: make([]int64, replicas-1)}
+		s := &walk.Stretch{Band: l, Key: rng.Uint64(), Best: math.MaxInt64, BestState: make([]int32, c.m.N), Drop: uint(l), Swaps: make([]int64, replicas-1)}
 		for r, holder := range rng.Perm(replicas) {
 			s.Energy, s.Holder, s.Rungs = append(s.Energy, rng.Int64N(3)), append(s.Holder, uint8(holder)), append(s.Rungs, temperature())
 			if r > 0 {
 				s.Gaps = append(s.Gaps, walk.NewTemp(4*scale))
 			}
-			note(e.Load(l, math.MaxUint32<<r, c.randomState(rng)))
+			note(e.Load(crew.Crew{}, l, math.MaxUint32<<r, c.randomState(rng)))
 		}
 		stretches[l] = s
 	}
@@ -129,7 +130,7 @@ func (c trial) transcript(e walk.Engine) (answers []any, err error) {
 			}
 		}
 		first += int64(sweeps)
-		note(e.Run(stretches))
+		note(e.Run(crew.Crew{}, stretches))
 		for _, s := range stretches {
 			answers = append(answers, s.Best, s.Sum, slices.Clone(s.BestState), slices.Clone(s.Energy), slices.Clone(s.Holder), slices.Clone(s.Swaps))
 		}
@@ -141,13 +142,13 @@ func (c trial) transcript(e walk.Engine) (answers []any, err error) {
 			for k, r := range order {
 				from[r] = uint8(order[k%kept])
 			}
-			note(e.Copy(l, from))
+			note(e.Copy(crew.Crew{}, l, from))
 		}
 	}
 	readAll := func() {
 		for k := range len(stretches) * replicas {
 			state := make([]int32, c.m.N)
-			note(e.Read(k/replicas, k%replicas, state))
+			note(e.Read(crew.Crew{}, k/replicas, k%replicas, state))
 			answers = append(answers, state)
 		}
 	}
@@ -157,7 +158,7 @@ func (c trial) transcript(e walk.Engine) (answers []any, err error) {
 	run(2, true)
 	copySome()
 	copySome()
-	note(e.Load(0, 1, c.randomState(rng)))
+	note(e.Load(crew.Crew{}, 0, 1, c.randomState(rng)))
 	run(1, false)
 	readAll()
 	return answers, err

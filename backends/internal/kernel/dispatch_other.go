@@ -6,6 +6,6 @@ import "github.com/lehr-solver/lehr/internal/simd"
 
 func vectorRowKernels(simd.Level) []any { return nil }
 
-func shuffleRows([]byte, *[2][32]uint8) { panic("kernel: no ladder exists without vector code") }
+func shuffleRows([]byte, *[2][32]uint8) { panic("kernel: no band exists without vector code") }
 
 func vectorSweep(simd.Level, bool, bool) sweepFunc { return nil }

@@ -1,4 +1,4 @@
-// Package kernel holds the CPU's vector code: sweeps with a ladder's replicas
+// Package kernel holds the CPU's vector code: sweeps with a band's replicas
 // side by side in lanes, and the row updates of dense problems.
 package kernel
 

@@ -152,53 +152,61 @@ func sub64To64AVX512(fields []int64, row []int64)
 //go:noescape
 func atMost64To64AVX512(masks []uint32, fields []int64, row []int64, limit int64)
 
-// for each variable i and replica r: flip it if its change of energy is at most
-// noise[walk.Index(key, i)+r] * mul[r] >> down[r], and add that to change[r].
+// for each variable i, from that whose row is first, and each replica r:
+// flip it if its change of energy is at most noise[walk.Index(key, i)+r] * mul[r] >> down[r],
+// and add that to change[r].
 //
 //go:noescape
-func sweepBytes16AVX2(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
+func sweepBytes16AVX2(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 
-// for each variable i and replica r: flip it if its change of energy is at most
-// noise[walk.Index(key, i)+r] * mul[r] >> down[r], and add that to change[r].
+// for each variable i, from that whose row is first, and each replica r:
+// flip it if its change of energy is at most noise[walk.Index(key, i)+r] * mul[r] >> down[r],
+// and add that to change[r].
 //
 //go:noescape
-func sweepBytes32AVX2(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
+func sweepBytes32AVX2(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 
-// for each variable i and replica r: flip it if its change of energy is at most
-// noise[walk.Index(key, i)+r] * mul[r] >> down[r], and add that to change[r].
+// for each variable i, from that whose row is first, and each replica r:
+// flip it if its change of energy is at most noise[walk.Index(key, i)+r] * mul[r] >> down[r],
+// and add that to change[r].
 //
 //go:noescape
-func sweepBytes16AVX512(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
+func sweepBits16AVX2(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 
-// for each variable i and replica r: flip it if its change of energy is at most
-// noise[walk.Index(key, i)+r] * mul[r] >> down[r], and add that to change[r].
+// for each variable i, from that whose row is first, and each replica r:
+// flip it if its change of energy is at most noise[walk.Index(key, i)+r] * mul[r] >> down[r],
+// and add that to change[r].
 //
 //go:noescape
-func sweepBytes32AVX512(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
+func sweepBits32AVX2(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 
-// for each variable i and replica r: flip it if its change of energy is at most
-// noise[walk.Index(key, i)+r] * mul[r] >> down[r], and add that to change[r].
+// for each variable i, from that whose row is first, and each replica r:
+// flip it if its change of energy is at most noise[walk.Index(key, i)+r] * mul[r] >> down[r],
+// and add that to change[r].
 //
 //go:noescape
-func sweepBits16AVX2(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
+func sweepBytes16AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 
-// for each variable i and replica r: flip it if its change of energy is at most
-// noise[walk.Index(key, i)+r] * mul[r] >> down[r], and add that to change[r].
+// for each variable i, from that whose row is first, and each replica r:
+// flip it if its change of energy is at most noise[walk.Index(key, i)+r] * mul[r] >> down[r],
+// and add that to change[r].
 //
 //go:noescape
-func sweepBits32AVX2(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
+func sweepBytes32AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 
-// for each variable i and replica r: flip it if its change of energy is at most
-// noise[walk.Index(key, i)+r] * mul[r] >> down[r], and add that to change[r].
+// for each variable i, from that whose row is first, and each replica r:
+// flip it if its change of energy is at most noise[walk.Index(key, i)+r] * mul[r] >> down[r],
+// and add that to change[r].
 //
 //go:noescape
-func sweepBits16AVX512(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
+func sweepBits16AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 
-// for each variable i and replica r: flip it if its change of energy is at most
-// noise[walk.Index(key, i)+r] * mul[r] >> down[r], and add that to change[r].
+// for each variable i, from that whose row is first, and each replica r:
+// flip it if its change of energy is at most noise[walk.Index(key, i)+r] * mul[r] >> down[r],
+// and add that to change[r].
 //
 //go:noescape
-func sweepBits32AVX512(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
+func sweepBits32AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 
 // for each row of 32 bytes: row = shuffle(row, shuffles[0]) | shuffle(halves swapped, shuffles[1])
 //

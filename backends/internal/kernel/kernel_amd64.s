@@ -917,21 +917,21 @@ DATA one<>+24(SB)/4, $0x01010101
 DATA one<>+28(SB)/4, $0x01010101
 GLOBL one<>(SB), RODATA|NOPTR, $32
 
-// func sweepBytes16AVX2(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
+// func sweepBytes16AVX2(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 // Requires: AVX, AVX2
-TEXT ·sweepBytes16AVX2(SB), NOSPLIT, $72-40
+TEXT ·sweepBytes16AVX2(SB), NOSPLIT, $72-56
 	MOVQ    code+0(FP), R8
 	MOVQ    rows+8(FP), R9
-	MOVQ    noise+16(FP), R10
-	MOVQ    key+24(FP), R11
-	MOVQ    registers+32(FP), R12
+	MOVQ    noise+24(FP), R10
+	MOVQ    key+32(FP), R11
+	MOVQ    thresholds+40(FP), R12
 	VMOVDQU sweepBytes16AVX2Bit0<>+0(SB), Y2
 	VMOVDQU (R12), Y4
 	VPXOR   Y1, Y1, Y1
 	VMOVDQU sweepBytes16AVX2Bit1<>+0(SB), Y7
 	VMOVDQU 32(R12), Y9
 	VPXOR   Y6, Y6, Y6
-	MOVQ    R9, AX
+	MOVQ    first+16(FP), AX
 	MOVQ    $0x9e3779b97f4a7c15, CX
 	MOVQ    $0xd6e8feb86659fd93, DX
 
@@ -948,6 +948,7 @@ run:
 	MOVL         -12(R8), DI
 	VPBROADCASTW -8(R8), Y3
 	VPSLLW       $0x08, Y3, Y8
+	PCALIGN      $0x40
 
 counted:
 	VPBROADCASTD (R8), Y0
@@ -1022,6 +1023,7 @@ minus_end:
 	DECL       BX
 	JNZ        counted
 	JMP        finish
+	PCALIGN $0x40
 
 weighted:
 	VPBROADCASTD (R8), Y0
@@ -1090,34 +1092,35 @@ weigh_end:
 finish:
 	CMPL      (SP), $0x00
 	JE        run
+	MOVQ      change+48(FP), BX
 	VMOVDQU   Y1, 8(SP)
 	VPXOR     Y1, Y1, Y1
 	VMOVDQU   Y6, 40(SP)
 	VPXOR     Y6, Y6, Y6
 	VPMOVSXWQ 8(SP), Y0
-	VPADDQ    384(R12), Y0, Y0
-	VMOVDQU   Y0, 384(R12)
+	VPADDQ    (BX), Y0, Y0
+	VMOVDQU   Y0, (BX)
 	VPMOVSXWQ 16(SP), Y0
-	VPADDQ    416(R12), Y0, Y0
-	VMOVDQU   Y0, 416(R12)
+	VPADDQ    32(BX), Y0, Y0
+	VMOVDQU   Y0, 32(BX)
 	VPMOVSXWQ 24(SP), Y0
-	VPADDQ    448(R12), Y0, Y0
-	VMOVDQU   Y0, 448(R12)
+	VPADDQ    64(BX), Y0, Y0
+	VMOVDQU   Y0, 64(BX)
 	VPMOVSXWQ 32(SP), Y0
-	VPADDQ    480(R12), Y0, Y0
-	VMOVDQU   Y0, 480(R12)
+	VPADDQ    96(BX), Y0, Y0
+	VMOVDQU   Y0, 96(BX)
 	VPMOVSXWQ 40(SP), Y0
-	VPADDQ    512(R12), Y0, Y0
-	VMOVDQU   Y0, 512(R12)
+	VPADDQ    128(BX), Y0, Y0
+	VMOVDQU   Y0, 128(BX)
 	VPMOVSXWQ 48(SP), Y0
-	VPADDQ    544(R12), Y0, Y0
-	VMOVDQU   Y0, 544(R12)
+	VPADDQ    160(BX), Y0, Y0
+	VMOVDQU   Y0, 160(BX)
 	VPMOVSXWQ 56(SP), Y0
-	VPADDQ    576(R12), Y0, Y0
-	VMOVDQU   Y0, 576(R12)
+	VPADDQ    192(BX), Y0, Y0
+	VMOVDQU   Y0, 192(BX)
 	VPMOVSXWQ 64(SP), Y0
-	VPADDQ    608(R12), Y0, Y0
-	VMOVDQU   Y0, 608(R12)
+	VPADDQ    224(BX), Y0, Y0
+	VMOVDQU   Y0, 224(BX)
 	JMP       run
 
 done:
@@ -1164,14 +1167,14 @@ DATA sweepBytes16AVX2Bit1<>+24(SB)/4, $0x01000100
 DATA sweepBytes16AVX2Bit1<>+28(SB)/4, $0x01000100
 GLOBL sweepBytes16AVX2Bit1<>(SB), RODATA|NOPTR, $32
 
-// func sweepBytes32AVX2(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
+// func sweepBytes32AVX2(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 // Requires: AVX, AVX2
-TEXT ·sweepBytes32AVX2(SB), NOSPLIT, $136-40
+TEXT ·sweepBytes32AVX2(SB), NOSPLIT, $136-56
 	MOVQ    code+0(FP), R8
 	MOVQ    rows+8(FP), R9
-	MOVQ    noise+16(FP), R10
-	MOVQ    key+24(FP), R11
-	MOVQ    registers+32(FP), R12
+	MOVQ    noise+24(FP), R10
+	MOVQ    key+32(FP), R11
+	MOVQ    thresholds+40(FP), R12
 	VMOVDQU sweepBytes32AVX2Bit0<>+0(SB), Y2
 	VPXOR   Y1, Y1, Y1
 	VMOVDQU sweepBytes32AVX2Bit1<>+0(SB), Y5
@@ -1180,18 +1183,19 @@ TEXT ·sweepBytes32AVX2(SB), NOSPLIT, $136-40
 	VPXOR   Y7, Y7, Y7
 	VMOVDQU sweepBytes32AVX2Bit3<>+0(SB), Y11
 	VPXOR   Y10, Y10, Y10
-	MOVQ    R9, AX
+	MOVQ    first+16(FP), AX
 	MOVQ    $0x9e3779b97f4a7c15, CX
 	MOVQ    $0xd6e8feb86659fd93, DX
 
 run:
-	MOVL  (R8), BX
-	TESTL BX, BX
-	JZ    done
-	MOVL  4(R8), SI
-	MOVL  16(R8), DI
-	MOVL  DI, (SP)
-	ADDQ  $0x14, R8
+	MOVL    (R8), BX
+	TESTL   BX, BX
+	JZ      done
+	MOVL    4(R8), SI
+	MOVL    16(R8), DI
+	MOVL    DI, (SP)
+	ADDQ    $0x14, R8
+	PCALIGN $0x40
 
 weighted:
 	VPBROADCASTD (R8), Y0
@@ -1300,6 +1304,7 @@ weigh_end:
 	JNZ       weighted
 	CMPL      (SP), $0x00
 	JE        run
+	MOVQ      change+48(FP), BX
 	VMOVDQU   Y1, 8(SP)
 	VPXOR     Y1, Y1, Y1
 	VMOVDQU   Y4, 40(SP)
@@ -1309,29 +1314,29 @@ weigh_end:
 	VMOVDQU   Y10, 104(SP)
 	VPXOR     Y10, Y10, Y10
 	VPMOVSXDQ 8(SP), Y0
-	VPADDQ    384(R12), Y0, Y0
-	VMOVDQU   Y0, 384(R12)
+	VPADDQ    (BX), Y0, Y0
+	VMOVDQU   Y0, (BX)
 	VPMOVSXDQ 24(SP), Y0
-	VPADDQ    416(R12), Y0, Y0
-	VMOVDQU   Y0, 416(R12)
+	VPADDQ    32(BX), Y0, Y0
+	VMOVDQU   Y0, 32(BX)
 	VPMOVSXDQ 40(SP), Y0
-	VPADDQ    448(R12), Y0, Y0
-	VMOVDQU   Y0, 448(R12)
+	VPADDQ    64(BX), Y0, Y0
+	VMOVDQU   Y0, 64(BX)
 	VPMOVSXDQ 56(SP), Y0
-	VPADDQ    480(R12), Y0, Y0
-	VMOVDQU   Y0, 480(R12)
+	VPADDQ    96(BX), Y0, Y0
+	VMOVDQU   Y0, 96(BX)
 	VPMOVSXDQ 72(SP), Y0
-	VPADDQ    512(R12), Y0, Y0
-	VMOVDQU   Y0, 512(R12)
+	VPADDQ    128(BX), Y0, Y0
+	VMOVDQU   Y0, 128(BX)
 	VPMOVSXDQ 88(SP), Y0
-	VPADDQ    544(R12), Y0, Y0
-	VMOVDQU   Y0, 544(R12)
+	VPADDQ    160(BX), Y0, Y0
+	VMOVDQU   Y0, 160(BX)
 	VPMOVSXDQ 104(SP), Y0
-	VPADDQ    576(R12), Y0, Y0
-	VMOVDQU   Y0, 576(R12)
+	VPADDQ    192(BX), Y0, Y0
+	VMOVDQU   Y0, 192(BX)
 	VPMOVSXDQ 120(SP), Y0
-	VPADDQ    608(R12), Y0, Y0
-	VMOVDQU   Y0, 608(R12)
+	VPADDQ    224(BX), Y0, Y0
+	VMOVDQU   Y0, 224(BX)
 	JMP       run
 
 done:
@@ -1378,277 +1383,21 @@ DATA sweepBytes32AVX2Bit3<>+24(SB)/4, $0x01000000
 DATA sweepBytes32AVX2Bit3<>+28(SB)/4, $0x01000000
 GLOBL sweepBytes32AVX2Bit3<>(SB), RODATA|NOPTR, $32
 
-// func sweepBytes16AVX512(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
-// Requires: AVX, AVX2, AVX512BW, AVX512F, AVX512VL
-TEXT ·sweepBytes16AVX512(SB), NOSPLIT, $72-40
-	MOVQ         code+0(FP), R8
-	MOVQ         rows+8(FP), R9
-	MOVQ         noise+16(FP), R10
-	MOVQ         key+24(FP), R11
-	MOVQ         registers+32(FP), R12
-	MOVL         $0x00000001, AX
-	VPBROADCASTB AX, Y0
-	VPXORD       Z1, Z1, Z1
-	VMOVDQU64    (R12), Z5
-	VMOVDQU64    64(R12), Z6
-	VMOVDQA64    Z1, Z3
-	MOVQ         R9, AX
-	MOVQ         $0x9e3779b97f4a7c15, CX
-	MOVQ         $0xd6e8feb86659fd93, DX
-
-run:
-	MOVL         (R8), BX
-	TESTL        BX, BX
-	JZ           done
-	MOVL         4(R8), SI
-	MOVL         16(R8), DI
-	MOVL         DI, (SP)
-	ADDQ         $0x14, R8
-	CMPL         -8(R8), $0x00
-	JE           weighted
-	MOVL         -12(R8), DI
-	VPBROADCASTW -8(R8), Z4
-
-counted:
-	VPBROADCASTD (R8), Z2
-	ADDQ         $0x04, R8
-	VPXOR        Y7, Y7, Y7
-	VPXOR        Y8, Y8, Y8
-	TESTL        SI, SI
-	JZ           plus_end
-	LEAQ         (R8)(SI*4), R13
-
-plus:
-	MOVQ   (R8), R15
-	MOVL   R15, R14
-	SHRQ   $0x20, R15
-	VPADDB (R9)(R14*1), Y7, Y7
-	VPADDB (R9)(R15*1), Y8, Y8
-	ADDQ   $0x08, R8
-	CMPQ   R8, R13
-	JNE    plus
-
-plus_end:
-	TESTL DI, DI
-	JZ    minus_end
-	LEAQ  (R8)(DI*4), R13
-
-minus:
-	MOVQ   (R8), R15
-	MOVL   R15, R14
-	SHRQ   $0x20, R15
-	VPSUBB (R9)(R14*1), Y7, Y7
-	VPSUBB (R9)(R15*1), Y8, Y8
-	ADDQ   $0x08, R8
-	CMPQ   R8, R13
-	JNE    minus
-
-minus_end:
-	VPADDB     Y7, Y8, Y7
-	VPMOVSXBW  Y7, Z7
-	VPMULLW    Z4, Z7, Z7
-	VPADDW     Z7, Z2, Z2
-	MOVQ       R11, R13
-	SHRQ       $0x20, R13
-	XORQ       R11, R13
-	IMULQ      DX, R13
-	SHRQ       $0x34, R13
-	ADDQ       CX, R11
-	VPTESTMB   (AX), Y0, K1
-	VPSUBW     Z2, Z1, K1, Z2
-	VPMULHUW   (R10)(R13*2), Z5, Z7
-	VPMULHUW   Z6, Z7, Z7
-	VPCMPW     $0x02, Z7, Z2, K2
-	VPADDW     Z2, Z3, K2, Z3
-	KXORD      K1, K2, K1
-	VMOVDQU8.Z Y0, K1, Y2
-	VMOVDQU    Y2, (AX)
-	ADDQ       $0x20, AX
-	DECL       BX
-	JNZ        counted
-	JMP        finish
-
-weighted:
-	VPBROADCASTD (R8), Z2
-	ADDQ         $0x04, R8
-	TESTL        SI, SI
-	JZ           weigh_end
-	LEAQ         (R8)(SI*8), DI
-
-weigh:
-	MOVL         (R8), R13
-	VPBROADCASTD 4(R8), Z4
-	VPTESTMB     (R9)(R13*1), Y0, K1
-	VPADDW       Z4, Z2, K1, Z2
-	MOVL         8(R8), R13
-	VPBROADCASTD 12(R8), Z4
-	VPTESTMB     (R9)(R13*1), Y0, K1
-	VPADDW       Z4, Z2, K1, Z2
-	ADDQ         $0x10, R8
-	CMPQ         R8, DI
-	JNE          weigh
-
-weigh_end:
-	MOVQ       R11, DI
-	SHRQ       $0x20, DI
-	XORQ       R11, DI
-	IMULQ      DX, DI
-	SHRQ       $0x34, DI
-	ADDQ       CX, R11
-	VPTESTMB   (AX), Y0, K1
-	VPSUBW     Z2, Z1, K1, Z2
-	VPMULHUW   (R10)(DI*2), Z5, Z4
-	VPMULHUW   Z6, Z4, Z4
-	VPCMPW     $0x02, Z4, Z2, K2
-	VPADDW     Z2, Z3, K2, Z3
-	KXORD      K1, K2, K1
-	VMOVDQU8.Z Y0, K1, Y2
-	VMOVDQU    Y2, (AX)
-	ADDQ       $0x20, AX
-	DECL       BX
-	JNZ        weighted
-
-finish:
-	CMPL      (SP), $0x00
-	JE        run
-	VMOVDQU64 Z3, 8(SP)
-	VPXORD    Z3, Z3, Z3
-	VPMOVSXWQ 8(SP), Z2
-	VPADDQ    384(R12), Z2, Z2
-	VMOVDQU64 Z2, 384(R12)
-	VPMOVSXWQ 24(SP), Z2
-	VPADDQ    448(R12), Z2, Z2
-	VMOVDQU64 Z2, 448(R12)
-	VPMOVSXWQ 40(SP), Z2
-	VPADDQ    512(R12), Z2, Z2
-	VMOVDQU64 Z2, 512(R12)
-	VPMOVSXWQ 56(SP), Z2
-	VPADDQ    576(R12), Z2, Z2
-	VMOVDQU64 Z2, 576(R12)
-	JMP       run
-
-done:
-	VZEROUPPER
-	RET
-
-// func sweepBytes32AVX512(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
-// Requires: AVX, AVX512BW, AVX512F, AVX512VL
-TEXT ·sweepBytes32AVX512(SB), NOSPLIT, $136-40
-	MOVQ         code+0(FP), R8
-	MOVQ         rows+8(FP), R9
-	MOVQ         noise+16(FP), R10
-	MOVQ         key+24(FP), R11
-	MOVQ         registers+32(FP), R12
-	MOVL         $0x00000001, AX
-	VPBROADCASTB AX, Y0
-	VPXORD       Z1, Z1, Z1
-	VMOVDQA64    Z1, Z3
-	VMOVDQA64    Z1, Z5
-	MOVQ         R9, AX
-	MOVQ         $0x9e3779b97f4a7c15, CX
-	MOVQ         $0xd6e8feb86659fd93, DX
-
-run:
-	MOVL  (R8), BX
-	TESTL BX, BX
-	JZ    done
-	MOVL  4(R8), SI
-	MOVL  16(R8), DI
-	MOVL  DI, (SP)
-	ADDQ  $0x14, R8
-
-weighted:
-	VPBROADCASTD (R8), Z2
-	VMOVDQA64    Z2, Z4
-	ADDQ         $0x04, R8
-	TESTL        SI, SI
-	JZ           weigh_end
-	LEAQ         (R8)(SI*8), DI
-
-weigh:
-	MOVL         (R8), R13
-	VPBROADCASTD 4(R8), Z6
-	VPTESTMB     (R9)(R13*1), Y0, K1
-	KSHIFTRD     $0x10, K1, K2
-	VPADDD       Z6, Z2, K1, Z2
-	VPADDD       Z6, Z4, K2, Z4
-	MOVL         8(R8), R13
-	VPBROADCASTD 12(R8), Z6
-	VPTESTMB     (R9)(R13*1), Y0, K1
-	KSHIFTRD     $0x10, K1, K2
-	VPADDD       Z6, Z2, K1, Z2
-	VPADDD       Z6, Z4, K2, Z4
-	ADDQ         $0x10, R8
-	CMPQ         R8, DI
-	JNE          weigh
-
-weigh_end:
-	MOVQ       R11, DI
-	SHRQ       $0x20, DI
-	XORQ       R11, DI
-	IMULQ      DX, DI
-	SHRQ       $0x34, DI
-	ADDQ       CX, R11
-	VPTESTMB   (AX), Y0, K1
-	KSHIFTRD   $0x10, K1, K2
-	VPSUBD     Z2, Z1, K1, Z2
-	VPMOVZXWD  (R10)(DI*2), Z6
-	VPMULLD    128(R12), Z6, Z6
-	VPSRLVD    256(R12), Z6, Z6
-	VPCMPD     $0x02, Z6, Z2, K3
-	VPADDD     Z2, Z3, K3, Z3
-	VPSUBD     Z4, Z1, K2, Z4
-	VPMOVZXWD  32(R10)(DI*2), Z2
-	VPMULLD    192(R12), Z2, Z2
-	VPSRLVD    320(R12), Z2, Z2
-	VPCMPD     $0x02, Z2, Z4, K2
-	VPADDD     Z4, Z5, K2, Z5
-	KUNPCKWD   K3, K2, K3
-	KXORD      K1, K3, K1
-	VMOVDQU8.Z Y0, K1, Y2
-	VMOVDQU    Y2, (AX)
-	ADDQ       $0x20, AX
-	DECL       BX
-	JNZ        weighted
-	CMPL       (SP), $0x00
-	JE         run
-	VMOVDQU64  Z3, 8(SP)
-	VPXORD     Z3, Z3, Z3
-	VMOVDQU64  Z5, 72(SP)
-	VPXORD     Z5, Z5, Z5
-	VPMOVSXDQ  8(SP), Z2
-	VPADDQ     384(R12), Z2, Z2
-	VMOVDQU64  Z2, 384(R12)
-	VPMOVSXDQ  40(SP), Z2
-	VPADDQ     448(R12), Z2, Z2
-	VMOVDQU64  Z2, 448(R12)
-	VPMOVSXDQ  72(SP), Z2
-	VPADDQ     512(R12), Z2, Z2
-	VMOVDQU64  Z2, 512(R12)
-	VPMOVSXDQ  104(SP), Z2
-	VPADDQ     576(R12), Z2, Z2
-	VMOVDQU64  Z2, 576(R12)
-	JMP        run
-
-done:
-	VZEROUPPER
-	RET
-
-// func sweepBits16AVX2(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
+// func sweepBits16AVX2(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 // Requires: AVX, AVX2
-TEXT ·sweepBits16AVX2(SB), NOSPLIT, $72-40
+TEXT ·sweepBits16AVX2(SB), NOSPLIT, $72-56
 	MOVQ    code+0(FP), R8
 	MOVQ    rows+8(FP), R9
-	MOVQ    noise+16(FP), R10
-	MOVQ    key+24(FP), R11
-	MOVQ    registers+32(FP), R12
+	MOVQ    noise+24(FP), R10
+	MOVQ    key+32(FP), R11
+	MOVQ    thresholds+40(FP), R12
 	VMOVDQU sweepBits16AVX2Bit0<>+0(SB), Y2
 	VMOVDQU (R12), Y4
 	VPXOR   Y1, Y1, Y1
 	VMOVDQU sweepBits16AVX2Bit1<>+0(SB), Y7
 	VMOVDQU 32(R12), Y9
 	VPXOR   Y6, Y6, Y6
-	MOVQ    R9, AX
+	MOVQ    first+16(FP), AX
 	MOVQ    $0x9e3779b97f4a7c15, CX
 	MOVQ    $0xd6e8feb86659fd93, DX
 
@@ -1665,6 +1414,7 @@ run:
 	MOVL         -12(R8), DI
 	VPBROADCASTW -8(R8), Y3
 	VPSLLW       $0x08, Y3, Y8
+	PCALIGN      $0x40
 
 counted:
 	VPBROADCASTD (R8), Y0
@@ -1760,6 +1510,7 @@ minus_end:
 	DECL         BX
 	JNZ          counted
 	JMP          finish
+	PCALIGN $0x40
 
 weighted:
 	VPBROADCASTD (R8), Y0
@@ -1839,34 +1590,35 @@ weigh_end:
 finish:
 	CMPL      (SP), $0x00
 	JE        run
+	MOVQ      change+48(FP), BX
 	VMOVDQU   Y1, 8(SP)
 	VPXOR     Y1, Y1, Y1
 	VMOVDQU   Y6, 40(SP)
 	VPXOR     Y6, Y6, Y6
 	VPMOVSXWQ 8(SP), Y0
-	VPADDQ    384(R12), Y0, Y0
-	VMOVDQU   Y0, 384(R12)
+	VPADDQ    (BX), Y0, Y0
+	VMOVDQU   Y0, (BX)
 	VPMOVSXWQ 16(SP), Y0
-	VPADDQ    416(R12), Y0, Y0
-	VMOVDQU   Y0, 416(R12)
+	VPADDQ    32(BX), Y0, Y0
+	VMOVDQU   Y0, 32(BX)
 	VPMOVSXWQ 24(SP), Y0
-	VPADDQ    448(R12), Y0, Y0
-	VMOVDQU   Y0, 448(R12)
+	VPADDQ    64(BX), Y0, Y0
+	VMOVDQU   Y0, 64(BX)
 	VPMOVSXWQ 32(SP), Y0
-	VPADDQ    480(R12), Y0, Y0
-	VMOVDQU   Y0, 480(R12)
+	VPADDQ    96(BX), Y0, Y0
+	VMOVDQU   Y0, 96(BX)
 	VPMOVSXWQ 40(SP), Y0
-	VPADDQ    512(R12), Y0, Y0
-	VMOVDQU   Y0, 512(R12)
+	VPADDQ    128(BX), Y0, Y0
+	VMOVDQU   Y0, 128(BX)
 	VPMOVSXWQ 48(SP), Y0
-	VPADDQ    544(R12), Y0, Y0
-	VMOVDQU   Y0, 544(R12)
+	VPADDQ    160(BX), Y0, Y0
+	VMOVDQU   Y0, 160(BX)
 	VPMOVSXWQ 56(SP), Y0
-	VPADDQ    576(R12), Y0, Y0
-	VMOVDQU   Y0, 576(R12)
+	VPADDQ    192(BX), Y0, Y0
+	VMOVDQU   Y0, 192(BX)
 	VPMOVSXWQ 64(SP), Y0
-	VPADDQ    608(R12), Y0, Y0
-	VMOVDQU   Y0, 608(R12)
+	VPADDQ    224(BX), Y0, Y0
+	VMOVDQU   Y0, 224(BX)
 	JMP       run
 
 done:
@@ -1913,14 +1665,14 @@ DATA sweepBits16AVX2Bit1<>+24(SB)/4, $0x01000100
 DATA sweepBits16AVX2Bit1<>+28(SB)/4, $0x01000100
 GLOBL sweepBits16AVX2Bit1<>(SB), RODATA|NOPTR, $32
 
-// func sweepBits32AVX2(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
+// func sweepBits32AVX2(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 // Requires: AVX, AVX2
-TEXT ·sweepBits32AVX2(SB), NOSPLIT, $136-40
+TEXT ·sweepBits32AVX2(SB), NOSPLIT, $136-56
 	MOVQ    code+0(FP), R8
 	MOVQ    rows+8(FP), R9
-	MOVQ    noise+16(FP), R10
-	MOVQ    key+24(FP), R11
-	MOVQ    registers+32(FP), R12
+	MOVQ    noise+24(FP), R10
+	MOVQ    key+32(FP), R11
+	MOVQ    thresholds+40(FP), R12
 	VMOVDQU sweepBits32AVX2Bit0<>+0(SB), Y2
 	VPXOR   Y1, Y1, Y1
 	VMOVDQU sweepBits32AVX2Bit1<>+0(SB), Y5
@@ -1929,18 +1681,19 @@ TEXT ·sweepBits32AVX2(SB), NOSPLIT, $136-40
 	VPXOR   Y7, Y7, Y7
 	VMOVDQU sweepBits32AVX2Bit3<>+0(SB), Y11
 	VPXOR   Y10, Y10, Y10
-	MOVQ    R9, AX
+	MOVQ    first+16(FP), AX
 	MOVQ    $0x9e3779b97f4a7c15, CX
 	MOVQ    $0xd6e8feb86659fd93, DX
 
 run:
-	MOVL  (R8), BX
-	TESTL BX, BX
-	JZ    done
-	MOVL  4(R8), SI
-	MOVL  16(R8), DI
-	MOVL  DI, (SP)
-	ADDQ  $0x14, R8
+	MOVL    (R8), BX
+	TESTL   BX, BX
+	JZ      done
+	MOVL    4(R8), SI
+	MOVL    16(R8), DI
+	MOVL    DI, (SP)
+	ADDQ    $0x14, R8
+	PCALIGN $0x40
 
 weighted:
 	VPBROADCASTD (R8), Y0
@@ -2060,6 +1813,7 @@ weigh_end:
 	JNZ          weighted
 	CMPL         (SP), $0x00
 	JE           run
+	MOVQ         change+48(FP), BX
 	VMOVDQU      Y1, 8(SP)
 	VPXOR        Y1, Y1, Y1
 	VMOVDQU      Y4, 40(SP)
@@ -2069,29 +1823,29 @@ weigh_end:
 	VMOVDQU      Y10, 104(SP)
 	VPXOR        Y10, Y10, Y10
 	VPMOVSXDQ    8(SP), Y0
-	VPADDQ       384(R12), Y0, Y0
-	VMOVDQU      Y0, 384(R12)
+	VPADDQ       (BX), Y0, Y0
+	VMOVDQU      Y0, (BX)
 	VPMOVSXDQ    24(SP), Y0
-	VPADDQ       416(R12), Y0, Y0
-	VMOVDQU      Y0, 416(R12)
+	VPADDQ       32(BX), Y0, Y0
+	VMOVDQU      Y0, 32(BX)
 	VPMOVSXDQ    40(SP), Y0
-	VPADDQ       448(R12), Y0, Y0
-	VMOVDQU      Y0, 448(R12)
+	VPADDQ       64(BX), Y0, Y0
+	VMOVDQU      Y0, 64(BX)
 	VPMOVSXDQ    56(SP), Y0
-	VPADDQ       480(R12), Y0, Y0
-	VMOVDQU      Y0, 480(R12)
+	VPADDQ       96(BX), Y0, Y0
+	VMOVDQU      Y0, 96(BX)
 	VPMOVSXDQ    72(SP), Y0
-	VPADDQ       512(R12), Y0, Y0
-	VMOVDQU      Y0, 512(R12)
+	VPADDQ       128(BX), Y0, Y0
+	VMOVDQU      Y0, 128(BX)
 	VPMOVSXDQ    88(SP), Y0
-	VPADDQ       544(R12), Y0, Y0
-	VMOVDQU      Y0, 544(R12)
+	VPADDQ       160(BX), Y0, Y0
+	VMOVDQU      Y0, 160(BX)
 	VPMOVSXDQ    104(SP), Y0
-	VPADDQ       576(R12), Y0, Y0
-	VMOVDQU      Y0, 576(R12)
+	VPADDQ       192(BX), Y0, Y0
+	VMOVDQU      Y0, 192(BX)
 	VPMOVSXDQ    120(SP), Y0
-	VPADDQ       608(R12), Y0, Y0
-	VMOVDQU      Y0, 608(R12)
+	VPADDQ       224(BX), Y0, Y0
+	VMOVDQU      Y0, 224(BX)
 	JMP          run
 
 done:
@@ -2138,21 +1892,21 @@ DATA sweepBits32AVX2Bit3<>+24(SB)/4, $0x01000000
 DATA sweepBits32AVX2Bit3<>+28(SB)/4, $0x01000000
 GLOBL sweepBits32AVX2Bit3<>(SB), RODATA|NOPTR, $32
 
-// func sweepBits16AVX512(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
+// func sweepBytes16AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 // Requires: AVX, AVX2, AVX512BW, AVX512F, AVX512VL
-TEXT ·sweepBits16AVX512(SB), NOSPLIT, $72-40
+TEXT ·sweepBytes16AVX512(SB), NOSPLIT, $72-56
 	MOVQ         code+0(FP), R8
 	MOVQ         rows+8(FP), R9
-	MOVQ         noise+16(FP), R10
-	MOVQ         key+24(FP), R11
-	MOVQ         registers+32(FP), R12
-	MOVL         $0x00000001, AX
-	VPBROADCASTB AX, Y0
+	MOVQ         noise+24(FP), R10
+	MOVQ         key+32(FP), R11
+	MOVQ         thresholds+40(FP), AX
+	MOVL         $0x00000001, CX
+	VPBROADCASTB CX, Y0
 	VPXORD       Z1, Z1, Z1
-	VMOVDQU64    (R12), Z5
-	VMOVDQU64    64(R12), Z6
+	VMOVDQU64    (AX), Z5
+	VMOVDQU64    64(AX), Z6
 	VMOVDQA64    Z1, Z3
-	MOVQ         R9, AX
+	MOVQ         first+16(FP), AX
 	MOVQ         $0x9e3779b97f4a7c15, CX
 	MOVQ         $0xd6e8feb86659fd93, DX
 
@@ -2168,6 +1922,7 @@ run:
 	JE           weighted
 	MOVL         -12(R8), DI
 	VPBROADCASTW -8(R8), Z4
+	PCALIGN      $0x40
 
 counted:
 	VPBROADCASTD (R8), Z2
@@ -2176,79 +1931,58 @@ counted:
 	VPXOR        Y8, Y8, Y8
 	TESTL        SI, SI
 	JZ           plus_end
-	LEAQ         (R8)(SI*4), R13
+	LEAQ         (R8)(SI*4), R12
 
 plus:
-	MOVQ         (R8), R15
-	MOVL         R15, R14
-	SHRQ         $0x20, R15
-	VPBROADCASTD (R9)(R14*1), Y9
-	VPSHUFB      spread<>+0(SB), Y9, Y9
-	VPAND        bit<>+0(SB), Y9, Y9
-	VPMINUB      one<>+0(SB), Y9, Y9
-	VPADDB       Y9, Y7, Y7
-	VPBROADCASTD (R9)(R15*1), Y9
-	VPSHUFB      spread<>+0(SB), Y9, Y9
-	VPAND        bit<>+0(SB), Y9, Y9
-	VPMINUB      one<>+0(SB), Y9, Y9
-	VPADDB       Y9, Y8, Y8
-	ADDQ         $0x08, R8
-	CMPQ         R8, R13
-	JNE          plus
+	MOVQ   (R8), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	VPADDB (R9)(R13*1), Y7, Y7
+	VPADDB (R9)(R14*1), Y8, Y8
+	ADDQ   $0x08, R8
+	CMPQ   R8, R12
+	JNE    plus
 
 plus_end:
 	TESTL DI, DI
 	JZ    minus_end
-	LEAQ  (R8)(DI*4), R13
+	LEAQ  (R8)(DI*4), R12
 
 minus:
-	MOVQ         (R8), R15
-	MOVL         R15, R14
-	SHRQ         $0x20, R15
-	VPBROADCASTD (R9)(R14*1), Y9
-	VPSHUFB      spread<>+0(SB), Y9, Y9
-	VPAND        bit<>+0(SB), Y9, Y9
-	VPMINUB      one<>+0(SB), Y9, Y9
-	VPSUBB       Y9, Y7, Y7
-	VPBROADCASTD (R9)(R15*1), Y9
-	VPSHUFB      spread<>+0(SB), Y9, Y9
-	VPAND        bit<>+0(SB), Y9, Y9
-	VPMINUB      one<>+0(SB), Y9, Y9
-	VPSUBB       Y9, Y8, Y8
-	ADDQ         $0x08, R8
-	CMPQ         R8, R13
-	JNE          minus
+	MOVQ   (R8), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	VPSUBB (R9)(R13*1), Y7, Y7
+	VPSUBB (R9)(R14*1), Y8, Y8
+	ADDQ   $0x08, R8
+	CMPQ   R8, R12
+	JNE    minus
 
 minus_end:
-	VPADDB       Y7, Y8, Y7
-	VPMOVSXBW    Y7, Z7
-	VPMULLW      Z4, Z7, Z7
-	VPADDW       Z7, Z2, Z2
-	MOVQ         R11, R13
-	SHRQ         $0x20, R13
-	XORQ         R11, R13
-	IMULQ        DX, R13
-	SHRQ         $0x34, R13
-	ADDQ         CX, R11
-	VPBROADCASTD (AX), Y7
-	VPSHUFB      spread<>+0(SB), Y7, Y7
-	VPAND        bit<>+0(SB), Y7, Y7
-	VPMINUB      one<>+0(SB), Y7, Y7
-	VPTESTMB     Y7, Y0, K1
-	VPSUBW       Z2, Z1, K1, Z2
-	VPMULHUW     (R10)(R13*2), Z5, Z7
-	VPMULHUW     Z6, Z7, Z7
-	VPCMPW       $0x02, Z7, Z2, K2
-	VPADDW       Z2, Z3, K2, Z3
-	KXORD        K1, K2, K1
-	VMOVDQU8.Z   Y0, K1, Y2
-	VPSLLW       $0x07, Y2, Y2
-	VPMOVMSKB    Y2, R13
-	MOVL         R13, (AX)
-	ADDQ         $0x04, AX
-	DECL         BX
-	JNZ          counted
-	JMP          finish
+	VPADDB     Y7, Y8, Y7
+	VPMOVSXBW  Y7, Z7
+	VPMULLW    Z4, Z7, Z7
+	VPADDW     Z7, Z2, Z2
+	MOVQ       R11, R12
+	SHRQ       $0x20, R12
+	XORQ       R11, R12
+	IMULQ      DX, R12
+	SHRQ       $0x34, R12
+	ADDQ       CX, R11
+	VPTESTMB   (AX), Y0, K1
+	VPSUBW     Z2, Z1, K1, Z2
+	VPMULHUW   (R10)(R12*2), Z5, Z7
+	VPMULHUW   Z6, Z7, Z7
+	VPCMPW     $0x02, Z7, Z2, K2
+	VPADDW     Z2, Z3, K2, Z3
+	KXORD      K1, K2, K1
+	VMOVDQU8.Z Y0, K1, Y2
+	VMOVDQU    Y2, (AX)
+	ADDQ       $0x20, AX
+	DECL       BX
+	JNZ        counted
+	JMP        finish
+	PCALIGN $0x40
 
 weighted:
 	VPBROADCASTD (R8), Z2
@@ -2258,100 +1992,88 @@ weighted:
 	LEAQ         (R8)(SI*8), DI
 
 weigh:
-	MOVL         (R8), R13
-	VPBROADCASTD (R9)(R13*1), Y4
-	VPSHUFB      spread<>+0(SB), Y4, Y4
-	VPAND        bit<>+0(SB), Y4, Y4
-	VPMINUB      one<>+0(SB), Y4, Y4
-	VPBROADCASTD 4(R8), Z7
-	VPTESTMB     Y4, Y0, K1
-	VPADDW       Z7, Z2, K1, Z2
-	MOVL         8(R8), R13
-	VPBROADCASTD (R9)(R13*1), Y4
-	VPSHUFB      spread<>+0(SB), Y4, Y4
-	VPAND        bit<>+0(SB), Y4, Y4
-	VPMINUB      one<>+0(SB), Y4, Y4
-	VPBROADCASTD 12(R8), Z7
-	VPTESTMB     Y4, Y0, K1
-	VPADDW       Z7, Z2, K1, Z2
+	MOVL         (R8), R12
+	VPBROADCASTD 4(R8), Z4
+	VPTESTMB     (R9)(R12*1), Y0, K1
+	VPADDW       Z4, Z2, K1, Z2
+	MOVL         8(R8), R12
+	VPBROADCASTD 12(R8), Z4
+	VPTESTMB     (R9)(R12*1), Y0, K1
+	VPADDW       Z4, Z2, K1, Z2
 	ADDQ         $0x10, R8
 	CMPQ         R8, DI
 	JNE          weigh
 
 weigh_end:
-	MOVQ         R11, DI
-	SHRQ         $0x20, DI
-	XORQ         R11, DI
-	IMULQ        DX, DI
-	SHRQ         $0x34, DI
-	ADDQ         CX, R11
-	VPBROADCASTD (AX), Y4
-	VPSHUFB      spread<>+0(SB), Y4, Y4
-	VPAND        bit<>+0(SB), Y4, Y4
-	VPMINUB      one<>+0(SB), Y4, Y4
-	VPTESTMB     Y4, Y0, K1
-	VPSUBW       Z2, Z1, K1, Z2
-	VPMULHUW     (R10)(DI*2), Z5, Z4
-	VPMULHUW     Z6, Z4, Z4
-	VPCMPW       $0x02, Z4, Z2, K2
-	VPADDW       Z2, Z3, K2, Z3
-	KXORD        K1, K2, K1
-	VMOVDQU8.Z   Y0, K1, Y2
-	VPSLLW       $0x07, Y2, Y2
-	VPMOVMSKB    Y2, DI
-	MOVL         DI, (AX)
-	ADDQ         $0x04, AX
-	DECL         BX
-	JNZ          weighted
+	MOVQ       R11, DI
+	SHRQ       $0x20, DI
+	XORQ       R11, DI
+	IMULQ      DX, DI
+	SHRQ       $0x34, DI
+	ADDQ       CX, R11
+	VPTESTMB   (AX), Y0, K1
+	VPSUBW     Z2, Z1, K1, Z2
+	VPMULHUW   (R10)(DI*2), Z5, Z4
+	VPMULHUW   Z6, Z4, Z4
+	VPCMPW     $0x02, Z4, Z2, K2
+	VPADDW     Z2, Z3, K2, Z3
+	KXORD      K1, K2, K1
+	VMOVDQU8.Z Y0, K1, Y2
+	VMOVDQU    Y2, (AX)
+	ADDQ       $0x20, AX
+	DECL       BX
+	JNZ        weighted
 
 finish:
 	CMPL      (SP), $0x00
 	JE        run
+	MOVQ      change+48(FP), BX
 	VMOVDQU64 Z3, 8(SP)
 	VPXORD    Z3, Z3, Z3
 	VPMOVSXWQ 8(SP), Z2
-	VPADDQ    384(R12), Z2, Z2
-	VMOVDQU64 Z2, 384(R12)
+	VPADDQ    (BX), Z2, Z2
+	VMOVDQU64 Z2, (BX)
 	VPMOVSXWQ 24(SP), Z2
-	VPADDQ    448(R12), Z2, Z2
-	VMOVDQU64 Z2, 448(R12)
+	VPADDQ    64(BX), Z2, Z2
+	VMOVDQU64 Z2, 64(BX)
 	VPMOVSXWQ 40(SP), Z2
-	VPADDQ    512(R12), Z2, Z2
-	VMOVDQU64 Z2, 512(R12)
+	VPADDQ    128(BX), Z2, Z2
+	VMOVDQU64 Z2, 128(BX)
 	VPMOVSXWQ 56(SP), Z2
-	VPADDQ    576(R12), Z2, Z2
-	VMOVDQU64 Z2, 576(R12)
+	VPADDQ    192(BX), Z2, Z2
+	VMOVDQU64 Z2, 192(BX)
 	JMP       run
 
 done:
 	VZEROUPPER
 	RET
 
-// func sweepBits32AVX512(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
-// Requires: AVX, AVX2, AVX512BW, AVX512F, AVX512VL
-TEXT ·sweepBits32AVX512(SB), NOSPLIT, $136-40
+// func sweepBytes32AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
+// Requires: AVX, AVX512BW, AVX512F, AVX512VL
+TEXT ·sweepBytes32AVX512(SB), NOSPLIT, $136-56
 	MOVQ         code+0(FP), R8
 	MOVQ         rows+8(FP), R9
-	MOVQ         noise+16(FP), R10
-	MOVQ         key+24(FP), R11
-	MOVQ         registers+32(FP), R12
+	MOVQ         noise+24(FP), R10
+	MOVQ         key+32(FP), R11
+	MOVQ         thresholds+40(FP), R12
 	MOVL         $0x00000001, AX
 	VPBROADCASTB AX, Y0
 	VPXORD       Z1, Z1, Z1
 	VMOVDQA64    Z1, Z3
 	VMOVDQA64    Z1, Z5
-	MOVQ         R9, AX
+	MOVQ         first+16(FP), AX
 	MOVQ         $0x9e3779b97f4a7c15, CX
 	MOVQ         $0xd6e8feb86659fd93, DX
 
 run:
-	MOVL  (R8), BX
-	TESTL BX, BX
-	JZ    done
-	MOVL  4(R8), SI
-	MOVL  16(R8), DI
-	MOVL  DI, (SP)
-	ADDQ  $0x14, R8
+	MOVL    (R8), BX
+	TESTL   BX, BX
+	JZ      done
+	MOVL    4(R8), SI
+	MOVL    16(R8), DI
+	MOVL    DI, (SP)
+	ADDQ    $0x14, R8
+	PCALIGN $0x40
 
 weighted:
 	VPBROADCASTD (R8), Z2
@@ -2363,82 +2085,331 @@ weighted:
 
 weigh:
 	MOVL         (R8), R13
-	VPBROADCASTD (R9)(R13*1), Y6
-	VPSHUFB      spread<>+0(SB), Y6, Y6
-	VPAND        bit<>+0(SB), Y6, Y6
-	VPMINUB      one<>+0(SB), Y6, Y6
-	VPBROADCASTD 4(R8), Z7
-	VPTESTMB     Y6, Y0, K1
+	VPBROADCASTD 4(R8), Z6
+	VPTESTMB     (R9)(R13*1), Y0, K1
 	KSHIFTRD     $0x10, K1, K2
-	VPADDD       Z7, Z2, K1, Z2
-	VPADDD       Z7, Z4, K2, Z4
+	VPADDD       Z6, Z2, K1, Z2
+	VPADDD       Z6, Z4, K2, Z4
 	MOVL         8(R8), R13
-	VPBROADCASTD (R9)(R13*1), Y6
-	VPSHUFB      spread<>+0(SB), Y6, Y6
-	VPAND        bit<>+0(SB), Y6, Y6
-	VPMINUB      one<>+0(SB), Y6, Y6
-	VPBROADCASTD 12(R8), Z7
-	VPTESTMB     Y6, Y0, K1
+	VPBROADCASTD 12(R8), Z6
+	VPTESTMB     (R9)(R13*1), Y0, K1
 	KSHIFTRD     $0x10, K1, K2
-	VPADDD       Z7, Z2, K1, Z2
-	VPADDD       Z7, Z4, K2, Z4
+	VPADDD       Z6, Z2, K1, Z2
+	VPADDD       Z6, Z4, K2, Z4
 	ADDQ         $0x10, R8
 	CMPQ         R8, DI
 	JNE          weigh
 
 weigh_end:
-	MOVQ         R11, DI
-	SHRQ         $0x20, DI
-	XORQ         R11, DI
-	IMULQ        DX, DI
-	SHRQ         $0x34, DI
-	ADDQ         CX, R11
-	VPBROADCASTD (AX), Y6
-	VPSHUFB      spread<>+0(SB), Y6, Y6
-	VPAND        bit<>+0(SB), Y6, Y6
-	VPMINUB      one<>+0(SB), Y6, Y6
-	VPTESTMB     Y6, Y0, K1
+	MOVQ       R11, DI
+	SHRQ       $0x20, DI
+	XORQ       R11, DI
+	IMULQ      DX, DI
+	SHRQ       $0x34, DI
+	ADDQ       CX, R11
+	VPTESTMB   (AX), Y0, K1
+	KSHIFTRD   $0x10, K1, K2
+	VPSUBD     Z2, Z1, K1, Z2
+	VPMOVZXWD  (R10)(DI*2), Z6
+	VPMULLD    128(R12), Z6, Z6
+	VPSRLVD    256(R12), Z6, Z6
+	VPCMPD     $0x02, Z6, Z2, K3
+	VPADDD     Z2, Z3, K3, Z3
+	VPSUBD     Z4, Z1, K2, Z4
+	VPMOVZXWD  32(R10)(DI*2), Z2
+	VPMULLD    192(R12), Z2, Z2
+	VPSRLVD    320(R12), Z2, Z2
+	VPCMPD     $0x02, Z2, Z4, K2
+	VPADDD     Z4, Z5, K2, Z5
+	KUNPCKWD   K3, K2, K3
+	KXORD      K1, K3, K1
+	VMOVDQU8.Z Y0, K1, Y2
+	VMOVDQU    Y2, (AX)
+	ADDQ       $0x20, AX
+	DECL       BX
+	JNZ        weighted
+	CMPL       (SP), $0x00
+	JE         run
+	MOVQ       change+48(FP), BX
+	VMOVDQU64  Z3, 8(SP)
+	VPXORD     Z3, Z3, Z3
+	VMOVDQU64  Z5, 72(SP)
+	VPXORD     Z5, Z5, Z5
+	VPMOVSXDQ  8(SP), Z2
+	VPADDQ     (BX), Z2, Z2
+	VMOVDQU64  Z2, (BX)
+	VPMOVSXDQ  40(SP), Z2
+	VPADDQ     64(BX), Z2, Z2
+	VMOVDQU64  Z2, 64(BX)
+	VPMOVSXDQ  72(SP), Z2
+	VPADDQ     128(BX), Z2, Z2
+	VMOVDQU64  Z2, 128(BX)
+	VPMOVSXDQ  104(SP), Z2
+	VPADDQ     192(BX), Z2, Z2
+	VMOVDQU64  Z2, 192(BX)
+	JMP        run
+
+done:
+	VZEROUPPER
+	RET
+
+// func sweepBits16AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
+// Requires: AVX, AVX2, AVX512BW, AVX512F, AVX512VL
+TEXT ·sweepBits16AVX512(SB), NOSPLIT, $72-56
+	MOVQ         code+0(FP), R8
+	MOVQ         rows+8(FP), R9
+	MOVQ         noise+24(FP), R10
+	MOVQ         key+32(FP), R11
+	MOVQ         thresholds+40(FP), AX
+	MOVL         $0x00000001, CX
+	VPBROADCASTB CX, Y0
+	VPXORD       Z1, Z1, Z1
+	VMOVDQU64    (AX), Z5
+	VMOVDQU64    64(AX), Z6
+	VMOVDQA64    Z1, Z3
+	MOVQ         first+16(FP), AX
+	MOVQ         $0x9e3779b97f4a7c15, CX
+	MOVQ         $0xd6e8feb86659fd93, DX
+
+run:
+	MOVL         (R8), BX
+	TESTL        BX, BX
+	JZ           done
+	MOVL         4(R8), SI
+	MOVL         16(R8), DI
+	MOVL         DI, (SP)
+	ADDQ         $0x14, R8
+	CMPL         -8(R8), $0x00
+	JE           weighted
+	MOVL         -12(R8), DI
+	VPBROADCASTW -8(R8), Z4
+	PCALIGN      $0x40
+
+counted:
+	VPBROADCASTD (R8), Z2
+	ADDQ         $0x04, R8
+	VPXOR        Y7, Y7, Y7
+	VPXOR        Y8, Y8, Y8
+	TESTL        SI, SI
+	JZ           plus_end
+	LEAQ         (R8)(SI*4), R12
+
+plus:
+	MOVQ   (R8), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	KMOVD  (R9)(R13*1), K1
+	VPADDB Y0, Y7, K1, Y7
+	KMOVD  (R9)(R14*1), K1
+	VPADDB Y0, Y8, K1, Y8
+	ADDQ   $0x08, R8
+	CMPQ   R8, R12
+	JNE    plus
+
+plus_end:
+	TESTL DI, DI
+	JZ    minus_end
+	LEAQ  (R8)(DI*4), R12
+
+minus:
+	MOVQ   (R8), R14
+	MOVL   R14, R13
+	SHRQ   $0x20, R14
+	KMOVD  (R9)(R13*1), K1
+	VPSUBB Y0, Y7, K1, Y7
+	KMOVD  (R9)(R14*1), K1
+	VPSUBB Y0, Y8, K1, Y8
+	ADDQ   $0x08, R8
+	CMPQ   R8, R12
+	JNE    minus
+
+minus_end:
+	VPADDB    Y7, Y8, Y7
+	VPMOVSXBW Y7, Z7
+	VPMULLW   Z4, Z7, Z7
+	VPADDW    Z7, Z2, Z2
+	MOVQ      R11, R12
+	SHRQ      $0x20, R12
+	XORQ      R11, R12
+	IMULQ     DX, R12
+	SHRQ      $0x34, R12
+	ADDQ      CX, R11
+	KMOVD     (AX), K1
+	VPSUBW    Z2, Z1, K1, Z2
+	VPMULHUW  (R10)(R12*2), Z5, Z7
+	VPMULHUW  Z6, Z7, Z7
+	VPCMPW    $0x02, Z7, Z2, K2
+	VPADDW    Z2, Z3, K2, Z3
+	KXORD     K1, K2, K1
+	KMOVD     K1, (AX)
+	ADDQ      $0x04, AX
+	DECL      BX
+	JNZ       counted
+	JMP       finish
+	PCALIGN $0x40
+
+weighted:
+	VPBROADCASTD (R8), Z2
+	ADDQ         $0x04, R8
+	TESTL        SI, SI
+	JZ           weigh_end
+	LEAQ         (R8)(SI*8), DI
+
+weigh:
+	MOVL         (R8), R12
+	KMOVD        (R9)(R12*1), K1
+	VPBROADCASTD 4(R8), Z4
+	VPADDW       Z4, Z2, K1, Z2
+	MOVL         8(R8), R12
+	KMOVD        (R9)(R12*1), K1
+	VPBROADCASTD 12(R8), Z4
+	VPADDW       Z4, Z2, K1, Z2
+	ADDQ         $0x10, R8
+	CMPQ         R8, DI
+	JNE          weigh
+
+weigh_end:
+	MOVQ     R11, DI
+	SHRQ     $0x20, DI
+	XORQ     R11, DI
+	IMULQ    DX, DI
+	SHRQ     $0x34, DI
+	ADDQ     CX, R11
+	KMOVD    (AX), K1
+	VPSUBW   Z2, Z1, K1, Z2
+	VPMULHUW (R10)(DI*2), Z5, Z4
+	VPMULHUW Z6, Z4, Z4
+	VPCMPW   $0x02, Z4, Z2, K2
+	VPADDW   Z2, Z3, K2, Z3
+	KXORD    K1, K2, K1
+	KMOVD    K1, (AX)
+	ADDQ     $0x04, AX
+	DECL     BX
+	JNZ      weighted
+
+finish:
+	CMPL      (SP), $0x00
+	JE        run
+	MOVQ      change+48(FP), BX
+	VMOVDQU64 Z3, 8(SP)
+	VPXORD    Z3, Z3, Z3
+	VPMOVSXWQ 8(SP), Z2
+	VPADDQ    (BX), Z2, Z2
+	VMOVDQU64 Z2, (BX)
+	VPMOVSXWQ 24(SP), Z2
+	VPADDQ    64(BX), Z2, Z2
+	VMOVDQU64 Z2, 64(BX)
+	VPMOVSXWQ 40(SP), Z2
+	VPADDQ    128(BX), Z2, Z2
+	VMOVDQU64 Z2, 128(BX)
+	VPMOVSXWQ 56(SP), Z2
+	VPADDQ    192(BX), Z2, Z2
+	VMOVDQU64 Z2, 192(BX)
+	JMP       run
+
+done:
+	VZEROUPPER
+	RET
+
+// func sweepBits32AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
+// Requires: AVX, AVX512BW, AVX512F, AVX512VL
+TEXT ·sweepBits32AVX512(SB), NOSPLIT, $136-56
+	MOVQ         code+0(FP), R8
+	MOVQ         rows+8(FP), R9
+	MOVQ         noise+24(FP), R10
+	MOVQ         key+32(FP), R11
+	MOVQ         thresholds+40(FP), R12
+	MOVL         $0x00000001, AX
+	VPBROADCASTB AX, Y0
+	VPXORD       Z1, Z1, Z1
+	VMOVDQA64    Z1, Z2
+	VMOVDQA64    Z1, Z4
+	MOVQ         first+16(FP), AX
+	MOVQ         $0x9e3779b97f4a7c15, CX
+	MOVQ         $0xd6e8feb86659fd93, DX
+
+run:
+	MOVL    (R8), BX
+	TESTL   BX, BX
+	JZ      done
+	MOVL    4(R8), SI
+	MOVL    16(R8), DI
+	MOVL    DI, (SP)
+	ADDQ    $0x14, R8
+	PCALIGN $0x40
+
+weighted:
+	VPBROADCASTD (R8), Z0
+	VMOVDQA64    Z0, Z3
+	ADDQ         $0x04, R8
+	TESTL        SI, SI
+	JZ           weigh_end
+	LEAQ         (R8)(SI*8), DI
+
+weigh:
+	MOVL         (R8), R13
+	KMOVD        (R9)(R13*1), K1
+	VPBROADCASTD 4(R8), Z5
 	KSHIFTRD     $0x10, K1, K2
-	VPSUBD       Z2, Z1, K1, Z2
-	VPMOVZXWD    (R10)(DI*2), Z6
-	VPMULLD      128(R12), Z6, Z6
-	VPSRLVD      256(R12), Z6, Z6
-	VPCMPD       $0x02, Z6, Z2, K3
-	VPADDD       Z2, Z3, K3, Z3
-	VPSUBD       Z4, Z1, K2, Z4
-	VPMOVZXWD    32(R10)(DI*2), Z2
-	VPMULLD      192(R12), Z2, Z2
-	VPSRLVD      320(R12), Z2, Z2
-	VPCMPD       $0x02, Z2, Z4, K2
-	VPADDD       Z4, Z5, K2, Z5
-	KUNPCKWD     K3, K2, K3
-	KXORD        K1, K3, K1
-	VMOVDQU8.Z   Y0, K1, Y2
-	VPSLLW       $0x07, Y2, Y2
-	VPMOVMSKB    Y2, DI
-	MOVL         DI, (AX)
-	ADDQ         $0x04, AX
-	DECL         BX
-	JNZ          weighted
-	CMPL         (SP), $0x00
-	JE           run
-	VMOVDQU64    Z3, 8(SP)
-	VPXORD       Z3, Z3, Z3
-	VMOVDQU64    Z5, 72(SP)
-	VPXORD       Z5, Z5, Z5
-	VPMOVSXDQ    8(SP), Z2
-	VPADDQ       384(R12), Z2, Z2
-	VMOVDQU64    Z2, 384(R12)
-	VPMOVSXDQ    40(SP), Z2
-	VPADDQ       448(R12), Z2, Z2
-	VMOVDQU64    Z2, 448(R12)
-	VPMOVSXDQ    72(SP), Z2
-	VPADDQ       512(R12), Z2, Z2
-	VMOVDQU64    Z2, 512(R12)
-	VPMOVSXDQ    104(SP), Z2
-	VPADDQ       576(R12), Z2, Z2
-	VMOVDQU64    Z2, 576(R12)
-	JMP          run
+	VPADDD       Z5, Z0, K1, Z0
+	VPADDD       Z5, Z3, K2, Z3
+	MOVL         8(R8), R13
+	KMOVD        (R9)(R13*1), K1
+	VPBROADCASTD 12(R8), Z5
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z5, Z0, K1, Z0
+	VPADDD       Z5, Z3, K2, Z3
+	ADDQ         $0x10, R8
+	CMPQ         R8, DI
+	JNE          weigh
+
+weigh_end:
+	MOVQ      R11, DI
+	SHRQ      $0x20, DI
+	XORQ      R11, DI
+	IMULQ     DX, DI
+	SHRQ      $0x34, DI
+	ADDQ      CX, R11
+	KMOVD     (AX), K1
+	KSHIFTRD  $0x10, K1, K2
+	VPSUBD    Z0, Z1, K1, Z0
+	VPMOVZXWD (R10)(DI*2), Z5
+	VPMULLD   128(R12), Z5, Z5
+	VPSRLVD   256(R12), Z5, Z5
+	VPCMPD    $0x02, Z5, Z0, K3
+	VPADDD    Z0, Z2, K3, Z2
+	VPSUBD    Z3, Z1, K2, Z3
+	VPMOVZXWD 32(R10)(DI*2), Z0
+	VPMULLD   192(R12), Z0, Z0
+	VPSRLVD   320(R12), Z0, Z0
+	VPCMPD    $0x02, Z0, Z3, K2
+	VPADDD    Z3, Z4, K2, Z4
+	KUNPCKWD  K3, K2, K3
+	KXORD     K1, K3, K1
+	KMOVD     K1, (AX)
+	ADDQ      $0x04, AX
+	DECL      BX
+	JNZ       weighted
+	CMPL      (SP), $0x00
+	JE        run
+	MOVQ      change+48(FP), BX
+	VMOVDQU64 Z2, 8(SP)
+	VPXORD    Z2, Z2, Z2
+	VMOVDQU64 Z4, 72(SP)
+	VPXORD    Z4, Z4, Z4
+	VPMOVSXDQ 8(SP), Z0
+	VPADDQ    (BX), Z0, Z0
+	VMOVDQU64 Z0, (BX)
+	VPMOVSXDQ 40(SP), Z0
+	VPADDQ    64(BX), Z0, Z0
+	VMOVDQU64 Z0, 64(BX)
+	VPMOVSXDQ 72(SP), Z0
+	VPADDQ    128(BX), Z0, Z0
+	VMOVDQU64 Z0, 128(BX)
+	VPMOVSXDQ 104(SP), Z0
+	VPADDQ    192(BX), Z0, Z0
+	VMOVDQU64 Z0, 192(BX)
+	JMP       run
 
 done:
 	VZEROUPPER

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/crew"
 	"github.com/lehr-solver/lehr/internal/simd"
 )
 
@@ -11,9 +12,9 @@ import (
 // A state is one byte for each variable and replica, and each field is summed
 // afresh from the neighbours' bytes: unlike cached fields, that needs no store
 // and no branch that depends on the state. Once bytes would overflow the cache,
-// states are packed into bits.
+// or would have to pass between threads, states are packed into bits.
 //
-// The code is a list of runs, each of variables with the same shape, and ends
+// A sweep is a series of steps, whose segments may run at once. A segment's code is a list of runs, each of variables with the same shape, and ends
 // with a zero. A run is
 //
 //	count, first, second, weight, flush
@@ -26,39 +27,39 @@ import (
 type Program struct {
 	// There are n rows of rowSize bytes.
 	n, rowSize int
-	code       []uint32
-	sweep      sweepFunc
+	layout
+	steps [][]segment
+	sweep sweepFunc
 	// place gives each replica's byte or bit within a row.
 	place [walk.Lanes]uint8
 }
 
-type sweepFunc func(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)
+type sweepFunc func(code *uint32, rows, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 
 const (
 	runHeader = 5
-	// packFrom is the number of variables from which unpacking bits costs less
-	// than waiting for bytes.
-	packFrom  = 1 << 16
-	packedRow = walk.Lanes / 8
+	// packFrom is the number of variables, in all the bands that a thread sweeps, from
+	// which unpacking bits costs less than waiting for bytes.
+	packFrom = 1 << 16
 )
 
-// NewProgram returns the program for temperatures up to hottest, or nil if the
-// model or the instruction set has no lanes for them.
-func NewProgram(m *walk.Model, hottest walk.Temp, level simd.Level) *Program {
-	return newProgram(m, hottest, level, m.N >= packFrom)
+// HasLanes reports whether the model and the instruction set have a Program for
+// temperatures up to hottest.
+func HasLanes(m *walk.Model, hottest walk.Temp, level simd.Level) bool {
+	return m.FitsLanes() && hottest.Down >= 1 && m.N < math.MaxUint32/packedRow && vectorSweep(level, false, false) != nil
 }
 
-func newProgram(m *walk.Model, hottest walk.Temp, level simd.Level, packed bool) *Program {
-	if !m.FitsLanes() || hottest.Down < 1 || m.N >= math.MaxUint32/packedRow {
-		return nil
-	}
+// NewProgram returns the program for some bands that are each swept by the given
+// number of threads. HasLanes must hold.
+func NewProgram(c crew.Crew, m *walk.Model, hottest walk.Temp, level simd.Level, bands, threads int) *Program {
+	return newProgram(c, m, hottest, level, threads, threads > 1 || m.N*max(bands/c.Size(), 1) >= packFrom)
+}
+
+func newProgram(c crew.Crew, m *walk.Model, hottest walk.Temp, level simd.Level, threads int, packed bool) *Program {
 	wide := m.Width > 16 || hottest.Down <= 16
-	p := &Program{n: m.N, rowSize: walk.Lanes, sweep: vectorSweep(level, wide, packed)}
+	p := &Program{n: m.N, rowSize: walk.Lanes, layout: byteRows{}, steps: cut(m, threads), sweep: vectorSweep(level, wide, packed)}
 	if packed {
-		p.rowSize = packedRow
-	}
-	if p.sweep == nil {
-		return nil
+		p.rowSize, p.layout = packedRow, bitRows{}
 	}
 	// AVX2 widens bytes in place, which interleaves the replicas.
 	interleave := 1
@@ -72,22 +73,25 @@ func newProgram(m *walk.Model, hottest walk.Temp, level simd.Level, packed bool)
 	for r := range p.place {
 		p.place[r] = uint8(r%each*interleave + r/each)
 	}
-	p.assemble(m, wide)
+	var all []*segment
+	for _, step := range p.steps {
+		for k := range step {
+			all = append(all, &step[k])
+		}
+	}
+	c.Each(len(all), func(k int, _ crew.Crew) { p.assemble(all[k], m, wide) })
 	return p
 }
 
-func (p *Program) assemble(m *walk.Model, wide bool) {
+func (p *Program) assemble(s *segment, m *walk.Model, wide bool) {
 	room, word := int64(math.MaxInt16), func(v int64) uint32 { return uint32(uint16(v)) * 0x10001 }
 	if wide {
 		room, word = math.MaxInt32, func(v int64) uint32 { return uint32(v) }
 	}
-	size := 1
-	for i := range m.N {
-		size += runHeader + 3 + 2*(m.Start[i+1]-m.Start[i])
-	}
+	size := 1 + (runHeader+3)*(s.to-s.from) + 2*(m.Start[s.to]-m.Start[s.from])
 	code, zero := make([]uint32, 0, size), uint32(m.N*p.rowSize)
 	run, used, rowSize := -1, int64(0), uint32(p.rowSize)
-	for i := range m.N {
+	for i := s.from; i < s.to; i++ {
 		columns, values := m.Row(i)
 		shape, reach := rowShape(m.Linear[i], values, wide)
 		if used += reach; used > room {
@@ -123,7 +127,7 @@ func (p *Program) assemble(m *walk.Model, wide bool) {
 		code[run+4] = 1
 	}
 	code = append(code, 0)
-	p.code = code
+	s.code = code
 }
 
 // rowShape returns a row's first, second and weight, and the largest size of its

@@ -30,17 +30,17 @@ const (
 type gain struct{ mark, marked int64 }
 
 // converged is asked at the end of each epoch.
-func (s *search) converged() bool {
-	best, worst := s.leader().Best, int64(math.MinInt64)
+func (s *search) converged(e epoch) bool {
+	best, worst := int64(math.MaxInt64), int64(math.MinInt64)
 	for _, l := range s.ladders {
-		worst = max(worst, l.Best)
+		best, worst = min(best, l.best.energy), max(worst, l.best.energy)
 	}
-	sweep := s.Kind.SweepCost * float64(s.Shape.Replicas)
-	share := min(s.params.Tolerance*max(sweep*float64(s.epoch.length())/costlyEpoch, 1), 1)
+	sweep := s.Kind.SweepCost * float64(s.width.replicas)
+	share := min(s.params.Tolerance*max(sweep*float64(e.length())/costlyEpoch, 1), 1)
 	negligible := int64(share * float64(max(s.scale.random-best, 0)))
 	w := &s.gain
-	if s.epoch.number == 0 || w.mark-best > negligible {
-		w.marked = s.done
+	if e.number == 0 || w.mark-best > negligible {
+		w.marked = e.end
 	}
 	w.mark = best
 	if s.params.Persist || s.params.Sweeps > 0 {
@@ -50,20 +50,20 @@ func (s *search) converged() bool {
 		return true
 	}
 
-	if s.epoch.shorts > 0 {
+	if e.shorts > 0 {
 		return false
 	}
 	if s.params.Tolerance > 0 {
 		// One longer epoch in vain is evidence enough, unless more costs next to
 		// nothing.
-		return w.marked <= s.done/2 && (sweep*float64(s.done) >= freeSearch || s.done >= s.patience())
+		return w.marked <= e.end/2 && (sweep*float64(e.end) >= freeSearch || e.end >= s.patience())
 	}
 	// Larger problems hide their optimum longer, and ladders that disagree prove
 	// that one of them has missed it.
 	if worst != best || len(s.ladders) == 1 {
-		return s.done >= max(s.patience(), disagreeing*w.marked)
+		return e.end >= max(s.patience(), disagreeing*w.marked)
 	}
-	return s.done >= max(min(s.patience(), earlyBest*w.marked), agreeing*w.marked)
+	return e.end >= max(min(s.patience(), earlyBest*w.marked), agreeing*w.marked)
 }
 
 // patience is the fewest sweeps after which a search may count as converged.

@@ -8,9 +8,15 @@ const (
 	// Up to selections times in an anneal, one replica in selected is replaced.
 	selections = 32
 	selected   = 4
+	// An anneal of restartFrom sweeps forgets its first state anyway.
+	restartFrom = 256
+	// Recombination needs an epoch long enough to dwarf its cost, and a graph of low
+	// degree, or two states differ in one piece.
+	recombineFrom   = 128
+	recombineDegree = 16
 )
 
-// epoch is one anneal, or the time between two placements of an exchange ladder.
+// epoch is one anneal, or the time between two placements of the rungs.
 type epoch struct {
 	number     int
 	begin, end int64
@@ -19,16 +25,29 @@ type epoch struct {
 	// longest is the longest epoch so far, and shorts the number of short ones
 	// that come before the next is longer.
 	longest, shorts int64
+	// A fresh epoch begins from new states, and not where the last one ended.
+	fresh bool
+	// Recombination counts as the last sweep of an epoch that has it. It is all or
+	// nothing, so a search that is stopped within it has run one sweep fewer.
+	recombines bool
 }
 
 func (e epoch) length() int64 { return e.end - e.begin }
 
+// lastSweep returns the count at which the replicas stop moving.
+func (e epoch) lastSweep() int64 {
+	if e.recombines {
+		return e.end - 1
+	}
+	return e.end
+}
+
 // stageEnd returns the end of the stage that holds the given sweep.
 func (e epoch) stageEnd(sweep int64) int64 {
 	if e.stage == 0 {
-		return e.end
+		return e.lastSweep()
 	}
-	return min(sweep+e.stage-(sweep-e.begin)%e.stage, e.end)
+	return min(sweep+e.stage-(sweep-e.begin)%e.stage, e.lastSweep())
 }
 
 // epochAfter doubles the length, since nobody knows the best one beforehand. But
@@ -51,8 +70,11 @@ func (s *search) epochAfter(last epoch) epoch {
 		}
 	}
 	e.end = e.begin + min(length, 1<<61)
-	if anneals && !s.params.EveryReplica && s.Shape.Replicas >= selected {
+	if anneals && !s.params.EveryReplica && s.width.replicas >= selected {
 		e.stage = max(length/selections, 2)
 	}
+	m := s.Model
+	e.fresh = e.number == 0 || s.restarts && length >= restartFrom
+	e.recombines = m.Colours != nil && m.Entries() <= recombineDegree*m.N && length >= recombineFrom && !s.params.EveryReplica
 	return e
 }

@@ -1,105 +1,147 @@
 package search
 
 import (
+	"cmp"
 	"slices"
-	"time"
 
-	"github.com/lehr-solver/lehr/backends/internal/replica"
+	"github.com/lehr-solver/lehr/internal/crew"
 	"github.com/lehr-solver/lehr/internal/ranking"
 	"github.com/lehr-solver/lehr/model"
 )
 
 func (s *search) finish(stop model.Stop) (*model.Result, error) {
-	found := make([][]model.Solution, len(s.ladders))
-	err := s.eachLadder(func(l *ladder) (err error) {
-		if s.params.EveryReplica {
-			found[l.Ladder], err = l.lastStates()
-		} else {
-			found[l.Ladder], err = l.polish()
-		}
-		return err
-	})
+	s.crew.Phase("final descent")
+	result := &model.Result{
+		Stop: stop, Sweeps: s.done(), Schedule: s.params.Schedule, Fill: s.params.Fill, Idle: s.idle(),
+		Replicas: s.width.allBands() * s.width.replicas, Ladders: s.width.ladders,
+	}
+	var err error
+	if s.params.EveryReplica {
+		result.Solutions, err = s.lastStates()
+		result.Trace = s.log.trace
+	} else if result.Solutions, err = s.bestStates(); err == nil {
+		result.Trace = s.closeTrace(result.Solutions[0].Energy)
+	}
 	if err != nil {
 		return nil, err
 	}
-	result := &model.Result{
-		Solutions: slices.Concat(found...), Stop: stop, Sweeps: s.done,
-		Schedule: s.params.Schedule, Replicas: s.Shape.Ladders * s.Shape.Replicas, Ladders: s.Shape.Ladders,
-	}
-	if s.params.EveryReplica {
-		result.Trace = s.log.trace
-	} else {
-		for _, state := range s.params.Initial {
-			result.Solutions = append(result.Solutions, model.Solution{State: append([]int32{}, state...), Energy: s.problem.Energy(state)})
-		}
-		result.Solutions = ranking.Best(result.Solutions, s.params.Samples, ranking.ByState)
-		result.Trace = s.closeTrace(result.Solutions[0].Energy)
+	if s.clock.torn.Load() {
+		result.Stop, result.Sweeps = s.clock.reason(), 0
 	}
 
-	first := s.ladders[0]
 	temperatures := []float64{s.scale.cold, s.scale.hottest}
 	if s.params.Schedule == model.Exchange {
+		first, e := s.lastRig.bands[0], s.laps[0].epoch
 		temperatures, result.ExchangeRates = first.temperatures, first.rates
-		if sweeps := s.done - s.epoch.begin; first.rates == nil || 4*sweeps > s.epoch.length() {
+		if sweeps := s.done() - e.begin; sweeps > 0 && (first.rates == nil || 4*sweeps > e.length()) {
 			result.ExchangeRates = first.exchangeRates(sweeps)
 		}
 	}
 	for _, t := range temperatures {
 		result.Temperatures = append(result.Temperatures, t*s.Model.Unit)
 	}
-	result.Elapsed = time.Since(s.start)
+	result.Elapsed = s.clock.elapsed()
 	return result, nil
 }
 
-func (l *ladder) solution(state []int32) model.Solution {
-	state = l.s.Model.Export(state)
-	return model.Solution{State: state, Energy: l.s.problem.Energy(state)}
+func (s *search) solution(state []int32) model.Solution {
+	state = s.Model.Export(state)
+	return model.Solution{State: state, Energy: s.problem.Energy(state)}
 }
 
-func (l *ladder) lastStates() (solutions []model.Solution, err error) {
-	for r := range l.Energy {
-		if err := l.s.engine.Read(l.Ladder, r, l.scratch); err != nil {
-			return nil, err
+// lastStates returns the state of every replica, or the error of a cancellation
+// that came too soon for that.
+func (s *search) lastStates() ([]model.Solution, error) {
+	bands, replicas := s.lastRig.bands, s.width.replicas
+	solutions := make([]model.Solution, len(bands)*replicas)
+	err := each(s.crew, len(bands), func(k int, c crew.Crew) error {
+		if s.clock.drops(k) {
+			return nil
 		}
-		solutions = append(solutions, l.solution(l.scratch))
+		return each(c, replicas, func(r int, c crew.Crew) error {
+			bench := s.takeBench()
+			defer bench.release()
+			f, err := seat{bands[k], r}.read(c, bench.scratch)
+			solutions[k*replicas+r] = s.solution(f.state)
+			return err
+		})
+	})
+	if s.clock.torn.Load() {
+		return nil, s.clock.ctx.Err()
 	}
-	return solutions, nil
+	return solutions, err
+}
+
+// bestStates polishes the ladders, the most promising first, and returns the answers.
+func (s *search) bestStates() ([]model.Solution, error) {
+	ladders, found := slices.Clone(s.ladders), make([][]find, len(s.ladders))
+	slices.SortStableFunc(ladders, func(a, b *ladder) int { return cmp.Compare(s.bestOf(a).energy, s.bestOf(b).energy) })
+	err := each(s.crew, len(ladders), func(k int, c crew.Crew) (err error) {
+		if best := s.bestOf(ladders[k]); best.state != nil && !s.clock.drops(k) {
+			found[k], err = s.polish(c, ladders[k], best)
+		}
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	finds := slices.Concat(found...)
+	slices.SortStableFunc(finds, func(a, b find) int { return cmp.Compare(a.energy, b.energy) })
+	s.note(finds[0].energy)
+	if s.Model.Exact && s.params.Samples < 2 {
+		// Without rounding, no other can be the answer.
+		best := finds[0].energy
+		finds = slices.DeleteFunc(finds, func(f find) bool { return f.energy > best })
+	}
+	solutions := make([]model.Solution, len(finds))
+	s.crew.Each(len(finds), func(k int, _ crew.Crew) {
+		if !s.clock.drops(k) {
+			solutions[k] = s.solution(finds[k].state)
+		}
+	})
+	solutions = slices.DeleteFunc(solutions, func(solution model.Solution) bool { return solution.State == nil })
+	for _, state := range s.params.Initial {
+		solutions = append(solutions, model.Solution{State: append([]int32{}, state...), Energy: s.problem.Energy(state)})
+	}
+	return ranking.Best(solutions, s.params.Samples, ranking.ByState), nil
 }
 
 // descentPasses bounds the final descent on problems built to make it long.
 const descentPasses = 64
 
-// polish descends from the best state, and returns the ladder's answers.
-func (l *ladder) polish() (solutions []model.Solution, err error) {
-	s := l.s
-	if !s.Model.Exact {
-		// With rounding, a descent could lose what already met the target.
-		solutions = append(solutions, l.solution(l.BestState))
-	}
-	before := l.Best
-	l.helper.Load(l.BestState)
-	replica.Descend(l.helper, descentPasses)
-	l.offer(l.helper)
+// polish descends from a ladder's best state, and returns its answers.
+func (s *search) polish(c crew.Crew, l *ladder, best find) (finds []find, err error) {
+	starts := []find{{best.energy, slices.Clone(best.state)}}
 	// Late in an anneal the replicas are still warm, but may lie in deeper basins.
-	if s.params.Schedule == model.Anneal && 2*(s.done-s.epoch.begin) > s.epoch.length() {
-		if err := s.engine.Read(l.Ladder, slices.Index(l.Energy, slices.Min(l.Energy)), l.scratch); err != nil {
+	if lap := s.laps[0]; s.params.Schedule == model.Anneal && 2*(s.done()-lap.begin) > lap.length() {
+		warm, err := seats(s.bandsOf(l, lap.rig), 1)[0].read(c, make([]int32, s.Model.N))
+		if err != nil {
 			return nil, err
 		}
-		l.helper.Load(l.scratch)
-		replica.Descend(l.helper, descentPasses)
-		l.offer(l.helper)
+		starts = append(starts, warm)
 	}
-	if s.Model.Exact || l.Best < before {
-		solutions = append(solutions, l.solution(l.BestState))
+	c.Each(len(starts), func(k int, c crew.Crew) {
+		bench := s.takeBench()
+		defer bench.release()
+		bench.descend(c, &starts[k], descentPasses)
+	})
+	polished := slices.MinFunc(starts, func(a, b find) int { return cmp.Compare(a.energy, b.energy) })
+	finds = []find{polished}
+	if !s.Model.Exact && polished.energy < best.energy {
+		// With rounding, a descent could lose what already met the target.
+		finds = append(finds, best)
 	}
-	if l.samples.size > 1 {
-		if err := l.collect(); err != nil {
-			return nil, err
-		}
-		l.widen()
-		for _, sample := range l.samples.worst {
-			solutions = append(solutions, l.solution(sample.state))
-		}
+	if l.samples.size < 2 || s.clock.torn.Load() {
+		return finds, nil
 	}
-	return solutions, nil
+	if err := s.collect(c, l, s.bandsOf(l, s.lastRig), polished); err != nil {
+		return nil, err
+	}
+	bench := s.takeBench()
+	defer bench.release()
+	l.samples.widen(bench)
+	for _, sample := range l.samples.worst {
+		finds = append(finds, find{sample.rank, sample.state})
+	}
+	return finds, nil
 }

@@ -20,36 +20,37 @@ type log struct {
 	energy float64
 }
 
-func (s *search) record() {
-	if best := s.leader().Best; len(s.log.trace) == 0 || best < s.log.best {
+func (s *search) record() { s.note(s.leader().energy) }
+
+func (s *search) note(best int64) {
+	if len(s.log.trace) == 0 || best < s.log.best {
 		s.log.best = best
-		s.log.trace = append(s.log.trace, model.TracePoint{Sweeps: s.done, Elapsed: time.Since(s.start), Energy: s.estimate(best)})
+		s.log.trace = append(s.log.trace, model.TracePoint{Sweeps: s.done(), Elapsed: s.clock.elapsed(), Energy: s.estimate(best)})
 	}
 }
 
 // report sends progress, but never spends more than about 1% of the time on it.
 func (s *search) report() {
 	const first, interval = 10 * time.Millisecond, 100 * time.Millisecond
-	g, now := &s.log, time.Since(s.start)
+	g, now := &s.log, s.clock.elapsed()
 	if g.progress == nil || now < max(g.next, first) {
 		return
 	}
-	update := model.Progress{Sweeps: s.done, Elapsed: now}
-	if l := s.leader(); !g.any || l.Best < g.sent {
-		state := s.Model.Export(l.BestState)
+	update := model.Progress{Sweeps: s.done(), Elapsed: now}
+	if l := s.leader(); !g.any || l.energy < g.sent {
+		state := s.Model.Export(l.state)
 		if energy := s.problem.Energy(state); !g.any || energy < g.energy {
 			g.energy, update.State = energy, state
 		}
-		g.any, g.sent = true, l.Best
+		g.any, g.sent = true, l.energy
 	}
 	update.Energy = g.energy
-	g.next = now + max(interval, 100*(time.Since(s.start)-now))
+	g.next = now + max(interval, 100*(s.clock.elapsed()-now))
 	g.progress(update)
 }
 
 // closeTrace ends the trace at the true energy of the answer.
 func (s *search) closeTrace(energy float64) []model.TracePoint {
-	s.record()
 	n := len(s.log.trace) - 1
 	trace, last := s.log.trace[:n], s.log.trace[n]
 	last.Energy = energy

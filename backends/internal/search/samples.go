@@ -7,6 +7,7 @@ import (
 
 	"github.com/lehr-solver/lehr/backends/internal/replica"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/crew"
 )
 
 // shortlist keeps the best distinct states, up to size of them.
@@ -61,10 +62,34 @@ func (p *shortlist) add(state []int32, energy int64) []int32 {
 	return state
 }
 
+// collect offers a ladder's best state and those of its replicas as samples.
+func (s *search) collect(c crew.Crew, l *ladder, bands []*band, best find) error {
+	if l.samples.size < 2 {
+		return nil
+	}
+	for _, f := range []find{l.best, best} {
+		if f.state != nil {
+			l.samples.add(f.state, f.energy)
+		}
+	}
+	bench := s.takeBench()
+	defer bench.release()
+	for _, b := range bands {
+		for r, energy := range b.Energy {
+			if l.samples.wants(energy) {
+				if err := s.engine.Read(c, b.Band, r, bench.scratch); err != nil {
+					return err
+				}
+				l.samples.add(bench.scratch, energy)
+			}
+		}
+	}
+	return nil
+}
+
 // widen tries the neighbours of the samples, best first. The runners-up are
 // mostly a move or two from a minimum, where a cold replica seldom rests.
-func (l *ladder) widen() {
-	p, helper := &l.samples, l.helper
+func (p *shortlist) widen(b *bench) {
 	// Negated energies put the best untried sample on top.
 	var fresh byEnergy
 	for _, s := range p.worst {
@@ -76,7 +101,7 @@ func (l *ladder) widen() {
 		if len(p.worst) == p.size && -next.rank > p.worst[0].rank {
 			return
 		}
-		helper.Load(next.state)
+		helper := b.load(next.state)
 		helper.Survey()
 		better = better[:0]
 		for i := range next.state {
@@ -93,9 +118,9 @@ func (l *ladder) widen() {
 			if !p.wants(energy) {
 				break
 			}
-			copy(l.scratch, next.state)
-			l.s.Kind.Apply(mv, l.scratch)
-			if kept := p.add(l.scratch, energy); kept != nil {
+			copy(b.scratch, next.state)
+			b.s.Kind.Apply(mv, b.scratch)
+			if kept := p.add(b.scratch, energy); kept != nil {
 				heap.Push(&fresh, sample{-energy, kept})
 			}
 		}

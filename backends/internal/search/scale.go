@@ -8,7 +8,6 @@ import (
 	"github.com/lehr-solver/lehr/backends/internal/replica"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/internal/fmath"
-	"github.com/lehr-solver/lehr/model"
 )
 
 // scale is what a search knows of a model's energies before it starts, in the
@@ -40,18 +39,21 @@ const (
 // measure descends from a fixed random state and reads the temperatures off the
 // moves that lead out of the minimum. Unlike the coefficients' sizes, these say
 // the same thing under every encoding, offset and penalty.
-func measure(m *walk.Model, kind replica.Kind, probe replica.Replica, params model.Params) scale {
-	var s scale
+func (s *search) measure() (sc scale) {
+	m, kind, params, b := s.Model, s.Kind, s.params, s.takeBench()
+	defer b.release()
+	var minimum find
 	if params.Hot == 0 || params.Tolerance > 0 {
-		probe.Load(kind.Random(0))
-		s.random = probe.Energy()
+		minimum = b.weigh(s.crew, kind.Random(0))
+		sc.random = minimum.energy
 	}
 	if params.Hot > 0 {
-		s.hot, s.cold = toModel(params.Hot, m), toModel(params.Cold, m)
-		s.hottest, s.frozen = s.hot, s.cold
-		return s
+		sc.hot, sc.cold = toModel(params.Hot, m), toModel(params.Cold, m)
+		sc.hottest, sc.frozen = sc.hot, sc.cold
+		return sc
 	}
-	replica.Descend(probe, probePasses)
+	b.descend(s.crew, &minimum, probePasses)
+	probe := b.load(minimum.state)
 
 	var steps histogram
 	var moves []replica.Move
@@ -73,17 +75,17 @@ func measure(m *walk.Model, kind replica.Kind, probe replica.Replica, params mod
 	}
 	if steps.total == 0 {
 		// A plateau: nothing is known but the size of the descent.
-		steps.add(max((s.random-probe.Energy())/int64(max(m.N, 1)), 1<<m.Shift))
+		steps.add(max((sc.random-probe.Energy())/int64(max(m.N, 1)), 1<<m.Shift))
 		variables = 1
 	}
 
 	melts, freezes := kind.Rates(steps.total / variables)
-	s.hot, s.cold = steps.temperature(melts*variables), steps.temperature(freezes*variables)
-	s.hottest, s.frozen = s.hot, min(s.cold, steps.least/frozenRatio)
-	if stiffest > stiffRatio*s.hot {
-		s.hottest = stiffest / 2
+	sc.hot, sc.cold = steps.temperature(melts*variables), steps.temperature(freezes*variables)
+	sc.hottest, sc.frozen = sc.hot, min(sc.cold, steps.least/frozenRatio)
+	if stiffest > stiffRatio*sc.hot {
+		sc.hottest = stiffest / 2
 	}
-	return s
+	return sc
 }
 
 // toModel converts a temperature, within bounds that keep ratios finite.

@@ -4,81 +4,67 @@
 //
 // Everything that changes a ladder depends on the problem, the seed, the
 // ladder's number and the count of sweeps alone. Clocks and thread counts only
-// decide where rounds end, which the walk cannot see.
+// decide where rounds end and how far ahead later anneals run, which the walk
+// cannot see.
 package search
 
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"math"
-	"runtime"
-	"time"
 
-	"github.com/lehr-solver/lehr/backends/internal/crew"
 	"github.com/lehr-solver/lehr/backends/internal/replica"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
-	"github.com/lehr-solver/lehr/internal/memory"
-	"github.com/lehr-solver/lehr/internal/simd"
+	"github.com/lehr-solver/lehr/internal/crew"
 	"github.com/lehr-solver/lehr/model"
 )
 
-// Device is where a search runs.
-type Device struct {
-	// Level is the instruction set for the work between rounds.
-	Level simd.Level
-	// Open returns the engine for a search.
-	Open func(Job) (walk.Engine, error)
-	// Apart tells that the engine can run ladders one by one and at once. They then
-	// meet only at the end of a round, not at every stage.
-	Apart bool
-}
-
-// Job is what an engine is built for.
-type Job struct {
-	Model *walk.Model
-	Kind  replica.Kind
-	Shape walk.Shape
-	// Hottest bounds every temperature of the search.
-	Hottest walk.Temp
-	Threads int
-}
-
 type search struct {
 	Job
-	device Device
-	// crew has a thread for each ladder, if there are that many.
-	crew    *crew.Crew
+	device  Device
 	problem *model.Problem
 	params  model.Params
+	crew    crew.Crew
 	engine  walk.Engine
 	scale   scale
-	ladders []*ladder
+	width   width
+	// restarts holds if long anneals begin from random states, and so do not depend
+	// on those before them.
+	restarts bool
 
-	start time.Time
-	// done counts the sweeps so far.
-	done  int64
-	epoch epoch
-	watch watch
-	gain  gain
+	ladders []*ladder
+	// laps are the epochs that have a rig or have had one, in order. The search's count
+	// of sweeps is that of the first, and the others run ahead.
+	laps []*lap
+	// spare holds the rigs that no lap has, and lastRig is that of the latest lap to
+	// have been the first.
+	spare   []*rig
+	lastRig *rig
+	benches benches
+
+	clock clock
 	pace  pace
-	log   log
+	// checked is the best energy when the target was last looked for, if it was.
+	looked  bool
+	checked int64
+	gain    gain
+	log     log
 }
 
-// Solve runs a whole search as plugins.Backend describes it.
+// Solve runs a whole search as contract.Backend describes it.
 func (d Device) Solve(ctx context.Context, p *model.Problem, params model.Params, progress func(model.Progress)) (result *model.Result, err error) {
-	s := &search{device: d, problem: p, params: params, start: time.Now()}
+	if params.Fill == model.FillDevice {
+		params.Fill = max(d.Processors, 1)
+	}
+	c, dismiss := crew.Start(ctx, params.Threads)
+	defer dismiss()
+	c.Phase("set-up")
+	s := &search{device: d, problem: p, params: params, crew: c}
+	s.clock.start(ctx, c, params)
 	s.log.progress = progress
 	if err := s.prepare(ctx); err != nil {
 		return nil, err
 	}
-	s.crew = crew.New(min(s.Threads, s.Shape.Ladders))
-	defer s.crew.Close()
-	s.calibrate()
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	if s.engine, err = d.Open(s.Job); err != nil {
+	if err := s.open(ctx); err != nil {
 		return nil, err
 	}
 	defer func() {
@@ -86,23 +72,20 @@ func (d Device) Solve(ctx context.Context, p *model.Problem, params model.Params
 			result, err = nil, closing
 		}
 	}()
-	if err := s.eachLadder((*ladder).begin); err != nil {
-		return nil, err
-	}
-	stop, err := s.run(ctx)
+	stop, err := s.run()
 	if err != nil {
 		return nil, err
 	}
 	return s.finish(stop)
 }
 
-func (s *search) prepare(ctx context.Context) error {
+// prepare compiles the problem and plans the search.
+func (s *search) prepare(ctx context.Context) (err error) {
 	p := s.problem
 	if err := p.Validate(); err != nil {
 		return err
 	}
-	// The answers' true energies cost a few such passes over the problem.
-	s.pace.polish = 3 * time.Since(s.start)
+	s.pace.pass = s.clock.elapsed()
 	if err := s.params.Validate(p); err != nil {
 		return err
 	}
@@ -110,134 +93,119 @@ func (s *search) prepare(ctx context.Context) error {
 	if err := Reserve(source.Footprint(), "its couplings"); err != nil {
 		return err
 	}
+	if s.Model, err = source.Compile(ctx, s.crew); err != nil {
+		return err
+	}
+	s.Kind = replica.KindOf(s.Model)
+	s.params.Schedule, s.width = plan(s.Model, s.Kind, s.params)
+
+	bands := float64(s.width.allBands())
+	states := 2*bands + float64(s.width.ladders)*(2+float64(s.params.Samples))
+	if s.params.EveryReplica {
+		states += bands * float64(s.width.replicas)
+	}
+	benches := min(bands, float64(s.crew.Size())) * (s.Kind.Bytes + benchBytes*float64(p.N))
+	return Reserve(benches+bands*4096+states*float64(4*p.N+64), "its ladders and samples")
+}
+
+// open finds the temperatures, and sets up the engine and the ladders.
+func (s *search) open(ctx context.Context) (err error) {
+	began, params := s.clock.elapsed(), s.params
+	s.scale = s.measure()
+	s.pace.descent = s.clock.elapsed() - began
+	s.Hottest = walk.NewTemp(s.scale.hottest)
+	// Where some moves are too stiff for most anneals, those build on the hottest.
+	s.restarts = params.Schedule == model.Anneal && params.Hot == 0 && s.scale.hottest == s.scale.hot &&
+		!params.EveryReplica && len(params.Initial) == 0
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	s.Model = source.Compile()
-	s.Kind = replica.KindOf(s.Model)
-	s.params.Schedule, s.Shape = plan(s.Model, s.Kind, s.params)
-	if s.Threads = s.params.Threads; s.Threads == 0 {
-		s.Threads = runtime.GOMAXPROCS(0)
-	}
-	states := float64(s.Shape.Ladders) * (3 + float64(s.params.Samples))
-	if s.params.EveryReplica {
-		states += float64(s.Shape.Ladders * s.Shape.Replicas)
-	}
-	need := float64(s.Shape.Ladders)*(s.Kind.Bytes+4096) + states*float64(4*p.N+64)
-	if err := Reserve(need, "its ladders and samples"); err != nil {
-		return err
-	}
-	return ctx.Err()
-}
 
-// calibrate finds the temperatures and sets up the ladders.
-func (s *search) calibrate() {
-	probe, began := s.Kind.New(s.device.Level), time.Now()
-	s.scale = measure(s.Model, s.Kind, probe, s.params)
-	s.Hottest = walk.NewTemp(s.scale.hottest)
-	s.pace.polish = (s.pace.polish + time.Since(began)) * time.Duration((s.Shape.Ladders+s.Threads-1)/s.Threads)
-	for l := range s.Shape.Ladders {
-		s.ladders = append(s.ladders, newLadder(s, l))
+	bands, rigs := s.width.allBands(), 0
+	s.Shape.Replicas = s.width.replicas
+	s.Threads, rigs = s.deal(s.crew.Size(), bands)
+	s.Shape.Bands = rigs * bands
+	for k := range s.width.ladders {
+		s.ladders = append(s.ladders, newLadder(s, k))
 	}
-	s.ladders[0].helper = probe
-	s.epoch, s.watch.checked = s.epochAfter(epoch{number: -1}), math.MaxInt64
-}
-
-// Reserve refuses a problem that needs more bytes than are free.
-func Reserve(bytes float64, what string) error {
-	if err := memory.Reserve(what, bytes); err != nil {
-		return fmt.Errorf("%w; use fewer replicas or samples, or a larger machine", err)
+	for k := range rigs {
+		s.spare = append(s.spare, &rig{first: (rigs - 1 - k) * bands})
 	}
-	return nil
+	s.engine, err = s.device.Open(s.crew, s.Job)
+	return err
 }
 
 // run plays rounds until there is a reason to stop. There is always one round,
 // so that the count of sweeps can replay the search.
-func (s *search) run(ctx context.Context) (model.Stop, error) {
+func (s *search) run() (model.Stop, error) {
+	s.addLap(s.epochAfter(epoch{number: -1}))
 	for {
-		sweeps, began := s.roundLength(), time.Now()
-		if err := s.round(s.done + int64(sweeps)); err != nil {
+		s.crew.Phase("sweeps")
+		s.lookAhead()
+		first, began := s.laps[0], s.clock.elapsed()
+		before, sweeps := first.done, s.roundLength()
+		s.lastRig = first.rig
+		laps := s.runnable()
+		if err := each(s.crew, len(laps), func(k int, c crew.Crew) error { return laps[k].advance(c, sweeps) }); err != nil {
 			return 0, err
 		}
-		s.done += int64(sweeps)
-		s.pace.note(sweeps, time.Since(began))
-
-		converged := false
-		if s.done == s.epoch.end {
-			began = time.Now()
-			if err := s.eachLadder((*ladder).endEpoch); err != nil {
-				return 0, err
-			}
-			s.pace.review = time.Since(began)
-			converged = s.converged()
-			s.epoch = s.epochAfter(s.epoch)
+		if first.done > before && !first.reviewed() {
+			s.pace.note(first.done-before, s.clock.elapsed()-began)
 		}
-		s.record()
-		switch {
-		case s.reachedTarget():
-			return model.StopTarget, nil
-		case s.done == s.params.Sweeps:
-			return model.StopSweeps, nil
-		case converged:
-			return model.StopConverged, nil
-		case ctx.Err() != nil:
-			return model.StopCancelled, nil //nolint:nilerr // A cancelled search still has its answer.
-		case s.outOfTime():
-			return model.StopTime, nil
+		if stop, stops := s.settle(); stops {
+			return stop, nil
 		}
 		s.report()
 	}
 }
 
-// round takes every ladder to the given count of sweeps.
-func (s *search) round(end int64) error {
-	if s.device.Apart {
-		return s.eachLadder(func(l *ladder) error {
-			return s.stages(end, func(from, to int64) error {
-				if err := s.engine.Run([]*walk.Stretch{l.plan(from, to)}); err != nil {
-					return err
-				}
-				return l.endStretch()
-			})
-		})
+// settle takes in the laps that have ended, in order, and looks for a reason to stop
+// at each count of sweeps that a search with one rig would have stopped at.
+func (s *search) settle() (stop model.Stop, stops bool) {
+	for {
+		converged := false
+		if first := s.laps[0]; first.done == first.end {
+			s.commit(first)
+			converged = s.converged(first.epoch)
+			if len(s.laps) == 1 {
+				s.addLap(s.epochAfter(first.epoch))
+			}
+			s.laps = s.laps[1:]
+			s.laps[0].behind = true
+		}
+		if s.clock.torn.Load() {
+			return s.clock.reason(), true
+		}
+		s.record()
+		switch {
+		case s.reachedTarget():
+			return model.StopTarget, true
+		case s.done() == s.params.Sweeps:
+			return model.StopSweeps, true
+		case converged:
+			return model.StopConverged, true
+		}
+		// The search now catches up with what the lap has done ahead.
+		first := s.laps[0]
+		catchesUp := first.behind && first.done > first.begin
+		first.behind, first.waits = false, first.waits && catchesUp
+		if !catchesUp {
+			return s.clock.reason(), s.clock.over(s.reserve() + s.pace.sweep/2)
+		}
 	}
-	stretches := make([]*walk.Stretch, len(s.ladders))
-	return s.stages(end, func(from, to int64) error {
-		for k, l := range s.ladders {
-			stretches[k] = l.plan(from, to)
-		}
-		if err := s.engine.Run(stretches); err != nil {
-			return err
-		}
-		return s.eachLadder((*ladder).endStretch)
-	})
 }
 
-// stages cuts a round where the stages of the epoch end.
-func (s *search) stages(end int64, do func(from, to int64) error) error {
-	for from := s.done; from < end; {
-		to := min(end, s.epoch.stageEnd(from))
-		if err := do(from, to); err != nil {
-			return err
-		}
-		from = to
+// done returns the count of sweeps so far.
+func (s *search) done() int64 {
+	if first := s.laps[0]; !first.behind {
+		return first.done
 	}
-	return nil
+	return s.laps[0].begin
 }
 
-func (s *search) eachLadder(do func(*ladder) error) error {
-	errs := make([]error, len(s.ladders))
-	s.crew.Each(len(s.ladders), func(k int) { errs[k] = do(s.ladders[k]) })
+// each is crew.Each for turns that may fail.
+func each(c crew.Crew, n int, do func(int, crew.Crew) error) error {
+	errs := make([]error, n)
+	c.Each(n, func(k int, c crew.Crew) { errs[k] = do(k, c) })
 	return cmp.Or(errs...)
-}
-
-// leader returns the first ladder with the lowest energy.
-func (s *search) leader() *ladder {
-	best := s.ladders[0]
-	for _, l := range s.ladders {
-		if l.Best < best.Best {
-			best = l
-		}
-	}
-	return best
 }

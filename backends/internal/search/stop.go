@@ -7,12 +7,11 @@ import (
 
 // pace holds the measured costs by which rounds are sized and time is kept.
 type pace struct {
-	// sweep is the time of one in the last round, which had round of them.
+	// sweep is the time of one in the last round, and round the most that one had.
 	sweep time.Duration
-	round int
-	// review is the time that the last epoch took to end, and polish an estimate
-	// of the time from the last round to the answer.
-	review, polish time.Duration
+	round int64
+	// pass is the time of one over the problem, and descent that from a random state.
+	pass, descent time.Duration
 }
 
 const (
@@ -30,82 +29,64 @@ const (
 	targetLooks = 32
 )
 
-func (p *pace) note(sweeps int, took time.Duration) {
+func (p *pace) note(sweeps int64, took time.Duration) {
 	p.sweep, p.round = max(took/time.Duration(sweeps), 1), max(p.round, sweeps)
 }
 
-// watch is the state of the look-out for the target.
-type watch struct {
-	// checkpoint is the next sweep at which the target is looked for, and checked
-	// the best energy when it last was.
-	checkpoint, checked int64
+// reserve estimates the time from the last round to the answer. Each ladder descends,
+// and the true energy of an answer costs a few passes.
+func (s *search) reserve() time.Duration {
+	turns := time.Duration(ceilDiv(len(s.ladders), s.crew.Size()))
+	if s.Model.Exact && s.params.Samples < 2 && !s.params.EveryReplica {
+		return turns*s.pace.descent + 3*s.pace.pass
+	}
+	return turns * (s.pace.descent + 3*s.pace.pass)
 }
 
-// roundLength ends the round at the next event, or after about roundTime.
-func (s *search) roundLength() int {
+// roundLength ends the round at the first lap's next event, or after about roundTime.
+func (s *search) roundLength() int64 {
 	sweeps := s.quantum()
 	if s.pace.round > 0 {
 		span := roundTime
 		if s.params.TimeLimit > 0 {
-			span = min(span, s.timeLeft())
+			span = min(span, s.params.TimeLimit-s.clock.elapsed()-s.reserve())
 		}
-		sweeps = min(max(int64(span/s.pace.sweep), 1), roundGrowth*int64(s.pace.round), longestRound)
+		sweeps = min(max(int64(span/s.pace.sweep), 1), roundGrowth*s.pace.round, longestRound)
 	}
-	sweeps = min(sweeps, s.epoch.end-s.done)
-	if s.params.Sweeps > 0 {
-		sweeps = min(sweeps, s.params.Sweeps-s.done)
-	}
-	if s.params.Target != nil {
-		// Looking at fixed sweeps makes the stop as repeatable as the walk.
-		if s.watch.checkpoint <= s.done {
-			s.watch.checkpoint = min(s.done+max(s.quantum(), s.done/targetLooks), s.epoch.end)
-		}
-		sweeps = min(sweeps, s.watch.checkpoint-s.done)
-	}
-	return int(sweeps)
+	first := s.laps[0]
+	return first.reach(sweeps) - first.done
 }
 
 // quantum is the fewest sweeps that are worth a round.
 func (s *search) quantum() int64 {
-	return 1 + int64(leastRound/(s.Kind.SweepCost*float64(s.Shape.Replicas)))
+	return 1 + int64(leastRound/(s.Kind.SweepCost*float64(s.width.replicas)))
 }
 
-func (s *search) timeLeft() time.Duration {
-	return s.params.TimeLimit - time.Since(s.start) - s.pace.polish
-}
-
-// outOfTime holds if the next sweep would end nearer to after the limit than
-// before it.
-func (s *search) outOfTime() bool {
-	if s.params.TimeLimit == 0 {
-		return false
-	}
-	next := s.pace.sweep
-	if s.done+1 == s.epoch.end {
-		next += s.pace.review
-	}
-	return s.timeLeft() < next/2
-}
-
+// reachedTarget looks at checkpoints, one of which ends each lap.
 func (s *search) reachedTarget() bool {
-	if s.params.Target == nil || s.done != s.watch.checkpoint {
+	first, done := s.laps[0], s.done()
+	if s.params.Target == nil || done != first.checkpoint && done != first.begin {
 		return false
 	}
-	m, l, target := s.Model, s.leader(), *s.params.Target
-	if s.watch.checked == l.Best {
+	best := s.leader()
+	if s.looked && s.checked == best.energy {
 		return false
 	}
-	s.watch.checked = l.Best
-	// The integer energy only says when the true one is worth computing. The slack
-	// covers float64's error, and where coefficients were rounded, a share of the
-	// energy and a random walk of one step for each.
+	s.looked, s.checked = true, best.energy
+	return s.nearTarget(best.energy) && s.problem.Energy(s.Model.Export(best.state)) <= *s.params.Target
+}
+
+// nearTarget tells by an integer energy whether the true one is worth computing. The
+// slack covers float64's error, and where coefficients were rounded, a share of the
+// energy and a random walk of one step for each.
+func (s *search) nearTarget(energy int64) bool {
 	const floatError, roundedShare = 1e-9, 1e-3
-	estimate := s.estimate(l.Best)
+	m, estimate := s.Model, s.estimate(energy)
 	slack := floatError * (math.Abs(estimate) + math.Abs(s.problem.Offset))
 	if !m.Exact {
 		slack += roundedShare*math.Abs(estimate-s.problem.Offset) + math.Ldexp(m.Unit, int(m.Shift))*math.Sqrt(float64(m.Entries()+m.N))
 	}
-	return estimate <= target+slack && s.problem.Energy(m.Export(l.BestState)) <= target
+	return estimate <= *s.params.Target+slack
 }
 
 // estimate converts an integer energy, exactly if the model is exact.

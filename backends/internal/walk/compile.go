@@ -1,8 +1,10 @@
 package walk
 
 import (
+	"context"
 	"math"
 
+	"github.com/lehr-solver/lehr/internal/crew"
 	"github.com/lehr-solver/lehr/internal/fmath"
 	"github.com/lehr-solver/lehr/model"
 )
@@ -18,37 +20,43 @@ func NewSource(p *model.Problem) Source {
 	return Source{p, nonzeros(p.Sparse.Value) + nonzeros(p.Dense) + nonzeros(p.Dense32)}
 }
 
-// Compile is Source.Compile, for a problem that is known to fit in memory.
-func Compile(p *model.Problem) *Model { return NewSource(p).Compile() }
+// Compile is Source.Compile on one thread, for a problem that is known to fit in memory.
+func Compile(p *model.Problem) *Model {
+	m, _ := NewSource(p).Compile(context.Background(), crew.Crew{}) // That context never ends.
+	return m
+}
 
 // Compile turns the problem into integers, by the one rule that all lockstep
 // backends share. The storage that it picks depends on how many couplings there
-// are, not on how they were given.
-func (s Source) Compile() *Model {
+// are, not on how they were given. It fails only if ctx ends.
+func (s Source) Compile(ctx context.Context, c crew.Crew) (*Model, error) {
 	p, count := s.p, s.count
 	m := &Model{Encoding: p.Encoding, N: p.N, K: p.K}
 	dense := storeDense(p, count)
 	m.Move = moveFor(p.Encoding, dense)
 	switch {
 	case dense && len(p.Dense32) > 0:
-		compileDense(m, p, p.Dense32)
+		compileDense(ctx, c, m, p, p.Dense32)
 	case dense && len(p.Dense) > 0:
-		compileDense(m, p, p.Dense)
+		compileDense(ctx, c, m, p, p.Dense)
 	case dense:
-		compileDense(m, p, toUpper(p.N, p.Sparse))
+		compileDense(ctx, c, m, p, toUpper(p.N, p.Sparse))
 	case len(p.Dense32) > 0:
-		compileSparse(m, p, toSparse(p.N, p.Dense32, count))
+		compileSparse(ctx, c, m, p, toSparse(p.N, p.Dense32, count))
 	case len(p.Dense) > 0:
-		compileSparse(m, p, toSparse(p.N, p.Dense, count))
+		compileSparse(ctx, c, m, p, toSparse(p.N, p.Dense, count))
 	default:
-		compileSparse(m, p, p.Sparse)
+		compileSparse(ctx, c, m, p, p.Sparse)
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
 	}
 	// Only now are repeated couplings counted once.
 	if m.Move == Neighbours && p.K <= max(fewLabels, m.Entries()/max(p.N, 1)) {
 		m.Move = Labels
 	}
 	m.LogK = int64(math.Round(math.Ldexp(fmath.Log(float64(max(p.K, 1))), noiseBits)))
-	return m
+	return m, nil
 }
 
 // fewLabels cost no more to weigh than the neighbours do to visit, however few

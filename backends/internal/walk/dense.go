@@ -1,14 +1,19 @@
 package walk
 
 import (
+	"context"
 	"math"
 
+	"github.com/lehr-solver/lehr/internal/crew"
 	"github.com/lehr-solver/lehr/model"
 )
 
-func compileDense[F float](m *Model, p *model.Problem, upper []F) {
+func compileDense[F float](ctx context.Context, c crew.Crew, m *Model, p *model.Problem, upper []F) {
 	s := newSurvey(p.N)
 	for i := range p.N {
+		if ctx.Err() != nil {
+			return
+		}
 		row := upperRow(p.N, upper, i)
 		sums, sizes := s.sums[i+1:][:len(row)], s.sizes[i+1:][:len(row)]
 		var sum, size float64
@@ -31,23 +36,23 @@ func compileDense[F float](m *Model, p *model.Problem, upper []F) {
 	step := s.scale(m, p, largest)
 	switch top := math.Round(largest / step); {
 	case m.Width == 16 && top <= math.MaxInt8:
-		m.Dense8 = fillDense[int8](m, upper, step)
+		m.Dense8 = fillDense[int8](c, m, upper, step)
 	case m.Width <= 32 && top <= math.MaxInt16:
-		m.Dense16 = fillDense[int16](m, upper, step)
+		m.Dense16 = fillDense[int16](c, m, upper, step)
 	case m.Width == 32:
-		m.Dense32 = fillDense[int32](m, upper, step)
+		m.Dense32 = fillDense[int32](c, m, upper, step)
 	default:
-		m.Dense64 = fillDense[int64](m, upper, step)
+		m.Dense64 = fillDense[int64](c, m, upper, step)
 	}
 }
 
-func fillDense[T int8 | int16 | int32 | int64, F float](m *Model, upper []F, step float64) []T {
+func fillDense[T int8 | int16 | int32 | int64, F float](c crew.Crew, m *Model, upper []F, step float64) []T {
 	n, stride, scale := m.N, m.Stride, 1/step
 	rows := Aligned[T](n * stride)
-	// Mirroring a band of rows at a time writes whole cache lines.
-	const band = 64
-	for from := 0; from < n; from += band {
-		to := min(from+band, n)
+	// Mirroring a strip of rows at a time writes whole cache lines.
+	const strip = 64
+	c.Limit(c.Parts(len(upper), grain)).Each((n+strip-1)/strip, func(k int, _ crew.Crew) {
+		from, to := k*strip, min((k+1)*strip, n)
 		for i := from; i < to; i++ {
 			source := upperRow(n, upper, i)
 			row := rows[i*stride+i+1:][:len(source)]
@@ -62,6 +67,6 @@ func fillDense[T int8 | int16 | int32 | int64, F float](m *Model, upper []F, ste
 				at += stride
 			}
 		}
-	}
+	})
 	return rows
 }

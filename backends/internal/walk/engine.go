@@ -1,33 +1,36 @@
 package walk
 
-// Shape is the number of ladders in a search and of replicas in each, at most
-// Lanes.
-type Shape struct{ Ladders, Replicas int }
+import "github.com/lehr-solver/lehr/internal/crew"
+
+// Shape is the number of bands in an engine and of replicas in each, at most Lanes.
+// A band is the replicas that are swept, selected among and exchanged together.
+type Shape struct{ Bands, Replicas int }
 
 // Engine holds the replicas of a search on some hardware and sweeps them. Load,
-// Read and Copy may be called for different ladders at once.
+// Read and Copy may be called for different bands at once. Each call may use the
+// threads of its crew.
 type Engine interface {
-	// Load gives a state to each replica of a ladder whose bit is set in mask.
-	Load(ladder int, mask uint32, state []int32) error
+	// Load gives a state to each replica of a band whose bit is set in mask.
+	Load(c crew.Crew, band int, mask uint32, state []int32) error
 	// Read copies out the state of a replica.
-	Read(ladder, replica int, state []int32) error
-	// Copy gives each replica r of a ladder the state of replica from[r], as Load
+	Read(c crew.Crew, band, replica int, state []int32) error
+	// Copy gives each replica r of a band the state of replica from[r], as Load
 	// would. A replica that is copied from keeps its own.
-	Copy(ladder int, from []uint8) error
-	// Run takes ladders through their stretches: every ladder, in order, unless the
+	Copy(c crew.Crew, band int, from []uint8) error
+	// Run takes bands through their stretches: every band, in order, unless the
 	// engine can run them apart. All have the same First and Sweeps, and either all
 	// cool or none does.
-	Run(stretches []*Stretch) error
+	Run(c crew.Crew, stretches []*Stretch) error
 	// Close releases the engine's resources.
 	Close() error
 }
 
-// Stretch is some consecutive sweeps of one ladder. How a search is cut into
+// Stretch is some consecutive sweeps of one band. How a search is cut into
 // stretches does not change it.
 type Stretch struct {
-	// Ladder is its place in the engine.
-	Ladder int
-	// Key is the ladder's stream. Sweep s draws from Draw(Key, s).
+	// Band is its place in the engine.
+	Band int
+	// Key is the band's stream. Sweep s draws from Draw(Key, s).
 	Key uint64
 	// First numbers the first sweep.
 	First  int64
@@ -73,7 +76,7 @@ func (s *Stretch) Temps(k int, temps *[Lanes]Temp) {
 }
 
 // Finish does what follows the k-th sweep. It lowers Best if it can and returns
-// the replica whose state is to become BestState, or -1. Then, unless the ladder
+// the replica whose state is to become BestState, or -1. Then, unless the band
 // is cooling, every other pair of rungs exchanges replicas with probability
 // min(1, exp((1/T[k] - 1/T[k+1])·(E[k] - E[k+1]))).
 func (s *Stretch) Finish(k int) (best int) {

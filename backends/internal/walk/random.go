@@ -7,7 +7,7 @@ import (
 )
 
 const (
-	// Lanes is the most replicas that a ladder holds: one vector register of
+	// Lanes is the most replicas that a band holds: one vector register of
 	// bytes, and one warp.
 	Lanes = 32
 
@@ -26,7 +26,7 @@ const (
 )
 
 // Draw returns the n-th random word of the stream with the given key. A word
-// serves as the key of a further stream: seed, ladder, sweep, replica, step.
+// serves as the key of a further stream: seed, band, sweep, replica, step.
 func Draw(key uint64, n int64) uint64 {
 	x := key + uint64(n+1)*Golden
 	x = (x ^ x>>30) * 0xBF58476D1CE4E5B9
@@ -50,7 +50,7 @@ func Below(word uint64, n int) int { return int(uint64(uint32(word)) * uint64(n)
 // The noise tables are never written.
 var (
 	// Exponential holds the quantiles of -ln u in shuffled order, and its first
-	// Lanes entries again at the end, so that a ladder reads one window for a
+	// Lanes entries again at the end, so that a band reads one window for a
 	// variable instead of hashing in every lane.
 	Exponential = exponentialTable()
 	// Gumbel holds the quantiles of -ln(-ln u), raised to be positive.

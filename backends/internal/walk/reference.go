@@ -3,31 +3,32 @@ package walk
 import (
 	"math"
 
+	"github.com/lehr-solver/lehr/internal/crew"
 	"github.com/lehr-solver/lehr/model"
 )
 
 // Reference is the definition of the walk. It caches nothing and is slow.
 type Reference struct {
-	m       *Model
-	ladders [][]plain
+	m     *Model
+	bands [][]plain
 }
 
 type plain struct{ state, slots []int32 }
 
 // NewReference returns the defining engine.
 func NewReference(m *Model, shape Shape) *Reference {
-	e := &Reference{m: m, ladders: make([][]plain, shape.Ladders)}
-	for l := range e.ladders {
+	e := &Reference{m: m, bands: make([][]plain, shape.Bands)}
+	for l := range e.bands {
 		for range shape.Replicas {
-			e.ladders[l] = append(e.ladders[l], plain{make([]int32, m.N), make([]int32, m.N)})
+			e.bands[l] = append(e.bands[l], plain{make([]int32, m.N), make([]int32, m.N)})
 		}
 	}
 	return e
 }
 
 // Load implements Engine.
-func (e *Reference) Load(ladder int, mask uint32, state []int32) error {
-	for r, p := range e.ladders[ladder] {
+func (e *Reference) Load(_ crew.Crew, band int, mask uint32, state []int32) error {
+	for r, p := range e.bands[band] {
 		if mask>>r&1 != 0 {
 			copy(p.state, state)
 			Slots(state, p.slots)
@@ -37,16 +38,16 @@ func (e *Reference) Load(ladder int, mask uint32, state []int32) error {
 }
 
 // Read implements Engine.
-func (e *Reference) Read(ladder, replica int, state []int32) error {
-	copy(state, e.ladders[ladder][replica].state)
+func (e *Reference) Read(_ crew.Crew, band, replica int, state []int32) error {
+	copy(state, e.bands[band][replica].state)
 	return nil
 }
 
 // Copy implements Engine.
-func (e *Reference) Copy(ladder int, from []uint8) error {
+func (e *Reference) Copy(c crew.Crew, band int, from []uint8) error {
 	for r, source := range from {
 		if int(source) != r {
-			if err := e.Load(ladder, 1<<r, e.ladders[ladder][source].state); err != nil {
+			if err := e.Load(c, band, 1<<r, e.bands[band][source].state); err != nil {
 				return err
 			}
 		}
@@ -58,13 +59,13 @@ func (e *Reference) Copy(ladder int, from []uint8) error {
 func (e *Reference) Close() error { return nil }
 
 // Run implements Engine.
-func (e *Reference) Run(stretches []*Stretch) error {
+func (e *Reference) Run(_ crew.Crew, stretches []*Stretch) error {
 	var temps [Lanes]Temp
 	for _, s := range stretches {
 		for k := range s.Sweeps {
 			s.Temps(k, &temps)
 			key := s.SweepKey(k)
-			for r, p := range e.ladders[s.Ladder] {
+			for r, p := range e.bands[s.Band] {
 				switch e.m.Move {
 				case Flips:
 					s.Energy[r] += e.flips(p.state, key, r, temps[r])
@@ -77,7 +78,7 @@ func (e *Reference) Run(stretches []*Stretch) error {
 				}
 			}
 			if r := s.Finish(k); r >= 0 {
-				copy(s.BestState, e.ladders[s.Ladder][r].state)
+				copy(s.BestState, e.bands[s.Band][r].state)
 			}
 		}
 	}
@@ -108,7 +109,7 @@ func (e *Reference) cost(state []int32, i int, x int32) int64 {
 	return field<<m.Shift + rank
 }
 
-// flips is a Metropolis sweep. The replicas of a ladder share an index for each
+// flips is a Metropolis sweep. The replicas of a band share an index for each
 // variable, and read the noise table side by side from there.
 func (e *Reference) flips(state []int32, key uint64, replica int, t Temp) (change int64) {
 	for i := range state {

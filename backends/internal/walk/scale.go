@@ -4,7 +4,9 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"sync"
 
+	"github.com/lehr-solver/lehr/internal/crew"
 	"github.com/lehr-solver/lehr/model"
 )
 
@@ -44,6 +46,26 @@ func noteAll[F float](s *survey, values []F) {
 		s.counts[b>>52]++
 	}
 	s.largest = math.Float64frombits(largest)
+}
+
+// noteShared is noteAll on several threads.
+func (s *survey) noteShared(c crew.Crew, values []float64) {
+	if c.Parts(len(values), grain) == 1 {
+		noteAll(s, values)
+		return
+	}
+	var mu sync.Mutex
+	c.Ranges(len(values), grain, func(from, to int) {
+		part := new(survey)
+		noteAll(part, values[from:to])
+		mu.Lock()
+		defer mu.Unlock()
+		s.largest = max(s.largest, part.largest)
+		for e, count := range part.counts {
+			s.mantissas[e] |= part.mantissas[e]
+			s.counts[e] += count
+		}
+	})
 }
 
 func (s *survey) sample(v float64) { s.sampled = append(s.sampled, math.Abs(v)) }

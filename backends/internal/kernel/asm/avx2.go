@@ -11,19 +11,19 @@ import (
 // narrowAVX2 keeps 16-bit fields: replicas 0..15 come from a row's even bytes,
 // and the rest from its odd ones.
 type narrowAVX2 struct {
-	registers                  Mem
+	thresholds                 Mem
 	minusOne                   [2]Mem
 	field, change, bit, weight [2]reg.VecVirtual
 	mul                        [2]reg.VecVirtual
 }
 
-func (v *narrowAVX2) setUp(name string, registers Mem) {
-	v.registers = registers
+func (v *narrowAVX2) setUp(name string, thresholds Mem) {
+	v.thresholds = thresholds
 	for h := range 2 {
 		v.field[h], v.change[h], v.bit[h], v.weight[h], v.mul[h] = YMM(), YMM(), YMM(), YMM(), YMM()
 		v.minusOne[h] = constant(fmt.Sprint(name, "MinusOne", h), 0x00FF00FF<<(8*h))
 		VMOVDQU(constant(fmt.Sprint(name, "Bit", h), 0x00010001<<(8*h)), v.bit[h])
-		VMOVDQU(registers.Offset(mul16At+32*h), v.mul[h])
+		VMOVDQU(thresholds.Offset(mul16At+32*h), v.mul[h])
 		VPXOR(v.change[h], v.change[h], v.change[h])
 	}
 }
@@ -48,6 +48,10 @@ func (v *narrowAVX2) weigh(weight Mem) {
 	VPSLLW(U8(8), v.weight[0], v.weight[1])
 }
 
+func (*narrowAVX2) count(apply func(...Op), row Op, counts reg.VecVirtual) {
+	apply(row, counts, counts)
+}
+
 func (v *narrowAVX2) addCounts(counts reg.VecVirtual) {
 	for h := range 2 {
 		product := YMM()
@@ -56,7 +60,7 @@ func (v *narrowAVX2) addCounts(counts reg.VecVirtual) {
 	}
 }
 
-func (v *narrowAVX2) decide(row Op, noise Mem) reg.VecVirtual {
+func (v *narrowAVX2) decide(row Op, noise Mem) Op {
 	x := inRegister(row)
 	for h, delta := range v.field {
 		set, refused := YMM(), YMM()
@@ -64,7 +68,7 @@ func (v *narrowAVX2) decide(row Op, noise Mem) reg.VecVirtual {
 		VPXOR(set, delta, delta)
 		VPSUBW(set, delta, delta)
 		VPMULHUW(noise.Offset(32*h), v.mul[h], refused)
-		VPMULHUW(v.registers.Offset(scale16At+32*h), refused, refused)
+		VPMULHUW(v.thresholds.Offset(scale16At+32*h), refused, refused)
 		VPCMPGTW(refused, delta, refused)
 		VPANDN(delta, refused, set)
 		VPADDW(set, v.change[h], v.change[h])
@@ -76,17 +80,17 @@ func (v *narrowAVX2) decide(row Op, noise Mem) reg.VecVirtual {
 	return x
 }
 
-func (v *narrowAVX2) flush() { flushAVX2(v.registers, v.change[:], VPMOVSXWQ) }
+func (v *narrowAVX2) flush(change Mem) { flushAVX2(change, v.change[:], VPMOVSXWQ) }
 
 // wideAVX2 keeps 32-bit fields: replicas 8q..8q+7 come from byte q of each of a
 // row's words.
 type wideAVX2 struct {
-	registers          Mem
+	thresholds         Mem
 	field, change, bit [4]reg.VecVirtual
 }
 
-func (v *wideAVX2) setUp(name string, registers Mem) {
-	v.registers = registers
+func (v *wideAVX2) setUp(name string, thresholds Mem) {
+	v.thresholds = thresholds
 	for q := range 4 {
 		v.field[q], v.change[q], v.bit[q] = YMM(), YMM(), YMM()
 		VMOVDQU(constant(fmt.Sprint(name, "Bit", q), 1<<(8*q)), v.bit[q])
@@ -112,7 +116,7 @@ func (v *wideAVX2) add(row Op, coupling Mem) {
 	}
 }
 
-func (v *wideAVX2) decide(row Op, noise Mem) reg.VecVirtual {
+func (v *wideAVX2) decide(row Op, noise Mem) Op {
 	x := inRegister(row)
 	for q, delta := range v.field {
 		set, refused := YMM(), YMM()
@@ -121,8 +125,8 @@ func (v *wideAVX2) decide(row Op, noise Mem) reg.VecVirtual {
 		VPXOR(set, delta, delta)
 		VPSUBD(set, delta, delta)
 		VPMOVZXWD(noise.Offset(16*q), refused)
-		VPMULLD(v.registers.Offset(mulAt+32*q), refused, refused)
-		VPSRLVD(v.registers.Offset(downAt+32*q), refused, refused)
+		VPMULLD(v.thresholds.Offset(mulAt+32*q), refused, refused)
+		VPSRLVD(v.thresholds.Offset(downAt+32*q), refused, refused)
 		VPCMPGTD(refused, delta, refused)
 		VPANDN(delta, refused, set)
 		VPADDD(set, v.change[q], v.change[q])
@@ -134,16 +138,16 @@ func (v *wideAVX2) decide(row Op, noise Mem) reg.VecVirtual {
 	return x
 }
 
-func (v *wideAVX2) flush() { flushAVX2(v.registers, v.change[:], VPMOVSXDQ) }
+func (v *wideAVX2) flush(change Mem) { flushAVX2(change, v.change[:], VPMOVSXDQ) }
 
-func flushAVX2(registers Mem, sums []reg.VecVirtual, widen func(...Op)) {
+func flushAVX2(change Mem, sums []reg.VecVirtual, widen func(...Op)) {
 	spill := AllocLocal(32 * len(sums))
 	for k, sum := range sums {
 		VMOVDQU(sum, spill.Offset(32*k))
 		VPXOR(sum, sum, sum)
 	}
 	for k := range 8 {
-		total, at := YMM(), registers.Offset(changeAt+32*k)
+		total, at := YMM(), change.Offset(32*k)
 		widen(spill.Offset(4*len(sums)*k), total)
 		VPADDQ(at, total, total)
 		VMOVDQU(total, at)

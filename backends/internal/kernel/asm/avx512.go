@@ -9,12 +9,12 @@ import (
 // masked is what both AVX-512 widths share: a row becomes a mask of replicas,
 // in their own order.
 type masked struct {
-	registers  Mem
+	thresholds Mem
 	ones, zero reg.VecVirtual
 }
 
-func (v *masked) setUp(registers Mem) {
-	v.registers, v.ones, v.zero = registers, YMM(), ZMM()
+func (v *masked) setUp(thresholds Mem) {
+	v.thresholds, v.ones, v.zero = thresholds, YMM(), ZMM()
 	one := GP32()
 	MOVL(U32(1), one)
 	VPBROADCASTB(one, v.ones)
@@ -22,26 +22,33 @@ func (v *masked) setUp(registers Mem) {
 }
 
 func (v *masked) set(row Op) reg.OpmaskVirtual {
-	set := K()
-	VPTESTMB(row, v.ones, set)
+	set, isMask := row.(reg.OpmaskVirtual)
+	if !isMask {
+		set = K()
+		VPTESTMB(row, v.ones, set)
+	}
 	return set
 }
 
-func (v *masked) flip(set, accepted reg.OpmaskVirtual) reg.VecVirtual {
-	x := YMM()
+// flip returns the new row in the form of the old.
+func (v *masked) flip(row Op, set, accepted reg.OpmaskVirtual) Op {
 	KXORD(set, accepted, set)
+	if row == Op(set) {
+		return set
+	}
+	x := YMM()
 	VMOVDQU8_Z(v.ones, set, x)
 	return x
 }
 
-func (v *masked) flushSums(sums []reg.VecVirtual, widen func(...Op)) {
+func flushAVX512(change Mem, sums []reg.VecVirtual, widen func(...Op)) {
 	spill := AllocLocal(64 * len(sums))
 	for k, sum := range sums {
 		VMOVDQU64(sum, spill.Offset(64*k))
 		VPXORD(sum, sum, sum)
 	}
 	for k := range 4 {
-		total, at := ZMM(), v.registers.Offset(changeAt+64*k)
+		total, at := ZMM(), change.Offset(64*k)
 		widen(spill.Offset(16*len(sums)*k), total)
 		VPADDQ(at, total, total)
 		VMOVDQU64(total, at)
@@ -54,11 +61,11 @@ type narrowAVX512 struct {
 	field, change, weight, mul, scale reg.VecVirtual
 }
 
-func (v *narrowAVX512) setUp(_ string, registers Mem) {
-	v.masked.setUp(registers)
+func (v *narrowAVX512) setUp(_ string, thresholds Mem) {
+	v.masked.setUp(thresholds)
 	v.field, v.change, v.weight, v.mul, v.scale = ZMM(), ZMM(), ZMM(), ZMM(), ZMM()
-	VMOVDQU64(registers.Offset(mul16At), v.mul)
-	VMOVDQU64(registers.Offset(scale16At), v.scale)
+	VMOVDQU64(thresholds.Offset(mul16At), v.mul)
+	VMOVDQU64(thresholds.Offset(scale16At), v.scale)
 	VMOVDQA64(v.zero, v.change)
 }
 
@@ -72,6 +79,14 @@ func (v *narrowAVX512) add(row Op, coupling Mem) {
 
 func (v *narrowAVX512) weigh(weight Mem) { VPBROADCASTW(weight, v.weight) }
 
+func (v *narrowAVX512) count(apply func(...Op), row Op, counts reg.VecVirtual) {
+	if set, isMask := row.(reg.OpmaskVirtual); isMask {
+		apply(v.ones, counts, set, counts)
+	} else {
+		apply(row, counts, counts)
+	}
+}
+
 func (v *narrowAVX512) addCounts(counts reg.VecVirtual) {
 	product := ZMM()
 	VPMOVSXBW(counts, product)
@@ -79,17 +94,17 @@ func (v *narrowAVX512) addCounts(counts reg.VecVirtual) {
 	VPADDW(product, v.field, v.field)
 }
 
-func (v *narrowAVX512) decide(row Op, noise Mem) reg.VecVirtual {
+func (v *narrowAVX512) decide(row Op, noise Mem) Op {
 	set, accepted, threshold := v.set(row), K(), ZMM()
 	VPSUBW(v.field, v.zero, set, v.field)
 	VPMULHUW(noise, v.mul, threshold)
 	VPMULHUW(v.scale, threshold, threshold)
 	VPCMPW(atMost, threshold, v.field, accepted)
 	VPADDW(v.field, v.change, accepted, v.change)
-	return v.flip(set, accepted)
+	return v.flip(row, set, accepted)
 }
 
-func (v *narrowAVX512) flush() { v.flushSums([]reg.VecVirtual{v.change}, VPMOVSXWQ) }
+func (v *narrowAVX512) flush(change Mem) { flushAVX512(change, []reg.VecVirtual{v.change}, VPMOVSXWQ) }
 
 // atMost is the comparison "less than or equal".
 const atMost = U8(2)
@@ -100,8 +115,8 @@ type wideAVX512 struct {
 	field, change [2]reg.VecVirtual
 }
 
-func (v *wideAVX512) setUp(_ string, registers Mem) {
-	v.masked.setUp(registers)
+func (v *wideAVX512) setUp(_ string, thresholds Mem) {
+	v.masked.setUp(thresholds)
 	for h := range 2 {
 		v.field[h], v.change[h] = ZMM(), ZMM()
 		VMOVDQA64(v.zero, v.change[h])
@@ -127,19 +142,19 @@ func (v *wideAVX512) add(row Op, coupling Mem) {
 	}
 }
 
-func (v *wideAVX512) decide(row Op, noise Mem) reg.VecVirtual {
+func (v *wideAVX512) decide(row Op, noise Mem) Op {
 	set, accepted := v.halves(row), [2]reg.OpmaskVirtual{K(), K()}
 	for h, delta := range v.field {
 		threshold := ZMM()
 		VPSUBD(delta, v.zero, set[h], delta)
 		VPMOVZXWD(noise.Offset(32*h), threshold)
-		VPMULLD(v.registers.Offset(mulAt+64*h), threshold, threshold)
-		VPSRLVD(v.registers.Offset(downAt+64*h), threshold, threshold)
+		VPMULLD(v.thresholds.Offset(mulAt+64*h), threshold, threshold)
+		VPSRLVD(v.thresholds.Offset(downAt+64*h), threshold, threshold)
 		VPCMPD(atMost, threshold, delta, accepted[h])
 		VPADDD(delta, v.change[h], accepted[h], v.change[h])
 	}
 	KUNPCKWD(accepted[0], accepted[1], accepted[0])
-	return v.flip(set[0], accepted[0])
+	return v.flip(row, set[0], accepted[0])
 }
 
-func (v *wideAVX512) flush() { v.flushSums(v.change[:], VPMOVSXDQ) }
+func (v *wideAVX512) flush(change Mem) { flushAVX512(change, v.change[:], VPMOVSXDQ) }

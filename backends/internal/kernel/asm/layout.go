@@ -7,14 +7,14 @@ import (
 )
 
 // layout is how a variable's 32 states lie in memory. In registers they are
-// always bytes of 0 or 1.
+// bytes of 0 or 1, or a mask.
 type layout interface {
 	name() string
 	size() uint8
 	// read returns a row as a register or as memory.
 	read(row Mem) Op
 	// write may overwrite x.
-	write(x reg.VecVirtual, row Mem)
+	write(x Op, row Mem)
 }
 
 // inRegister returns a row in a register that the caller may overwrite.
@@ -29,10 +29,10 @@ func inRegister(row Op) reg.VecVirtual {
 
 type bytes struct{}
 
-func (bytes) name() string                    { return "Bytes" }
-func (bytes) size() uint8                     { return 32 }
-func (bytes) read(row Mem) Op                 { return row }
-func (bytes) write(x reg.VecVirtual, row Mem) { VMOVDQU(x, row) }
+func (bytes) name() string        { return "Bytes" }
+func (bytes) size() uint8         { return 32 }
+func (bytes) read(row Mem) Op     { return row }
+func (bytes) write(x Op, row Mem) { VMOVDQU(x, row) }
 
 // packed holds a bit for each replica.
 type packed struct{ spread, bit, one Mem }
@@ -57,12 +57,23 @@ func (p packed) read(row Mem) Op {
 	return x
 }
 
-func (packed) write(x reg.VecVirtual, row Mem) {
+func (packed) write(x Op, row Mem) {
 	bits := GP32()
 	VPSLLW(U8(7), x, x)
 	VPMOVMSKB(x, bits)
 	MOVL(bits, row)
 }
+
+// masks is packed for AVX-512, which uses the bits as they are.
+type masks struct{ packed }
+
+func (masks) read(row Mem) Op {
+	x := K()
+	KMOVD(row, x)
+	return x
+}
+
+func (masks) write(x Op, row Mem) { KMOVD(x, row) }
 
 // constant returns 32 bytes that repeat the given words.
 func constant(name string, words ...uint32) Mem {

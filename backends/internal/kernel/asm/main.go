@@ -17,6 +17,8 @@ func main() {
 	for _, rows := range []layout{bytes{}, newPacked()} {
 		sweep("16AVX2", rows, new(narrowAVX2))
 		sweep("32AVX2", rows, new(wideAVX2))
+	}
+	for _, rows := range []layout{bytes{}, masks{}} {
 		sweep("16AVX512", rows, new(narrowAVX512))
 		sweep("32AVX512", rows, new(wideAVX512))
 	}

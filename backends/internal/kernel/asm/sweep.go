@@ -2,17 +2,17 @@ package main
 
 import (
 	. "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/ir"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// Offsets within kernel.registers.
+// Offsets within kernel.thresholds.
 const (
 	mul16At   = 0
 	scale16At = 64
 	mulAt     = 128
 	downAt    = 256
-	changeAt  = 384
 )
 
 // Constants of package walk.
@@ -24,20 +24,22 @@ const (
 
 // lanes is the vector part of a sweep, for one width and instruction set.
 type lanes interface {
-	setUp(name string, registers Mem)
+	setUp(name string, thresholds Mem)
 	// start sets the fields to a linear cost.
 	start(linear Mem)
 	// add adds a coupling to the fields of the replicas in which a row is set.
 	add(row Op, coupling Mem)
 	// decide returns the row, flipped in the replicas that accept.
-	decide(row Op, noise Mem) reg.VecVirtual
-	// flush moves the narrow sums of energy to the registers.
-	flush()
+	decide(row Op, noise Mem) Op
+	// flush moves the narrow sums of energy to change.
+	flush(change Mem)
 }
 
 // counter is implemented by lanes that can count neighbours in bytes.
 type counter interface {
 	weigh(weight Mem)
+	// count adds a row to the counts, or subtracts it.
+	count(apply func(...Op), row Op, counts reg.VecVirtual)
 	// addCounts adds the weight times the counts to the fields.
 	addCounts(counts reg.VecVirtual)
 }
@@ -52,15 +54,16 @@ type walker struct {
 
 func sweep(kind string, rows layout, v lanes) {
 	name := "sweep" + rows.name() + kind
-	TEXT(name, NOSPLIT, "func(code *uint32, rows *byte, noise *uint16, key uint64, registers *byte)")
-	Doc("for each variable i and replica r: flip it if its change of energy is at most",
-		"noise[walk.Index(key, i)+r] * mul[r] >> down[r], and add that to change[r].")
+	TEXT(name, NOSPLIT, "func(code *uint32, rows, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)")
+	Doc("for each variable i, from that whose row is first, and each replica r:",
+		"flip it if its change of energy is at most noise[walk.Index(key, i)+r] * mul[r] >> down[r],",
+		"and add that to change[r].")
 	Pragma("noescape")
 	w := &walker{lanes: v, layout: rows, row: GP64(), stride: GP64(), multiplier: GP64(), count: GP64(), first: GP64(), second: GP64()}
 	w.code, w.rows = Load(Param("code"), GP64()), Load(Param("rows"), GP64())
 	w.noise, w.key = Load(Param("noise"), GP64()), Load(Param("key"), GP64())
-	v.setUp(name, Mem{Base: Load(Param("registers"), GP64())})
-	MOVQ(w.rows, w.row)
+	v.setUp(name, Mem{Base: Load(Param("thresholds"), GP64())})
+	Load(Param("first"), w.row)
 	MOVQ(U64(golden), w.stride)
 	MOVQ(U64(scramble), w.multiplier)
 
@@ -85,7 +88,7 @@ func sweep(kind string, rows layout, v lanes) {
 	Label("finish")
 	CMPL(flush, U8(0))
 	JE(LabelRef("run"))
-	v.flush()
+	v.flush(Mem{Base: Load(Param("change"), GP64())})
 	JMP(LabelRef("run"))
 	Label("done")
 	VZEROUPPER()
@@ -94,6 +97,7 @@ func sweep(kind string, rows layout, v lanes) {
 
 // variables emits the loop over the variables of a run.
 func (w *walker) variables(label string, neighbours func()) {
+	align()
 	Label(label)
 	w.start(Mem{Base: w.code})
 	ADDQ(U8(4), w.code)
@@ -149,8 +153,8 @@ func (w *walker) countNeighbours(c counter) {
 			MOVQ(Mem{Base: w.code}, high)
 			MOVL(high.As32(), low.As32())
 			SHRQ(U8(32), high)
-			apply(w.read(Mem{Base: w.rows, Index: low, Scale: 1}), sums[0], sums[0])
-			apply(w.read(Mem{Base: w.rows, Index: high, Scale: 1}), sums[1], sums[1])
+			c.count(apply, w.read(Mem{Base: w.rows, Index: low, Scale: 1}), sums[0])
+			c.count(apply, w.read(Mem{Base: w.rows, Index: high, Scale: 1}), sums[1])
 		}
 	}
 	w.list("plus", w.first, 4, pair(VPADDB))
@@ -158,3 +162,7 @@ func (w *walker) countNeighbours(c counter) {
 	VPADDB(sums[0], sums[1], sums[0])
 	c.addCounts(sums[0])
 }
+
+// align starts a loop on a cache line, or its speed would vary by a tenth with where
+// the linker happens to put the function.
+func align() { Instruction(&ir.Instruction{Opcode: "PCALIGN", Operands: []Op{U8(64)}}) }

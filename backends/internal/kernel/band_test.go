@@ -8,6 +8,7 @@ import (
 
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/backends/internal/walktest"
+	"github.com/lehr-solver/lehr/internal/crew"
 	"github.com/lehr-solver/lehr/internal/simd"
 )
 
@@ -30,25 +31,25 @@ func TestLaneKernelsFollowTheDefinitionInBothLayouts(t *testing.T) {
 			}
 		}
 		const mask = 0xDEADBEEF
-		reference := walk.NewReference(m, walk.Shape{Ladders: 1, Replicas: walk.Lanes})
+		reference := walk.NewReference(m, walk.Shape{Bands: 1, Replicas: walk.Lanes})
 		s := &walk.Stretch{Key: 9, Sweeps: 2, Cooling: []walk.Temp{hot, hot}, Energy: make([]int64, walk.Lanes)}
-		if reference.Load(0, mask, start) != nil || reference.Run([]*walk.Stretch{s}) != nil || reference.Copy(0, from) != nil {
+		if reference.Load(crew.Crew{}, 0, mask, start) != nil || reference.Run(crew.Crew{}, []*walk.Stretch{s}) != nil || reference.Copy(crew.Crew{}, 0, from) != nil {
 			t.Fatal("the reference failed")
 		}
 
 		for level := simd.AVX2; level <= simd.Best(); level++ {
 			for _, packed := range []bool{false, true} {
-				ladder, energy := newProgram(m, hot, level, packed).NewLadder(), make([]int64, walk.Lanes)
-				ladder.Load(mask, start)
+				band, energy := newProgram(crew.Crew{}, m, hot, level, 1, packed).NewBand(), make([]int64, walk.Lanes)
+				band.Load(crew.Crew{}, mask, start)
 				var temps [walk.Lanes]walk.Temp
 				for k := range s.Sweeps {
 					s.Temps(k, &temps)
-					ladder.Sweep(s.SweepKey(k), &temps, energy)
+					band.Sweep(crew.Crew{}, s.SweepKey(k), &temps, energy)
 				}
-				ladder.Copy(from)
+				band.Copy(crew.Crew{}, from)
 				got, want := make([]int32, m.N), make([]int32, m.N)
 				for r := range walk.Lanes {
-					if ladder.Read(r, got); reference.Read(0, r, want) != nil || !slices.Equal(got, want) || energy[r] != s.Energy[r] {
+					if band.Read(crew.Crew{}, r, got); reference.Read(crew.Crew{}, 0, r, want) != nil || !slices.Equal(got, want) || energy[r] != s.Energy[r] {
 						t.Fatalf("%s, %v, packed %v: replica %d leaves the definition", values, level, packed, r)
 					}
 				}

@@ -1,0 +1,92 @@
+package kernel
+
+import (
+	"encoding/binary"
+
+	"github.com/lehr-solver/lehr/backends/internal/walk"
+)
+
+// layout is how a variable's row holds its 32 replicas, each at a place of its own.
+type layout interface {
+	// load sets the places whose bits are set in chosen.
+	load(rows []byte, chosen uint32, state []int32)
+	read(rows []byte, place uint8, state []int32)
+	// shuffler returns the function that gives each place what its source held.
+	shuffler(sources *[walk.Lanes]uint8) func(rows []byte)
+}
+
+// byteRows have a byte for each replica, which is the quickest to add up.
+type byteRows struct{}
+
+func (byteRows) load(rows []byte, chosen uint32, state []int32) {
+	var words [walk.Lanes / 8]uint64
+	for at := range walk.Lanes {
+		words[at/8] |= uint64(chosen>>at&1) << (at % 8 * 8)
+	}
+	for i, x := range state {
+		row := rows[i*walk.Lanes:][:walk.Lanes]
+		for k, bits := range words {
+			binary.LittleEndian.PutUint64(row[8*k:], binary.LittleEndian.Uint64(row[8*k:])&^bits|bits*uint64(x))
+		}
+	}
+}
+
+func (byteRows) read(rows []byte, place uint8, state []int32) {
+	for i := range state {
+		state[i] = int32(rows[i*walk.Lanes+int(place)])
+	}
+}
+
+func (byteRows) shuffler(sources *[walk.Lanes]uint8) func([]byte) {
+	// A byte shuffle reaches only within its half of a row, so one takes from the
+	// same half and one from the other. The top bit gives zero.
+	var shuffles [2][walk.Lanes]uint8
+	for to, source := range sources {
+		crosses := (source ^ uint8(to)) >> 4
+		shuffles[crosses][to], shuffles[1-crosses][to] = source&15, 0x80
+	}
+	return func(rows []byte) {
+		if len(rows) > 0 {
+			shuffleRows(rows, &shuffles)
+		}
+	}
+}
+
+// bitRows have a bit for each replica, which is the least to keep in a cache or to
+// pass between cores.
+type bitRows struct{}
+
+const packedRow = walk.Lanes / 8
+
+func (bitRows) load(rows []byte, chosen uint32, state []int32) {
+	for i, x := range state {
+		row := rows[i*packedRow:]
+		binary.LittleEndian.PutUint32(row, binary.LittleEndian.Uint32(row)&^chosen|chosen*uint32(x))
+	}
+}
+
+func (bitRows) read(rows []byte, place uint8, state []int32) {
+	at, bit := int(place/8), place%8
+	for i := range state {
+		state[i] = int32(rows[i*packedRow+at] >> bit & 1)
+	}
+}
+
+// shuffler looks up what each byte of a row gives to the new row.
+func (bitRows) shuffler(sources *[walk.Lanes]uint8) func([]byte) {
+	var gives [packedRow][256]uint32
+	for to, source := range sources {
+		gives[source/8][1<<(source%8)] |= 1 << to
+	}
+	for k := range gives {
+		for value := range gives[k] {
+			lowest := value & -value
+			gives[k][value] = gives[k][lowest] | gives[k][value-lowest]
+		}
+	}
+	return func(rows []byte) {
+		for ; len(rows) >= packedRow; rows = rows[packedRow:] {
+			binary.LittleEndian.PutUint32(rows, gives[0][rows[0]]|gives[1][rows[1]]|gives[2][rows[2]]|gives[3][rows[3]])
+		}
+	}
+}

@@ -1,0 +1,64 @@
+package kernel
+
+import (
+	"sort"
+
+	"github.com/lehr-solver/lehr/backends/internal/walk"
+)
+
+// segment is the variables from..to-1, and their code.
+type segment struct {
+	from, to int
+	code     []uint32
+}
+
+// work measures the cost of sweeping the variables before i, in couplings.
+func work(m *walk.Model, i int32) int { return 8*int(i) + m.Start[i] }
+
+const (
+	// leastShare is the work, a microsecond or two, that outweighs handing it to
+	// another thread. Above ampleShare a thread gets several, so that a slow one can
+	// be helped.
+	leastShare = 6_000
+	ampleShare = 200_000
+)
+
+// Threads returns how many can share a band's sweep to good effect: those that each
+// colour has work for, averaged over the work.
+func Threads(m *walk.Model) int {
+	total, longest := 0, 0
+	for c := 1; c < len(m.Colours); c++ {
+		w := work(m, m.Colours[c]) - work(m, m.Colours[c-1])
+		total, longest = total+w, longest+min(w, leastShare)
+	}
+	return max(total/max(longest, 1), 1)
+}
+
+// cut divides a sweep into steps for some threads. No variables of one colour are
+// coupled, so a colour is a step with equal segments. Colours that are too small to
+// share are joined.
+func cut(m *walk.Model, threads int) (steps [][]segment) {
+	colours := m.Colours
+	if colours == nil {
+		// A model whose rank-one term rounded to nothing was never coloured.
+		return [][]segment{{{to: m.N}}}
+	}
+	for c := 1; c < len(colours); c++ {
+		from, to := colours[c-1], colours[c]
+		w := work(m, to) - work(m, from)
+		step := make([]segment, max(min(w/leastShare, threads*(1+w/(threads*ampleShare))), 1))
+		if last := len(steps) - 1; len(step) == 1 && last >= 0 && len(steps[last]) == 1 {
+			steps[last][0].to = int(to)
+			continue
+		}
+		at := int(from)
+		for k := range step {
+			want := work(m, from) + w*(k+1)/len(step)
+			step[k].from = at
+			at += sort.Search(int(to)-at, func(i int) bool { return work(m, int32(at+i)) >= want })
+			step[k].to = at
+		}
+		steps = append(steps, step)
+	}
+	return steps
+}

@@ -1,0 +1,84 @@
+package search
+
+import (
+	"fmt"
+
+	"github.com/lehr-solver/lehr/backends/internal/replica"
+	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/crew"
+	"github.com/lehr-solver/lehr/internal/memory"
+	"github.com/lehr-solver/lehr/internal/simd"
+)
+
+// Device is where a search runs.
+type Device struct {
+	// Level is the instruction set for the work between rounds.
+	Level simd.Level
+	// Processors is the number that it has, such as cores or a GPU's multiprocessors.
+	Processors int
+	// Spread returns how many of them one band of a job can keep at work. If it is
+	// nil, that is one.
+	Spread func(Job) int
+	// Apart tells that the engine sweeps on the threads that it is given, and can run
+	// any bands by themselves. They then meet only at the end of a round, not at
+	// every stage, and spare threads run later anneals ahead.
+	Apart bool
+	// Open returns the engine for a search.
+	Open func(crew.Crew, Job) (walk.Engine, error)
+}
+
+// Job is what an engine is built for.
+type Job struct {
+	Model *walk.Model
+	Kind  replica.Kind
+	Shape walk.Shape
+	// Hottest bounds every temperature of the search.
+	Hottest walk.Temp
+	// Threads is the number that are to sweep each band, on a device that runs them apart.
+	Threads int
+}
+
+// mostRigs is more anneals than are ever worth running at once: the lengths double,
+// so the search soon waits for the longest. aheadGain is about what they can gain.
+const (
+	mostRigs  = 8
+	aheadGain = 3
+)
+
+// deal shares processors among the bands of an anneal. Those that the bands cannot
+// use go to further rigs, each of which holds another anneal.
+func (s *search) deal(processors, bands int) (threads, rigs int) {
+	threads, rigs = 1, 1
+	if s.device.Spread != nil {
+		threads = max(min(s.device.Spread(s.Job), processors/bands), 1)
+	}
+	// Samples are collected from one anneal after the other.
+	if s.device.Apart && s.restarts && s.params.Samples < 2 {
+		rigs = min(max(processors/(bands*threads), 1), mostRigs)
+	}
+	return threads, rigs
+}
+
+// idle returns the share of the device that a wider search would have put to work.
+func (s *search) idle() float64 {
+	processors := s.device.Processors
+	if s.params.Fill != 0 || processors == 0 {
+		return 0
+	}
+	busy := func(w width) float64 {
+		threads, rigs := s.deal(processors, w.allBands())
+		return float64(min(w.allBands()*threads*min(rigs, aheadGain), processors))
+	}
+	filled := s.params
+	filled.Fill = processors
+	_, wider := plan(s.Model, s.Kind, filled)
+	return max(1-busy(s.width)/busy(wider), 0)
+}
+
+// Reserve refuses a problem that needs more bytes than are free.
+func Reserve(bytes float64, what string) error {
+	if err := memory.Reserve(what, bytes); err != nil {
+		return fmt.Errorf("%w; use fewer replicas or samples, or a larger machine", err)
+	}
+	return nil
+}

@@ -1,0 +1,222 @@
+package search
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/crew"
+	"github.com/lehr-solver/lehr/model"
+)
+
+// rig is a place in the engine for the bands of all ladders.
+type rig struct {
+	first int
+	// A band is nil until its first lap.
+	bands []*band
+	// cooling holds a round's temperatures, for the bands that are not stoked and for
+	// those that are.
+	cooling [2][]walk.Temp
+}
+
+// lap is an epoch that is under way, or that has ended ahead of its turn.
+type lap struct {
+	epoch
+	s *search
+	// rig is nil once the lap has ended, and yields then holds what it gives each ladder.
+	rig    *rig
+	yields []yield
+	done   int64
+	// checkpoint is the next count at which the target is looked for. A lap that is
+	// ahead waits there if it may have reached it.
+	checkpoint int64
+	waits      bool
+	// behind tells that the lap has just become the first, and the search has yet to
+	// count its sweeps.
+	behind bool
+
+	shared [2]struct {
+		once sync.Once
+		find
+	}
+}
+
+// aheadBytes bounds the memory of the laps that wait for their turn.
+const aheadBytes = 64 << 20
+
+// addLap gives an epoch the rig that was last in use, whose replicas it may build on.
+func (s *search) addLap(e epoch) {
+	s.reclaimRigs()
+	last := len(s.spare) - 1
+	s.laps, s.spare = append(s.laps, &lap{epoch: e, s: s, rig: s.spare[last], done: e.begin, checkpoint: e.begin}), s.spare[:last]
+}
+
+func (s *search) reclaimRigs() {
+	for _, l := range s.laps {
+		if l.rig != nil && l.done == l.end {
+			s.spare, l.rig = append(s.spare, l.rig), nil
+		}
+	}
+}
+
+// lookAhead gives later epochs to the spare rigs. Short searches never get that far.
+func (s *search) lookAhead() {
+	s.reclaimRigs()
+	most := max(aheadBytes/(len(s.ladders)*(8*s.Model.N+256)), mostRigs)
+	for s.laps[0].number > 0 && s.laps[0].fresh && len(s.spare) > 0 && len(s.laps) < most {
+		next := s.epochAfter(s.laps[len(s.laps)-1].epoch)
+		if !next.fresh || s.params.Sweeps > 0 && next.begin >= s.params.Sweeps {
+			return
+		}
+		s.addLap(next)
+	}
+}
+
+func (s *search) runnable() []*lap {
+	return slices.DeleteFunc(slices.Clone(s.laps), func(l *lap) bool {
+		return l.done == l.end || l.waits || l.done == s.params.Sweeps && l.done > 0
+	})
+}
+
+// reviewed tells whether the last round went to recombination.
+func (l *lap) reviewed() bool { return l.recombines && l.done == l.end }
+
+// reach returns the count at which a round of at most the given sweeps ends.
+func (l *lap) reach(sweeps int64) int64 {
+	s, end := l.s, l.lastSweep()
+	if l.done == end {
+		end = l.end
+	}
+	if s.params.Sweeps > 0 {
+		end = min(end, s.params.Sweeps)
+	}
+	if s.params.Target != nil {
+		// Looking at fixed sweeps makes the stop as repeatable as the walk.
+		if l.checkpoint <= l.done {
+			l.checkpoint = min(l.done+max(s.quantum(), l.done/targetLooks), l.end)
+		}
+		end = min(end, l.checkpoint)
+	}
+	return min(end, l.done+sweeps)
+}
+
+// advance plays the lap's part of a round.
+func (l *lap) advance(c crew.Crew, sweeps int64) error {
+	to := l.reach(sweeps)
+	if l.done < l.lastSweep() {
+		if err := l.sweep(c, to); err != nil || l.s.clock.torn.Load() {
+			return err
+		}
+	}
+	if to == l.end {
+		if ended, err := l.review(c); !ended {
+			return err
+		}
+	}
+	l.done = to
+	if l.s.params.Target != nil && to == l.checkpoint {
+		l.waits = slices.ContainsFunc(l.rig.bands, func(b *band) bool { return b.Best < b.bound && l.s.nearTarget(b.Best) })
+	}
+	return nil
+}
+
+// sweep takes every band to the given count of sweeps.
+func (l *lap) sweep(c crew.Crew, end int64) error {
+	s, r := l.s, l.rig
+	if r.bands == nil {
+		r.bands = make([]*band, s.width.allBands())
+	}
+	if s.params.Schedule == model.Anneal {
+		r.cooling[0] = s.cool(r.cooling[0], l.epoch, s.scale.hot, l.done, end)
+		if s.scale.hottest > s.scale.hot {
+			r.cooling[1] = s.cool(r.cooling[1], l.epoch, s.scale.hottest, l.done, end)
+		}
+	}
+	err := each(c, len(r.bands), func(k int, c crew.Crew) error {
+		if s.clock.drops(k) {
+			return nil
+		}
+		if err := l.ready(c, k); err != nil || !s.device.Apart {
+			return err
+		}
+		return l.stages(c, r.bands[k:k+1], end)
+	})
+	if err != nil || s.device.Apart || s.clock.torn.Load() {
+		return err
+	}
+	return l.stages(c, r.bands, end)
+}
+
+// ready prepares a band for the lap's first round.
+func (l *lap) ready(c crew.Crew, k int) error {
+	if l.done > l.begin {
+		return nil
+	}
+	if l.rig.bands[k] == nil {
+		l.rig.bands[k] = newBand(l.s, l.rig, k)
+	}
+	b := l.rig.bands[k]
+	b.Best, b.bound = b.ladder.best.energy, b.ladder.best.energy
+	if !l.fresh {
+		return nil
+	}
+	c.Phase("first states")
+	defer c.Phase("sweeps")
+	return b.load(c, l)
+}
+
+// start returns the state with which a band's k-th replica begins the lap.
+func (l *lap) start(c crew.Crew, b *band, k int) find {
+	s := l.s
+	weigh := func(state []int32) find {
+		bench := s.takeBench()
+		defer bench.release()
+		return bench.weigh(c, state)
+	}
+	random := func(key uint64) find {
+		if l.number > 0 {
+			key = walk.Draw(key, int64(l.number))
+		}
+		return weigh(s.Kind.Random(key))
+	}
+	switch initial := s.params.Initial; {
+	case len(initial) > 0:
+		return weigh(s.Model.Import(initial[(b.number*len(b.Energy)+k)%len(initial)]))
+	case s.params.EveryReplica || !s.Model.FitsLanes():
+		return random(walk.Draw(b.Key, int64(-1-k)))
+	}
+	// In lanes even one start for each band would cost a GPU's host more than a short
+	// anneal costs the GPU. All begin as one of the first two ladders does.
+	like := b.number % len(l.shared)
+	shared := &l.shared[like]
+	shared.once.Do(func() { shared.find = random(walk.Draw(ladderKey(s.params.Seed, like), -1)) })
+	return shared.find
+}
+
+// stages runs some bands together, pausing where the stages of the epoch end.
+func (l *lap) stages(c crew.Crew, bands []*band, end int64) error {
+	s, stretches := l.s, make([]*walk.Stretch, len(bands))
+	for from := l.done; from < end; {
+		to := min(end, l.stageEnd(from))
+		for k, b := range bands {
+			b.First, b.Sweeps, stretches[k] = from, int(to-from), &b.Stretch
+			b.Cooling = l.rig.cooling[0]
+			if b.stoked(l.number) && l.rig.cooling[1] != nil {
+				b.Cooling = l.rig.cooling[1]
+			}
+			if b.Cooling != nil {
+				b.Cooling = b.Cooling[from-l.done : to-l.done]
+			}
+		}
+		if err := s.engine.Run(c, stretches); err != nil {
+			return err
+		}
+		for _, b := range bands {
+			if err := b.endStretch(c, l.epoch); err != nil {
+				return err
+			}
+		}
+		from = to
+	}
+	return nil
+}
