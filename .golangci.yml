@@ -35,7 +35,7 @@ linters:
     # A new encoding or kind of move must not compile and pass for another.
     exhaustive:
       check: [switch, mapliteral]
-      ignore-types: ['simd\.Level', 'backendv1\.', 'reflect\.Kind', 'codes\.Code', 'yaml\.']
+      ignore-types: ['simd\.ISA', 'backendv1\.', 'reflect\.Kind', 'codes\.Code', 'yaml\.']
     gocritic:
       disabled-checks:
         - ifElseChain

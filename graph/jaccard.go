@@ -28,7 +28,7 @@ import (
 type Jaccard struct {
 	g        *Graph
 	threads  int
-	level    simd.Level
+	isa      simd.ISA
 	strength []float64
 	scratch  *twoHop
 }
@@ -36,7 +36,7 @@ type Jaccard struct {
 // NewJaccard prepares to compare the vertices of g on at most the given number
 // of threads, or on all if that is 0.
 func NewJaccard(g *Graph, threads int) *Jaccard {
-	j := &Jaccard{g: g, threads: threads, level: simd.Best(), scratch: newTwoHop(g)}
+	j := &Jaccard{g: g, threads: threads, isa: simd.Best(), scratch: newTwoHop(g)}
 	j.strength = make([]float64, g.NumVertices())
 	for v := range j.strength {
 		j.strength[v] = g.Strength(v)

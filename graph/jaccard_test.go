@@ -131,23 +131,6 @@ func checkSimilar(t *testing.T, j *Jaccard, want [][]float64) {
 
 func near(a, b float64) bool { return math.Abs(a-b) < 1e-10 }
 
-// eachLevel runs a subtest for each instruction set from first on, and skips
-// those that the CPU lacks.
-func eachLevel(t *testing.T, first simd.Level, test func(*testing.T, simd.Level)) {
-	t.Helper()
-	if first > simd.Best() {
-		t.Skipf("this CPU lacks %v", first)
-	}
-	for level := first; level <= simd.AVX512; level++ {
-		t.Run(level.String(), func(t *testing.T) {
-			if level > simd.Best() {
-				t.Skip("not on this CPU")
-			}
-			test(t, level)
-		})
-	}
-}
-
 func TestDistancesHaveTheSameBitsOnEveryISA(t *testing.T) {
 	sizes := []int{3, 255, 256, 257, 600}
 	if testing.Short() {
@@ -160,15 +143,14 @@ func TestDistancesHaveTheSameBitsOnEveryISA(t *testing.T) {
 			if err := NewJaccard(g, 1).distancesByTwoHops(t.Context(), want); err != nil {
 				t.Fatal(err)
 			}
-			eachLevel(t, simd.Scalar, func(t *testing.T, level simd.Level) {
-				t.Helper()
+			for _, isa := range simd.Available() {
 				j, got := NewJaccard(g, 0), make([]float32, len(want))
-				j.level = level
-				methods := j.methods() // the last is the one that the level adds
+				j.isa = isa
+				methods := j.methods() // the last is the one that the instruction set adds
 				if err := methods[len(methods)-1].fill(t.Context(), got); err != nil || !slices.Equal(got, want) {
-					t.Errorf("n %d, p %v: bitsets differ from two-hop lists (error %v)", n, p, err)
+					t.Errorf("%v, n %d, p %v: bitsets differ from two-hop lists (error %v)", isa, n, p, err)
 				}
-			})
+			}
 		}
 	}
 }
@@ -190,12 +172,12 @@ func BenchmarkDistancesG12(b *testing.B) {
 	if err != nil {
 		b.Fatal(err)
 	}
-	for level := range simd.Best() + 1 {
+	for _, isa := range simd.Available() {
 		for _, threads := range []int{1, 2} {
-			b.Run(fmt.Sprintf("%v/threads=%d", level, threads), func(b *testing.B) {
+			b.Run(fmt.Sprintf("%v/threads=%d", isa, threads), func(b *testing.B) {
 				for b.Loop() {
 					j := NewJaccard(g, threads)
-					j.level = level
+					j.isa = isa
 					if _, err := j.Distances(b.Context()); err != nil {
 						b.Fatal(err)
 					}

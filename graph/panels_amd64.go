@@ -30,7 +30,7 @@ type bitsets struct {
 	n      int
 	panels []panel
 	tables [16][16]byte
-	level  simd.Level
+	isa    simd.ISA
 }
 
 // panel holds consecutive vertices twice: in full for the lanes, and as lists
@@ -56,7 +56,7 @@ type run struct {
 
 // panelMethods offers the vector kernels, if the CPU can run them.
 func (j *Jaccard) panelMethods() []method {
-	if j.level == simd.Scalar {
+	if j.isa == simd.Scalar {
 		return nil
 	}
 	n, entries := float64(j.g.NumVertices()), float64(len(j.g.neighbors))
@@ -65,7 +65,7 @@ func (j *Jaccard) panelMethods() []method {
 		cost:  n*n/2 + panels/2*(6*entries+60*runs),
 		bytes: panels*(panelWidth*n/4+8*n) + 2*entries,
 		fill: func(ctx context.Context, out []float32) error {
-			b, err := newBitsets(ctx, j.g, j.threads, j.level)
+			b, err := newBitsets(ctx, j.g, j.threads, j.isa)
 			if err != nil {
 				return err
 			}
@@ -74,9 +74,9 @@ func (j *Jaccard) panelMethods() []method {
 	}}
 }
 
-func newBitsets(ctx context.Context, g *Graph, threads int, level simd.Level) (*bitsets, error) {
+func newBitsets(ctx context.Context, g *Graph, threads int, isa simd.ISA) (*bitsets, error) {
 	n := g.NumVertices()
-	b := &bitsets{n: n, panels: make([]panel, (n+panelWidth-1)/panelWidth), level: level}
+	b := &bitsets{n: n, panels: make([]panel, (n+panelWidth-1)/panelWidth), isa: isa}
 	for x := range b.tables {
 		for y := range b.tables[x] {
 			b.tables[x][y] = byte(bits.OnesCount(uint(x & y)))
@@ -159,7 +159,7 @@ func (b *bitsets) count(t *tile, rows, columns *panel) {
 		if r.widen {
 			widenAVX2(&t.shared[r.vertex], &t.sums[r.vertex])
 		}
-		if sums, c := &t.sums[r.vertex], &columns.chunks[r.chunk][0]; b.level == simd.AVX512 {
+		if sums, c := &t.sums[r.vertex], &columns.chunks[r.chunk][0]; b.isa == simd.AVX512 {
 			addSharedAVX512(sums, c, codes[:r.codes], &b.tables)
 		} else {
 			addSharedAVX2(sums, c, codes[:r.codes], &b.tables)

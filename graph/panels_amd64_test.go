@@ -12,13 +12,15 @@ import (
 )
 
 func TestSharedKernel(t *testing.T) {
-	eachLevel(t, simd.AVX2, func(t *testing.T, level simd.Level) {
-		t.Helper()
+	if simd.Best() == simd.Scalar {
+		t.Skip("this CPU has no vector code")
+	}
+	for _, isa := range simd.Available()[1:] {
 		kernel := addSharedAVX2
-		if level == simd.AVX512 {
+		if isa == simd.AVX512 {
 			kernel = addSharedAVX512
 		}
-		b, err := newBitsets(t.Context(), &Graph{}, 1, level)
+		b, err := newBitsets(t.Context(), &Graph{}, 1, isa)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -39,8 +41,8 @@ func TestSharedKernel(t *testing.T) {
 			before := *c
 			kernel((*[panelWidth]byte)(guarded[shift:]), &c[0], codes, &b.tables)
 			if !slices.Equal(guarded, want) || *c != before {
-				t.Fatalf("%d codes give %v, want %v and the chunk unchanged", length, guarded, want)
+				t.Fatalf("%v: %d codes give %v, want %v and the chunk unchanged", isa, length, guarded, want)
 			}
 		}
-	})
+	}
 }

@@ -38,9 +38,9 @@ func BenchmarkKernels(b *testing.B) {
 		{walktest.Kind{Encoding: model.OneHot, Storage: "sparse", Values: "unit", RankOne: true}, 2000, 100, 200},
 	} {
 		p := c.kind.Problem(rand.New(rand.NewPCG(1, 1)), c.n, c.size)
-		for level := simd.Scalar; level <= simd.Best(); level++ {
-			b.Run(fmt.Sprint(c.kind, "/", level), func(b *testing.B) {
-				anneal(b, p, model.Params{Sweeps: c.sweeps, Ladders: 1, Threads: 1, Options: map[string]string{isaOption: level.String()}})
+		for _, isa := range simd.Available() {
+			b.Run(fmt.Sprint(c.kind, "/", isa), func(b *testing.B) {
+				anneal(b, p, model.Params{Sweeps: c.sweeps, Ladders: 1, Threads: 1, Options: map[string]string{isaOption: isa.String()}})
 			})
 		}
 	}

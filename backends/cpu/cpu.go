@@ -31,11 +31,11 @@ const isaOption = "isa"
 // Describe implements [contract.Backend].
 func (*Backend) Describe(context.Context) (contract.Info, error) {
 	info := search.Describe("cpu", fmt.Sprintf("%s, %s, %d threads", runtime.GOARCH, simd.Best(), runtime.GOMAXPROCS(0)))
-	isa := contract.Option{Name: isaOption, Help: "instruction set; all give the same answers", Default: "auto", Values: []string{"auto"}}
-	for level := simd.Scalar; level <= simd.Best(); level++ {
-		isa.Values = append(isa.Values, level.String())
+	option := contract.Option{Name: isaOption, Help: "instruction set; all give the same answers", Default: "auto", Values: []string{"auto"}}
+	for _, isa := range simd.Available() {
+		option.Values = append(option.Values, isa.String())
 	}
-	info.Options = []contract.Option{isa}
+	info.Options = []contract.Option{option}
 	return info, nil
 }
 
@@ -46,30 +46,30 @@ func (*Backend) Solve(ctx context.Context, p *model.Problem, params model.Params
 			return nil, fmt.Errorf("%w: the cpu backend has no option %q, only %q", model.ErrInvalid, key, isaOption)
 		}
 	}
-	level, err := simd.Parse(params.Options[isaOption])
+	isa, err := simd.Parse(params.Options[isaOption])
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", model.ErrInvalid, err)
 	}
-	if level > simd.Best() {
-		return nil, fmt.Errorf("%w: this CPU lacks %s; its best instruction set is %s", model.ErrInvalid, level, simd.Best())
+	if !isa.Available() {
+		return nil, fmt.Errorf("%w: this CPU lacks %s; its best instruction set is %s", model.ErrInvalid, isa, simd.Best())
 	}
-	return device(level, cmp.Or(params.Threads, runtime.GOMAXPROCS(0))).Solve(ctx, p, params, progress)
+	return device(isa, cmp.Or(params.Threads, runtime.GOMAXPROCS(0))).Solve(ctx, p, params, progress)
 }
 
-func device(level simd.Level, cores int) search.Device {
+func device(isa simd.ISA, cores int) search.Device {
 	return search.Device{
-		Level: level, Processors: cores, Apart: true,
+		ISA: isa, Processors: cores, Apart: true,
 		Spread: func(job search.Job) int {
-			if kernel.HasLanes(job.Model, job.Hottest, level) {
+			if kernel.HasLanes(job.Model, job.Hottest, isa) {
 				return kernel.Threads(job.Model)
 			}
 			return rowThreads(job)
 		},
 		Open: func(c crew.Crew, job search.Job) (walk.Engine, error) {
-			if kernel.HasLanes(job.Model, job.Hottest, level) {
-				return newLanes(c, job, level)
+			if kernel.HasLanes(job.Model, job.Hottest, isa) {
+				return newLanes(c, job, isa)
 			}
-			return newRows(job, level)
+			return newRows(job, isa)
 		},
 	}
 }

@@ -17,8 +17,8 @@ type lanes struct {
 	bands []*kernel.Band
 }
 
-func newLanes(c crew.Crew, job search.Job, level simd.Level) (walk.Engine, error) {
-	program := kernel.NewProgram(c, job.Model, job.Hottest, level, job.Shape.Bands, job.Threads)
+func newLanes(c crew.Crew, job search.Job, isa simd.ISA) (walk.Engine, error) {
+	program := kernel.NewProgram(c, job.Model, job.Hottest, isa, job.Shape.Bands, job.Threads)
 	if err := search.Reserve(float64(job.Shape.Bands)*program.Footprint(), "its replicas"); err != nil {
 		return nil, err
 	}

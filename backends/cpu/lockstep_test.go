@@ -39,10 +39,10 @@ func followsDefinition(t *testing.T, p *model.Problem, params model.Params) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for level := simd.Scalar; level <= simd.Best(); level++ {
-		params.Options = map[string]string{"isa": level.String()}
+	for _, isa := range simd.Available() {
+		params.Options = map[string]string{"isa": isa.String()}
 		if diff := cmp.Diff(want, solve(t, p, params), sameBits); diff != "" {
-			t.Fatalf("%v leaves the definition with %v:\n%s", level, params.Schedule, diff)
+			t.Fatalf("%v leaves the definition with %v:\n%s", isa, params.Schedule, diff)
 		}
 	}
 }

@@ -11,8 +11,8 @@ import (
 // rows is the engine that sweeps replicas one by one, with vectors running along
 // their fields. A band's threads share its replicas.
 type rows struct {
-	job   search.Job
-	level simd.Level
+	job search.Job
+	isa simd.ISA
 	// A replica is nil until it is first loaded.
 	bands [][]replica.Replica
 }
@@ -24,12 +24,12 @@ func rowThreads(job search.Job) int {
 	return min(job.Shape.Replicas, int(job.Kind.SweepCost*float64(job.Shape.Replicas)/share))
 }
 
-func newRows(job search.Job, level simd.Level) (walk.Engine, error) {
+func newRows(job search.Job, isa simd.ISA) (walk.Engine, error) {
 	shape := job.Shape
 	if err := search.Reserve(float64(shape.Bands*shape.Replicas)*(job.Kind.Bytes+1024), "its replicas"); err != nil {
 		return nil, err
 	}
-	e := &rows{job, level, make([][]replica.Replica, shape.Bands)}
+	e := &rows{job, isa, make([][]replica.Replica, shape.Bands)}
 	for b := range e.bands {
 		e.bands[b] = make([]replica.Replica, shape.Replicas)
 	}
@@ -45,7 +45,7 @@ func (e *rows) Load(c crew.Crew, band int, mask uint32, state []int32) error {
 	}
 	c.Limit(e.job.Threads).Each(len(chosen), func(k int, _ crew.Crew) {
 		if *chosen[k] == nil {
-			*chosen[k] = e.job.Kind.New(e.level)
+			*chosen[k] = e.job.Kind.New(e.isa)
 		}
 		(*chosen[k]).Load(state)
 	})

@@ -89,7 +89,7 @@ func (b *Backend) Solve(ctx context.Context, p *model.Problem, params model.Para
 		return nil, err
 	}
 	open := func(_ crew.Crew, job search.Job) (walk.Engine, error) { return newEngine(job, devices, b.open) }
-	result, err := search.Device{Level: simd.Best(), Open: open}.Solve(ctx, p, params, progress)
+	result, err := search.Device{ISA: simd.Best(), Open: open}.Solve(ctx, p, params, progress)
 	if e, ok := errors.AsType[*driver.Error](err); ok && e.OutOfMemory() && !errors.Is(err, contract.ErrUnavailable) {
 		err = fmt.Errorf("%w: %w", model.ErrTooLarge, err)
 	}

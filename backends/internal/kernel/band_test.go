@@ -37,9 +37,9 @@ func TestLaneKernelsFollowTheDefinitionInBothLayouts(t *testing.T) {
 			t.Fatal("the reference failed")
 		}
 
-		for level := simd.AVX2; level <= simd.Best(); level++ {
+		for _, isa := range simd.Available()[1:] {
 			for _, packed := range []bool{false, true} {
-				band, energy := newProgram(crew.Crew{}, m, hot, level, 1, packed).NewBand(), make([]int64, walk.Lanes)
+				band, energy := newProgram(crew.Crew{}, m, hot, isa, 1, packed).NewBand(), make([]int64, walk.Lanes)
 				band.Load(crew.Crew{}, mask, start)
 				var temps [walk.Lanes]walk.Temp
 				for k := range s.Sweeps {
@@ -50,7 +50,7 @@ func TestLaneKernelsFollowTheDefinitionInBothLayouts(t *testing.T) {
 				got, want := make([]int32, m.N), make([]int32, m.N)
 				for r := range walk.Lanes {
 					if band.Read(crew.Crew{}, r, got); reference.Read(crew.Crew{}, 0, r, want) != nil || !slices.Equal(got, want) || energy[r] != s.Energy[r] {
-						t.Fatalf("%s, %v, packed %v: replica %d leaves the definition", values, level, packed, r)
+						t.Fatalf("%s, %v, packed %v: replica %d leaves the definition", values, isa, packed, r)
 					}
 				}
 			}

@@ -2,8 +2,8 @@ package kernel
 
 import "github.com/lehr-solver/lehr/internal/simd"
 
-func vectorRowKernels(level simd.Level) []any {
-	switch level {
+func vectorRowKernels(isa simd.ISA) []any {
+	switch isa {
 	case simd.AVX2:
 		return []any{
 			rowKernels[int16, int8]{add8To16AVX2, sub8To16AVX2, atMost8To16AVX2},
@@ -25,9 +25,9 @@ func vectorRowKernels(level simd.Level) []any {
 	}
 }
 
-func vectorSweep(level simd.Level, wide, packed bool) sweepFunc {
+func vectorSweep(isa simd.ISA, wide, packed bool) sweepFunc {
 	type kind struct {
-		level        simd.Level
+		isa          simd.ISA
 		wide, packed bool
 	}
 	return map[kind]sweepFunc{
@@ -39,5 +39,5 @@ func vectorSweep(level simd.Level, wide, packed bool) sweepFunc {
 		{simd.AVX512, false, true}:  sweepBits16AVX512,
 		{simd.AVX512, true, false}:  sweepBytes32AVX512,
 		{simd.AVX512, true, true}:   sweepBits32AVX512,
-	}[kind{level, wide, packed}]
+	}[kind{isa, wide, packed}]
 }

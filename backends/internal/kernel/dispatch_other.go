@@ -4,8 +4,8 @@ package kernel
 
 import "github.com/lehr-solver/lehr/internal/simd"
 
-func vectorRowKernels(simd.Level) []any { return nil }
+func vectorRowKernels(simd.ISA) []any { return nil }
 
 func shuffleRows([]byte, *[2][32]uint8) { panic("kernel: no band exists without vector code") }
 
-func vectorSweep(simd.Level, bool, bool) sweepFunc { return nil }
+func vectorSweep(simd.ISA, bool, bool) sweepFunc { return nil }

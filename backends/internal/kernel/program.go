@@ -45,25 +45,25 @@ const (
 
 // HasLanes reports whether the model and the instruction set have a Program for
 // temperatures up to hottest.
-func HasLanes(m *walk.Model, hottest walk.Temp, level simd.Level) bool {
-	return m.FitsLanes() && hottest.Down >= 1 && m.N < math.MaxUint32/packedRow && vectorSweep(level, false, false) != nil
+func HasLanes(m *walk.Model, hottest walk.Temp, isa simd.ISA) bool {
+	return m.FitsLanes() && hottest.Down >= 1 && m.N < math.MaxUint32/packedRow && vectorSweep(isa, false, false) != nil
 }
 
 // NewProgram returns the program for some bands that are each swept by the given
 // number of threads. HasLanes must hold.
-func NewProgram(c crew.Crew, m *walk.Model, hottest walk.Temp, level simd.Level, bands, threads int) *Program {
-	return newProgram(c, m, hottest, level, threads, threads > 1 || m.N*max(bands/c.Size(), 1) >= packFrom)
+func NewProgram(c crew.Crew, m *walk.Model, hottest walk.Temp, isa simd.ISA, bands, threads int) *Program {
+	return newProgram(c, m, hottest, isa, threads, threads > 1 || m.N*max(bands/c.Size(), 1) >= packFrom)
 }
 
-func newProgram(c crew.Crew, m *walk.Model, hottest walk.Temp, level simd.Level, threads int, packed bool) *Program {
+func newProgram(c crew.Crew, m *walk.Model, hottest walk.Temp, isa simd.ISA, threads int, packed bool) *Program {
 	wide := m.Width > 16 || hottest.Down <= 16
-	p := &Program{n: m.N, rowSize: walk.Lanes, layout: byteRows{}, steps: cut(m, threads), sweep: vectorSweep(level, wide, packed)}
+	p := &Program{n: m.N, rowSize: walk.Lanes, layout: byteRows{}, steps: cut(m, threads), sweep: vectorSweep(isa, wide, packed)}
 	if packed {
 		p.rowSize, p.layout = packedRow, bitRows{}
 	}
 	// AVX2 widens bytes in place, which interleaves the replicas.
 	interleave := 1
-	if level == simd.AVX2 {
+	if isa == simd.AVX2 {
 		interleave = 2
 		if wide {
 			interleave = 4

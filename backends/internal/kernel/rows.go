@@ -9,15 +9,15 @@ type Integer interface {
 
 // RowOps returns the functions that add a row of couplings to fields, and that
 // subtract it. Both take slices of one length, a positive multiple of 32.
-func RowOps[F, W Integer](level simd.Level) (add, sub func(fields []F, row []W)) {
-	k := rowKernelsFor[F, W](level)
+func RowOps[F, W Integer](isa simd.ISA) (add, sub func(fields []F, row []W)) {
+	k := rowKernelsFor[F, W](isa)
 	return k.add, k.sub
 }
 
 // AtMost returns the function that sets bit k of masks if fields[k] - row[k] is
 // at most limit, and clears it otherwise. Lengths are as for RowOps.
-func AtMost[F, W Integer](level simd.Level) func(masks []uint32, fields []F, row []W, limit F) {
-	return rowKernelsFor[F, W](level).atMost
+func AtMost[F, W Integer](isa simd.ISA) func(masks []uint32, fields []F, row []W, limit F) {
+	return rowKernelsFor[F, W](isa).atMost
 }
 
 type rowKernels[F, W Integer] struct {
@@ -25,8 +25,8 @@ type rowKernels[F, W Integer] struct {
 	atMost   func(masks []uint32, fields []F, row []W, limit F)
 }
 
-func rowKernelsFor[F, W Integer](level simd.Level) rowKernels[F, W] {
-	for _, candidate := range vectorRowKernels(level) {
+func rowKernelsFor[F, W Integer](isa simd.ISA) rowKernels[F, W] {
+	for _, candidate := range vectorRowKernels(isa) {
 		if k, ok := candidate.(rowKernels[F, W]); ok {
 			return k
 		}

@@ -19,8 +19,8 @@ func random[T Integer](rng *rand.Rand, n int) []T {
 func checkRowOps[F, W Integer](t *testing.T) {
 	t.Helper()
 	rng := rand.New(rand.NewPCG(1, 2))
-	for level := simd.Scalar; level <= simd.Best(); level++ {
-		add, sub := RowOps[F, W](level)
+	for _, isa := range simd.Available() {
+		add, sub := RowOps[F, W](isa)
 		for n := 32; n <= 160; n += 32 {
 			// The ends of all are guards, and shift the alignment.
 			skip := 1 + rng.IntN(40)
@@ -30,17 +30,17 @@ func checkRowOps[F, W Integer](t *testing.T) {
 				want[skip+k] += F(w)
 			}
 			if add(all[skip:skip+n], row); !slices.Equal(all, want) {
-				t.Errorf("%v: adding %d %T to %T went wrong", level, n, row, all)
+				t.Errorf("%v: adding %d %T to %T went wrong", isa, n, row, all)
 			}
 			got, limit := make([]uint32, n/32+1), before[skip+3]
-			AtMost[F, W](level)(got, want[skip:skip+n], row, limit)
+			AtMost[F, W](isa)(got, want[skip:skip+n], row, limit)
 			for k := range 32 * len(got) {
 				if below := k < n && before[skip+k] <= limit; below != (got[k/32]>>(k%32)&1 == 1) {
-					t.Fatalf("%v: bit %d of the masks for %d %T and %T is wrong", level, k, n, row, all)
+					t.Fatalf("%v: bit %d of the masks for %d %T and %T is wrong", isa, k, n, row, all)
 				}
 			}
 			if sub(all[skip:skip+n], row); !slices.Equal(all, before) || !slices.Equal(row, rowBefore) {
-				t.Errorf("%v: subtracting %d %T from %T went wrong", level, n, row, all)
+				t.Errorf("%v: subtracting %d %T from %T went wrong", isa, n, row, all)
 			}
 		}
 	}

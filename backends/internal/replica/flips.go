@@ -25,8 +25,8 @@ func flips(m *walk.Model) Kind {
 // flipper is a replica of a binary model.
 type flipper[F kernel.Integer] struct{ subset[F] }
 
-func newFlipper[F kernel.Integer](m *walk.Model, level simd.Level) Replica {
-	return &flipper[F]{newSubset[F](m, level)}
+func newFlipper[F kernel.Integer](m *walk.Model, isa simd.ISA) Replica {
+	return &flipper[F]{newSubset[F](m, isa)}
 }
 
 func (r *flipper[F]) Sweep(key uint64, lane int, t walk.Temp) {

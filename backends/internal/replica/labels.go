@@ -34,7 +34,7 @@ type labels[F kernel.Integer] struct {
 	costs  []int64
 }
 
-func newLabels[F kernel.Integer](m *walk.Model, level simd.Level) Replica {
+func newLabels[F kernel.Integer](m *walk.Model, isa simd.ISA) Replica {
 	r := &labels[F]{base: unlabelled(m), byVariable: m.K, byLabel: 1, totals: walk.Aligned[int64](m.K), costs: walk.Aligned[int64](m.K)}
 	size := m.N * m.K
 	if m.IsDense() {
@@ -43,7 +43,7 @@ func newLabels[F kernel.Integer](m *walk.Model, level simd.Level) Replica {
 		size = m.K * r.byLabel
 	}
 	r.fields = walk.Aligned[F](size)
-	r.add, r.sub = denseRows[F](m, level)
+	r.add, r.sub = denseRows[F](m, isa)
 	for at, h := range m.Linear {
 		r.fields[at/m.K*r.byVariable+at%m.K*r.byLabel] = F(h)
 	}

@@ -8,7 +8,7 @@ import (
 // nearLabels is everyLabel among the neighbours' labels and one stranger.
 func nearLabels(m *walk.Model) Kind {
 	k, n := everyLabel(m), float64(m.N)
-	k.New = func(simd.Level) Replica { return newNeighbours(m) }
+	k.New = func(simd.ISA) Replica { return newNeighbours(m) }
 	k.Bytes, k.SweepCost = 4*n+32*float64(m.K), 16+16*n+4*float64(m.Entries())
 	return k
 }

@@ -39,7 +39,7 @@ type Move struct {
 // Kind is all that a search knows of a model's kind of move.
 type Kind struct {
 	// New returns a replica, which must be loaded before any other use.
-	New func(simd.Level) Replica
+	New func(simd.ISA) Replica
 	// Random returns a feasible state, each as likely as any other.
 	Random func(key uint64) []int32
 	// Apply makes a move in a bare state.
@@ -87,9 +87,9 @@ func KindOf(m *walk.Model) Kind {
 }
 
 // byWidth returns the constructor whose fields are as wide as the model's.
-func byWidth(m *walk.Model, of16, of32, of64 func(*walk.Model, simd.Level) Replica) func(simd.Level) Replica {
-	construct := [...]func(*walk.Model, simd.Level) Replica{of16, of32, of64}[m.Width/32]
-	return func(level simd.Level) Replica { return construct(m, level) }
+func byWidth(m *walk.Model, of16, of32, of64 func(*walk.Model, simd.ISA) Replica) func(simd.ISA) Replica {
+	construct := [...]func(*walk.Model, simd.ISA) Replica{of16, of32, of64}[m.Width/32]
+	return func(isa simd.ISA) Replica { return construct(m, isa) }
 }
 
 // rowCost estimates the nanoseconds that a sweep spends on updating cached fields.
@@ -152,22 +152,22 @@ func (b *base) Energy() int64  { return b.energy }
 
 // denseRows returns the functions that add the couplings of a variable to
 // Stride fields and that subtract them, or nil for a sparse model.
-func denseRows[F kernel.Integer](m *walk.Model, level simd.Level) (add, sub func(fields []F, i int)) {
+func denseRows[F kernel.Integer](m *walk.Model, isa simd.ISA) (add, sub func(fields []F, i int)) {
 	switch {
 	case m.Dense8 != nil:
-		return bindRows[F](m.Dense8, m.Stride, level)
+		return bindRows[F](m.Dense8, m.Stride, isa)
 	case m.Dense16 != nil:
-		return bindRows[F](m.Dense16, m.Stride, level)
+		return bindRows[F](m.Dense16, m.Stride, isa)
 	case m.Dense32 != nil:
-		return bindRows[F](m.Dense32, m.Stride, level)
+		return bindRows[F](m.Dense32, m.Stride, isa)
 	case m.Dense64 != nil:
-		return bindRows[F](m.Dense64, m.Stride, level)
+		return bindRows[F](m.Dense64, m.Stride, isa)
 	}
 	return nil, nil
 }
 
-func bindRows[F, W kernel.Integer](rows []W, stride int, level simd.Level) (add, sub func(fields []F, i int)) {
-	plus, minus := kernel.RowOps[F, W](level)
+func bindRows[F, W kernel.Integer](rows []W, stride int, isa simd.ISA) (add, sub func(fields []F, i int)) {
+	plus, minus := kernel.RowOps[F, W](isa)
 	return func(fields []F, i int) { plus(fields[:stride], rows[i*stride:][:stride]) },
 		func(fields []F, i int) { minus(fields[:stride], rows[i*stride:][:stride]) }
 }

@@ -17,23 +17,23 @@ func reseats(m *walk.Model) Kind {
 	return k
 }
 
-func (r *swapper[F]) sweepDense(level simd.Level) func(uint64, walk.Temp) {
+func (r *swapper[F]) sweepDense(isa simd.ISA) func(uint64, walk.Temp) {
 	switch m := r.m; {
 	case m.Dense8 != nil:
-		return reseater(r, m.Dense8, level)
+		return reseater(r, m.Dense8, isa)
 	case m.Dense16 != nil:
-		return reseater(r, m.Dense16, level)
+		return reseater(r, m.Dense16, isa)
 	case m.Dense32 != nil:
-		return reseater(r, m.Dense32, level)
+		return reseater(r, m.Dense32, isa)
 	}
-	return reseater(r, r.m.Dense64, level)
+	return reseater(r, r.m.Dense64, isa)
 }
 
 // reseater returns the sweep of a dense model. A vector pass finds the few
 // variables that noise could make better than the one in the slot, and only they
 // get any.
-func reseater[F, W kernel.Integer](r *swapper[F], rows []W, level simd.Level) func(uint64, walk.Temp) {
-	m, atMost, gumbel := r.m, kernel.AtMost[F, W](level), walk.Gumbel
+func reseater[F, W kernel.Integer](r *swapper[F], rows []W, isa simd.ISA) func(uint64, walk.Temp) {
+	m, atMost, gumbel := r.m, kernel.AtMost[F, W](isa), walk.Gumbel
 	hopeful, top := walk.Aligned[uint32](m.Stride/32), int64(math.MaxInt64)>>(64-m.Width)
 	return func(key uint64, t walk.Temp) {
 		reach := t.Times(walk.MaxGumbel)

@@ -15,9 +15,9 @@ type subset[F kernel.Integer] struct {
 	total int64
 }
 
-func newSubset[F kernel.Integer](m *walk.Model, level simd.Level) subset[F] {
+func newSubset[F kernel.Integer](m *walk.Model, isa simd.ISA) subset[F] {
 	b := subset[F]{base: base{m: m, state: walk.Aligned[int32](m.N)}, fields: walk.Aligned[F](max(m.N, m.Stride))}
-	b.add, b.sub = denseRows[F](m, level)
+	b.add, b.sub = denseRows[F](m, isa)
 	for i, h := range m.Linear {
 		b.fields[i] = F(h)
 	}

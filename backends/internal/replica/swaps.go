@@ -69,11 +69,11 @@ func (r *swapper[F]) delta(leaves, joins int, coupling int64) int64 {
 	return delta + m.C*(m.U[joins]-m.U[leaves])*(r.total-m.U[leaves])
 }
 
-func newSwapper[F kernel.Integer](m *walk.Model, level simd.Level) Replica {
-	r := &swapper[F]{subset: newSubset[F](m, level), slots: walk.Aligned[int32](m.N)}
+func newSwapper[F kernel.Integer](m *walk.Model, isa simd.ISA) Replica {
+	r := &swapper[F]{subset: newSubset[F](m, isa), slots: walk.Aligned[int32](m.N)}
 	r.sweep = r.sweepSparse
 	if m.Move == walk.Reseats {
-		r.sweep = r.sweepDense(level)
+		r.sweep = r.sweepDense(isa)
 	}
 	return r
 }

@@ -54,7 +54,7 @@ func (b *bench) release() {
 // load returns the bench's replica, in the given state.
 func (b *bench) load(state []int32) replica.Replica {
 	if b.helper == nil {
-		b.helper = b.s.Kind.New(b.s.device.Level)
+		b.helper = b.s.Kind.New(b.s.device.ISA)
 	}
 	b.helper.Load(state)
 	return b.helper

@@ -12,8 +12,8 @@ import (
 
 // Device is where a search runs.
 type Device struct {
-	// Level is the instruction set for the work between rounds.
-	Level simd.Level
+	// ISA is the instruction set for the work between rounds.
+	ISA simd.ISA
 	// Processors is the number that it has, such as cores or a GPU's multiprocessors.
 	Processors int
 	// Spread returns how many of them one band of a job can keep at work. If it is
