@@ -53,7 +53,10 @@ func (p *process) describeAgain(ctx context.Context) (plugins.Info, error) {
 // decodeInfo makes the text safe to show on a terminal.
 func decodeInfo(m *pb.DescribeResponse) plugins.Info {
 	text := textfile.Printable
-	info := plugins.Info{Name: text(m.Name), Version: text(m.Version), Device: text(m.Device), MaxVariables: int(m.MaxVariables)}
+	info := plugins.Info{
+		Name: text(m.Name), Version: text(m.Version), Device: text(m.Device),
+		MaxVariables: int(m.MaxVariables), Processors: int(m.Processors),
+	}
 	for _, e := range m.Encodings {
 		info.Encodings = append(info.Encodings, wire.DecodeEncoding(e))
 	}

@@ -24,6 +24,7 @@ const (
 	Samples       = contract.Samples
 	EveryReplica  = contract.EveryReplica
 	Progress      = contract.Progress
+	Fill          = contract.Fill
 )
 
 // The refusals, as package [contract] explains them.

@@ -29,7 +29,10 @@ func (s *server) Describe(ctx context.Context, _ *pb.DescribeRequest) (*pb.Descr
 	if err != nil {
 		return nil, toStatus(err)
 	}
-	m := &pb.DescribeResponse{Name: info.Name, Version: info.Version, Device: info.Device, MaxVariables: int64(info.MaxVariables)}
+	m := &pb.DescribeResponse{
+		Name: info.Name, Version: info.Version, Device: info.Device,
+		MaxVariables: int64(info.MaxVariables), Processors: int64(info.Processors),
+	}
 	for _, e := range info.Encodings {
 		m.Encodings = append(m.Encodings, wire.EncodeEncoding(e))
 	}

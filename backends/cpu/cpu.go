@@ -30,7 +30,8 @@ const isaOption = "isa"
 
 // Describe implements [contract.Backend].
 func (*Backend) Describe(context.Context) (contract.Info, error) {
-	info := search.Describe("cpu", fmt.Sprintf("%s, %s, %d threads", runtime.GOARCH, simd.Best(), runtime.GOMAXPROCS(0)))
+	cores := runtime.GOMAXPROCS(0)
+	info := search.Describe("cpu", fmt.Sprintf("%s, %s, %d threads", runtime.GOARCH, simd.Best(), cores), cores)
 	option := contract.Option{Name: isaOption, Help: "instruction set; all give the same answers", Default: "auto", Values: []string{"auto"}}
 	for _, isa := range simd.Available() {
 		option.Values = append(option.Values, isa.String())

@@ -66,7 +66,7 @@ func (b *Backend) Describe(context.Context) (contract.Info, error) {
 			return contract.Info{}, err
 		}
 	}
-	info := search.Describe("cuda", strings.Join(names, "; "))
+	info := search.Describe("cuda", strings.Join(names, "; "), 0)
 	info.Options = []contract.Option{{
 		Name: devicesOption, Default: defaultDevices,
 		Help: `the GPUs that share the ladders: "all", or numbers such as "0,2"; every choice gives the same answers`,

@@ -38,7 +38,7 @@ const defaultPatience = "30s"
 
 // Describe implements [plugins.Backend]. It reaches no server.
 func (*Backend) Describe(context.Context) (plugins.Info, error) {
-	info := search.Describe("nats", "the workers of a NATS server")
+	info := search.Describe("nats", "the workers of a NATS server", 0)
 	info.Options = append(pool.AccessOptions(),
 		plugins.Option{Name: "workers", Help: "wait for this many workers before starting"},
 		plugins.Option{Name: "patience", Help: "how long to wait for those, and for a lost server or lost workers to come back", Default: defaultPatience},

@@ -16,7 +16,7 @@ func DecodeEncoding(e pb.Encoding) model.Encoding { return model.Encoding(e) - 1
 func encodeParams(q model.Params) *pb.Params {
 	return &pb.Params{
 		Seed: q.Seed, Schedule: pb.Schedule(q.Schedule),
-		Replicas: int64(q.Replicas), Ladders: int64(q.Ladders), FirstLadder: int64(q.FirstLadder),
+		Replicas: int64(q.Replicas), Ladders: int64(q.Ladders), FirstLadder: int64(q.FirstLadder), Fill: int64(q.Fill),
 		Hot: q.Hot, Cold: q.Cold, AnnealSweeps: q.AnnealSweeps,
 		Sweeps: q.Sweeps, TimeLimitNanos: int64(q.TimeLimit), Target: q.Target, Persist: q.Persist, Tolerance: q.Tolerance,
 		Samples: int64(q.Samples), EveryReplica: q.EveryReplica, Threads: int64(q.Threads), Options: q.Options,
@@ -29,7 +29,7 @@ func decodeParams(m *pb.Params) model.Params {
 	}
 	return model.Params{
 		Seed: m.Seed, Schedule: model.Schedule(m.Schedule),
-		Replicas: int(m.Replicas), Ladders: int(m.Ladders), FirstLadder: int(m.FirstLadder),
+		Replicas: int(m.Replicas), Ladders: int(m.Ladders), FirstLadder: int(m.FirstLadder), Fill: int(m.Fill),
 		Hot: m.Hot, Cold: m.Cold, AnnealSweeps: m.AnnealSweeps,
 		Sweeps: m.Sweeps, TimeLimit: time.Duration(m.TimeLimitNanos), Target: m.Target, Persist: m.Persist, Tolerance: m.Tolerance,
 		Samples: int(m.Samples), EveryReplica: m.EveryReplica, Threads: int(m.Threads), Options: m.Options,
@@ -54,7 +54,7 @@ func DecodeProgress(m *pb.Progress) (p model.Progress, err error) {
 func EncodeResult(r *model.Result) *pb.Result {
 	m := &pb.Result{
 		Stop: pb.Stop(r.Stop + 1), Sweeps: r.Sweeps, ElapsedNanos: int64(r.Elapsed),
-		Schedule: pb.Schedule(r.Schedule), Replicas: int64(r.Replicas), Ladders: int64(r.Ladders),
+		Schedule: pb.Schedule(r.Schedule), Replicas: int64(r.Replicas), Ladders: int64(r.Ladders), Fill: int64(r.Fill), Idle: r.Idle,
 		Temperatures: r.Temperatures, ExchangeRates: r.ExchangeRates,
 	}
 	for _, s := range r.Solutions {
@@ -70,7 +70,7 @@ func EncodeResult(r *model.Result) *pb.Result {
 func DecodeResult(m *pb.Result) (*model.Result, error) {
 	r := &model.Result{
 		Stop: model.Stop(m.Stop) - 1, Sweeps: m.Sweeps, Elapsed: time.Duration(m.ElapsedNanos),
-		Schedule: model.Schedule(m.Schedule), Replicas: int(m.Replicas), Ladders: int(m.Ladders),
+		Schedule: model.Schedule(m.Schedule), Replicas: int(m.Replicas), Ladders: int(m.Ladders), Fill: int(m.Fill), Idle: m.Idle,
 		Temperatures: m.Temperatures, ExchangeRates: m.ExchangeRates,
 	}
 	for _, s := range m.Solutions {

@@ -42,6 +42,7 @@ func (info Info) Check(p *model.Problem, params model.Params) error {
 		{InitialStates, len(params.Initial) > 0},
 		{Samples, params.Samples > 1},
 		{EveryReplica, params.EveryReplica},
+		{Fill, params.Fill != 0},
 	} {
 		if use.needed && !slices.Contains(info.Capabilities, use.capability) {
 			return fmt.Errorf("the %s capability is %w", use.capability, ErrUnsupported)

@@ -48,6 +48,9 @@ type Info struct {
 	// limits it.
 	MaxVariables int
 	Options      []Option
+	// Processors is the number of the device's cores or multiprocessors, or 0 if
+	// it is not known.
+	Processors int
 }
 
 // Capability is a promise beyond the basic contract. A host ignores those that
@@ -72,6 +75,9 @@ const (
 	EveryReplica Capability = "every-replica"
 	// Progress backends report their best state while they run.
 	Progress Capability = "progress"
+	// Fill backends honour Params.Fill, and report the Result.Fill, Replicas and
+	// Ladders that came of it.
+	Fill Capability = "fill"
 )
 
 // Option describes a key of Params.Options.

@@ -308,11 +308,13 @@ type DescribeResponse struct {
 	Device    string     `protobuf:"bytes,3,opt,name=device,proto3" json:"device,omitempty"`
 	Encodings []Encoding `protobuf:"varint,4,rep,packed,name=encodings,proto3,enum=lehr.backend.v1.Encoding" json:"encodings,omitempty"`
 	// Any of "seeded", "lockstep", "sweep-limit", "target", "initial-states",
-	// "samples", "every-replica" and "progress". A host ignores others.
+	// "samples", "every-replica", "progress" and "fill". A host ignores others.
 	Capabilities []string `protobuf:"bytes,5,rep,name=capabilities,proto3" json:"capabilities,omitempty"`
 	// The size of the largest problem, or 0 if only memory limits it.
-	MaxVariables  int64     `protobuf:"varint,6,opt,name=max_variables,json=maxVariables,proto3" json:"max_variables,omitempty"`
-	Options       []*Option `protobuf:"bytes,7,rep,name=options,proto3" json:"options,omitempty"`
+	MaxVariables int64     `protobuf:"varint,6,opt,name=max_variables,json=maxVariables,proto3" json:"max_variables,omitempty"`
+	Options      []*Option `protobuf:"bytes,7,rep,name=options,proto3" json:"options,omitempty"`
+	// The number of the device's cores or multiprocessors, or 0 if it is not known.
+	Processors    int64 `protobuf:"varint,8,opt,name=processors,proto3" json:"processors,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -394,6 +396,13 @@ func (x *DescribeResponse) GetOptions() []*Option {
 		return x.Options
 	}
 	return nil
+}
+
+func (x *DescribeResponse) GetProcessors() int64 {
+	if x != nil {
+		return x.Processors
+	}
+	return 0
 }
 
 // Option describes a key of Params.options.
@@ -764,9 +773,12 @@ type Params struct {
 	// Return up to this many distinct solutions; 0 means 1.
 	Samples int64 `protobuf:"varint,14,opt,name=samples,proto3" json:"samples,omitempty"`
 	// Return instead the last state of each replica.
-	EveryReplica  bool              `protobuf:"varint,15,opt,name=every_replica,json=everyReplica,proto3" json:"every_replica,omitempty"`
-	Threads       int64             `protobuf:"varint,16,opt,name=threads,proto3" json:"threads,omitempty"`
-	Options       map[string]string `protobuf:"bytes,17,rep,name=options,proto3" json:"options,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	EveryReplica bool              `protobuf:"varint,15,opt,name=every_replica,json=everyReplica,proto3" json:"every_replica,omitempty"`
+	Threads      int64             `protobuf:"varint,16,opt,name=threads,proto3" json:"threads,omitempty"`
+	Options      map[string]string `protobuf:"bytes,17,rep,name=options,proto3" json:"options,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	// Widen the ladders to keep this many processors at work, or with -1 those of
+	// the backend's own device.
+	Fill          int64 `protobuf:"varint,18,opt,name=fill,proto3" json:"fill,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -918,6 +930,13 @@ func (x *Params) GetOptions() map[string]string {
 		return x.Options
 	}
 	return nil
+}
+
+func (x *Params) GetFill() int64 {
+	if x != nil {
+		return x.Fill
+	}
+	return 0
 }
 
 type SolveResponse struct {
@@ -1143,7 +1162,12 @@ type Result struct {
 	// The share of accepted exchanges between each temperature and the next.
 	ExchangeRates []float64 `protobuf:"fixed64,9,rep,packed,name=exchange_rates,json=exchangeRates,proto3" json:"exchange_rates,omitempty"`
 	// The best energy as it fell.
-	Trace         []*TracePoint `protobuf:"bytes,10,rep,name=trace,proto3" json:"trace,omitempty"`
+	Trace []*TracePoint `protobuf:"bytes,10,rep,name=trace,proto3" json:"trace,omitempty"`
+	// The number of processors that Params.fill stood for.
+	Fill int64 `protobuf:"varint,11,opt,name=fill,proto3" json:"fill,omitempty"`
+	// The share of the device, from 0 to 1, that a fill of -1 would have put to work
+	// and that this search left idle.
+	Idle          float64 `protobuf:"fixed64,12,opt,name=idle,proto3" json:"idle,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1248,6 +1272,20 @@ func (x *Result) GetTrace() []*TracePoint {
 	return nil
 }
 
+func (x *Result) GetFill() int64 {
+	if x != nil {
+		return x.Fill
+	}
+	return 0
+}
+
+func (x *Result) GetIdle() float64 {
+	if x != nil {
+		return x.Idle
+	}
+	return 0
+}
+
 type TracePoint struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Sweeps        int64                  `protobuf:"varint,1,opt,name=sweeps,proto3" json:"sweeps,omitempty"`
@@ -1313,7 +1351,7 @@ var File_lehr_backend_v1_backend_proto protoreflect.FileDescriptor
 const file_lehr_backend_v1_backend_proto_rawDesc = "" +
 	"\n" +
 	"\x1dlehr/backend/v1/backend.proto\x12\x0flehr.backend.v1\"\x11\n" +
-	"\x0fDescribeRequest\"\x8d\x02\n" +
+	"\x0fDescribeRequest\"\xad\x02\n" +
 	"\x10DescribeResponse\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
 	"\aversion\x18\x02 \x01(\tR\aversion\x12\x16\n" +
@@ -1321,7 +1359,10 @@ const file_lehr_backend_v1_backend_proto_rawDesc = "" +
 	"\tencodings\x18\x04 \x03(\x0e2\x19.lehr.backend.v1.EncodingR\tencodings\x12\"\n" +
 	"\fcapabilities\x18\x05 \x03(\tR\fcapabilities\x12#\n" +
 	"\rmax_variables\x18\x06 \x01(\x03R\fmaxVariables\x121\n" +
-	"\aoptions\x18\a \x03(\v2\x17.lehr.backend.v1.OptionR\aoptions\"m\n" +
+	"\aoptions\x18\a \x03(\v2\x17.lehr.backend.v1.OptionR\aoptions\x12\x1e\n" +
+	"\n" +
+	"processors\x18\b \x01(\x03R\n" +
+	"processors\"m\n" +
 	"\x06Option\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x12\n" +
 	"\x04help\x18\x02 \x01(\tR\x04help\x12#\n" +
@@ -1344,7 +1385,7 @@ const file_lehr_backend_v1_backend_proto_rawDesc = "" +
 	"\x0frank_one_factor\x18\x05 \x01(\x01R\rrankOneFactor\"K\n" +
 	"\x05Array\x12.\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x1a.lehr.backend.v1.ArrayKindR\x04kind\x12\x12\n" +
-	"\x04size\x18\x02 \x01(\x03R\x04size\"\xee\x04\n" +
+	"\x04size\x18\x02 \x01(\x03R\x04size\"\x82\x05\n" +
 	"\x06Params\x12\x12\n" +
 	"\x04seed\x18\x01 \x01(\x04R\x04seed\x125\n" +
 	"\bschedule\x18\x02 \x01(\x0e2\x19.lehr.backend.v1.ScheduleR\bschedule\x12\x1a\n" +
@@ -1363,7 +1404,8 @@ const file_lehr_backend_v1_backend_proto_rawDesc = "" +
 	"\asamples\x18\x0e \x01(\x03R\asamples\x12#\n" +
 	"\revery_replica\x18\x0f \x01(\bR\feveryReplica\x12\x18\n" +
 	"\athreads\x18\x10 \x01(\x03R\athreads\x12>\n" +
-	"\aoptions\x18\x11 \x03(\v2$.lehr.backend.v1.Params.OptionsEntryR\aoptions\x1a:\n" +
+	"\aoptions\x18\x11 \x03(\v2$.lehr.backend.v1.Params.OptionsEntryR\aoptions\x12\x12\n" +
+	"\x04fill\x18\x12 \x01(\x03R\x04fill\x1a:\n" +
 	"\fOptionsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01B\t\n" +
@@ -1380,7 +1422,7 @@ const file_lehr_backend_v1_backend_proto_rawDesc = "" +
 	"\x06_state\"8\n" +
 	"\bSolution\x12\x14\n" +
 	"\x05state\x18\x01 \x01(\fR\x05state\x12\x16\n" +
-	"\x06energy\x18\x02 \x01(\x01R\x06energy\"\x94\x03\n" +
+	"\x06energy\x18\x02 \x01(\x01R\x06energy\"\xbc\x03\n" +
 	"\x06Result\x127\n" +
 	"\tsolutions\x18\x01 \x03(\v2\x19.lehr.backend.v1.SolutionR\tsolutions\x12)\n" +
 	"\x04stop\x18\x02 \x01(\x0e2\x15.lehr.backend.v1.StopR\x04stop\x12\x16\n" +
@@ -1392,7 +1434,9 @@ const file_lehr_backend_v1_backend_proto_rawDesc = "" +
 	"\ftemperatures\x18\b \x03(\x01R\ftemperatures\x12%\n" +
 	"\x0eexchange_rates\x18\t \x03(\x01R\rexchangeRates\x121\n" +
 	"\x05trace\x18\n" +
-	" \x03(\v2\x1b.lehr.backend.v1.TracePointR\x05trace\"a\n" +
+	" \x03(\v2\x1b.lehr.backend.v1.TracePointR\x05trace\x12\x12\n" +
+	"\x04fill\x18\v \x01(\x03R\x04fill\x12\x12\n" +
+	"\x04idle\x18\f \x01(\x01R\x04idle\"a\n" +
 	"\n" +
 	"TracePoint\x12\x16\n" +
 	"\x06sweeps\x18\x01 \x01(\x03R\x06sweeps\x12#\n" +

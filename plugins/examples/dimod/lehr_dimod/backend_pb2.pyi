@@ -68,7 +68,7 @@ class DescribeRequest(_message.Message):
     def __init__(self) -> None: ...
 
 class DescribeResponse(_message.Message):
-    __slots__ = ("name", "version", "device", "encodings", "capabilities", "max_variables", "options")
+    __slots__ = ("name", "version", "device", "encodings", "capabilities", "max_variables", "options", "processors")
     NAME_FIELD_NUMBER: _ClassVar[int]
     VERSION_FIELD_NUMBER: _ClassVar[int]
     DEVICE_FIELD_NUMBER: _ClassVar[int]
@@ -76,6 +76,7 @@ class DescribeResponse(_message.Message):
     CAPABILITIES_FIELD_NUMBER: _ClassVar[int]
     MAX_VARIABLES_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    PROCESSORS_FIELD_NUMBER: _ClassVar[int]
     name: str
     version: str
     device: str
@@ -83,7 +84,8 @@ class DescribeResponse(_message.Message):
     capabilities: _containers.RepeatedScalarFieldContainer[str]
     max_variables: int
     options: _containers.RepeatedCompositeFieldContainer[Option]
-    def __init__(self, name: _Optional[str] = ..., version: _Optional[str] = ..., device: _Optional[str] = ..., encodings: _Optional[_Iterable[_Union[Encoding, str]]] = ..., capabilities: _Optional[_Iterable[str]] = ..., max_variables: _Optional[int] = ..., options: _Optional[_Iterable[_Union[Option, _Mapping]]] = ...) -> None: ...
+    processors: int
+    def __init__(self, name: _Optional[str] = ..., version: _Optional[str] = ..., device: _Optional[str] = ..., encodings: _Optional[_Iterable[_Union[Encoding, str]]] = ..., capabilities: _Optional[_Iterable[str]] = ..., max_variables: _Optional[int] = ..., options: _Optional[_Iterable[_Union[Option, _Mapping]]] = ..., processors: _Optional[int] = ...) -> None: ...
 
 class Option(_message.Message):
     __slots__ = ("name", "help", "default_value", "values")
@@ -142,7 +144,7 @@ class Array(_message.Message):
     def __init__(self, kind: _Optional[_Union[ArrayKind, str]] = ..., size: _Optional[int] = ...) -> None: ...
 
 class Params(_message.Message):
-    __slots__ = ("seed", "schedule", "replicas", "ladders", "first_ladder", "hot", "cold", "anneal_sweeps", "sweeps", "time_limit_nanos", "target", "persist", "tolerance", "samples", "every_replica", "threads", "options")
+    __slots__ = ("seed", "schedule", "replicas", "ladders", "first_ladder", "hot", "cold", "anneal_sweeps", "sweeps", "time_limit_nanos", "target", "persist", "tolerance", "samples", "every_replica", "threads", "options", "fill")
     class OptionsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -167,6 +169,7 @@ class Params(_message.Message):
     EVERY_REPLICA_FIELD_NUMBER: _ClassVar[int]
     THREADS_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_FIELD_NUMBER: _ClassVar[int]
+    FILL_FIELD_NUMBER: _ClassVar[int]
     seed: int
     schedule: Schedule
     replicas: int
@@ -184,7 +187,8 @@ class Params(_message.Message):
     every_replica: bool
     threads: int
     options: _containers.ScalarMap[str, str]
-    def __init__(self, seed: _Optional[int] = ..., schedule: _Optional[_Union[Schedule, str]] = ..., replicas: _Optional[int] = ..., ladders: _Optional[int] = ..., first_ladder: _Optional[int] = ..., hot: _Optional[float] = ..., cold: _Optional[float] = ..., anneal_sweeps: _Optional[int] = ..., sweeps: _Optional[int] = ..., time_limit_nanos: _Optional[int] = ..., target: _Optional[float] = ..., persist: _Optional[bool] = ..., tolerance: _Optional[float] = ..., samples: _Optional[int] = ..., every_replica: _Optional[bool] = ..., threads: _Optional[int] = ..., options: _Optional[_Mapping[str, str]] = ...) -> None: ...
+    fill: int
+    def __init__(self, seed: _Optional[int] = ..., schedule: _Optional[_Union[Schedule, str]] = ..., replicas: _Optional[int] = ..., ladders: _Optional[int] = ..., first_ladder: _Optional[int] = ..., hot: _Optional[float] = ..., cold: _Optional[float] = ..., anneal_sweeps: _Optional[int] = ..., sweeps: _Optional[int] = ..., time_limit_nanos: _Optional[int] = ..., target: _Optional[float] = ..., persist: _Optional[bool] = ..., tolerance: _Optional[float] = ..., samples: _Optional[int] = ..., every_replica: _Optional[bool] = ..., threads: _Optional[int] = ..., options: _Optional[_Mapping[str, str]] = ..., fill: _Optional[int] = ...) -> None: ...
 
 class SolveResponse(_message.Message):
     __slots__ = ("progress", "result")
@@ -215,7 +219,7 @@ class Solution(_message.Message):
     def __init__(self, state: _Optional[bytes] = ..., energy: _Optional[float] = ...) -> None: ...
 
 class Result(_message.Message):
-    __slots__ = ("solutions", "stop", "sweeps", "elapsed_nanos", "schedule", "replicas", "ladders", "temperatures", "exchange_rates", "trace")
+    __slots__ = ("solutions", "stop", "sweeps", "elapsed_nanos", "schedule", "replicas", "ladders", "temperatures", "exchange_rates", "trace", "fill", "idle")
     SOLUTIONS_FIELD_NUMBER: _ClassVar[int]
     STOP_FIELD_NUMBER: _ClassVar[int]
     SWEEPS_FIELD_NUMBER: _ClassVar[int]
@@ -226,6 +230,8 @@ class Result(_message.Message):
     TEMPERATURES_FIELD_NUMBER: _ClassVar[int]
     EXCHANGE_RATES_FIELD_NUMBER: _ClassVar[int]
     TRACE_FIELD_NUMBER: _ClassVar[int]
+    FILL_FIELD_NUMBER: _ClassVar[int]
+    IDLE_FIELD_NUMBER: _ClassVar[int]
     solutions: _containers.RepeatedCompositeFieldContainer[Solution]
     stop: Stop
     sweeps: int
@@ -236,7 +242,9 @@ class Result(_message.Message):
     temperatures: _containers.RepeatedScalarFieldContainer[float]
     exchange_rates: _containers.RepeatedScalarFieldContainer[float]
     trace: _containers.RepeatedCompositeFieldContainer[TracePoint]
-    def __init__(self, solutions: _Optional[_Iterable[_Union[Solution, _Mapping]]] = ..., stop: _Optional[_Union[Stop, str]] = ..., sweeps: _Optional[int] = ..., elapsed_nanos: _Optional[int] = ..., schedule: _Optional[_Union[Schedule, str]] = ..., replicas: _Optional[int] = ..., ladders: _Optional[int] = ..., temperatures: _Optional[_Iterable[float]] = ..., exchange_rates: _Optional[_Iterable[float]] = ..., trace: _Optional[_Iterable[_Union[TracePoint, _Mapping]]] = ...) -> None: ...
+    fill: int
+    idle: float
+    def __init__(self, solutions: _Optional[_Iterable[_Union[Solution, _Mapping]]] = ..., stop: _Optional[_Union[Stop, str]] = ..., sweeps: _Optional[int] = ..., elapsed_nanos: _Optional[int] = ..., schedule: _Optional[_Union[Schedule, str]] = ..., replicas: _Optional[int] = ..., ladders: _Optional[int] = ..., temperatures: _Optional[_Iterable[float]] = ..., exchange_rates: _Optional[_Iterable[float]] = ..., trace: _Optional[_Iterable[_Union[TracePoint, _Mapping]]] = ..., fill: _Optional[int] = ..., idle: _Optional[float] = ...) -> None: ...
 
 class TracePoint(_message.Message):
     __slots__ = ("sweeps", "elapsed_nanos", "energy")
