@@ -1,0 +1,80 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"time"
+
+	"github.com/lehr-solver/lehr/model"
+)
+
+// threads times one ladder on one thread and on two, in turn.
+func threads() {
+	header("One ladder, measured. The time includes the set-up.", "instance", "variables", "search", "sweeps", "1 thread", "2 threads", "gain")
+	for _, name := range chosen("G70", "G72", "random-10000", "G81", "random-100000", "random-1000000") {
+		f := load(name)
+		sweeps := int64(200_000_000 / f.Problem.N)
+		for search, anneal := range []int64{0, sweeps} {
+			var times [2][]time.Duration
+			var gains []float64
+			for run := range *runs {
+				for k := range times {
+					params := model.Params{Seed: uint64(run), Ladders: 1, Sweeps: sweeps, AnnealSweeps: anneal, Threads: k + 1}
+					times[k] = append(times[k], solve(context.Background(), f, params).Elapsed)
+				}
+				gains = append(gains, ratio(times[0][run], times[1][run]))
+			}
+			row(name, f.Problem.N, []string{"default", "one anneal"}[search], sweeps, median(times[0]), median(times[1]), median(gains))
+		}
+	}
+}
+
+// limits gives very wide searches a second, and cancels them after one.
+func limits() {
+	header("32,768 replicas with one second, measured. The slowest run is given.", "instance", "ladders", "ended by", "time", "runs that replay")
+	for _, name := range chosen("G81", "random-20000") {
+		f := load(name)
+		for _, ladders := range []int{1024, 2} {
+			for _, stop := range []model.Stop{model.StopTime, model.StopCancelled} {
+				slowest, replay := time.Duration(0), 0
+				for range *runs {
+					params, deadline := model.Params{Replicas: 32768, Ladders: ladders, Persist: true}, time.Second
+					if stop == model.StopTime {
+						params.TimeLimit, deadline = time.Second, time.Hour
+					}
+					ctx, cancel := context.WithTimeout(context.Background(), deadline)
+					r := solve(ctx, f, params)
+					cancel()
+					slowest, replay = max(slowest, r.Elapsed), replay+int(min(r.Sweeps, 1))
+				}
+				row(name, ladders, map[model.Stop]string{model.StopTime: "limit", model.StopCancelled: "cancel"}[stop], slowest, fmt.Sprintf("%d/%d", replay, *runs))
+			}
+		}
+	}
+}
+
+// auto counts the sweeps to a hard target: the median cut of the default search after
+// hardSweeps, over seeds that the count does not use.
+func auto() {
+	const hardSweeps, cores = 250_000, 64
+	header(fmt.Sprintf("Median sweeps to a target, by default and with the width for %d cores. A search gives up after %d.", cores, 8*hardSweeps),
+		"instance", "target", "default", "auto", "times fewer")
+	for _, name := range chosen("G35", "G55", "G72") {
+		f := load(name)
+		var reached []float64
+		for run := range *runs {
+			reached = append(reached, solve(context.Background(), f, model.Params{Seed: uint64(1000 + run), Sweeps: hardSweeps}).Solutions[0].Energy)
+		}
+		target := median(reached)
+		var sweeps [2][]int64
+		for run := range *runs {
+			for k, fill := range []int{0, cores} {
+				r := solve(context.Background(), f, model.Params{Seed: uint64(run), Fill: fill, Target: &target, Sweeps: 8 * hardSweeps})
+				sweeps[k] = append(sweeps[k], r.Sweeps)
+			}
+		}
+		log.Printf("%s: default %v, auto %v", name, sweeps[0], sweeps[1])
+		row(name, fmt.Sprint(f.FromEnergy(target)), median(sweeps[0]), median(sweeps[1]), ratio(median(sweeps[0]), median(sweeps[1])))
+	}
+}
