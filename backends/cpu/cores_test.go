@@ -11,13 +11,16 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/lehr-solver/lehr/backends/internal/search"
+	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/backends/internal/walktest"
 	"github.com/lehr-solver/lehr/internal/crew"
+	"github.com/lehr-solver/lehr/internal/simd"
 	"github.com/lehr-solver/lehr/model"
 )
 
 // simulate solves as a machine with params.Threads cores would, and returns the
-// critical path's share of the work in each phase too.
+// account of each phase too.
 func simulate(t *testing.T, p *model.Problem, params model.Params) (*model.Result, map[string]crew.Phase) {
 	t.Helper()
 	meter, phases := new(crew.Meter), map[string]crew.Phase{}
@@ -77,7 +80,7 @@ func TestRunningAheadChangesNoStop(t *testing.T) {
 		{Encoding: model.KHot, Storage: "sparse", Values: "byte"},
 	} {
 		t.Run(kind.String(), func(t *testing.T) {
-			p := kind.Problem(rand.New(rand.NewPCG(6, uint64(k))), map[string]int{"sparse": 900, "dense": 200}[kind.Storage], 100)
+			p := kind.Problem(rand.New(rand.NewPCG(6, uint64(k))), []int{900, 900, 200, 300}[k], 100)
 			params := model.Params{Seed: 1, Schedule: model.Anneal, Replicas: 8, Ladders: 2}
 			// These end an anneal, come just before that, and lie within a later one.
 			var target float64
@@ -93,13 +96,36 @@ func TestRunningAheadChangesNoStop(t *testing.T) {
 	}
 }
 
+// eager notes whether an engine ran more than the two bands of one anneal.
+type eager struct {
+	walk.Engine
+	ahead bool
+}
+
+func (e *eager) Run(c crew.Crew, stretches []*walk.Stretch) error {
+	e.ahead = e.ahead || stretches[0].Band >= 2
+	return e.Engine.Run(c, stretches)
+}
+
+func TestSpareCoresRunAhead(t *testing.T) {
+	for cores, want := range map[int]bool{2: false, 4: true} {
+		d, spy := device(simd.Best(), cores), new(eager)
+		open := d.Open
+		d.Spread, d.Open = nil, func(c crew.Crew, job search.Job) (_ walk.Engine, err error) {
+			spy.Engine, err = open(c, job)
+			return spy, err
+		}
+		_, err := d.Solve(new(crew.Meter).Attach(t.Context()), glass(600), model.Params{Threads: cores, Sweeps: 5000}, nil)
+		if err != nil || spy.ahead != want {
+			t.Errorf("%d cores ran ahead: %v; error %v", cores, spy.ahead, err)
+		}
+	}
+}
+
 func TestAnnealsThatRanAheadCountOnlyIfTheSearchGetsThere(t *testing.T) {
 	p := glass(1500)
 	for _, limit := range []time.Duration{8, 20, 50} {
-		cut, phases := simulate(t, p, model.Params{Threads: 16, TimeLimit: limit * time.Millisecond, Persist: true})
-		if cut.Sweeps > 1000 && phases["sweeps"].Work < 3*phases["sweeps"].Path {
-			t.Errorf("two ladders kept only %.1f of 16 cores at work", float64(phases["sweeps"].Work)/float64(phases["sweeps"].Path))
-		}
+		cut, _ := simulate(t, p, model.Params{Threads: 16, TimeLimit: limit * time.Millisecond, Persist: true})
 		cut.Stop = model.StopSweeps
 		if diff := cmp.Diff(cut, solve(t, p, model.Params{Threads: 1, Sweeps: cut.Sweeps}), sameBits); diff != "" {
 			t.Error(diff)
@@ -159,7 +185,7 @@ func TestAVeryWideSearchDropsWorkToStop(t *testing.T) {
 }
 
 func TestFillFitsTheWidthToTheProblemAndTheCores(t *testing.T) {
-	for _, c := range []struct{ n, cores, replicas int }{{2000, 1, 64}, {2000, 2, 64}, {2000, 64, 2048}, {20, 64, 64}, {100, 64, 384}, {200_000, 64, 1024}} {
+	for _, c := range []struct{ n, cores, replicas int }{{2000, 1, 64}, {2000, 2, 64}, {2000, 64, 2048}, {20, 64, 64}, {100, 64, 384}, {100_000, 64, 1024}} {
 		t.Run(fmt.Sprint(c), func(t *testing.T) {
 			p := glass(c.n)
 			usual := solve(t, p, model.Params{Sweeps: 1, Threads: c.cores})
