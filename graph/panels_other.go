@@ -1,6 +1,7 @@
-//go:build !amd64 || purego
+//go:build (!amd64 && !arm64) || purego
 
 package graph
 
-// panelMethods is empty where there are no vector kernels.
-func (j *Jaccard) panelMethods() []method { return nil }
+import "github.com/lehr-solver/lehr/internal/simd"
+
+var vectorCode map[simd.ISA]*panelKernels

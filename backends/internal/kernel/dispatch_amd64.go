@@ -1,43 +1,60 @@
 package kernel
 
-import "github.com/lehr-solver/lehr/internal/simd"
+import (
+	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/simd"
+)
 
-func vectorRowKernels(isa simd.ISA) []any {
-	switch isa {
-	case simd.AVX2:
-		return []any{
+var vectorCode = map[simd.ISA]*kernels{
+	simd.AVX2: {
+		rows: []any{
 			rowKernels[int16, int8]{add8To16AVX2, sub8To16AVX2, atMost8To16AVX2},
 			rowKernels[int16, int16]{add16To16AVX2, sub16To16AVX2, atMost16To16AVX2},
 			rowKernels[int32, int16]{add16To32AVX2, sub16To32AVX2, atMost16To32AVX2},
 			rowKernels[int32, int32]{add32To32AVX2, sub32To32AVX2, atMost32To32AVX2},
 			rowKernels[int64, int64]{add64To64AVX2, sub64To64AVX2, atMost64To64AVX2},
-		}
-	case simd.AVX512:
-		return []any{
+		},
+		sweeps: map[form]sweepFunc{
+			{}:                         sweepBytes16AVX2,
+			{packed: true}:             sweepBits16AVX2,
+			{wide: true}:               sweepBytes32AVX2,
+			{wide: true, packed: true}: sweepBits32AVX2,
+		},
+		place:   placeAVX2,
+		shuffle: shuffleHalves,
+	},
+	simd.AVX512: {
+		rows: []any{
 			rowKernels[int16, int8]{add8To16AVX512, sub8To16AVX512, atMost8To16AVX512},
 			rowKernels[int16, int16]{add16To16AVX512, sub16To16AVX512, atMost16To16AVX512},
 			rowKernels[int32, int16]{add16To32AVX512, sub16To32AVX512, atMost16To32AVX512},
 			rowKernels[int32, int32]{add32To32AVX512, sub32To32AVX512, atMost32To32AVX512},
 			rowKernels[int64, int64]{add64To64AVX512, sub64To64AVX512, atMost64To64AVX512},
-		}
-	default:
-		return nil
-	}
+		},
+		sweeps: map[form]sweepFunc{
+			{}:                         sweepBytes16AVX512,
+			{packed: true}:             sweepBits16AVX512,
+			{wide: true}:               sweepBytes32AVX512,
+			{wide: true, packed: true}: sweepBits32AVX512,
+		},
+		place:   func(_ form, replica int) int { return replica },
+		shuffle: shuffleHalves,
+	},
 }
 
-func vectorSweep(isa simd.ISA, wide, packed bool) sweepFunc {
-	type kind struct {
-		isa          simd.ISA
-		wide, packed bool
+// placeAVX2 interleaves the replicas, since AVX2 widens bytes in place.
+func placeAVX2(f form, replica int) int {
+	lanes := walk.Lanes / f.fieldBytes()
+	return replica%lanes*f.fieldBytes() + replica/lanes
+}
+
+// shuffleHalves needs two byte shuffles, since one reaches only within its half of a
+// row: one takes from the same half and one from the other. The top bit gives zero.
+func shuffleHalves(sources *[walk.Lanes]uint8) func([]byte) {
+	var shuffles [2][walk.Lanes]uint8
+	for to, source := range sources {
+		crosses := (source ^ uint8(to)) >> 4
+		shuffles[crosses][to], shuffles[1-crosses][to] = source&15, 0x80
 	}
-	return map[kind]sweepFunc{
-		{simd.AVX2, false, false}:   sweepBytes16AVX2,
-		{simd.AVX2, false, true}:    sweepBits16AVX2,
-		{simd.AVX2, true, false}:    sweepBytes32AVX2,
-		{simd.AVX2, true, true}:     sweepBits32AVX2,
-		{simd.AVX512, false, false}: sweepBytes16AVX512,
-		{simd.AVX512, false, true}:  sweepBits16AVX512,
-		{simd.AVX512, true, false}:  sweepBytes32AVX512,
-		{simd.AVX512, true, true}:   sweepBits32AVX512,
-	}[kind{isa, wide, packed}]
+	return func(rows []byte) { shuffleAVX2(rows, &shuffles) }
 }

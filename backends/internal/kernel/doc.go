@@ -3,3 +3,4 @@
 package kernel
 
 //go:generate go run -C asm . -out ../kernel_amd64.s -stubs ../kernel_amd64.go -pkg kernel
+//go:generate go run -C asm ./neon ../kernel_arm64

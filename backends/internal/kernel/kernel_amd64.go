@@ -211,4 +211,4 @@ func sweepBits32AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key
 // for each row of 32 bytes: row = shuffle(row, shuffles[0]) | shuffle(halves swapped, shuffles[1])
 //
 //go:noescape
-func shuffleRows(rows []byte, shuffles *[2][32]uint8)
+func shuffleAVX2(rows []byte, shuffles *[2][32]uint8)

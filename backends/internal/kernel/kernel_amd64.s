@@ -2415,9 +2415,9 @@ done:
 	VZEROUPPER
 	RET
 
-// func shuffleRows(rows []byte, shuffles *[2][32]uint8)
+// func shuffleAVX2(rows []byte, shuffles *[2][32]uint8)
 // Requires: AVX, AVX2
-TEXT ·shuffleRows(SB), NOSPLIT, $0-32
+TEXT ·shuffleAVX2(SB), NOSPLIT, $0-32
 	MOVQ    rows_base+0(FP), AX
 	MOVQ    rows_len+8(FP), CX
 	MOVQ    shuffles+24(FP), DX

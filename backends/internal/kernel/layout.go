@@ -16,7 +16,7 @@ type layout interface {
 }
 
 // byteRows have a byte for each replica, which is the quickest to add up.
-type byteRows struct{}
+type byteRows struct{ shuffle shuffleFunc }
 
 func (byteRows) load(rows []byte, chosen uint32, state []int32) {
 	var words [walk.Lanes / 8]uint64
@@ -37,17 +37,11 @@ func (byteRows) read(rows []byte, place uint8, state []int32) {
 	}
 }
 
-func (byteRows) shuffler(sources *[walk.Lanes]uint8) func([]byte) {
-	// A byte shuffle reaches only within its half of a row, so one takes from the
-	// same half and one from the other. The top bit gives zero.
-	var shuffles [2][walk.Lanes]uint8
-	for to, source := range sources {
-		crosses := (source ^ uint8(to)) >> 4
-		shuffles[crosses][to], shuffles[1-crosses][to] = source&15, 0x80
-	}
+func (b byteRows) shuffler(sources *[walk.Lanes]uint8) func([]byte) {
+	shuffle := b.shuffle(sources)
 	return func(rows []byte) {
 		if len(rows) > 0 {
-			shuffleRows(rows, &shuffles)
+			shuffle(rows)
 		}
 	}
 }

@@ -34,8 +34,6 @@ type Program struct {
 	place [walk.Lanes]uint8
 }
 
-type sweepFunc func(code *uint32, rows, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
-
 const (
 	runHeader = 5
 	// packFrom is the number of variables, in all the bands that a thread sweeps, from
@@ -46,7 +44,7 @@ const (
 // HasLanes reports whether the model and the instruction set have a Program for
 // temperatures up to hottest.
 func HasLanes(m *walk.Model, hottest walk.Temp, isa simd.ISA) bool {
-	return m.FitsLanes() && hottest.Down >= 1 && m.N < math.MaxUint32/packedRow && vectorSweep(isa, false, false) != nil
+	return m.FitsLanes() && hottest.Down >= 1 && m.N < math.MaxUint32/packedRow && vectorCode[isa] != nil
 }
 
 // NewProgram returns the program for some bands that are each swept by the given
@@ -57,21 +55,13 @@ func NewProgram(c crew.Crew, m *walk.Model, hottest walk.Temp, isa simd.ISA, ban
 
 func newProgram(c crew.Crew, m *walk.Model, hottest walk.Temp, isa simd.ISA, threads int, packed bool) *Program {
 	wide := m.Width > 16 || hottest.Down <= 16
-	p := &Program{n: m.N, rowSize: walk.Lanes, layout: byteRows{}, steps: cut(m, threads), sweep: vectorSweep(isa, wide, packed)}
+	vectors, form := vectorCode[isa], form{wide, packed}
+	p := &Program{n: m.N, rowSize: walk.Lanes, layout: byteRows{vectors.shuffle}, steps: cut(m, threads), sweep: vectors.sweeps[form]}
 	if packed {
 		p.rowSize, p.layout = packedRow, bitRows{}
 	}
-	// AVX2 widens bytes in place, which interleaves the replicas.
-	interleave := 1
-	if isa == simd.AVX2 {
-		interleave = 2
-		if wide {
-			interleave = 4
-		}
-	}
-	each := walk.Lanes / interleave
 	for r := range p.place {
-		p.place[r] = uint8(r%each*interleave + r/each)
+		p.place[r] = uint8(vectors.place(form, r))
 	}
 	var all []*segment
 	for _, step := range p.steps {

@@ -26,9 +26,11 @@ type rowKernels[F, W Integer] struct {
 }
 
 func rowKernelsFor[F, W Integer](isa simd.ISA) rowKernels[F, W] {
-	for _, candidate := range vectorRowKernels(isa) {
-		if k, ok := candidate.(rowKernels[F, W]); ok {
-			return k
+	if vectors := vectorCode[isa]; vectors != nil {
+		for _, candidate := range vectors.rows {
+			if k, ok := candidate.(rowKernels[F, W]); ok {
+				return k
+			}
 		}
 	}
 	return rowKernels[F, W]{addRow[F, W], subRow[F, W], atMost[F, W]}

@@ -1,5 +1,5 @@
-// Command asm writes the vector kernels of package graph. Run it with
-// `go generate` there; panels_amd64.go explains the layout that they work on.
+// Command asm writes the amd64 kernels of package graph. Run it with
+// `go generate` there; panels.go explains the layout that they work on.
 package main
 
 import (

@@ -6,6 +6,8 @@ import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/lehr-solver/lehr/backends/internal/kernel/asm/abi"
 )
 
 // narrowAVX2 keeps 16-bit fields: replicas 0..15 come from a row's even bytes,
@@ -23,7 +25,7 @@ func (v *narrowAVX2) setUp(name string, thresholds Mem) {
 		v.field[h], v.change[h], v.bit[h], v.weight[h], v.mul[h] = YMM(), YMM(), YMM(), YMM(), YMM()
 		v.minusOne[h] = constant(fmt.Sprint(name, "MinusOne", h), 0x00FF00FF<<(8*h))
 		VMOVDQU(constant(fmt.Sprint(name, "Bit", h), 0x00010001<<(8*h)), v.bit[h])
-		VMOVDQU(thresholds.Offset(mul16At+32*h), v.mul[h])
+		VMOVDQU(thresholds.Offset(abi.Mul16At+32*h), v.mul[h])
 		VPXOR(v.change[h], v.change[h], v.change[h])
 	}
 }
@@ -68,7 +70,7 @@ func (v *narrowAVX2) decide(row Op, noise Mem) Op {
 		VPXOR(set, delta, delta)
 		VPSUBW(set, delta, delta)
 		VPMULHUW(noise.Offset(32*h), v.mul[h], refused)
-		VPMULHUW(v.thresholds.Offset(scale16At+32*h), refused, refused)
+		VPMULHUW(v.thresholds.Offset(abi.Scale16At+32*h), refused, refused)
 		VPCMPGTW(refused, delta, refused)
 		VPANDN(delta, refused, set)
 		VPADDW(set, v.change[h], v.change[h])
@@ -125,8 +127,8 @@ func (v *wideAVX2) decide(row Op, noise Mem) Op {
 		VPXOR(set, delta, delta)
 		VPSUBD(set, delta, delta)
 		VPMOVZXWD(noise.Offset(16*q), refused)
-		VPMULLD(v.thresholds.Offset(mulAt+32*q), refused, refused)
-		VPSRLVD(v.thresholds.Offset(downAt+32*q), refused, refused)
+		VPMULLD(v.thresholds.Offset(abi.MulAt+32*q), refused, refused)
+		VPSRLVD(v.thresholds.Offset(abi.DownAt+32*q), refused, refused)
 		VPCMPGTD(refused, delta, refused)
 		VPANDN(delta, refused, set)
 		VPADDD(set, v.change[q], v.change[q])

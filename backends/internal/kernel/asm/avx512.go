@@ -4,6 +4,8 @@ import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/lehr-solver/lehr/backends/internal/kernel/asm/abi"
 )
 
 // masked is what both AVX-512 widths share: a row becomes a mask of replicas,
@@ -64,8 +66,8 @@ type narrowAVX512 struct {
 func (v *narrowAVX512) setUp(_ string, thresholds Mem) {
 	v.masked.setUp(thresholds)
 	v.field, v.change, v.weight, v.mul, v.scale = ZMM(), ZMM(), ZMM(), ZMM(), ZMM()
-	VMOVDQU64(thresholds.Offset(mul16At), v.mul)
-	VMOVDQU64(thresholds.Offset(scale16At), v.scale)
+	VMOVDQU64(thresholds.Offset(abi.Mul16At), v.mul)
+	VMOVDQU64(thresholds.Offset(abi.Scale16At), v.scale)
 	VMOVDQA64(v.zero, v.change)
 }
 
@@ -148,8 +150,8 @@ func (v *wideAVX512) decide(row Op, noise Mem) Op {
 		threshold := ZMM()
 		VPSUBD(delta, v.zero, set[h], delta)
 		VPMOVZXWD(noise.Offset(32*h), threshold)
-		VPMULLD(v.thresholds.Offset(mulAt+64*h), threshold, threshold)
-		VPSRLVD(v.thresholds.Offset(downAt+64*h), threshold, threshold)
+		VPMULLD(v.thresholds.Offset(abi.MulAt+64*h), threshold, threshold)
+		VPSRLVD(v.thresholds.Offset(abi.DownAt+64*h), threshold, threshold)
 		VPCMPD(atMost, threshold, delta, accepted[h])
 		VPADDD(delta, v.change[h], accepted[h], v.change[h])
 	}

@@ -1,4 +1,4 @@
-// Command asm generates the assembly of package kernel.
+// Command asm generates the amd64 assembly of package kernel.
 package main
 
 import (

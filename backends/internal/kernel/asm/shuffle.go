@@ -7,7 +7,7 @@ import (
 
 // shuffle emits the copying of replicas, for which AVX2 is enough everywhere.
 func shuffle() {
-	TEXT("shuffleRows", NOSPLIT, "func(rows []byte, shuffles *[2][32]uint8)")
+	TEXT("shuffleAVX2", NOSPLIT, "func(rows []byte, shuffles *[2][32]uint8)")
 	Doc("for each row of 32 bytes: row = shuffle(row, shuffles[0]) | shuffle(halves swapped, shuffles[1])")
 	Pragma("noescape")
 	row := Mem{Base: Load(Param("rows").Base(), GP64())}

@@ -5,21 +5,8 @@ import (
 	"github.com/mmcloughlin/avo/ir"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
-)
 
-// Offsets within kernel.thresholds.
-const (
-	mul16At   = 0
-	scale16At = 64
-	mulAt     = 128
-	downAt    = 256
-)
-
-// Constants of package walk.
-const (
-	golden    = 0x9E3779B97F4A7C15
-	scramble  = 0xD6E8FEB86659FD93
-	tableBits = 12
+	"github.com/lehr-solver/lehr/backends/internal/kernel/asm/abi"
 )
 
 // lanes is the vector part of a sweep, for one width and instruction set.
@@ -64,8 +51,8 @@ func sweep(kind string, rows layout, v lanes) {
 	w.noise, w.key = Load(Param("noise"), GP64()), Load(Param("key"), GP64())
 	v.setUp(name, Mem{Base: Load(Param("thresholds"), GP64())})
 	Load(Param("first"), w.row)
-	MOVQ(U64(golden), w.stride)
-	MOVQ(U64(scramble), w.multiplier)
+	MOVQ(U64(abi.Golden), w.stride)
+	MOVQ(U64(abi.Scramble), w.multiplier)
 
 	code, flush := Mem{Base: w.code}, AllocLocal(8)
 	Label("run")
@@ -107,7 +94,7 @@ func (w *walker) variables(label string, neighbours func()) {
 	SHRQ(U8(32), index)
 	XORQ(w.key, index)
 	IMULQ(w.multiplier, index)
-	SHRQ(U8(64-tableBits), index)
+	SHRQ(U8(64-abi.TableBits), index)
 	ADDQ(w.stride, w.key)
 	row := Mem{Base: w.row}
 	w.write(w.decide(w.read(row), Mem{Base: w.noise, Index: index, Scale: 2}), row)

@@ -1,5 +1,3 @@
-//go:build !purego
-
 package graph
 
 import (
@@ -12,15 +10,11 @@ import (
 )
 
 func TestSharedKernel(t *testing.T) {
-	if simd.Best() == simd.Scalar {
-		t.Skip("this CPU has no vector code")
+	if vectorCode[simd.Best()] == nil {
+		t.Skip("there is no vector code for this CPU and build")
 	}
 	for _, isa := range simd.Available()[1:] {
-		kernel := addSharedAVX2
-		if isa == simd.AVX512 {
-			kernel = addSharedAVX512
-		}
-		b, err := newBitsets(t.Context(), &Graph{}, 1, isa)
+		b, err := newBitsets(t.Context(), &Graph{}, 1, vectorCode[isa])
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -39,7 +33,7 @@ func TestSharedKernel(t *testing.T) {
 				}
 			}
 			before := *c
-			kernel((*[panelWidth]byte)(guarded[shift:]), &c[0], codes, &b.tables)
+			b.addShared((*[panelWidth]byte)(guarded[shift:]), &c[0], codes, &b.tables)
 			if !slices.Equal(guarded, want) || *c != before {
 				t.Fatalf("%v: %d codes give %v, want %v and the chunk unchanged", isa, length, guarded, want)
 			}

@@ -1,0 +1,32 @@
+package kernel
+
+import "github.com/lehr-solver/lehr/backends/internal/walk"
+
+// kernels is what an instruction set supplies. Each architecture lists its own in
+// vectorCode, which is never written.
+type kernels struct {
+	// rows holds a rowKernels for each pair of types that has vector code.
+	rows   []any
+	sweeps map[form]sweepFunc
+	// place returns the byte or bit of a row at which a sweep has a replica.
+	place   func(f form, replica int) int
+	shuffle shuffleFunc
+}
+
+// form tells whether a sweep's fields have 32 bits or 16, and its rows bits or bytes.
+type form struct{ wide, packed bool }
+
+func (f form) fieldBytes() int {
+	if f.wide {
+		return 4
+	}
+	return 2
+}
+
+// sweepFunc runs a segment's code. For each variable i, from that whose row is first, it
+// flips each replica r whose change of energy is at most
+// noise[walk.Index(key, i)+r] * mul[r] >> down[r], and adds that change to change[r].
+type sweepFunc func(code *uint32, rows, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
+
+// shuffleFunc is layout's shuffler for rows of bytes, of which there must be some.
+type shuffleFunc func(sources *[walk.Lanes]uint8) func(rows []byte)

@@ -1,0 +1,41 @@
+package kernel
+
+import (
+	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/simd"
+)
+
+var vectorCode = map[simd.ISA]*kernels{
+	simd.NEON: {
+		rows: []any{
+			rowKernels[int16, int8]{add8To16NEON, sub8To16NEON, atMost8To16NEON},
+			rowKernels[int16, int16]{add16To16NEON, sub16To16NEON, atMost16To16NEON},
+			rowKernels[int32, int16]{add16To32NEON, sub16To32NEON, atMost16To32NEON},
+			rowKernels[int32, int32]{add32To32NEON, sub32To32NEON, atMost32To32NEON},
+			rowKernels[int64, int64]{add64To64NEON, sub64To64NEON, atMost64To64NEON},
+		},
+		sweeps: map[form]sweepFunc{
+			{}:                         sweepBytes16NEON,
+			{packed: true}:             sweepBits16NEON,
+			{wide: true}:               sweepBytes32NEON,
+			{wide: true, packed: true}: sweepBits32NEON,
+		},
+		place: placeNEON,
+		shuffle: func(sources *[walk.Lanes]uint8) func([]byte) {
+			return func(rows []byte) { shuffleNEON(rows, sources) }
+		},
+	},
+}
+
+// placeNEON follows the fields' registers, which take turns at the halves of a row. The
+// q-th pair of them tests byte q of each lane, or the q-th group of a half's bits.
+func placeNEON(f form, replica int) int {
+	const half = walk.Lanes / 2
+	lanes := half / f.fieldBytes()
+	register, lane := replica/lanes, replica%lanes
+	start, q := register%2*half, register/2
+	if f.packed {
+		return start + q*lanes + lane
+	}
+	return start + lane*f.fieldBytes() + q
+}
