@@ -3,6 +3,7 @@ package lehr
 import (
 	"context"
 	"fmt"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -36,6 +37,8 @@ type job struct {
 	objective func(energy float64) float64
 	// info is nil until the backend has been described.
 	info *contract.Info
+	// unfilled is set once the user has been told that Params.Fill is dropped.
+	unfilled bool
 }
 
 func (s *Solver) newJob(objective func(float64) float64) *job {
@@ -58,12 +61,14 @@ func (s *Solver) withDefaults(params model.Params) model.Params {
 	return params
 }
 
-// Describe lets a clustering ask only for what the backend can do.
+// Describe lets a clustering ask only for what the backend can do. It may always
+// ask for a Fill, so that the user is told if that has to be dropped.
 func (j *job) Describe(ctx context.Context) (contract.Info, error) {
 	info, err := j.backend.Describe(ctx)
 	if err == nil {
-		j.info = &info
+		j.info = new(info)
 	}
+	info.Capabilities = append(slices.Clip(info.Capabilities), contract.Fill)
 	return info, err
 }
 
@@ -72,8 +77,16 @@ func (j *job) Solve(ctx context.Context, p *model.Problem, params model.Params, 
 	if _, err := j.Describe(ctx); err != nil {
 		return nil, err
 	}
+	// A host does this itself, for whichever backend answers.
+	b, isHosted := j.backend.(*hosted)
+	if !isHosted && params.Fill != 0 && !slices.Contains(j.info.Capabilities, contract.Fill) {
+		if !j.unfilled {
+			j.solver.warn(fmt.Sprintf("backend %s cannot fit its replicas to a device; it runs its usual number", j.info.Name))
+		}
+		params.Fill, j.unfilled = 0, true
+	}
 	result, err := j.backend.Solve(ctx, p, params, progress)
-	if b, ok := j.backend.(*hosted); ok && result != nil && b.backend.Name() != j.info.Name {
+	if isHosted && result != nil && b.backend.Name() != j.info.Name {
 		// A fallback answered. If it has died too, its name is all that is known.
 		*j.info, _ = b.Describe(context.WithoutCancel(ctx))
 	}

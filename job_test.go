@@ -2,12 +2,14 @@ package lehr
 
 import (
 	"context"
+	"slices"
 	"testing"
 	"time"
 
 	"pgregory.net/rapid"
 
 	"github.com/lehr-solver/lehr/backends/cpu"
+	"github.com/lehr-solver/lehr/host"
 	"github.com/lehr-solver/lehr/model"
 	"github.com/lehr-solver/lehr/plugins/contract"
 )
@@ -39,6 +41,35 @@ func (b idler) Solve(ctx context.Context, p *model.Problem, params model.Params,
 		<-ctx.Done()
 	}
 	return &model.Result{Solutions: []model.Solution{solution}}, nil
+}
+
+// unfilling is the cpu backend without that capability.
+type unfilling struct{ contract.Backend }
+
+func (b unfilling) Describe(ctx context.Context) (contract.Info, error) {
+	info, err := b.Backend.Describe(ctx)
+	info.Capabilities = slices.DeleteFunc(info.Capabilities, func(c contract.Capability) bool { return c == contract.Fill })
+	return info, err
+}
+
+func TestFillIsDroppedWithOneWarning(t *testing.T) {
+	g, err := ReadGraph("examples/karate.gml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	backend := unfilling{cpu.New()}
+	for name, s := range map[string]*Solver{
+		"direct": {Backend: backend},
+		"hosted": FromHost(host.Host{InProcess: map[string]contract.Backend{"cpu": backend}}),
+	} {
+		warnings := 0
+		s.Params.Fill, s.Warn = 8, func(string) { warnings++ }
+		found, err := s.Cluster(t.Context(), g.Graph, ClusterOptions{})
+		s.Close()
+		if err != nil || found.Result.Fill != 0 || warnings != 1 || slices.Contains(found.Backend.Capabilities, contract.Fill) {
+			t.Errorf("%s: got %+v and %v, after %d warnings", name, found, err, warnings)
+		}
+	}
 }
 
 func TestLimitsThatReachTheBackend(t *testing.T) {

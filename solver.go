@@ -23,7 +23,8 @@ type Solver struct {
 	// Params steer each search. A TimeLimit or a Target is to be reached, so either
 	// implies Persist, except with EveryReplica. With neither a TimeLimit nor Sweeps,
 	// a search ends when it has converged, or at the default limit: 10 s, and for a
-	// clustering of several solves 10 s more for every 500,000 edges.
+	// clustering of several solves 10 s more for every 500,000 edges. A Fill of
+	// [model.FillDevice] is the command's --replicas auto.
 	Params model.Params
 	// Unlimited lifts the default limit.
 	Unlimited bool

@@ -184,6 +184,27 @@ func TestBrokenBackendsFailTheirCase(t *testing.T) {
 		{"seeds by thread count", "lockstep/threads", "first differs at variable", before(func(c *call) { c.params.Seed += uint64(c.params.Threads) })},
 		{"miscounts its sweeps", "lockstep/replay", "first differs at variable", after(func(_ call, r *model.Result) { r.Sweeps = r.Sweeps/2 + 1 })},
 		{"ignores the first ladder", "lockstep/split", "apart against together", before(func(c *call) { c.params.FirstLadder = 0 })},
+		{"does not say what it filled", "fill/reported", "reported 0 processors", after(func(_ call, r *model.Result) { r.Fill = 0 })},
+		{"gives its idle share in percent", "fill/reported", "outside 0..1", after(func(_ call, r *model.Result) { r.Idle = 75 })},
+		{"reports the usual width", "fill/replay", "as 64 replicas", after(func(_ call, r *model.Result) { r.Replicas = 64 })},
+		{"fills more than it reports", "fill/replay", "as 1 processors", altered{solve: func(c call) (*model.Result, error) {
+			c.params.Threads = 64
+			result, err := c.solve()
+			if err == nil && c.params.Fill == model.FillDevice {
+				result.Fill = 1
+			}
+			return result, err
+		}}},
+		{"numbers wide ladders by their bands", "lockstep/wide-split", "apart against together", before(func(c *call) {
+			c.params.FirstLadder *= (c.params.Replicas/c.params.Ladders + 31) / 32
+		})},
+		{"breaks wide ladders up", "lockstep/reference/wide", "on 2 ladders", before(func(c *call) {
+			c.params.Ladders = max(c.params.Ladders, (c.params.Replicas+31)/32)
+		})},
+		{"ignores the fill", "lockstep/reference/wide", "ran 64 replicas", before(func(c *call) { c.params.Fill = 0 })},
+		{"seeds wide ladders otherwise", "lockstep/reference/wide", "first differs at variable", before(func(c *call) {
+			c.params.Seed += uint64(c.params.Replicas / 33)
+		})},
 		{"keeps 32 bits of the seed", "lockstep/reference/k-hot", "first differs at variable", before(func(c *call) { c.params.Seed &= 1<<32 - 1 })},
 	} {
 		t.Run(tt.fault, func(t *testing.T) {

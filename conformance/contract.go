@@ -119,6 +119,7 @@ func checkInvalidParams(ctx context.Context, s *session) error {
 	add("a hot end without a cold one", model.Params{Hot: 1})
 	add("a negative number of sweeps", model.Params{Sweeps: -1}, plugins.SweepLimit)
 	add("a negative number of samples", model.Params{Samples: -1}, plugins.Samples)
+	add("a negative number of processors to fill", model.Params{Fill: -2}, plugins.Fill)
 	add("a NaN target", model.Params{Target: new(math.NaN())}, plugins.Target)
 	return s.refuses(ctx, requests)
 }
@@ -176,6 +177,7 @@ func checkUndeclared(ctx context.Context, s *session) error {
 		{plugins.InitialStates, model.Params{Initial: [][]int32{firstState(p)}}},
 		{plugins.Samples, model.Params{Samples: 2}},
 		{plugins.EveryReplica, model.Params{EveryReplica: true}},
+		{plugins.Fill, model.Params{Fill: model.FillDevice}},
 	} {
 		if !s.has(use.capability) {
 			requests = append(requests, request{fmt.Sprintf("a request that needs %s", use.capability), p, use.params, plugins.ErrUnsupported})

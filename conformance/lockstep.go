@@ -115,11 +115,15 @@ func checkReplay(ctx context.Context, s *session) error {
 }
 
 func checkSplit(ctx context.Context, s *session) error {
-	p := s.rugged(102)
-	for _, schedule := range []model.Schedule{model.Exchange, model.Anneal} {
-		for _, params := range s.views(model.Params{Seed: 102, Schedule: schedule, Sweeps: 6, Ladders: 3, Replicas: 3 * few}) {
+	return s.splitsInEveryView(ctx, model.Params{Seed: 102, Sweeps: 6, Ladders: 3, Replicas: 3 * few})
+}
+
+func (s *session) splitsInEveryView(ctx context.Context, search model.Params) error {
+	p := s.rugged(search.Seed)
+	for _, search.Schedule = range []model.Schedule{model.Exchange, model.Anneal} {
+		for _, params := range s.views(search) {
 			if err := s.splits(ctx, p, params); err != nil {
-				return fmt.Errorf("%v: %w", schedule, err)
+				return fmt.Errorf("%v: %w", search.Schedule, err)
 			}
 		}
 	}
@@ -157,19 +161,28 @@ func (s *session) splits(ctx context.Context, p *model.Problem, params model.Par
 	return nil
 }
 
+// reference opens the backend whose bits are to be repeated.
+func (s *session) reference(ctx context.Context) (*session, error) {
+	if s.config.Reference == nil {
+		return nil, errors.New("lockstep is declared, so Config.Reference must name the backend to compare with, normally cpu.New()")
+	}
+	reference, err := open(ctx, s.config.Reference, s.config)
+	if err != nil {
+		return nil, fmt.Errorf("the reference: %w", err)
+	}
+	if s.info.Version != reference.info.Version {
+		return nil, undeclared(fmt.Sprintf("the walk of release %q is declared, and the reference follows that of %q", s.info.Version, reference.info.Version))
+	}
+	return reference, nil
+}
+
 func checkReference(ctx context.Context, s *session, e model.Encoding) error {
 	if !slices.Contains(s.info.Encodings, e) {
 		return undeclared(fmt.Sprintf("%v is not declared", e))
 	}
-	if s.config.Reference == nil {
-		return errors.New("lockstep is declared, so Config.Reference must name the backend to compare with, normally cpu.New()")
-	}
-	reference, err := open(ctx, s.config.Reference, s.config)
+	reference, err := s.reference(ctx)
 	if err != nil {
-		return fmt.Errorf("the reference: %w", err)
-	}
-	if s.info.Version != reference.info.Version {
-		return undeclared(fmt.Sprintf("the walk of release %q is declared, and the reference follows that of %q", s.info.Version, reference.info.Version))
+		return err
 	}
 	for i, st := range storages() {
 		// The units ask for fields of 16, 32 and 64 bits, and for rounding.

@@ -56,7 +56,8 @@ type Clustering struct {
 	// Energy is the method's objective, or after refinement that of Planted.
 	Energy float64
 	// Result is the account of the method's search, summed over its solves. On a
-	// lockstep backend its Sweeps, unless 0, replay the clustering. It is nil after
+	// lockstep backend its Sweeps, unless 0, replay the clustering: after a
+	// Params.Fill, together with its Fill and Ladders. It is nil after
 	// [Formulation.Decode].
 	Result *model.Result
 

@@ -38,8 +38,8 @@ func searchPlanted(ctx context.Context, solver Solver, g *graph.Graph, opts anne
 // stages shares one time limit among the searches that choose K, minimise the
 // method's objective, and refine.
 //
-// Only the method's own search takes Params.Sweeps and Params.Persist. The others
-// run until they converge, so the method's sweeps replay them all.
+// Only the method's own search takes Params.Sweeps, Persist and the width. The others
+// run until they converge, so the method's account replays them all.
 type stages struct {
 	opts  Options
 	began time.Time

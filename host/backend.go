@@ -87,7 +87,7 @@ func (b *Backend) Solve(ctx context.Context, p *model.Problem, params model.Para
 		}
 		var result *model.Result
 		if local := b.host.inProcess(plugin.profile); local != nil {
-			result, err = s.runInProcess(ctx, local, plugin.withDefaults(params.Options))
+			result, err = s.runInProcess(ctx, local, plugin)
 		} else {
 			result, err = s.run(ctx, plugin)
 		}
@@ -101,9 +101,9 @@ func (b *Backend) Solve(ctx context.Context, p *model.Problem, params model.Para
 }
 
 // runInProcess gives a trusted backend what is left of the time limit.
-func (s *checkedSolve) runInProcess(ctx context.Context, local plugins.Backend, options map[string]string) (*model.Result, error) {
+func (s *checkedSolve) runInProcess(ctx context.Context, local plugins.Backend, plugin *process) (*model.Result, error) {
 	params := s.params
-	params.Options = options
+	params.Options, params.Fill = plugin.withDefaults(params.Options), s.fillFor(plugin)
 	if params.TimeLimit > 0 {
 		params.TimeLimit = max(params.TimeLimit-time.Since(s.began), 1)
 	}

@@ -55,7 +55,7 @@ func decodeInfo(m *pb.DescribeResponse) plugins.Info {
 	text := textfile.Printable
 	info := plugins.Info{
 		Name: text(m.Name), Version: text(m.Version), Device: text(m.Device),
-		MaxVariables: int(m.MaxVariables), Processors: int(m.Processors),
+		MaxVariables: int(m.MaxVariables), Processors: max(int(m.Processors), 0),
 	}
 	for _, e := range m.Encodings {
 		info.Encodings = append(info.Encodings, wire.DecodeEncoding(e))

@@ -68,6 +68,7 @@ func (a *attempt) complete(r *model.Result) {
 		}
 	}
 	r.Trace = slices.DeleteFunc(r.Trace, func(t model.TracePoint) bool { return !finite(t.Energy) })
+	a.completeWidth(r)
 	if a.params.EveryReplica {
 		return
 	}
@@ -95,6 +96,18 @@ func (a *attempt) complete(r *model.Result) {
 		(target == nil || best.Energy > *target && !agree(a.problem, best.State, *target, best.Energy)) {
 		r.Stop = model.StopConverged
 		a.notify("backend %s stopped at a target that it had not reached", a.plugin.name)
+	}
+}
+
+// completeWidth believes only what the backend could know of its width.
+func (a *attempt) completeWidth(r *model.Result) {
+	if !a.can(plugins.Fill) || !(r.Idle >= 0 && r.Idle <= 1) {
+		r.Idle = 0
+	}
+	if asked := a.request.Params.Fill; asked != model.FillDevice {
+		r.Fill = asked
+	} else if !isProcessorCount(r.Fill) {
+		r.Fill, r.Sweeps = 0, 0 // Sweeps replay nothing without the width.
 	}
 }
 

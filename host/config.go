@@ -33,9 +33,11 @@ type Config struct {
 	// Backends holds the profiles, by name.
 	Backends map[string]Profile
 
-	// These become the [model.Params] of the same names.
+	// These become the [model.Params] of the same names. The key replicas sets
+	// Replicas, or with "auto" or "auto:N" Fill.
 	Seed              uint64
 	Threads, Replicas int
+	Fill              int
 	Sweeps            int64
 	TimeLimit         time.Duration
 
@@ -66,7 +68,7 @@ func DefaultConfig() *Config {
 
 // Params returns the settings of a search.
 func (c *Config) Params() model.Params {
-	return model.Params{Seed: c.Seed, Threads: c.Threads, Replicas: c.Replicas, Sweeps: c.Sweeps, TimeLimit: c.TimeLimit}
+	return model.Params{Seed: c.Seed, Threads: c.Threads, Replicas: c.Replicas, Fill: c.Fill, Sweeps: c.Sweeps, TimeLimit: c.TimeLimit}
 }
 
 // IsSet reports whether [LoadConfig] found a key, such as "time-limit", in the
@@ -181,10 +183,33 @@ func (c *Config) settings() []setting {
 		}},
 		{key: "seed", parse: countInto(&c.Seed, math.MaxUint64)},
 		{key: "threads", parse: countInto(&c.Threads, math.MaxInt32)},
-		{key: "replicas", parse: countInto(&c.Replicas, math.MaxInt32)},
+		{key: "replicas", parse: c.parseReplicas},
 		{key: "sweeps", parse: countInto(&c.Sweeps, math.MaxInt64)},
 		{key: "time-limit", parse: durationInto(&c.TimeLimit)},
 	}
+}
+
+func (c *Config) parseReplicas(text string) error {
+	word, count, counted := strings.Cut(strings.TrimSpace(text), ":")
+	switch {
+	case !strings.EqualFold(word, "auto"):
+		if err := countInto(&c.Replicas, math.MaxInt32)(text); err != nil {
+			return fmt.Errorf("%w, auto or auto:N", err)
+		}
+	case !counted:
+		c.Fill = model.FillDevice
+	default:
+		err := countInto(&c.Fill, math.MaxInt32)(count)
+		if err != nil || !isProcessorCount(c.Fill) {
+			return fmt.Errorf("%s has no possible number of processors; give one such as auto:64", textfile.Quote(text))
+		}
+	}
+	return nil
+}
+
+// isProcessorCount reports whether n, as Params.Fill, names a width by itself.
+func isProcessorCount(n int) bool {
+	return n > 0 && model.Params{Fill: n}.Validate(&model.Problem{}) == nil
 }
 
 func splitNames(text string) []string {

@@ -160,6 +160,9 @@ func TestBadFilesNameLineAndCause(t *testing.T) {
 		"future: 1\nversion: 2":                     "line 2: version: format 2 is newer",
 		"version: one":                              "line 1: version: want the number 1",
 		"threads: -1":                               `line 1: threads: "-1" is not a whole number`,
+		"replicas: automatic":                       `line 1: replicas: "automatic" is not a whole number in 0..2147483647, auto or auto:N`,
+		"replicas: auto:0":                          `"auto:0" has no possible number of processors`,
+		"replicas: auto:1e9":                        `"auto:1e9" has no possible number of processors`,
 		"seed: 1.5":                                 `seed: "1.5" is not a whole number`,
 		"time-limit: -1s":                           `time-limit: "-1s" is not a time`,
 		"time-limit: .nan":                          "is not a time",
@@ -190,6 +193,16 @@ func TestBadFilesNameLineAndCause(t *testing.T) {
 	wantError(t, err, model.ErrInvalid, "bad.toml: line 2")
 	_, err = host.LoadConfig(write(t, filepath.Join(dir, "bad.toml"), "time-limit = 0,5", 0o600), nil)
 	wantError(t, err, model.ErrInvalid, "bad.toml: line 1", "has a comma in a number")
+}
+
+func TestReplicasAreACountOrAFill(t *testing.T) {
+	dir := isolate(t)
+	for text, want := range map[string][2]int{"64": {64, 0}, "auto": {0, model.FillDevice}, "Auto:128": {0, 128}} {
+		c, err := host.LoadConfig(write(t, filepath.Join(dir, "c.yaml"), "replicas: "+text, 0o600), nil)
+		if err != nil || [2]int{c.Params().Replicas, c.Params().Fill} != want {
+			t.Errorf("%s: got %+v and %v, want %v", text, c, err, want)
+		}
+	}
 }
 
 func TestKeysMayHaveAnyCase(t *testing.T) {

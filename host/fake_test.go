@@ -83,7 +83,7 @@ func (f fake) Describe(context.Context) (plugins.Info, error) {
 	case "reporting":
 		info.Capabilities = []plugins.Capability{plugins.Progress}
 	case "lockstep":
-		info.Capabilities = append(info.Capabilities, plugins.Lockstep)
+		info.Capabilities = append(info.Capabilities, plugins.Lockstep, plugins.Fill)
 	case "no-device":
 		return info, fmt.Errorf("%w: no device; plug one in", plugins.ErrUnavailable)
 	}
@@ -150,6 +150,9 @@ func (f fake) Solve(ctx context.Context, p *model.Problem, q model.Params, progr
 	case "untidy":
 		result.Solutions = []model.Solution{first, optimum(p), first, optimum(p)}
 		result.Stop, result.Temperatures = model.StopTarget, []float64{math.NaN()}
+	case "width":
+		result.Fill, _ = strconv.Atoi(q.Options["gap"])
+		result.Idle, result.Sweeps = float64(result.Fill)/8, 5
 	case "full":
 		result = fullResult()
 	case "flood":
@@ -178,7 +181,7 @@ func (f fake) Solve(ctx context.Context, p *model.Problem, q model.Params, progr
 func fullResult() *model.Result {
 	return &model.Result{
 		Solutions: []model.Solution{{State: []int32{-1, 1 << 20}, Energy: 1}, {State: []int32{}, Energy: -2}},
-		Stop:      model.StopSweeps, Sweeps: 3, Elapsed: 4, Schedule: model.Anneal, Replicas: 5, Ladders: 6,
+		Stop:      model.StopSweeps, Sweeps: 3, Elapsed: 4, Schedule: model.Anneal, Replicas: 5, Ladders: 6, Fill: 13, Idle: 0.14,
 		Temperatures: []float64{7, 8}, ExchangeRates: []float64{0.9}, Trace: []model.TracePoint{{Sweeps: 10, Elapsed: 11, Energy: 12}},
 	}
 }

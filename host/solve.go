@@ -65,7 +65,11 @@ func (s *checkedSolve) partial(err error) (*model.Result, error) {
 }
 
 func (s *checkedSolve) bestResult(stop model.Stop) *model.Result {
-	return &model.Result{Solutions: []model.Solution{*s.best}, Stop: stop, Sweeps: s.sweeps, Elapsed: time.Since(s.began)}
+	result := &model.Result{Solutions: []model.Solution{*s.best}, Stop: stop, Sweeps: s.sweeps, Elapsed: time.Since(s.began)}
+	if s.params.Fill == model.FillDevice {
+		result.Sweeps = 0 // They are of a width that was never told.
+	}
+	return result
 }
 
 func (s *checkedSolve) run(ctx context.Context, plugin *process) (*model.Result, error) {
@@ -129,6 +133,15 @@ func (a *attempt) can(c plugins.Capability) bool {
 	return slices.Contains(a.plugin.info.Capabilities, c)
 }
 
+// fillFor returns the Params.Fill that a backend may be given.
+func (s *checkedSolve) fillFor(plugin *process) int {
+	if s.params.Fill == 0 || slices.Contains(plugin.info.Capabilities, plugins.Fill) {
+		return s.params.Fill
+	}
+	s.notify("backend %s cannot fit its replicas to a device; it runs its usual number", plugin.name)
+	return 0
+}
+
 // fitParams asks the backend for nothing that it did not declare. What the host
 // cannot make up for is refused, or dropped with a notice.
 func (a *attempt) fitParams() error {
@@ -136,7 +149,7 @@ func (a *attempt) fitParams() error {
 	if err := a.plugin.checkOptions(q.Options); err != nil {
 		return err
 	}
-	q.Options = a.plugin.withDefaults(q.Options)
+	q.Options, q.Fill = a.plugin.withDefaults(q.Options), a.fillFor(a.plugin)
 	lacks := func(c plugins.Capability) error {
 		return kindErrorf(plugins.ErrUnsupported, "backend %s lacks the %s capability that this solve needs", name, c)
 	}

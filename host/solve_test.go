@@ -65,7 +65,7 @@ func TestUncheckedPassesEverythingAsItIs(t *testing.T) {
 	target := 0.0
 	q := model.Params{
 		Seed: 1<<64 - 1, Schedule: 9, Replicas: -2, Ladders: 3, FirstLadder: 4, Hot: 5, Cold: 6, AnnealSweeps: 7, Sweeps: 8, TimeLimit: -9,
-		Target: &target, Persist: true, Tolerance: 10, Samples: 11, EveryReplica: true, Initial: [][]int32{{1, -2}, {}, {3}}, Threads: 12,
+		Target: &target, Persist: true, Tolerance: 10, Samples: 11, EveryReplica: true, Initial: [][]int32{{1, -2}, {}, {3}}, Threads: 12, Fill: -13,
 		Options: map[string]string{"act": "echo", "Other": "x"},
 	}
 	for _, p := range []*model.Problem{nil, {
@@ -203,6 +203,35 @@ func TestResultIsTidied(t *testing.T) {
 	wantSolutions(t, result, err, firstSolution(p), optimum(p), firstSolution(p), optimum(p))
 }
 
+func TestWidthIsBelievedOnlyIfItCanBeTrue(t *testing.T) {
+	h := newHost(nil)
+	backends := map[string]*host.Backend{"lockstep": h.open(t, "lockstep"), "good": h.open(t, "good")}
+	for _, c := range []struct {
+		backend, claim string
+		asked          int
+		want           model.Result
+	}{
+		{"lockstep", "4", model.FillDevice, model.Result{Fill: 4, Idle: 0.5, Sweeps: 5}},
+		{"lockstep", "4", 0, model.Result{Idle: 0.5, Sweeps: 5}},
+		{"lockstep", "16", 3, model.Result{Fill: 3, Sweeps: 5}},
+		{"lockstep", "-1", model.FillDevice, model.Result{}},
+		{"lockstep", "2000000000", model.FillDevice, model.Result{}},
+		{"good", "4", model.FillDevice, model.Result{Sweeps: 5}},
+	} {
+		q := act("width")
+		q.Fill, q.Options["gap"] = c.asked, c.claim
+		r, err := backends[c.backend].Solve(t.Context(), small(model.Binary), q, nil)
+		if err != nil || r.Fill != c.want.Fill || r.Idle != c.want.Idle || r.Sweeps != c.want.Sweeps {
+			t.Errorf("%+v: got %+v, %v", c, r, err)
+		}
+	}
+	q := act("report+wait-empty")
+	q.Fill, q.TimeLimit = model.FillDevice, 10*time.Millisecond
+	if r, err := backends["lockstep"].Solve(t.Context(), small(model.Binary), q, nil); err != nil || r.Sweeps != 0 {
+		t.Errorf("got %+v and %v, want no sweeps for a width that was never told", r, err)
+	}
+}
+
 func TestBinaryBackendServesEveryEncoding(t *testing.T) {
 	h := newHost(nil)
 	b := h.open(t, "basic")
@@ -230,13 +259,14 @@ func TestBinaryBackendServesEveryEncoding(t *testing.T) {
 func TestUndeclaredCapabilitiesAreMadeUpForOrNamed(t *testing.T) {
 	h, p, q, target := newHost(nil), small(model.Binary), act("first"), 10.0
 	q.Sweeps, q.TimeLimit, q.Initial, q.Target, q.Samples, q.Seed = 5, time.Hour, [][]int32{optimum(p).State}, &target, 2, 1
+	q.Fill = model.FillDevice
 	b := h.open(t, "basic")
 	result, err := b.Solve(t.Context(), p, q, nil)
 	wantSolutions(t, result, err, optimum(p), firstSolution(p))
 	q.Options["act"] = "echo"
 	_, err = b.Solve(t.Context(), p, q, nil)
-	wantError(t, err, nil, `"Sweeps":0`, `"Target":null`, `"Samples":0`, `"Initial":null`)
-	h.wantNotices(t, "sweeps", "given states", "target", "samples", "not seeded")
+	wantError(t, err, nil, `"Sweeps":0`, `"Target":null`, `"Samples":0`, `"Initial":null`, `"Fill":0`)
+	h.wantNotices(t, "fit its replicas", "sweeps", "given states", "target", "samples", "not seeded")
 
 	q = act("report+wait")
 	q.Target = &target

@@ -12,6 +12,7 @@ import (
 
 	"github.com/lehr-solver/lehr/backends/nats/internal/pool"
 	"github.com/lehr-solver/lehr/internal/version"
+	"github.com/lehr-solver/lehr/model"
 	"github.com/lehr-solver/lehr/plugins"
 )
 
@@ -23,6 +24,9 @@ const (
 	lull       = 2 * time.Millisecond
 )
 
+// mostOfAWorker bounds the slots and the processors that a worker is believed to have.
+const mostOfAWorker = 1 << 16
+
 // census is who answered a roll call.
 type census struct {
 	workers []pool.Member
@@ -33,27 +37,51 @@ type census struct {
 	claim time.Duration
 }
 
-// muster waits for the workers, and returns the number of their slots.
-func (j *job) muster(ctx context.Context) (int, error) {
+// fit puts a width that suits the workers in the place of FillDevice: as many
+// ladders for each slot, and as wide as the narrowest slot can take, since any
+// worker may get any share.
+func (c census) fit(q model.Params) model.Params {
+	if q.Fill != model.FillDevice {
+		return q
+	}
+	narrowest := 0
+	for _, w := range c.workers {
+		processors := min(w.Processors, mostOfAWorker)
+		if w.CPU && q.Threads > 0 {
+			processors = min(processors, q.Threads)
+		}
+		if processors > 0 && (narrowest == 0 || processors < narrowest) {
+			narrowest = processors
+		}
+	}
+	q.Fill = c.slots * max(narrowest, 1)
+	if c.slots > 1 && !q.EveryReplica {
+		q.Ladders = (max(q.Ladders, 1) + c.slots - 1) / c.slots * c.slots
+	}
+	return q
+}
+
+// muster waits for the workers.
+func (j *job) muster(ctx context.Context) (census, error) {
 	for {
 		c, err := j.takeCensus(ctx)
 		if err != nil {
-			return 0, fmt.Errorf("%w: asking for the workers at %s: %w", plugins.ErrUnavailable, j.link.Server, err)
+			return c, fmt.Errorf("%w: asking for the workers at %s: %w", plugins.ErrUnavailable, j.link.Server, err)
 		}
 		for _, w := range c.workers {
 			if err := j.admit(w); err != nil {
-				return 0, err
+				return c, err
 			}
 		}
 		if len(c.workers) >= max(j.workers, 1) {
 			j.claim = cmp.Or(c.claim, j.claim)
-			return c.slots, nil
+			return c, nil
 		}
 		if j.workers == 0 || time.Since(j.began) > j.patience {
-			return 0, j.shortage(c)
+			return c, j.shortage(c)
 		}
 		if !pool.Pause(ctx, 100*time.Millisecond) {
-			return 0, ctx.Err()
+			return c, ctx.Err()
 		}
 	}
 }
@@ -107,7 +135,7 @@ func (j *job) takeCensus(ctx context.Context) (c census, err error) {
 			continue
 		}
 		if w.Release == version.Release {
-			c.workers, c.slots = append(c.workers, w), c.slots+min(max(w.Slots, 1), 1<<16)
+			c.workers, c.slots = append(c.workers, w), c.slots+min(max(w.Slots, 1), mostOfAWorker)
 		} else {
 			c.mismatched = &w
 		}

@@ -32,9 +32,15 @@ const (
 	shortClaim = 600 * time.Millisecond
 	// gateVariable names the file that the test binary, run as a backend, waits for.
 	gateVariable = "TEST_GATE"
+	// basicVariable makes it a basic backend instead.
+	basicVariable = "TEST_BASIC"
 )
 
 func TestMain(m *testing.M) {
+	if os.Getenv(basicVariable) != "" {
+		plugins.Serve(basic{})
+		return
+	}
 	if gate := os.Getenv(gateVariable); gate != "" {
 		plugins.Serve(gated(gate))
 		return
@@ -52,6 +58,21 @@ func (solver) Describe(ctx context.Context) (plugins.Info, error) { return cpu.N
 
 func (s solver) Solve(ctx context.Context, p *model.Problem, q model.Params, progress func(model.Progress)) (*model.Result, error) {
 	return s(ctx, p, q, progress)
+}
+
+// basic can count sweeps and no more, and refuses whatever else it is asked for.
+type basic struct{}
+
+func (basic) Describe(context.Context) (plugins.Info, error) {
+	return plugins.Info{Name: "basic", Encodings: []model.Encoding{model.Binary}, Capabilities: []plugins.Capability{plugins.SweepLimit}}, nil
+}
+
+func (b basic) Solve(ctx context.Context, p *model.Problem, q model.Params, _ func(model.Progress)) (*model.Result, error) {
+	info, _ := b.Describe(ctx)
+	if err := info.Check(p, q); err != nil {
+		return nil, err
+	}
+	return cpu.New().Solve(ctx, p, q, nil)
 }
 
 // gated stays in the middle of a solve until a file exists, and costs no time there.
@@ -199,7 +220,7 @@ func sameAsLocal(t testing.TB, p *model.Problem, q model.Params, got *model.Resu
 	want, err := cpu.New().Solve(t.Context(), p, q, nil)
 	check(t, err)
 	view := func(r model.Result) model.Result {
-		r.Elapsed, r.Trace, r.Solutions = 0, nil, nil
+		r.Elapsed, r.Idle, r.Trace, r.Solutions = 0, 0, nil, nil
 		return r
 	}
 	// The protocol does not tell an empty list, such as one rung's rates, from none.

@@ -21,6 +21,8 @@ type job struct {
 	queue pool.Queue
 	// claim is how long a silent worker keeps its task.
 	claim time.Duration
+	// slots is the number in the pool when the solve began.
+	slots int
 
 	problem  *model.Problem
 	params   model.Params

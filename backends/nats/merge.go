@@ -19,7 +19,7 @@ func (j *job) merge(ctx context.Context, answers []*answer, stop model.Stop) (*m
 	if j.best == nil || j.params.EveryReplica && slices.Contains(answers, nil) {
 		return nil, cmp.Or(ctx.Err(), errors.New("some workers were stopped before they had an answer; allow more time"))
 	}
-	result, level := &model.Result{Stop: stop}, !j.foreign
+	result, level := &model.Result{Stop: stop, Fill: j.params.Fill, Idle: j.idle(answers)}, !j.foreign
 	for k, a := range answers {
 		if a == nil {
 			level = false
@@ -46,6 +46,21 @@ func (j *job) merge(ctx context.Context, answers []*answer, stop model.Stop) (*m
 	result.Elapsed = time.Since(j.began)
 	result.Trace = j.trace(result)
 	return result, nil
+}
+
+// idle counts the slots that had no share, and what the others left idle. Nothing
+// would have spread a search for every replica further.
+func (j *job) idle(answers []*answer) float64 {
+	if j.params.EveryReplica {
+		return 0
+	}
+	idle := float64(j.slots - len(answers))
+	for _, a := range answers {
+		if a != nil {
+			idle += a.Idle
+		}
+	}
+	return idle / float64(j.slots)
 }
 
 func (j *job) allSolutions() []model.Solution {

@@ -94,13 +94,19 @@ func (b *Backend) Solve(ctx context.Context, p *model.Problem, params model.Para
 	defer link.Close()
 
 	j := newJob(link, settings, p, params, progress, began)
-	slots, err := j.muster(ctx)
+	workers, err := j.muster(ctx)
 	if err != nil {
 		return nil, cmp.Or(ctx.Err(), err)
 	}
+	j.params, j.slots = workers.fit(params), workers.slots
 	defer j.close(ctx)
 	if err := j.open(); err != nil {
 		return nil, err
 	}
-	return j.playRounds(ctx, slots)
+	// Under a brief limit the ladders stay together, unless they were made for the pool.
+	together := params.TimeLimit > 0 && params.TimeLimit <= brief && settings.replay != replayNever && params.Fill != model.FillDevice
+	if together {
+		return j.playRounds(ctx, 1)
+	}
+	return j.playRounds(ctx, j.slots)
 }

@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"reflect"
+	"regexp"
 	"strconv"
 	"strings"
 	"syscall"
@@ -247,4 +249,43 @@ func TestProcessesAsDocumented(t *testing.T) {
 	if strings.Contains(string(must(os.ReadFile(report))), secret) {
 		t.Error("the report gives away a secret")
 	}
+}
+
+func TestProcessesFillThePool(t *testing.T) {
+	f := newFarm(t)
+	f.claim = 10 * time.Second
+	// Each slot has three cores: the threads bound one worker, and the other has two slots.
+	for _, flags := range [][]string{{"--threads", "3"}, {"--slots", "2"}} {
+		cmd := f.command(append([]string{"worker", "--url", f.options["url"]}, flags...)...)
+		cmd.Env = append(cmd.Env, "GOMAXPROCS=6")
+		f.await(f.start(cmd), "ready")
+		f.count()
+	}
+	wantFilled(t, f.site, model.Params{}, 9, 3)
+
+	type clustering struct{ Sweeps, Labels, Confidence any }
+	cluster := func(flags ...string) (result clustering, summary string) {
+		var stderr strings.Builder
+		cmd := f.command(append([]string{"cluster", "../../examples/lesmis.csv", "--json"}, flags...)...)
+		cmd.Stderr = &stderr
+		check(t, json.Unmarshal(must(cmd.Output()), &result))
+		return result, stderr.String()
+	}
+	pooled, summary := cluster("--replicas", "auto", "--backend", "nats", "--option", "url="+f.options["url"], "--option", "workers=2", "--sweeps", "600")
+	offer := regexp.MustCompile(`give (.* --replicas auto:9 --ladders 3) and`).FindStringSubmatch(summary)
+	if offer == nil {
+		t.Fatalf("no replay of the pool's width in:\n%s", summary)
+	}
+	if local, _ := cluster(strings.Fields(offer[1])...); !reflect.DeepEqual(local, pooled) {
+		t.Errorf("got %v, and locally %v", pooled, local)
+	}
+}
+
+func TestProcessesFillWithAWorkerThatCannot(t *testing.T) {
+	f := newFarm(t)
+	f.claim = 10 * time.Second
+	w := f.hire(must(os.Executable()), basicVariable+"=1")
+	f.options["replay"] = "never"
+	f.solve(glass(50), model.Params{Fill: model.FillDevice, Sweeps: 5})
+	f.await(w, "cannot fit its replicas")
 }

@@ -23,14 +23,11 @@ const (
 	returnTime = 5 * time.Millisecond
 )
 
-// playRounds runs a solve: one round, and those that make it replayable.
+// playRounds runs a solve on some slots: one round, and those that make it replayable.
 func (j *job) playRounds(ctx context.Context, slots int) (*model.Result, error) {
 	q, deadline := j.params, time.Time{}
 	if q.TimeLimit > 0 {
 		deadline = j.began.Add(q.TimeLimit - returnTime)
-		if q.TimeLimit <= brief && j.replay != replayNever {
-			slots = 1
-		}
 	}
 	shares, first := search.Split(q, slots), deadline
 	paced := j.replay == replayAlways && q.TimeLimit > 0 && len(shares) > 1

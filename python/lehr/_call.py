@@ -50,6 +50,7 @@ def settings(
     backend: "Backend | None",
     options: Mapping[str, object] | None,
     threads: int | None,
+    replicas: int | str | None,
     seed: int | None,
     time_limit: float | timedelta | None,
 ) -> dict[str, Any]:
@@ -65,6 +66,7 @@ def settings(
     flags = {
         "backend": backend,
         "threads": whole("threads", threads, 1),
+        "replicas": replicas if isinstance(replicas, str) else whole("replicas", replicas, 1),
         "seed": whole("seed", seed, 0, 2**64 - 1),
         "time-limit": seconds,
     }

@@ -85,6 +85,7 @@ def cluster(
     time_limit: float | timedelta | None = None,
     backend: "Backend | None" = None,
     threads: int | None = None,
+    replicas: int | str | None = None,
     options: Mapping[str, object] | None = None,
 ) -> Clustering:
     """Divides a graph into clusters, as `lehr cluster` does.
@@ -105,6 +106,8 @@ def cluster(
         time_limit: Seconds to use. By default the search ends when it has converged.
         backend: A backend's name, profile or path. The default is the configured one, or "cpu".
         threads: The most CPU threads to use. The default is all.
+        replicas: The number of states searched at once, "auto" to fill the backend's device, or
+            "auto:N" to fill N processors. The default depends on the graph alone.
         options: The backend's own options, as `lehr backends` lists them.
 
     Raises:
@@ -127,7 +130,7 @@ def cluster(
             info=info,
         )
 
-    request = settings(backend, options, threads, seed, time_limit)
+    request = settings(backend, options, threads, replicas, seed, time_limit)
     request["cluster"] = {
         "vertices": len(vertices),
         "k": whole("k", k),

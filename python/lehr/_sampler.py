@@ -24,17 +24,25 @@ class LehrSampler(Sampler):
     Args:
         backend: A backend's name, profile or path. The default is the configured one, or "cpu".
         threads: The most CPU threads to use. The default is all.
+        replicas: The number of states that Lehr's own search holds at once, "auto" to fill the
+            backend's device, or "auto:N" to fill N processors. The default depends on the
+            model alone.
         options: The backend's own options, as `lehr backends` lists them.
     """
+
+    # A sampler that was pickled by release 0.1.0 has none of its own.
+    _replicas: int | str | None = None
 
     def __init__(
         self,
         backend: "Backend | None" = None,
         *,
         threads: int | None = None,
+        replicas: int | str | None = None,
         options: Mapping[str, object] | None = None,
     ) -> None:
         self._backend, self._threads, self._options = backend, threads, dict(options or {})
+        self._replicas = replicas
 
     @property
     def parameters(self) -> dict[str, list[str]]:
@@ -112,7 +120,9 @@ class LehrSampler(Sampler):
             )
             return samples
 
-        request = settings(self._backend, self._options, self._threads, seed, time_limit)
+        request = settings(
+            self._backend, self._options, self._threads, self._replicas, seed, time_limit
+        )
         request["solve"] = {
             "offset": offset,
             "k_hot": whole("k_hot", k_hot),

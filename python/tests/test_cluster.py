@@ -112,3 +112,11 @@ def test_isolated_vertices_are_kept():
 def test_bad_input(graph, arguments, error, message):
     with pytest.raises(error, match=message):
         lehr.cluster(graph, **arguments)
+
+
+def test_auto_replicas_repeat_from_the_info():
+    graph = nx.les_miserables_graph()
+    found = lehr.cluster(graph, replicas="auto", threads=6)
+    assert found.info["fill"] == 6
+    again = lehr.cluster(graph, replicas="auto:6", threads=1)
+    assert (again.confidence, again.info["replicas"]) == (found.confidence, found.info["replicas"])

@@ -220,3 +220,22 @@ def test_configuration(monkeypatch, tmp_path):
     monkeypatch.setenv("LEHR_SEED", "42")
     assert SAMPLER.sample(model(2)).info["seed"] == 42
     assert SAMPLER.sample(model(2), seed=43).info["seed"] == 43
+
+
+def test_replicas():
+    bqm = model(70)
+    usual = SAMPLER.sample(bqm, time_limit=0.01).info
+    sampler = lehr.LehrSampler("cpu", threads=8, replicas="auto")
+    filled = sampler.sample(bqm, time_limit=0.01).info
+    assert (usual["fill"], filled["fill"]) == (0, 8)
+    assert filled["replicas"] > usual["replicas"]
+    assert len(sampler.sample(bqm, num_reads=3, num_sweeps=5)) == 3
+    assert lehr.LehrSampler("cpu", replicas=6).sample(model(4)).info["replicas"] == 6
+    with pytest.raises(lehr.InputError, match="auto or auto:N"):
+        lehr.LehrSampler(replicas="many").sample(bqm)
+
+
+def test_a_sampler_pickled_without_replicas():
+    sampler = lehr.LehrSampler()
+    del sampler._replicas
+    assert len(pickle.loads(pickle.dumps(sampler)).sample(model(2))) == 1

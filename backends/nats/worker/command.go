@@ -248,5 +248,12 @@ func (c *command) openBackend(ctx context.Context, cmd *cobra.Command, config *h
 	if config.Threads > 0 || c.slots > 1 {
 		w.Threads = max(cmp.Or(config.Threads, runtime.GOMAXPROCS(0))/c.slots, 1)
 	}
+	w.Member.CPU = info.Name == "cpu"
+	if info.Processors > 0 && slices.Contains(info.Capabilities, plugins.Fill) {
+		w.Member.Processors = max(info.Processors/c.slots, 1)
+	}
+	if w.Member.CPU && w.Threads > 0 {
+		w.Member.Processors = min(w.Member.Processors, w.Threads)
+	}
 	return backend, nil
 }

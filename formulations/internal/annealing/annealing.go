@@ -85,5 +85,8 @@ func (s *series) answer() *planted.Answer {
 	}
 	s.total.Solutions = []model.Solution{{State: slices.Clone(a.Labels), Energy: a.Energy}}
 	s.total.Elapsed = time.Since(s.began)
+	if s.resized {
+		s.total.Sweeps = 0 // No one width replays the search.
+	}
 	return a
 }

@@ -32,6 +32,10 @@ type series struct {
 	total           model.Result
 	trace           []milestone
 	solves          int
+	// solving is the time of all solves, over which total.Idle is the mean.
+	solving time.Duration
+	// resized is set once two solves have filled devices of different sizes.
+	resized bool
 	// can is what the solver could do when last asked.
 	can abilities
 	// basic is set once the solver has refused a request as unsupported.

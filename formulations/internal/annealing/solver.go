@@ -53,7 +53,7 @@ func (r *request) problem() *model.Problem {
 }
 
 // abilities are the parts of a request that a solver can honour.
-type abilities struct{ native, sweeps, initial, everyReplica bool }
+type abilities struct{ native, sweeps, initial, everyReplica, fill bool }
 
 func (a abilities) samples() bool { return a.native && a.initial && a.everyReplica }
 
@@ -62,12 +62,12 @@ func (s *series) abilities(ctx context.Context) (abilities, error) {
 		Describe(context.Context) (contract.Info, error)
 	})
 	if !ok {
-		return abilities{!s.basic, !s.basic, !s.basic, !s.basic}, nil
+		return abilities{!s.basic, !s.basic, !s.basic, !s.basic, !s.basic}, nil
 	}
 	info, err := describer.Describe(ctx)
 	has := func(c contract.Capability) bool { return slices.Contains(info.Capabilities, c) }
 	return abilities{
-		slices.Contains(info.Encodings, model.OneHot), has(contract.SweepLimit), has(contract.InitialStates), has(contract.EveryReplica),
+		slices.Contains(info.Encodings, model.OneHot), has(contract.SweepLimit), has(contract.InitialStates), has(contract.EveryReplica), has(contract.Fill),
 	}, err
 }
 
@@ -84,6 +84,14 @@ func (s *series) params(r *request, can abilities) model.Params {
 	q.Sweeps = q.AnnealSweeps
 	if user.Schedule == model.Exchange && !r.sample {
 		q.Schedule, q.AnnealSweeps, q.Replicas = model.Exchange, 0, user.Replicas
+	}
+	// A backend may add ladders to fill its device. The account's Fill and Ladders
+	// replay the search, as every anneal has them and no sampling does.
+	if user.Fill != 0 && can.fill {
+		q.Fill, q.Ladders = user.Fill, cmp.Or(user.Ladders, pair)
+		if r.sample {
+			q.Fill, q.Ladders = 0, 0
+		}
 	}
 	if user.Sweeps > 0 {
 		q.Sweeps = min(q.Sweeps, user.Sweeps-s.total.Sweeps)
@@ -157,8 +165,15 @@ func (s *series) solve(ctx context.Context, r *request) [][]int32 {
 // account adds a solve to the total, and stops the search when due.
 func (s *series) account(r *request, result *model.Result, err error) {
 	s.solves++
+	s.solving += result.Elapsed
+	if s.solving > 0 {
+		s.total.Idle += (result.Idle - s.total.Idle) * result.Elapsed.Seconds() / s.solving.Seconds()
+	}
 	if !r.sample {
-		s.total.Schedule, s.total.Replicas, s.total.Ladders = result.Schedule, result.Replicas, result.Ladders
+		if s.solves > 1 && s.opts.Params.Fill != 0 && (result.Fill != s.total.Fill || result.Ladders != s.total.Ladders) {
+			s.resized = true
+		}
+		s.total.Schedule, s.total.Replicas, s.total.Ladders, s.total.Fill = result.Schedule, result.Replicas, result.Ladders, result.Fill
 		s.total.Temperatures, s.total.ExchangeRates = nil, result.ExchangeRates
 		for _, t := range result.Temperatures {
 			s.total.Temperatures = append(s.total.Temperatures, t*s.Unit)

@@ -40,6 +40,10 @@ type Member struct {
 	// Slots is the number of tasks that it runs at once.
 	Slots    int  `json:"slots"`
 	Lockstep bool `json:"lockstep"`
+	// Processors is the number that each slot can fill, or 0 if that is not known. With
+	// CPU they are cores, and a task's Threads bounds them.
+	Processors int  `json:"processors"`
+	CPU        bool `json:"cpu"`
 }
 
 // Task is an item of the queue.

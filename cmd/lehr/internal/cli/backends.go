@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"strconv"
 	"strings"
 	"sync"
 
@@ -27,6 +28,7 @@ type backendStatus struct {
 	Error        string          `json:"error,omitempty"`
 	Version      string          `json:"version,omitempty"`
 	Device       string          `json:"device,omitempty"`
+	Processors   int             `json:"processors,omitempty"`
 	Encodings    []string        `json:"encodings,omitempty"`
 	Capabilities []string        `json:"capabilities,omitempty"`
 	MaxVariables int             `json:"max_variables,omitempty"`
@@ -104,7 +106,7 @@ func (s *backendStatus) describe(ctx context.Context, h *host.Host) error {
 	if err != nil {
 		return err
 	}
-	s.Available, s.Version, s.Device, s.MaxVariables = true, info.Version, info.Device, info.MaxVariables
+	s.Available, s.Version, s.Device, s.Processors, s.MaxVariables = true, info.Version, info.Device, info.Processors, info.MaxVariables
 	for _, encoding := range info.Encodings {
 		s.Encodings = append(s.Encodings, encoding.String())
 	}
@@ -131,6 +133,9 @@ func (s *backendStatus) print(w io.Writer) {
 	}
 	row("cannot run", s.Error)
 	row("device", s.Device)
+	if s.Processors > 0 {
+		row("processors", strconv.Itoa(s.Processors))
+	}
 	row("version", s.Version)
 	row("path", s.Path)
 	row("encodings", strings.Join(s.Encodings, ", "))

@@ -116,8 +116,8 @@ func (c *compareCommand) run(cmd *cobra.Command, path string) error {
 		return err
 	}
 
-	params := solver.Params
-	result := compareResult{header: newHeader("compare"), Input: path, Backends: match.contenders, Settings: settingsOf(cmd, params)}
+	params := match.commonWidth(solver.Params)
+	result := compareResult{header: newHeader("compare"), Input: path, Backends: match.contenders}
 	var failure error
 	for range c.seeds {
 		var r round
@@ -126,8 +126,10 @@ func (c *compareCommand) run(cmd *cobra.Command, path string) error {
 		}
 		c.say("seed %d: %s", r.Seed, r.verdict())
 		result.Rounds = append(result.Rounds, r)
+		params = pinWidth(params, r.Answers[0].result)
 		params.Seed++
 	}
+	result.Settings = settingsOf(cmd, params)
 	if backends.close(); len(result.Rounds) == 0 {
 		return failure
 	}

@@ -136,6 +136,17 @@ func (m *comparison) enter(ctx context.Context, names []string, backends opened)
 	return nil
 }
 
+// commonWidth drops a Fill unless every backend can be given it.
+func (m *comparison) commonWidth(params model.Params) model.Params {
+	for _, c := range m.contenders {
+		if params.Fill != 0 && !c.has(plugins.Fill) {
+			m.warn("%s cannot fit its replicas to a device, so all backends run their usual number", c.Name)
+			params.Fill = 0
+		}
+	}
+	return params
+}
+
 func (m *comparison) ask(ctx context.Context, c *contender, params model.Params) (a *answer, err error) {
 	a = &answer{by: c}
 	return a, m.solve(ctx, &lehr.Solver{Backend: a, Params: params, Unlimited: m.unlimited}, a)
@@ -149,7 +160,8 @@ func budget(params model.Params, sweeps int64) model.Params {
 
 // play runs one seed on each backend in turn, so that none slows another. A
 // backend replays the sweeps of an earlier one that follows the same walk, and
-// is held to its bits. Any other is held to the answer of the first.
+// is held to its bits. Any other is held to the answer of the first. All get the
+// width that the first chose.
 func (m *comparison) play(ctx context.Context, params model.Params) (round, error) {
 	r := round{Seed: params.Seed, Lockstep: true}
 	for _, c := range m.contenders {
@@ -168,6 +180,7 @@ func (m *comparison) play(ctx context.Context, params model.Params) (round, erro
 		if err != nil {
 			return r, err
 		}
+		params = pinWidth(params, a.result)
 		var d *disagreement
 		if leader >= 0 {
 			if d = m.differentBits(r.Answers[leader], a); d != nil {

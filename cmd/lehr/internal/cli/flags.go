@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -27,13 +28,29 @@ func (s *searchFlags) register(cmd *cobra.Command) {
 		"keep searching for this `TIME`, such as 500ms or 2m; unless it is given, a search that has converged ends sooner")
 	flags.String("sweeps", "", "run exactly `N` sweeps, which with the seed makes the answer repeatable")
 	flags.Int("threads", 0, "use at most `N` CPU threads (default all)")
-	flags.Int("replicas", 0, "search `N` states at once (default from the problem)")
+	flags.Var(new(replicasFlag), "replicas", "search `N` states at once; auto fills the backend's device, and auto:P one of P processors (default from the problem)")
 	flags.IntVar(&s.ladders, "ladders", 0, "split the replicas into at least `N` independent ladders")
 	flags.StringVar(&s.schedule, "schedule", model.Auto.String(), "the `KIND` of search: auto, exchange or anneal")
 	flags.Int64Var(&s.annealSweeps, "anneal-sweeps", 0, "make each anneal `N` sweeps long (default ever longer)")
 	flags.StringArrayVar(&s.options, "option", nil, "set one of the backend's own options, as `KEY=VALUE`; may be repeated")
+	completeWith(cmd, "replicas", "auto")
 	completeWith(cmd, "schedule", model.Auto.String(), model.Exchange.String(), model.Anneal.String())
 }
+
+// replicasFlag is text for the configuration to judge. It takes a number in any
+// notation that the integer flags do.
+type replicasFlag string
+
+func (r *replicasFlag) Set(text string) error {
+	if n, err := strconv.ParseInt(text, 0, 64); err == nil {
+		text = strconv.FormatInt(n, 10)
+	}
+	*r = replicasFlag(text)
+	return nil
+}
+
+func (r *replicasFlag) String() string { return string(*r) }
+func (*replicasFlag) Type() string     { return "replicas" }
 
 func addSeedFlag(cmd *cobra.Command) {
 	cmd.Flags().Uint64("seed", host.DefaultConfig().Seed, "seed the random numbers with `N`")

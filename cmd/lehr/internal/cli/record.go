@@ -24,10 +24,12 @@ type record struct {
 	Partial bool   `json:"partial"`
 	Error   string `json:"error,omitempty"`
 
-	Sweeps   int64  `json:"sweeps"`
-	Schedule string `json:"schedule"`
-	Replicas int    `json:"replicas"`
-	Ladders  int    `json:"ladders"`
+	Sweeps   int64   `json:"sweeps"`
+	Schedule string  `json:"schedule"`
+	Replicas int     `json:"replicas"`
+	Ladders  int     `json:"ladders"`
+	Fill     int     `json:"fill"`
+	Idle     float64 `json:"idle"`
 
 	Seconds       float64  `json:"seconds"`
 	SolverSeconds float64  `json:"solver_seconds"`
@@ -41,9 +43,9 @@ func newRecord(cmd *cobra.Command, s *lehr.Solver, backend plugins.Info, result 
 	r := record{
 		Backend: backend.Name, BackendVersion: backend.Version, Device: backend.Device, Seed: s.Params.Seed,
 		Stop: result.Stop.String(), Sweeps: result.Sweeps,
-		Schedule: result.Schedule.String(), Replicas: result.Replicas, Ladders: result.Ladders,
+		Schedule: result.Schedule.String(), Replicas: result.Replicas, Ladders: result.Ladders, Fill: result.Fill, Idle: result.Idle,
 		Seconds: time.Since(s.Began).Seconds(), SolverSeconds: result.Elapsed.Seconds(),
-		Settings: settingsOf(cmd, s.Params),
+		Settings: settingsOf(cmd, pinWidth(s.Params, result)),
 	}
 	if failure != nil {
 		r.Stop, r.Partial, r.Error = "failed", true, failure.Error()
@@ -54,7 +56,8 @@ func newRecord(cmd *cobra.Command, s *lehr.Solver, backend plugins.Info, result 
 	return r
 }
 
-// summarise says how the search ended, and how to repeat one that the clock cut.
+// summarise says how the search ended, and how to repeat one that depended on the
+// clock or the device.
 func (a *app) summarise(s *lehr.Solver, backend plugins.Info, result *model.Result, failure error) {
 	if failure != nil {
 		a.warn("the result is partial: it is the best verified answer from before the backend failed")
@@ -77,8 +80,16 @@ func (a *app) summarise(s *lehr.Solver, backend plugins.Info, result *model.Resu
 	a.say("%s (%s) %s", backend.Name, backend.Device, text)
 
 	cut := result.Stop == model.StopTime || result.Stop == model.StopCancelled
-	if cut && result.Sweeps > 0 && slices.Contains(backend.Capabilities, plugins.Lockstep) {
-		a.say("to replay this run, give --seed %d --sweeps %d and no time limit", s.Params.Seed, result.Sweeps)
+	width := ""
+	if result.Fill > 0 {
+		width = fmt.Sprintf(" --replicas %s --ladders %d", autoReplicas(result.Fill), result.Ladders)
+	}
+	fitted := s.Params.Fill == model.FillDevice && result.Fill > 0
+	if (cut || fitted) && result.Sweeps > 0 && slices.Contains(backend.Capabilities, plugins.Lockstep) {
+		a.say("to replay this run, give --seed %d --sweeps %d%s and no time limit", s.Params.Seed, result.Sweeps, width)
+	}
+	if result.Idle > 0.5 {
+		a.say("about %.0f%% of the device sat idle; --replicas auto puts it to work", 100*result.Idle)
 	}
 }
 

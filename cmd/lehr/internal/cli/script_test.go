@@ -8,6 +8,7 @@ import (
 	"os/exec"
 	"os/signal"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -144,6 +145,9 @@ func (p probe) Describe(ctx context.Context) (plugins.Info, error) {
 		return plugins.Info{}, fmt.Errorf("%w: the probe is unplugged", plugins.ErrUnavailable)
 	}
 	info, err := p.Backend.Describe(ctx)
+	if os.Getenv("PROBE_UNFILLED") != "" {
+		info.Capabilities = slices.DeleteFunc(info.Capabilities, func(c plugins.Capability) bool { return c == plugins.Fill || c == plugins.Lockstep })
+	}
 	info.Name, info.Device = "probe", "a test's device"
 	info.Options = []plugins.Option{{Name: "then", Values: []string{"crash", "lie", "wait", "linger"}}, {Name: "token"}, {Name: "url"}}
 	return info, err

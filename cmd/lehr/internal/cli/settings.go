@@ -38,6 +38,14 @@ func settingsOf(cmd *cobra.Command, params model.Params) settings {
 			all[key] = n
 		}
 	}
+	if params.Fill != 0 {
+		all["replicas"] = autoReplicas(params.Fill)
+	} else if _, dropped := all["replicas"].(string); dropped {
+		delete(all, "replicas")
+	}
+	if params.Ladders > 0 {
+		all["ladders"] = params.Ladders
+	}
 	if delete(all, "time_limit"); params.TimeLimit > 0 {
 		all["time_limit"] = params.TimeLimit.Seconds()
 	}
@@ -49,6 +57,23 @@ func settingsOf(cmd *cobra.Command, params model.Params) settings {
 		all["options"] = options
 	}
 	return all
+}
+
+// autoReplicas is the value of --replicas that gives a Params.Fill.
+func autoReplicas(fill int) string {
+	if fill == model.FillDevice {
+		return "auto"
+	}
+	return fmt.Sprint("auto:", fill)
+}
+
+// pinWidth returns params with the width that a backend chose for them, which any
+// other then repeats.
+func pinWidth(params model.Params, result *model.Result) model.Params {
+	if params.Fill == model.FillDevice && result.Fill > 0 {
+		params.Fill, params.Ladders = result.Fill, result.Ladders
+	}
+	return params
 }
 
 var (

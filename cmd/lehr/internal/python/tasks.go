@@ -49,7 +49,7 @@ func (t *solveTask) run(ctx context.Context, s *lehr.Solver, arrays message, r *
 	if a := t.Anneal; a != nil {
 		params.Schedule, params.EveryReplica, params.Replicas = model.Anneal, true, a.Reads
 		params.Sweeps, params.AnnealSweeps, params.Hot, params.Cold = a.Sweeps, a.Sweeps, a.Hot, a.Cold
-		params.Samples = 0
+		params.Samples, params.Fill = 0, 0
 		if a.Sweeps == 0 {
 			// Params cannot ask for no sweeps, but one that takes every move leaves states random.
 			params.Sweeps, params.AnnealSweeps, params.Hot, params.Cold = 1, 1, 1e99, 1e99
@@ -135,6 +135,7 @@ func (t *clusterTask) run(ctx context.Context, s *lehr.Solver, arrays message, r
 func info(s *lehr.Solver, backend contract.Info, result *model.Result, failure error) map[string]any {
 	info := map[string]any{
 		"backend": backend.Name, "device": backend.Device, "seed": s.Params.Seed, "stop": result.Stop.String(), "sweeps": result.Sweeps,
+		"replicas": result.Replicas, "ladders": result.Ladders, "fill": result.Fill, "idle": result.Idle,
 		"seconds": time.Since(s.Began).Seconds(), "solver_seconds": result.Elapsed.Seconds(),
 	}
 	if failure != nil {
