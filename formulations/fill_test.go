@@ -1,7 +1,6 @@
 package formulations
 
 import (
-	"context"
 	"math"
 	"slices"
 	"testing"
@@ -17,22 +16,16 @@ type resizing func(solve int, q *model.Params)
 func (r resizing) cluster(t *testing.T, params model.Params) *Clustering {
 	t.Helper()
 	solves := 0
-	solver := solverFunc(func(ctx context.Context, p *model.Problem, q model.Params) (*model.Result, error) {
+	solver := solverFunc(func(p *model.Problem, q model.Params) (*model.Result, error) {
 		r(solves, &q)
 		solves++
-		return cpu.New().Solve(ctx, p, q, nil)
+		return cpu.New().Solve(t.Context(), p, q, nil)
 	})
 	c, err := Cluster(t.Context(), solver, equalClusters(4, 40, 0.15, 0.06).Graph, Options{K: 4, Params: params})
 	if err != nil {
 		t.Fatal(err)
 	}
 	return c
-}
-
-type solverFunc func(context.Context, *model.Problem, model.Params) (*model.Result, error)
-
-func (f solverFunc) Solve(ctx context.Context, p *model.Problem, q model.Params, _ func(model.Progress)) (*model.Result, error) {
-	return f(ctx, p, q)
 }
 
 func TestFilledClusteringReplaysFromItsAccount(t *testing.T) {
@@ -66,8 +59,8 @@ func TestNoSweepsReplayAChangeOfWidth(t *testing.T) {
 
 func TestIdleIsTheMeanOverTheTimeOfTheSolves(t *testing.T) {
 	var idle, all float64
-	solver := solverFunc(func(ctx context.Context, p *model.Problem, q model.Params) (*model.Result, error) {
-		r, err := cpu.New().Solve(ctx, p, q, nil)
+	solver := solverFunc(func(p *model.Problem, q model.Params) (*model.Result, error) {
+		r, err := cpu.New().Solve(t.Context(), p, q, nil)
 		if err == nil {
 			r.Elapsed, r.Idle = time.Duration(p.N)*time.Second, 1/(2+all)
 			idle, all = idle+r.Idle*float64(p.N), all+float64(p.N)
