@@ -18,7 +18,7 @@ type lanes struct {
 }
 
 func newLanes(c crew.Crew, job search.Job, isa simd.ISA) (walk.Engine, error) {
-	program := kernel.NewProgram(c, job.Model, job.Hottest, isa, job.Shape.Bands, job.Threads)
+	program := kernel.NewProgram(c, job.Model, job.Hottest, isa, job.Turns, job.Threads)
 	if err := search.Reserve(float64(job.Shape.Bands)*program.Footprint(), "its replicas"); err != nil {
 		return nil, err
 	}

@@ -47,10 +47,10 @@ func HasLanes(m *walk.Model, hottest walk.Temp, isa simd.ISA) bool {
 	return m.FitsLanes() && hottest.Down >= 1 && m.N < math.MaxUint32/packedRow && vectorCode[isa] != nil
 }
 
-// NewProgram returns the program for some bands that are each swept by the given
-// number of threads. HasLanes must hold.
-func NewProgram(c crew.Crew, m *walk.Model, hottest walk.Temp, isa simd.ISA, bands, threads int) *Program {
-	return newProgram(c, m, hottest, isa, threads, threads > 1 || m.N*max(bands/c.Size(), 1) >= packFrom)
+// NewProgram returns the program for bands that some threads share, or that one thread
+// sweeps in turns. HasLanes must hold.
+func NewProgram(c crew.Crew, m *walk.Model, hottest walk.Temp, isa simd.ISA, turns, threads int) *Program {
+	return newProgram(c, m, hottest, isa, threads, threads > 1 || m.N*turns >= packFrom)
 }
 
 func newProgram(c crew.Crew, m *walk.Model, hottest walk.Temp, isa simd.ISA, threads int, packed bool) *Program {

@@ -1,8 +1,6 @@
 package replica
 
 import (
-	"sync/atomic"
-
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/internal/crew"
 )
@@ -15,33 +13,41 @@ import (
 // finds the gains of a state that is partly the mirror image.
 type Crossing struct {
 	m *walk.Model
-	// differs holds for each variable whether the states do. Each part of members
-	// lists its variables, first those that differ.
-	differs []int32
+	// side holds a bit for each variable, by whether the states differ in it. Each part
+	// of members lists its variables, first those that differ.
+	side    []uint8
 	members []int32
-	// The pieces are a forest in which parents come before their children. A root's
-	// delta becomes its piece's.
-	parent []int32
-	delta  []int64
+	// piece lists the variables found from a seed.
+	piece  []int32
+	forest *forest
 }
+
+const (
+	// agrees is the bit of one side, and twice that the bit of the other.
+	agrees = 1
+	// forestThreads is the fewest for which a forest is quicker than one thread's search.
+	forestThreads = 4
+)
 
 // NewCrossing returns the memory for one crossing at a time.
 func NewCrossing(m *walk.Model) *Crossing {
-	return &Crossing{m, walk.Aligned[int32](m.N), walk.Aligned[int32](m.N), walk.Aligned[int32](m.N), walk.Aligned[int64](m.N)}
+	return &Crossing{m: m, side: walk.Aligned[uint8](m.N), members: walk.Aligned[int32](m.N), piece: walk.Aligned[int32](m.N + 1)}
 }
 
 // Cross improves a state with pieces of another, and returns the change of its energy.
 func (x *Crossing) Cross(c crew.Crew, state, other []int32) (change int64) {
-	n := len(state)
-	parts := c.Parts(n, grain)
+	n, parts := len(state), 1
+	if c.Size() >= forestThreads {
+		parts = c.Parts(n, grain)
+	}
 	sides := [2][][]int32{make([][]int32, parts), make([][]int32, parts)}
 	c.Each(parts, func(part int, _ crew.Crew) {
 		from, to := crew.Part(n, parts, part)
-		members, front, back := x.members, from, to-1
+		side, members, front, back := x.side, x.members, from, to-1
 		for i := from; i < to; i++ {
-			differs := state[i] ^ other[i]
-			x.differs[i], x.parent[i], members[front], members[back] = differs, int32(i), int32(i), int32(i)
-			front, back = front+int(differs), back-1+int(differs)
+			apart := state[i] ^ other[i]
+			side[i], members[front], members[back] = uint8(agrees+apart), int32(i), int32(i)
+			front, back = front+int(apart), back-1+int(apart)
 		}
 		sides[0][part], sides[1][part] = members[from:front], members[front:to]
 	})
@@ -50,103 +56,59 @@ func (x *Crossing) Cross(c crew.Crew, state, other []int32) (change int64) {
 		for _, members := range side {
 			size += len(members)
 		}
-		// A side that holds nearly all variables is one piece, whose flip is a mirror image.
-		if size > 0 && size <= n-n/4 {
-			change += x.try(c, state, side)
+		switch {
+		case size > n-n/4:
+			// Nearly all variables are one piece, whose flip is a mirror image.
+		case parts == 1:
+			change += x.try(state, side[0])
+		default:
+			if x.forest == nil {
+				x.forest = &forest{x, walk.Aligned[int32](n), walk.Aligned[int64](n)}
+			}
+			change += x.forest.try(c, state, side)
 		}
 	}
 	return change
 }
 
-// try flips the pieces of one side that cost nothing. Ties flip too, so that a state
-// drifts over plateaus.
-func (x *Crossing) try(c crew.Crew, state []int32, side [][]int32) int64 {
-	var change atomic.Int64
-	c.Each(len(side), func(part int, _ crew.Crew) { x.link(state, side[part]) })
-	c.Each(len(side), func(part int, _ crew.Crew) { x.gather(side[part]) })
-	c.Each(len(side), func(part int, _ crew.Crew) {
-		var sum int64
-		for _, i := range side[part] {
-			if root := x.root(i); x.delta[root] <= 0 {
-				state[i] ^= 1
-				if root == i {
-					sum += x.delta[i]
-				}
-			}
+// try flips the pieces of one side that cost nothing, and returns the change. Ties flip
+// too, so that a state drifts over plateaus.
+func (x *Crossing) try(state, members []int32) (change int64) {
+	for _, seed := range members {
+		if x.side[seed] == 0 {
+			continue
 		}
-		change.Add(sum)
-	})
-	return change.Load()
+		size, delta := x.flip(state, seed)
+		if delta <= 0 {
+			change += delta
+			continue
+		}
+		for _, i := range x.piece[:size] {
+			state[i] ^= 1
+		}
+	}
+	return change
 }
 
-// link joins variables to their neighbours on the same side, and finds the change
-// from flipping each after those of them that come before it.
-func (x *Crossing) link(state, members []int32) {
-	m, differs := x.m, x.differs
-	var earlier []int32
-	for _, i := range members {
+// flip flips the piece around a variable as it finds it, and takes it off its side.
+func (x *Crossing) flip(state []int32, seed int32) (size int, delta int64) {
+	m, sides, piece, side := x.m, x.side, x.piece, x.side[seed]
+	piece[0], sides[seed], size = seed, 0, 1
+	for at := 0; at < size; at++ {
+		i := piece[at]
+		field := m.Linear[i]
 		columns, values := m.Row(int(i))
-		if len(earlier) < len(columns) {
-			earlier = make([]int32, 2*len(columns))
-		}
 		values = values[:len(columns)]
-		field, side, n := m.Linear[i], differs[i], 0
 		for k, j := range columns {
+			field += values[k] * int64(state[j])
 			// Whether a neighbour is on this side is too random to branch on.
-			joins := int32(uint32(j-i)>>31) &^ (differs[j] ^ side)
-			field += values[k] * int64(state[j]^joins)
-			earlier[n] = j
-			n += int(joins)
+			joins := sides[j] & side
+			sides[j] ^= joins
+			piece[size] = j
+			size += int(joins+1) >> 1
 		}
-		x.delta[i] = field * int64(1-2*state[i])
-		for _, j := range earlier[:n] {
-			x.join(i, j)
-		}
+		delta += field * int64(1-2*state[i])
+		state[i] ^= 1
 	}
-}
-
-func (x *Crossing) root(i int32) int32 {
-	for {
-		parent := atomic.LoadInt32(&x.parent[i])
-		above := atomic.LoadInt32(&x.parent[parent])
-		if above == parent {
-			return parent
-		}
-		atomic.StoreInt32(&x.parent[i], above)
-		i = above
-	}
-}
-
-func (x *Crossing) join(i, j int32) {
-	for {
-		i, j = x.root(i), x.root(j)
-		if i == j || atomic.CompareAndSwapInt32(&x.parent[max(i, j)], max(i, j), min(i, j)) {
-			return
-		}
-	}
-}
-
-// gather adds the variables' deltas to their roots'. Those of a piece that turns out
-// large are summed apart, since all threads would wait for its root.
-func (x *Crossing) gather(members []int32) {
-	const large = 8
-	held, count, sum := int32(-1), 0, int64(0)
-	release := func() {
-		if count > 0 {
-			atomic.AddInt64(&x.delta[held], sum)
-		}
-	}
-	for _, i := range members {
-		switch root := x.root(i); {
-		case root == i:
-		case root == held:
-			count, sum = count+1, sum+x.delta[i]
-		case count < large:
-			release()
-			held, count, sum = root, 1, x.delta[i]
-		default:
-			atomic.AddInt64(&x.delta[root], x.delta[i])
-		}
-	}
-	release()
+	return size, delta
 }

@@ -71,8 +71,11 @@ func TestCrossingFlipsEveryPieceThatCostsNothing(t *testing.T) {
 			want.Load(state)
 			before := want.Energy()
 			cross(m, want, other)
-			if change := NewCrossing(m).Cross(c, state, other); !slices.Equal(state, want.State()) || before+change != want.Energy() {
-				t.Errorf("%d variables, %v apart: the energy changes by %d, want %d", n, share, change, want.Energy()-before)
+			for _, c := range []crew.Crew{{}, c} {
+				got := slices.Clone(state)
+				if change := NewCrossing(m).Cross(c, got, other); !slices.Equal(got, want.State()) || before+change != want.Energy() {
+					t.Errorf("%d variables, %v apart, %d threads: the energy changes by %d, want %d", n, share, c.Size(), change, want.Energy()-before)
+				}
 			}
 		}
 	}

@@ -34,29 +34,42 @@ type Job struct {
 	Shape walk.Shape
 	// Hottest bounds every temperature of the search.
 	Hottest walk.Temp
-	// Threads is the number that are to sweep each band, on a device that runs them apart.
-	Threads int
+	// On a device that runs bands apart, Threads are to sweep each, and a thread has
+	// Turns of them in a round.
+	Threads, Turns int
 }
 
-// mostRigs is more anneals than are ever worth running at once: the lengths double,
-// so the search soon waits for the longest. aheadGain is about what they can gain.
 const (
-	mostRigs  = 8
-	aheadGain = 3
+	// mostAtOnce is more anneals than are ever worth running at once: the lengths
+	// double, so the search soon waits for the longest. aheadGain is about what they gain.
+	mostAtOnce = 8
+	aheadGain  = 3
+	// An anneal that has run ahead keeps its rig until its turn. There are up to mostRigs,
+	// and no more than fit in aheadBytes.
+	mostRigs   = 256
+	aheadBytes = 64 << 20
 )
 
 // deal shares processors among the bands of an anneal. Those that the bands cannot
-// use go to further rigs, each of which holds another anneal.
-func (s *search) deal(processors, bands int) (threads, rigs int) {
-	threads, rigs = 1, 1
+// use go to further anneals.
+func (s *search) deal(processors, bands int) (threads, atOnce int) {
+	threads, atOnce = 1, 1
 	if s.device.Spread != nil {
 		threads = max(min(s.device.Spread(s.Job), processors/bands), 1)
 	}
-	// Samples are collected from one anneal after the other.
-	if s.device.Apart && s.restarts && s.params.Samples < 2 {
-		rigs = min(max(processors/(bands*threads), 1), mostRigs)
+	if s.device.Apart && s.restarts {
+		atOnce = min(max(processors/(bands*threads), 1), mostAtOnce)
 	}
-	return threads, rigs
+	return threads, atOnce
+}
+
+// rigs returns the number that the engine needs room for.
+func (s *search) rigs() int {
+	if s.atOnce == 1 {
+		return 1
+	}
+	fit := aheadBytes / (float64(s.width.allBands()*s.width.replicas) * (s.Kind.Bytes + 1024))
+	return max(int(min(fit, mostRigs)), s.atOnce)
 }
 
 // idle returns the share of the device that a wider search would have put to work.
@@ -66,8 +79,8 @@ func (s *search) idle() float64 {
 		return 0
 	}
 	busy := func(w width) float64 {
-		threads, rigs := s.deal(processors, w.allBands())
-		return float64(min(w.allBands()*threads*min(rigs, aheadGain), processors))
+		threads, atOnce := s.deal(processors, w.allBands())
+		return float64(min(w.allBands()*threads*min(atOnce, aheadGain), processors))
 	}
 	filled := s.params
 	filled.Fill = processors

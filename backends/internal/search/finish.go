@@ -2,6 +2,7 @@ package search
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/lehr-solver/lehr/internal/crew"
@@ -31,7 +32,7 @@ func (s *search) finish(stop model.Stop) (*model.Result, error) {
 
 	temperatures := []float64{s.scale.cold, s.scale.hottest}
 	if s.params.Schedule == model.Exchange {
-		first, e := s.lastRig.bands[0], s.laps[0].epoch
+		first, e := s.laps[0].rig.bands[0], s.laps[0].epoch
 		temperatures, result.ExchangeRates = first.temperatures, first.rates
 		if sweeps := s.done() - e.begin; sweeps > 0 && (first.rates == nil || 4*sweeps > e.length()) {
 			result.ExchangeRates = first.exchangeRates(sweeps)
@@ -52,7 +53,7 @@ func (s *search) solution(state []int32) model.Solution {
 // lastStates returns the state of every replica, or the error of a cancellation
 // that came too soon for that.
 func (s *search) lastStates() ([]model.Solution, error) {
-	bands, replicas := s.lastRig.bands, s.width.replicas
+	bands, replicas := s.laps[0].rig.bands, s.width.replicas
 	solutions := make([]model.Solution, len(bands)*replicas)
 	err := each(s.crew, len(bands), func(k int, c crew.Crew) error {
 		if s.clock.drops(k) {
@@ -77,7 +78,7 @@ func (s *search) bestStates() ([]model.Solution, error) {
 	ladders, found := slices.Clone(s.ladders), make([][]find, len(s.ladders))
 	slices.SortStableFunc(ladders, func(a, b *ladder) int { return cmp.Compare(s.bestOf(a).energy, s.bestOf(b).energy) })
 	err := each(s.crew, len(ladders), func(k int, c crew.Crew) (err error) {
-		if best := s.bestOf(ladders[k]); best.state != nil && !s.clock.drops(k) {
+		if best := s.bestOf(ladders[k]); best.energy < math.MaxInt64 && !s.clock.drops(k) {
 			found[k], err = s.polish(c, ladders[k], best)
 		}
 		return err
@@ -134,7 +135,12 @@ func (s *search) polish(c crew.Crew, l *ladder, best find) (finds []find, err er
 	if l.samples.size < 2 || s.clock.torn.Load() {
 		return finds, nil
 	}
-	if err := s.collect(c, l, s.bandsOf(l, s.lastRig), polished); err != nil {
+	// Between epochs the replicas have been collected.
+	var bands []*band
+	if lap := s.laps[0]; s.done() > lap.begin {
+		bands = s.bandsOf(l, lap.rig)
+	}
+	if err := s.collect(c, l, bands, polished); err != nil {
 		return nil, err
 	}
 	bench := s.takeBench()

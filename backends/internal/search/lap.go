@@ -19,14 +19,12 @@ type rig struct {
 	cooling [2][]walk.Temp
 }
 
-// lap is an epoch that is under way, or that has ended ahead of its turn.
+// lap is an epoch that is under way on a rig.
 type lap struct {
 	epoch
-	s *search
-	// rig is nil once the lap has ended, and yields then holds what it gives each ladder.
-	rig    *rig
-	yields []yield
-	done   int64
+	s    *search
+	rig  *rig
+	done int64
 	// checkpoint is the next count at which the target is looked for. A lap that is
 	// ahead waits there if it may have reached it.
 	checkpoint int64
@@ -34,6 +32,8 @@ type lap struct {
 	// behind tells that the lap has just become the first, and the search has yet to
 	// count its sweeps.
 	behind bool
+	// bred holds what recombination gave each ladder.
+	bred []find
 
 	shared [2]struct {
 		once sync.Once
@@ -41,45 +41,30 @@ type lap struct {
 	}
 }
 
-// aheadBytes bounds the memory of the laps that wait for their turn.
-const aheadBytes = 64 << 20
-
 // addLap gives an epoch the rig that was last in use, whose replicas it may build on.
 func (s *search) addLap(e epoch) {
-	s.reclaimRigs()
 	last := len(s.spare) - 1
 	s.laps, s.spare = append(s.laps, &lap{epoch: e, s: s, rig: s.spare[last], done: e.begin, checkpoint: e.begin}), s.spare[:last]
 }
 
-func (s *search) reclaimRigs() {
-	for _, l := range s.laps {
-		if l.rig != nil && l.done == l.end {
-			s.spare, l.rig = append(s.spare, l.rig), nil
-		}
-	}
-}
-
-// lookAhead gives later epochs to the spare rigs. Short searches never get that far.
-func (s *search) lookAhead() {
-	s.reclaimRigs()
-	most := max(aheadBytes/(len(s.ladders)*(8*s.Model.N+256)), mostRigs)
-	for s.laps[0].number > 0 && s.laps[0].fresh && len(s.spare) > 0 && len(s.laps) < most {
-		next := s.epochAfter(s.laps[len(s.laps)-1].epoch)
-		if !next.fresh || s.params.Sweeps > 0 && next.begin >= s.params.Sweeps {
-			return
-		}
-		s.addLap(next)
-	}
-}
-
+// runnable returns the first lap, and as many later ones as there are threads for. It
+// begins more if it can, though short searches never get that far.
 func (s *search) runnable() []*lap {
-	return slices.DeleteFunc(slices.Clone(s.laps), func(l *lap) bool {
-		return l.done == l.end || l.waits || l.done == s.params.Sweeps && l.done > 0
-	})
+	laps := s.laps[:1:1]
+	for k := 1; len(laps) < s.atOnce && s.laps[0].length() >= restartFrom; k++ {
+		if k == len(s.laps) {
+			next := s.epochAfter(s.laps[k-1].epoch)
+			if len(s.spare) == 0 || !next.fresh || s.params.Sweeps > 0 && next.begin >= s.params.Sweeps {
+				break
+			}
+			s.addLap(next)
+		}
+		if l := s.laps[k]; l.done < l.lastSweep() && !l.waits && l.done != s.params.Sweeps {
+			laps = append(laps, l)
+		}
+	}
+	return laps
 }
-
-// reviewed tells whether the last round went to recombination.
-func (l *lap) reviewed() bool { return l.recombines && l.done == l.end }
 
 // reach returns the count at which a round of at most the given sweeps ends.
 func (l *lap) reach(sweeps int64) int64 {
@@ -103,15 +88,12 @@ func (l *lap) reach(sweeps int64) int64 {
 // advance plays the lap's part of a round.
 func (l *lap) advance(c crew.Crew, sweeps int64) error {
 	to := l.reach(sweeps)
-	if l.done < l.lastSweep() {
-		if err := l.sweep(c, to); err != nil || l.s.clock.torn.Load() {
+	if l.done == l.lastSweep() {
+		if done, err := l.recombine(c); !done {
 			return err
 		}
-	}
-	if to == l.end {
-		if ended, err := l.review(c); !ended {
-			return err
-		}
+	} else if err := l.sweep(c, to); err != nil || l.s.clock.torn.Load() {
+		return err
 	}
 	l.done = to
 	if l.s.params.Target != nil && to == l.checkpoint {

@@ -67,11 +67,7 @@ func (s *search) collect(c crew.Crew, l *ladder, bands []*band, best find) error
 	if l.samples.size < 2 {
 		return nil
 	}
-	for _, f := range []find{l.best, best} {
-		if f.state != nil {
-			l.samples.add(f.state, f.energy)
-		}
-	}
+	l.samples.add(best.state, best.energy)
 	bench := s.takeBench()
 	defer bench.release()
 	for _, b := range bands {

@@ -32,13 +32,12 @@ type search struct {
 	restarts bool
 
 	ladders []*ladder
-	// laps are the epochs that have a rig or have had one, in order. The search's count
-	// of sweeps is that of the first, and the others run ahead.
-	laps []*lap
-	// spare holds the rigs that no lap has, and lastRig is that of the latest lap to
-	// have been the first.
+	// laps are in order. The search's count of sweeps is that of the first. The others
+	// run ahead, and with it atOnce in a round.
+	laps   []*lap
+	atOnce int
+	// spare holds the rigs that no lap has, the last to be freed at the end.
 	spare   []*rig
-	lastRig *rig
 	benches benches
 
 	clock clock
@@ -121,9 +120,10 @@ func (s *search) open(ctx context.Context) (err error) {
 		return err
 	}
 
-	bands, rigs := s.width.allBands(), 0
-	s.Shape.Replicas = s.width.replicas
-	s.Threads, rigs = s.deal(s.crew.Size(), bands)
+	bands := s.width.allBands()
+	s.Shape.Replicas, s.Turns = s.width.replicas, ceilDiv(bands, s.crew.Size())
+	s.Threads, s.atOnce = s.deal(s.crew.Size(), bands)
+	rigs := s.rigs()
 	s.Shape.Bands = rigs * bands
 	for k := range s.width.ladders {
 		s.ladders = append(s.ladders, newLadder(s, k))
@@ -141,19 +141,17 @@ func (s *search) run() (model.Stop, error) {
 	s.addLap(s.epochAfter(epoch{number: -1}))
 	for {
 		s.crew.Phase("sweeps")
-		s.lookAhead()
 		first, began := s.laps[0], s.clock.elapsed()
 		before, sweeps := first.done, s.roundLength()
-		s.lastRig = first.rig
 		laps := s.runnable()
 		if err := each(s.crew, len(laps), func(k int, c crew.Crew) error { return laps[k].advance(c, sweeps) }); err != nil {
 			return 0, err
 		}
-		if first.done > before && !first.reviewed() {
+		if before < min(first.done, first.lastSweep()) {
 			s.pace.note(first.done-before, s.clock.elapsed()-began)
 		}
-		if stop, stops := s.settle(); stops {
-			return stop, nil
+		if stop, stops, err := s.settle(); stops || err != nil {
+			return stop, err
 		}
 		s.report()
 	}
@@ -161,11 +159,14 @@ func (s *search) run() (model.Stop, error) {
 
 // settle takes in the laps that have ended, in order, and looks for a reason to stop
 // at each count of sweeps that a search with one rig would have stopped at.
-func (s *search) settle() (stop model.Stop, stops bool) {
+func (s *search) settle() (stop model.Stop, stops bool, err error) {
 	for {
 		converged := false
 		if first := s.laps[0]; first.done == first.end {
-			s.commit(first)
+			if err := s.commit(first); err != nil {
+				return 0, true, err
+			}
+			s.spare = append(s.spare, first.rig)
 			converged = s.converged(first.epoch)
 			if len(s.laps) == 1 {
 				s.addLap(s.epochAfter(first.epoch))
@@ -174,23 +175,23 @@ func (s *search) settle() (stop model.Stop, stops bool) {
 			s.laps[0].behind = true
 		}
 		if s.clock.torn.Load() {
-			return s.clock.reason(), true
+			return s.clock.reason(), true, nil
 		}
 		s.record()
 		switch {
 		case s.reachedTarget():
-			return model.StopTarget, true
+			return model.StopTarget, true, nil
 		case s.done() == s.params.Sweeps:
-			return model.StopSweeps, true
+			return model.StopSweeps, true, nil
 		case converged:
-			return model.StopConverged, true
+			return model.StopConverged, true, nil
 		}
 		// The search now catches up with what the lap has done ahead.
 		first := s.laps[0]
 		catchesUp := first.behind && first.done > first.begin
 		first.behind, first.waits = false, first.waits && catchesUp
 		if !catchesUp {
-			return s.clock.reason(), s.clock.over(s.reserve() + s.pace.sweep/2)
+			return s.clock.reason(), s.clock.over(s.reserve() + s.pace.sweep/2), nil
 		}
 	}
 }
