@@ -8,6 +8,8 @@ import (
 	"unsafe"
 
 	"golang.org/x/sys/windows"
+
+	"github.com/lehr-solver/lehr/internal/winjob"
 )
 
 // group is a job object, whose processes Windows ends when the host's handle
@@ -18,18 +20,13 @@ type group struct {
 }
 
 func startGroup(cmd *exec.Cmd, _ string) (*group, error) {
-	job, err := windows.CreateJobObject(nil, nil)
+	job, err := winjob.New()
 	if err != nil {
 		return nil, err
 	}
-	var limits windows.JOBOBJECT_EXTENDED_LIMIT_INFORMATION
-	limits.BasicLimitInformation.LimitFlags = windows.JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE
-	_, err = windows.SetInformationJobObject(job, windows.JobObjectExtendedLimitInformation, uintptr(unsafe.Pointer(&limits)), uint32(unsafe.Sizeof(limits)))
-	if err == nil {
-		// A new process group keeps the console's Ctrl-C from the plugin.
-		cmd.SysProcAttr = &syscall.SysProcAttr{CreationFlags: windows.CREATE_NEW_PROCESS_GROUP}
-		err = cmd.Start()
-	}
+	// A new process group keeps the console's Ctrl-C from the plugin.
+	cmd.SysProcAttr = &syscall.SysProcAttr{CreationFlags: windows.CREATE_NEW_PROCESS_GROUP}
+	err = cmd.Start()
 	if err != nil {
 		_ = windows.CloseHandle(job)
 		return nil, err

@@ -6,8 +6,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
-	"syscall"
 
 	"github.com/spf13/cobra"
 )
@@ -35,16 +33,7 @@ func becomeWorker(args []string) error {
 	if err != nil {
 		return err
 	}
-	if runtime.GOOS != "windows" {
-		return fmt.Errorf("running %s: %w", path, syscall.Exec(path, append([]string{path}, args...), os.Environ()))
-	}
-	// There Ctrl-C reaches every process of the console.
-	child := exec.Command(path, args...)
-	child.Stdin, child.Stdout, child.Stderr = os.Stdin, os.Stdout, os.Stderr
-	if err = child.Run(); child.ProcessState != nil {
-		os.Exit(child.ProcessState.ExitCode())
-	}
-	return fmt.Errorf("running %s: %w", path, err)
+	return fmt.Errorf("running %s: %w", path, become(path, args))
 }
 
 func findWorker() (string, error) {
