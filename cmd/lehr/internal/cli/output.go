@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -101,7 +102,8 @@ func sameFile(a, b string) bool {
 	}
 	a, errA = filepath.Abs(a)
 	b, errB = filepath.Abs(b)
-	return errA == nil && errB == nil && a == b
+	// Windows takes names that differ only in case for one file.
+	return errA == nil && errB == nil && (a == b || runtime.GOOS == "windows" && strings.EqualFold(a, b))
 }
 
 // write gives result as JSON, or calls other for any other format.
