@@ -75,7 +75,7 @@ func NewAccess(options map[string]string) (Access, error) {
 
 // fromHome expands ~/, which no shell has done in a file or after KEY=.
 func fromHome(path string) string {
-	if rest, ok := strings.CutPrefix(path, "~/"); ok {
+	if rest, ok := strings.CutPrefix(filepath.ToSlash(path), "~/"); ok {
 		if home, err := os.UserHomeDir(); err == nil {
 			return filepath.Join(home, rest)
 		}
