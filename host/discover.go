@@ -46,8 +46,11 @@ func (h *Host) names() []string {
 		entries, _ := os.ReadDir(dir)
 		for _, entry := range entries {
 			name, ok := strings.CutPrefix(entry.Name(), programPrefix)
-			if runtime.GOOS == "windows" {
-				name = strings.TrimSuffix(name, filepath.Ext(name))
+			if extension := filepath.Ext(name); ok && extension != "" && runtime.GOOS == "windows" {
+				// A compiler leaves files such as .pdb and .lib under the same prefix.
+				name = strings.TrimSuffix(name, extension)
+				_, err := exec.LookPath(filepath.Join(dir, programPrefix+name))
+				ok = err == nil
 			}
 			if ok && name != "" && !entry.IsDir() {
 				names = append(names, name)
@@ -116,6 +119,9 @@ func (h *Host) inProcess(profile Profile) plugins.Backend {
 func lookPath(program string) (string, error) {
 	path, err := exec.LookPath(program)
 	if err != nil {
+		if info, absent := os.Stat(program); runtime.GOOS == "windows" && absent == nil && !info.IsDir() && filepath.Ext(program) == "" {
+			return "", fmt.Errorf("cannot be run: rename %s so that it ends in .exe", program)
+		}
 		return "", fmt.Errorf("cannot be run: %w", err)
 	}
 	return filepath.Abs(path)
