@@ -8,6 +8,8 @@ type kernels struct {
 	// rows holds a rowKernels for each pair of types that has vector code.
 	rows   []any
 	sweeps map[form]sweepFunc
+	// grouped tells that the sweeps take weighted variables as appendGroups writes them.
+	grouped bool
 	// place returns the byte or bit of a row at which a sweep has a replica.
 	place   func(f form, replica int) int
 	shuffle shuffleFunc

@@ -20,7 +20,8 @@ var vectorCode = map[simd.ISA]*kernels{
 			{wide: true}:               sweepBytes32NEON,
 			{wide: true, packed: true}: sweepBits32NEON,
 		},
-		place: placeNEON,
+		grouped: true,
+		place:   placeNEON,
 		shuffle: func(sources *[walk.Lanes]uint8) func([]byte) {
 			return func(rows []byte) { shuffleNEON(rows, sources) }
 		},
@@ -28,14 +29,13 @@ var vectorCode = map[simd.ISA]*kernels{
 }
 
 // placeNEON follows the fields' registers, which take turns at the halves of a row. The
-// q-th pair of them tests byte q of each lane, or the q-th group of a half's bits.
+// q-th pair of them has byte q of each lane. Packing folds a half's four words into one.
 func placeNEON(f form, replica int) int {
-	const half = walk.Lanes / 2
-	lanes := half / f.fieldBytes()
+	lanes := walk.Lanes / 2 / f.fieldBytes()
 	register, lane := replica/lanes, replica%lanes
-	start, q := register%2*half, register/2
+	half, at := register%2, lane*f.fieldBytes()+register/2
 	if f.packed {
-		return start + q*lanes + lane
+		return at%4*8 + half*4 + at/4
 	}
-	return start + lane*f.fieldBytes() + q
+	return half*walk.Lanes/2 + at
 }

@@ -24,6 +24,9 @@ import (
 // ±weight, so neighbours are counted in bytes: first offsets add and second
 // offsets subtract. Lists are padded to even length with the row past the last,
 // which is zero. The narrow sums of energy are emptied after runs with flush set.
+//
+// For kernels that look couplings up, a variable of weight 0 is instead first groups:
+// see appendGroups.
 type Program struct {
 	// There are n rows of rowSize bytes.
 	n, rowSize int
@@ -69,21 +72,28 @@ func newProgram(c crew.Crew, m *walk.Model, hottest walk.Temp, isa simd.ISA, thr
 			all = append(all, &step[k])
 		}
 	}
-	c.Each(len(all), func(k int, _ crew.Crew) { p.assemble(all[k], m, wide) })
+	c.Each(len(all), func(k int, _ crew.Crew) { p.assemble(all[k], m, form, vectors.grouped) })
 	return p
 }
 
-func (p *Program) assemble(s *segment, m *walk.Model, wide bool) {
+func (p *Program) assemble(s *segment, m *walk.Model, f form, grouped bool) {
 	room, word := int64(math.MaxInt16), func(v int64) uint32 { return uint32(uint16(v)) * 0x10001 }
-	if wide {
+	if f.wide {
 		room, word = math.MaxInt32, func(v int64) uint32 { return uint32(v) }
 	}
 	size := 1 + (runHeader+3)*(s.to-s.from) + 2*(m.Start[s.to]-m.Start[s.from])
+	if grouped {
+		size = 1 + (runHeader+f.groupWords())*(s.to-s.from) + f.groupWords()/groupSize*(m.Start[s.to]-m.Start[s.from])
+	}
 	code, zero := make([]uint32, 0, size), uint32(m.N*p.rowSize)
 	run, used, rowSize := -1, int64(0), uint32(p.rowSize)
 	for i := s.from; i < s.to; i++ {
 		columns, values := m.Row(i)
-		shape, reach := rowShape(m.Linear[i], values, wide)
+		shape, reach := rowShape(m.Linear[i], values, f.wide)
+		inGroups := grouped && shape[2] == 0
+		if inGroups {
+			shape[0] = uint32(groups(len(columns)))
+		}
 		if used += reach; used > room {
 			code[run+4], run, used = 1, -1, reach
 		}
@@ -91,6 +101,10 @@ func (p *Program) assemble(s *segment, m *walk.Model, wide bool) {
 			run, code = len(code), append(code, 0, shape[0], shape[1], shape[2], 0)
 		}
 		code[run]++
+		if inGroups {
+			code = p.appendGroups(code, f, m.Linear[i], columns, values)
+			continue
+		}
 		code = append(code, word(m.Linear[i]))
 		at := len(code)
 		if shape[2] == 0 {

@@ -26,6 +26,15 @@ func (v V) Go(s Size) string {
 	return fmt.Sprintf("V%d.%s%d", v, strings.ToUpper(s.letter()), s.Lanes())
 }
 
+// List returns some registers from v on, as the loads of several take them.
+func (v V) List(count int) string {
+	var list []string
+	for k := range V(count) {
+		list = append(list, (v + k).Go(8))
+	}
+	return "[" + strings.Join(list, ", ") + "]"
+}
+
 func (v V) arm(s Size) string { return fmt.Sprintf("v%d.%d%s", v, s.Lanes(), s.letter()) }
 
 // opcodes holds the instructions that Go's assembler lacks.
@@ -60,10 +69,14 @@ func (f *File) Widen(name string, s Size, half int, d, n, m V) {
 	f.word(opcodes[name]|uint32(half)<<30|s.log()<<22, d, n, m, name+"2"[:half], d.arm(2*s), first, narrow(m))
 }
 
-// SubtractProduct emits d -= n * m[lane], for sizes 16 and 32 and an m below 16.
-func (f *File) SubtractProduct(s Size, d, n, m V, lane int) {
-	at := uint32(lane) << s.log() / 2
-	f.word(0x6F004000|s.log()<<22|at>>2<<11|at&3<<20, d, n, m, "mls", d.arm(s), n.arm(s), fmt.Sprintf("v%d.%s[%d]", m, s.letter(), lane))
+// Shift emits a shift of each byte by a constant.
+func (f *File) Shift(name string, d, n V, by int) {
+	f.Op("V%s $%d, %s, %s", strings.ToUpper(name), by, n.Go(8), d.Go(8))
+}
+
+// LookUp sets each byte of d to the byte of table that the same byte of index names.
+func (f *File) LookUp(d, table, index V) {
+	f.Op("VTBL %s, [%s], %s", index.Go(8), table.Go(8), d.Go(8))
 }
 
 // Quotient emits n = float32(n) / float32(m) for lanes of int32. It overwrites m.

@@ -45,7 +45,7 @@ func addShared(f *a64.File) {
 			f.Load(nibbles, 2, "R5", 16*int(k))
 		}
 		counts := nibbles + k%2
-		f.Op("VTBL %s, [%s], %[1]s", counts.Go(8), table.Go(8))
+		f.LookUp(counts, table, counts)
 		f.Vec("add", 8, sums+k, sums+k, counts)
 	}
 	f.Op("SUB $1, R3")

@@ -80,14 +80,9 @@ func (r rowKernel) atMost() {
 		}
 		r.Vec("and", 8, 0, 0, bit)
 		r.Vec("and", 8, 1, 1, bit)
-		sumToWord(r.File, 8, 0)
+		r.Vec("addp", 8, 0, 0, 1)
+		r.Vec("addp", 8, 0, 0, 0)
+		r.Vec("addp", 8, 0, 0, 0)
 		r.Op("FMOVS.P F0, 4(R3)")
 	})
-}
-
-// sumToWord adds up the lanes of v and v+1 in groups of eight, into the first word of v.
-func sumToWord(f *a64.File, s a64.Size, v a64.V) {
-	f.Vec("addp", s, v, v, v+1)
-	f.Vec("addp", s, v, v, v)
-	f.Vec("addp", s, v, v, v)
 }

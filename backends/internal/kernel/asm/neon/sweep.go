@@ -15,14 +15,17 @@ const (
 	left, window, thresholds            = "R13", "R14", "R15"
 )
 
-// neighbour holds the addresses of two rows.
-var neighbour = [2]string{"R19", "R20"}
+// These hold the addresses of rows, and of what each pair of fields keeps on the stack.
+var (
+	neighbour = [4]string{"R19", "R20", "R21", "R22"}
+	stack     = [4]string{"R23", "R24", "R25", "R26"}
+)
 
 // sweep emits the function that follows a segment of a kernel.Program.
 func (v *lanes) sweep() {
 	layout := map[bool]string{false: "Bytes", true: "Bits"}[v.packed]
 	v.Func(fmt.Sprintf("sweep%s%dNEON", layout, v.size), "code *uint32, rows, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64",
-		v.locals(), 56, "A sweepFunc.")
+		stackAt+stackSize, 56, "A sweepFunc.")
 	for k, arg := range [][2]string{{"code", code}, {"rows", rows}, {"first", row}, {"noise", noise}, {"key", key}, {"thresholds", thresholds}, {"change", change}} {
 		v.Op("MOVD %s+%d(FP), %s", arg[0], 8*k, arg[1])
 	}
@@ -40,16 +43,13 @@ func (v *lanes) sweep() {
 		v.Op("VDUP %s, %s", weight, v.weight.Go(8))
 		v.variables("counted", func() {
 			v.startCounts()
-			v.list("plus", first, func() { v.offsets(); v.count(true) })
-			v.list("minus", second, func() { v.offsets(); v.count(false) })
+			v.list("plus", first, true)
+			v.list("minus", second, false)
 			v.addCounts()
 		})
 		v.Op("B finish")
 	}
-	v.variables("weighted", func() {
-		v.spreadField()
-		v.list("weigh", first, func() { v.entries(); v.add() })
-	})
+	v.variables("weighted", v.groups)
 	v.Label("finish")
 	v.Op("CBZ %s, run", flush)
 	v.flush()
@@ -62,7 +62,6 @@ func (v *lanes) sweep() {
 func (v *lanes) variables(label string, neighbours func()) {
 	v.Op("PCALIGN $16")
 	v.Label(label)
-	v.Op("VLD1R.P 4(%s), [%s]", code, v.field.Go(32))
 	v.Op("EOR %s>>32, %[1]s, %s", key, window)
 	v.Op("MUL %s, %s", multiplier, window)
 	v.Op("LSR $%d, %s", 64-abi.TableBits, window)
@@ -74,30 +73,41 @@ func (v *lanes) variables(label string, neighbours func()) {
 	v.Op("CBNZ %s, %s", count, label)
 }
 
-// list emits a loop that takes n neighbours, two at a time.
-func (v *lanes) list(label, n string, pair func()) {
+// list emits a loop that counts n neighbours, two at a time.
+func (v *lanes) list(label, n string, plus bool) {
 	v.Op("CBZ %s, %s_end", n, label)
 	v.Op("MOVD %s, %s", n, left)
 	v.Label(label)
-	pair()
+	v.addresses(2)
+	v.count(plus)
 	v.Op("SUB $2, %s", left)
 	v.Op("CBNZ %s, %s", left, label)
 	v.Label(label + "_end")
 }
 
-// offsets takes two neighbours from a counted list.
-func (v *lanes) offsets() {
-	v.Op("LDPW.P 8(%s), (%s, %s)", code, neighbour[0], neighbour[1])
-	for _, r := range neighbour {
-		v.Op("ADD %s, %s", rows, r)
-	}
+// groups emits a loop over the groups of a weighted variable, of which there is at least one.
+func (v *lanes) groups() {
+	v.addresses(4)
+	v.lookUp(true)
+	v.Op("SUBS $1, %s, %s", first, left)
+	v.Op("BEQ group_end")
+	v.Label("group")
+	v.addresses(4)
+	v.lookUp(false)
+	v.Op("SUB $1, %s", left)
+	v.Op("CBNZ %s, group", left)
+	v.Label("group_end")
 }
 
-// entries takes two neighbours from a weighted list, and their couplings.
-func (v *lanes) entries() {
-	v.Op("LDP (%s), (%s, %s)", code, neighbour[0], neighbour[1])
-	v.Op("FMOVQ.P 16(%s), F%d", code, couplings)
-	for _, r := range neighbour {
-		v.Op("ADD %s.UXTW, %s, %[1]s", r, rows)
+// addresses takes two or four neighbours from the code, with one load.
+func (v *lanes) addresses(n int) {
+	if n == 2 {
+		v.Op("MOVD.P 8(%s), %s", code, neighbour[0])
+	} else {
+		v.Op("LDP.P 16(%s), (%s, %s)", code, neighbour[0], neighbour[2])
+	}
+	for k := 0; k < n; k += 2 {
+		v.Op("ADD %s>>32, %s, %s", neighbour[k], rows, neighbour[k+1])
+		v.Op("ADD %s.UXTW, %s, %[1]s", neighbour[k], rows)
 	}
 }
