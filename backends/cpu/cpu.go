@@ -1,6 +1,6 @@
 // Package cpu is Lehr's backend for processors: replica exchange and annealing
-// on AVX2 or AVX-512 where the CPU has them, and in pure Go elsewhere. Every
-// instruction set and thread count gives the same bits.
+// on AVX2, AVX-512 or NEON where the CPU has them, and in pure Go elsewhere.
+// Every instruction set and thread count gives the same bits.
 //
 // The lehr command serves it as a plugin; programs may also call it directly.
 package cpu
