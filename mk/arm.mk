@@ -3,15 +3,16 @@
 QEMU_ARM ?= qemu-aarch64-static
 ARM_GO = CGO_ENABLED=0 GOOS=linux GOARCH=arm64 $(GO)
 ARM_TEST = $(ARM_GO) test -vet=off -exec $(QEMU_ARM)
+ARM_PACKAGES := ./internal/simd ./graph ./backends/internal/kernel ./backends/cpu ./formulations ./conformance
 ARM_COUNT := ./backends/internal/kernel/count
 
 .PHONY: test-arm test-arm-full test-arm-words bench-arm
 
 test-arm: test-arm-words ## run the kernel, golden and conformance tests on an emulated arm64 (Debian)
-	$(ARM_TEST) -run 'Kernel|ISA|NEON|GoldenWalk|GoldenMethods|CPUBackend' ./internal/simd ./graph ./backends/internal/kernel ./backends/cpu ./formulations ./conformance
+	$(ARM_TEST) -short -run 'Kernel|ISA|NEON|GoldenWalk|GoldenOptions|CPUBackend' $(ARM_PACKAGES)
 
-test-arm-full: test-arm-words ## the same with every golden hash
-	$(ARM_TEST) -timeout 1h -run 'Kernel|ISA|NEON|Golden|CPUBackend' ./internal/simd ./graph ./backends/internal/kernel ./backends/cpu ./formulations ./conformance
+test-arm-full: test-arm-words ## the same in full, with every golden hash
+	$(ARM_TEST) -timeout 1h -run 'Kernel|ISA|NEON|Golden|CPUBackend' $(ARM_PACKAGES)
 
 # Each WORD must be what GNU's assembler makes of its comment, within ARMv8.0.
 test-arm-words:
