@@ -57,7 +57,7 @@ func plan(m *walk.Model, kind replica.Kind, params model.Params) (model.Schedule
 		each = ceilDiv(params.Replicas, ladders)
 	}
 	if bands := bandsToFill(m, kind, ceilDiv(params.Fill, ladders)); bands > 1 && !params.EveryReplica {
-		each = max(each, bands*usual)
+		each = max(each, bands*min(usual, each))
 	}
 	// This sees nothing of Fill, so the replicas and ladders of a result replay it.
 	if each <= walk.Lanes {
