@@ -61,6 +61,9 @@ type Problem struct {
 	Dense32 []float32
 
 	RankOne RankOne
+
+	// Constraints are rows that a state of a Binary problem should keep.
+	Constraints []Constraint
 }
 
 // Sparse lists couplings: Value[k] joins variables I[k] and J[k], which must
