@@ -36,7 +36,7 @@ func TestFilledClusteringReplaysFromItsAccount(t *testing.T) {
 	})
 	filled := pool.cluster(t, model.Params{Seed: 1, Fill: model.FillDevice})
 	r := filled.Result
-	if r.Fill != 6 || r.Ladders != 3 || r.Replicas <= 6 || r.Sweeps == 0 {
+	if r.Fill != 6 || r.Ladders != 3 || r.Replicas != 6 || r.Sweeps == 0 {
 		t.Fatalf("%d sweeps of %d replicas on %d ladders, for %d processors", r.Sweeps, r.Replicas, r.Ladders, r.Fill)
 	}
 	again := pool.cluster(t, model.Params{Seed: 1, Sweeps: r.Sweeps, Fill: r.Fill, Ladders: r.Ladders})
