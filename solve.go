@@ -1,8 +1,10 @@
 package lehr
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"strconv"
 
 	"github.com/lehr-solver/lehr/formats/problemfile"
 	"github.com/lehr-solver/lehr/model"
@@ -16,6 +18,8 @@ type SolveOptions struct {
 	Target *float64
 	// Samples, if not 0, asks for up to this many of the best distinct solutions.
 	Samples int
+	// Plain searches a QUBO as it is, without looking for penalties in it.
+	Plain bool
 }
 
 // Solution is a solution in the problem's own terms.
@@ -27,13 +31,26 @@ type Solution struct {
 	Values []int32
 }
 
+// Violation is a constraint that a solution breaks.
+type Violation struct {
+	// Name is the constraint's, or if it has none its number, counted from 0.
+	Name string
+	// Amount is the distance from the constraint's sum to the bound that it misses.
+	Amount float64
+}
+
 // Answer is the outcome of [Solver.Solve].
 type Answer struct {
 	// Solution is the first of Samples.
 	Solution
 	// Samples holds the solutions in the order of Result.Solutions: the best first.
 	Samples []Solution
-	// TargetReached tells that there was a target, and that Solution reaches it.
+	// Feasible tells that Solution keeps every constraint. If it does not, it is the
+	// least violating that was found, and Violations lists what it breaks.
+	Feasible   bool
+	Violations []Violation
+	// TargetReached tells that there was a target, and that Solution is feasible and
+	// reaches it.
 	TargetReached bool
 	// Result is the account of the search, in bits and energies.
 	Result *model.Result
@@ -71,6 +88,17 @@ func (s *Solver) Solve(ctx context.Context, p *problemfile.File, options SolveOp
 		a.Samples[k] = Solution{p.Objective(solution), p.Assignment(solution.State)}
 	}
 	a.Solution = a.Samples[0]
-	a.TargetReached = params.Target != nil && result.Solutions[0].Energy <= *params.Target
+	a.Violations = violations(p.Problem, result.Solutions[0].State)
+	a.Feasible = len(a.Violations) == 0
+	a.TargetReached = a.Feasible && params.Target != nil && result.Solutions[0].Energy <= *params.Target
 	return a, err
+}
+
+func violations(p *model.Problem, state []int32) (broken []Violation) {
+	for k, c := range p.Constraints {
+		if amount := c.Violation(state); amount > 0 {
+			broken = append(broken, Violation{cmp.Or(c.Name, strconv.Itoa(k)), amount})
+		}
+	}
+	return broken
 }

@@ -87,7 +87,7 @@ func (a *attempt) complete(r *model.Result) {
 		a.offerInitial()
 		r.Solutions = append(r.Solutions, *a.best)
 	}
-	r.Solutions = ranking.Best(r.Solutions, a.params.Samples, ranking.AsGiven)
+	r.Solutions = ranking.Best(a.problem, r.Solutions, a.params.Samples, ranking.AsGiven)
 	best := r.Solutions[0]
 	for i := range r.Trace {
 		r.Trace[i].Energy = max(r.Trace[i].Energy, best.Energy)

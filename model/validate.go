@@ -45,6 +45,11 @@ func (p *Problem) Validate() error {
 			return invalid("coupling %d joins variable %d to itself; a diagonal term belongs in the linear costs", k, i)
 		}
 	}
+	for k := range p.Constraints {
+		if err := p.Constraints[k].validate(p.N); err != nil {
+			return invalid("%s: %v", p.describeConstraint(k), err)
+		}
+	}
 	for _, err := range []error{
 		checkFinite("offset", []float64{p.Offset}),
 		checkFinite("linear cost", p.Linear),
@@ -90,6 +95,8 @@ func (p *Problem) validateShape() error {
 	s := p.Sparse
 	dense, pairs := int64(len(p.Dense)+len(p.Dense32)), int64(p.N)*int64(p.N-1)/2
 	switch {
+	case len(p.Constraints) > 0 && p.Encoding != Binary:
+		return invalid("a %v problem cannot have constraints; only a binary one can", p.Encoding)
 	case len(p.Linear) != 0 && int64(len(p.Linear)) != linear:
 		return invalid("%d linear costs, want %d or none", len(p.Linear), linear)
 	case len(s.I) != len(s.Value) || len(s.J) != len(s.Value):
@@ -100,6 +107,36 @@ func (p *Problem) validateShape() error {
 		return invalid("%d dense couplings, want the %d above the diagonal", dense, pairs)
 	case len(p.RankOne.U) != p.N && (len(p.RankOne.U) != 0 || p.RankOne.C != 0):
 		return invalid("the rank-one vector has %d entries, want %d", len(p.RankOne.U), p.N)
+	}
+	return nil
+}
+
+func (p *Problem) describeConstraint(k int) string {
+	if name := p.Constraints[k].Name; name != "" {
+		return fmt.Sprintf("constraint %q", name)
+	}
+	return fmt.Sprintf("constraint %d", k)
+}
+
+func (c *Constraint) validate(n int) error {
+	if len(c.Variables) != len(c.Coefficients) {
+		return fmt.Errorf("it has %d variables for %d coefficients", len(c.Variables), len(c.Coefficients))
+	}
+	for k, i := range c.Variables {
+		if i < 0 || int(i) >= n {
+			return fmt.Errorf("variable %d is outside 0..%d", i, n-1)
+		}
+		if a := c.Coefficients[k]; !(math.Abs(a) <= maxCoefficient) {
+			return fmt.Errorf("the coefficient of variable %d is %v; it must be finite and at most %g in size", i, a, maxCoefficient)
+		}
+	}
+	switch {
+	case !(math.Abs(c.Lower) <= maxCoefficient || math.IsInf(c.Lower, -1)):
+		return fmt.Errorf("the lower bound is %v; it must be -Inf or at most %g in size", c.Lower, maxCoefficient)
+	case !(math.Abs(c.Upper) <= maxCoefficient || math.IsInf(c.Upper, 1)):
+		return fmt.Errorf("the upper bound is %v; it must be +Inf or at most %g in size", c.Upper, maxCoefficient)
+	case c.Lower > c.Upper:
+		return fmt.Errorf("the lower bound %v is above the upper bound %v", c.Lower, c.Upper)
 	}
 	return nil
 }
@@ -116,7 +153,8 @@ func checkFinite[F float32 | float64](what string, values []F) error {
 	return nil
 }
 
-// CheckState reports why state is not feasible for the valid problem p.
+// CheckState reports why state does not fit the encoding of the valid problem p.
+// It does not look at the constraints: see [Problem.Violation].
 func (p *Problem) CheckState(state []int32) error {
 	if len(state) != p.N {
 		return invalid("the state has %d values for %d variables", len(state), p.N)

@@ -25,6 +25,7 @@ const (
 	EveryReplica  = contract.EveryReplica
 	Progress      = contract.Progress
 	Fill          = contract.Fill
+	Constraints   = contract.Constraints
 )
 
 // The refusals, as package [contract] explains them.

@@ -41,7 +41,7 @@ func (j *job) merge(ctx context.Context, answers []*answer, stop model.Stop) (*m
 		if !level {
 			result.Solutions = j.allSolutions()
 		}
-		result.Solutions = ranking.Best(result.Solutions, j.params.Samples, ranking.ByState)
+		result.Solutions = ranking.Best(j.problem, result.Solutions, j.params.Samples, ranking.ByState)
 	}
 	result.Elapsed = time.Since(j.began)
 	result.Trace = j.trace(result)

@@ -1,12 +1,33 @@
-// Package ranking picks the best distinct solutions.
+// Package ranking orders solutions: by violation first, and then by energy.
 package ranking
 
 import (
 	"cmp"
 	"slices"
+
+	"github.com/lehr-solver/lehr/model"
 )
 
-// Tie says how to order solutions of equal energy.
+// Rank is what solutions are compared by.
+type Rank struct{ Violation, Energy float64 }
+
+// Of returns the rank of a solution of p.
+func Of(p *model.Problem, s model.Solution) Rank { return Rank{p.Violation(s.State), s.Energy} }
+
+// Compare is negative if r is the better, and 0 for a tie.
+func (r Rank) Compare(other Rank) int {
+	return cmp.Or(cmp.Compare(r.Violation, other.Violation), cmp.Compare(r.Energy, other.Energy))
+}
+
+// Beats reports whether r is the better.
+func (r Rank) Beats(other Rank) bool { return r.Compare(other) < 0 }
+
+// Reaches reports whether there is a target, and r is feasible and at or below it.
+func (r Rank) Reaches(target *float64) bool {
+	return target != nil && r.Violation == 0 && r.Energy <= *target
+}
+
+// Tie says how to order solutions of equal rank.
 type Tie int
 
 const (
@@ -16,33 +37,27 @@ const (
 	AsGiven
 )
 
-// solution is the shape of a model.Solution.
-type solution = struct {
-	State  []int32
-	Energy float64
-}
-
-// Best returns the n best distinct solutions, at least one, lowest energy first.
-// Equal states must have equal energies.
-func Best[S ~solution](solutions []S, n int, tie Tie) (best []S) {
-	at := func(i int) solution { return solution(solutions[i]) }
-	order := make([]int, len(solutions))
-	for i := range order {
-		order[i] = i
+// Best returns the n best distinct solutions of p, at least one, the best first. If
+// any is feasible, all that it returns are. Equal states must have equal energies.
+func Best(p *model.Problem, solutions []model.Solution, n int, tie Tie) (best []model.Solution) {
+	order, ranks := make([]int, len(solutions)), make([]Rank, len(solutions))
+	for i, s := range solutions {
+		order[i], ranks[i] = i, Of(p, s)
 	}
 	slices.SortFunc(order, func(i, j int) int {
-		a, b := at(i), at(j)
-		if a.Energy != b.Energy {
-			return cmp.Compare(a.Energy, b.Energy)
+		if ranks[i] != ranks[j] {
+			return ranks[i].Compare(ranks[j])
 		}
-		return cmp.Or(slices.Compare(a.State, b.State), i-j)
+		return cmp.Or(slices.Compare(solutions[i].State, solutions[j].State), i-j)
 	})
-	order = slices.CompactFunc(order, func(i, j int) bool { return slices.Equal(at(i).State, at(j).State) })
+	order = slices.CompactFunc(order, func(i, j int) bool { return slices.Equal(solutions[i].State, solutions[j].State) })
 	if tie == AsGiven {
-		slices.SortFunc(order, func(i, j int) int { return cmp.Or(cmp.Compare(at(i).Energy, at(j).Energy), i-j) })
+		slices.SortFunc(order, func(i, j int) int { return cmp.Or(ranks[i].Compare(ranks[j]), i-j) })
 	}
 	for _, i := range order[:min(max(n, 1), len(order))] {
-		best = append(best, solutions[i])
+		if ranks[i].Violation == 0 || ranks[order[0]].Violation > 0 {
+			best = append(best, solutions[i])
+		}
 	}
 	return best
 }

@@ -11,11 +11,15 @@ import (
 )
 
 // pick follows the definition: it takes the first of the best that are left.
-func pick(left []model.Solution, n int, byState bool) (picked []model.Solution) {
+func pick(p *model.Problem, left []model.Solution, n int, byState bool) (picked []model.Solution) {
+	if feasible := slices.DeleteFunc(slices.Clone(left), func(s model.Solution) bool { return p.Violation(s.State) > 0 }); len(feasible) > 0 {
+		left = feasible
+	}
 	for len(left) > 0 && len(picked) < max(n, 1) {
 		best := left[0]
 		for _, s := range left {
-			if s.Energy < best.Energy || byState && s.Energy == best.Energy && slices.Compare(s.State, best.State) < 0 {
+			lower := s.Energy < best.Energy || byState && s.Energy == best.Energy && slices.Compare(s.State, best.State) < 0
+			if gap := p.Violation(s.State) - p.Violation(best.State); gap < 0 || gap == 0 && lower {
 				best = s
 			}
 		}
@@ -32,8 +36,10 @@ func TestBestFollowsTheDefinition(t *testing.T) {
 			solutions = append(solutions, model.Solution{State: state, Energy: float64(state[0] - state[2])})
 		}
 		n := rapid.IntRange(0, 30).Draw(t, "n")
+		least := float64(rapid.IntRange(0, 4).Draw(t, "least"))
+		p := &model.Problem{N: 3, Constraints: []model.Constraint{{Variables: []int32{0, 1}, Coefficients: []float64{1, 2}, Lower: least, Upper: 4}}}
 		for byState, tie := range map[bool]Tie{false: AsGiven, true: ByState} {
-			if diff := cmp.Diff(pick(solutions, n, byState), Best(slices.Clone(solutions), n, tie)); diff != "" {
+			if diff := cmp.Diff(pick(p, solutions, n, byState), Best(p, slices.Clone(solutions), n, tie)); diff != "" {
 				t.Fatalf("by state %t:\n%s", byState, diff)
 			}
 		}

@@ -25,6 +25,7 @@ func TestCheck(t *testing.T) {
 		"value":      {model.Problem{}, model.Params{Options: map[string]string{"mode": "slow"}}, model.ErrInvalid},
 		"size":       {model.Problem{N: 3}, model.Params{}, model.ErrTooLarge},
 		"encoding":   {model.Problem{Encoding: model.KHot}, model.Params{}, contract.ErrUnsupported},
+		"constraint": {model.Problem{Constraints: []model.Constraint{{}}}, model.Params{}, contract.ErrUnsupported},
 		"capability": {model.Problem{}, model.Params{Sweeps: 1}, contract.ErrUnsupported},
 	} {
 		if err := info.Check(&c.p, c.q); !errors.Is(err, c.want) {

@@ -78,6 +78,9 @@ const (
 	// Fill backends honour Params.Fill, and report the Result.Fill, Replicas and
 	// Ladders that came of it.
 	Fill Capability = "fill"
+	// Constraints backends honour Problem.Constraints: the better of two states is
+	// the one with less violation, and only then the one with less energy.
+	Constraints Capability = "constraints"
 )
 
 // Option describes a key of Params.Options.

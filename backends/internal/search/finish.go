@@ -104,7 +104,7 @@ func (s *search) bestStates() ([]model.Solution, error) {
 	for _, state := range s.params.Initial {
 		solutions = append(solutions, model.Solution{State: append([]int32{}, state...), Energy: s.problem.Energy(state)})
 	}
-	return ranking.Best(solutions, s.params.Samples, ranking.ByState), nil
+	return ranking.Best(s.problem, solutions, s.params.Samples, ranking.ByState), nil
 }
 
 // descentPasses bounds the final descent on problems built to make it long.
