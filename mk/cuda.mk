@@ -7,11 +7,13 @@ WHEELS := $(CUDA_CACHE)/wheels
 # NVRTC 11.8 writes PTX 7.8, which drivers from 520 on load.
 NVRTC := $(WHEELS)/nvidia-cuda-nvrtc-cu11-11.8.89
 PTXAS := $(WHEELS)/nvidia-cuda-nvcc-13.5.37
+# CUDA 13 dropped Volta.
+PTXAS_12 := $(WHEELS)/nvidia-cuda-nvcc-cu12-12.9.86
 CUDA_12 := $(WHEELS)/nvidia-cuda-runtime-cu12-12.1.105
 CUDA_13 := $(WHEELS)/nvidia-cuda-runtime-13.5.37
 CUDA_12_INCLUDE := $(CUDA_12)/nvidia/cuda_runtime/include
 CUDA_13_INCLUDE := $(CUDA_13)/nvidia/cu13/include
-CUDA_TARGETS := sm_75 sm_80 sm_90 sm_121
+CUDA_TARGETS := sm_70 sm_75 sm_80 sm_90 sm_121
 
 CUDA_HOME ?= /usr/local/cuda
 CUDA_TOOLKIT := $(dir $(wildcard $(CUDA_HOME)/include/cuda.h))
@@ -41,9 +43,13 @@ conformance: cuda-assemble $(EMULATOR) $(CUDA_12)/installed $(CUDA_13)/installed
 
 cuda-assemble: $(CUDA_TARGETS:%=$(CUDA_CACHE)/%.txt)
 
+ptxas = $(PTXAS)/nvidia/cu13/bin/ptxas
+$(CUDA_CACHE)/sm_70.txt: ptxas = $(PTXAS_12)/nvidia/cuda_nvcc/bin/ptxas
+$(CUDA_CACHE)/sm_70.txt: $(PTXAS_12)/installed
+
 # The file lists each kernel's registers and shared memory.
 $(CUDA_CACHE)/sm_%.txt: $(CUDA)/kernels/kernels.ptx $(PTXAS)/installed
-	$(PTXAS)/nvidia/cu13/bin/ptxas --gpu-name=sm_$* --verbose --warning-as-error --warn-on-spills \
+	$(ptxas) --gpu-name=sm_$* --verbose --warning-as-error --warn-on-spills \
 		--warn-on-local-memory-usage --output-file=/dev/null $< 2>$@ || { grep -vE '^(ptxas info| )' $@; exit 1; }
 
 cuda-ptx: $(NVRTC)/installed

@@ -31,7 +31,7 @@ var ptx string
 
 const (
 	// oldestCapability is the target of the PTX.
-	oldestCapability = 60
+	oldestCapability = 70
 
 	devicesOption  = "devices"
 	defaultDevices = "0"
@@ -66,10 +66,10 @@ func (b *Backend) Describe(context.Context) (contract.Info, error) {
 			return contract.Info{}, err
 		}
 	}
-	info := search.Describe("cuda", strings.Join(names, "; "), 0)
+	info := search.Describe("cuda", strings.Join(names, "; "), devices[0].Multiprocessors)
 	info.Options = []contract.Option{{
 		Name: devicesOption, Default: defaultDevices,
-		Help: `the GPUs that share the ladders: "all", or numbers such as "0,2"; every choice gives the same answers`,
+		Help: `the GPUs that share the replicas: "all", or numbers such as "0,2"; every choice gives the same answers`,
 	}}
 	return info, nil
 }
@@ -124,7 +124,7 @@ func choose(devices []driver.Device, option string) (chosen []driver.Device, err
 
 func (b *Backend) open(d driver.Device) (driver.Context, error) {
 	if !usable(d) {
-		return nil, unavailable(fmt.Errorf("GPU %d (%s) is too old: its compute capability is %d.%d, and the kernels need 6.0; use another, or the cpu backend",
+		return nil, unavailable(fmt.Errorf("GPU %d (%s) is too old: its compute capability is %d.%d, and the kernels need 7.0; use another, or the cpu backend",
 			d.Ordinal, d.Name, d.Capability/10, d.Capability%10))
 	}
 	b.mu.Lock()

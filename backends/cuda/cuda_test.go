@@ -28,7 +28,7 @@ func TestPTXIsWhatTheHostExpects(t *testing.T) {
 }
 
 func TestChoose(t *testing.T) {
-	devices := []driver.Device{{Ordinal: 0, Capability: 52}, {Ordinal: 1, Capability: 60}, {Ordinal: 2, Capability: 120}}
+	devices := []driver.Device{{Ordinal: 0, Capability: 62}, {Ordinal: 1, Capability: 70}, {Ordinal: 2, Capability: 120}}
 	for option, want := range map[string][]int{"0": {0}, "2, 1": {2, 1}, "all": {1, 2}} {
 		chosen, err := choose(devices, option)
 		if err != nil || !slices.EqualFunc(chosen, want, func(d driver.Device, ordinal int) bool { return d.Ordinal == ordinal }) {
@@ -46,15 +46,15 @@ func TestShareFollowsSpeed(t *testing.T) {
 	small, large := driver.Device{Multiprocessors: 20, Clock: 1e9}, driver.Device{Multiprocessors: 30, Clock: 2e9}
 	for _, c := range []struct {
 		devices []driver.Device
-		ladders int
+		bands   int
 		want    []int
 	}{
 		{[]driver.Device{small, small, small}, 2, []int{1, 1, 0}},
 		{[]driver.Device{small, large}, 1, []int{0, 1}},
 		{[]driver.Device{small, large}, 100, []int{25, 75}},
 	} {
-		if got := share(c.ladders, c.devices); !slices.Equal(got, c.want) {
-			t.Errorf("%d ladders went %v, want %v", c.ladders, got, c.want)
+		if got := share(c.bands, c.devices); !slices.Equal(got, c.want) {
+			t.Errorf("%d bands went %v, want %v", c.bands, got, c.want)
 		}
 	}
 }

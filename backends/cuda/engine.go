@@ -11,7 +11,7 @@ import (
 	"github.com/lehr-solver/lehr/internal/crew"
 )
 
-// engine is a walk.Engine that gives each device a shard of the ladders.
+// engine is a walk.Engine that gives each device a shard of the bands.
 type engine struct{ shards []*shard }
 
 func newEngine(job search.Job, devices []driver.Device, open func(driver.Device) (driver.Context, error)) (walk.Engine, error) {
@@ -20,11 +20,11 @@ func newEngine(job search.Job, devices []driver.Device, open func(driver.Device)
 		return nil, err
 	}
 	e, first := &engine{}, 0
-	for k, ladders := range share(job.Shape.Bands, devices) {
-		if ladders > 0 {
-			shape := walk.Shape{Bands: ladders, Replicas: job.Shape.Replicas}
+	for k, bands := range share(job.Shape.Bands, devices) {
+		if bands > 0 {
+			shape := walk.Shape{Bands: bands, Replicas: job.Shape.Replicas}
 			e.shards = append(e.shards, &shard{m: job.Model, shape: shape, first: first, device: devices[k]})
-			first += ladders
+			first += bands
 		}
 	}
 	err = e.each(func(s *shard) (err error) {
@@ -40,14 +40,14 @@ func newEngine(job search.Job, devices []driver.Device, open func(driver.Device)
 	return e, nil
 }
 
-// share deals out ladders in proportion to the devices' multiprocessors and
+// share deals out bands in proportion to the devices' multiprocessors and
 // clocks, the first devices first.
-func share(ladders int, devices []driver.Device) []int {
+func share(bands int, devices []driver.Device) []int {
 	counts := make([]int, len(devices))
 	load := func(k int) float64 {
 		return float64(counts[k]+1) / (float64(devices[k].Multiprocessors) * devices[k].Clock)
 	}
-	for range ladders {
+	for range bands {
 		lightest := 0
 		for k := range devices {
 			if load(k) < load(lightest) {
@@ -71,25 +71,25 @@ func (e *engine) each(do func(*shard) error) error {
 	return cmp.Or(errs...)
 }
 
-// find returns a ladder's shard, and its place there.
-func (e *engine) find(ladder int) (*shard, int) {
-	s := e.shards[slices.IndexFunc(e.shards, func(s *shard) bool { return ladder < s.first+s.shape.Bands })]
-	return s, ladder - s.first
+// find returns a band's shard, and its place there.
+func (e *engine) find(band int) (*shard, int) {
+	s := e.shards[slices.IndexFunc(e.shards, func(s *shard) bool { return band < s.first+s.shape.Bands })]
+	return s, band - s.first
 }
 
-func (e *engine) Load(_ crew.Crew, ladder int, mask uint32, state []int32) error {
-	s, l := e.find(ladder)
-	return s.load(l, mask, state)
+func (e *engine) Load(_ crew.Crew, band int, mask uint32, state []int32) error {
+	s, b := e.find(band)
+	return s.load(b, mask, state)
 }
 
-func (e *engine) Read(_ crew.Crew, ladder, replica int, state []int32) error {
-	s, l := e.find(ladder)
-	return s.read(l, replica, state)
+func (e *engine) Read(_ crew.Crew, band, replica int, state []int32) error {
+	s, b := e.find(band)
+	return s.read(b, replica, state)
 }
 
-func (e *engine) Copy(_ crew.Crew, ladder int, from []uint8) error {
-	s, l := e.find(ladder)
-	return s.copy(l, from)
+func (e *engine) Copy(_ crew.Crew, band int, from []uint8) error {
+	s, b := e.find(band)
+	return s.copy(b, from)
 }
 
 func (e *engine) Run(_ crew.Crew, stretches []*walk.Stretch) error {

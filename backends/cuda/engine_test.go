@@ -66,12 +66,12 @@ func everyKernel(cards []card) (trials []trial) {
 	return trials
 }
 
-// extremes holds the smallest sizes, whole ladders, and rows and label sets that
+// extremes holds the smallest sizes, whole bands, and rows and label sets that
 // are longer than a team.
 func extremes() (trials []trial) {
-	add := func(encoding model.Encoding, storage, values string, n, size, ladders, replicas int, card card) {
+	add := func(encoding model.Encoding, storage, values string, n, size, bands, replicas int, card card) {
 		kind := walktest.Kind{Encoding: encoding, Storage: storage, Values: values, RankOne: size%2 == 1}
-		trials = append(trials, newTrial(kind, n, size, walk.Shape{Bands: ladders, Replicas: replicas}, card))
+		trials = append(trials, newTrial(kind, n, size, walk.Shape{Bands: bands, Replicas: replicas}, card))
 	}
 	for _, card := range []card{wide, bare} {
 		for n := range 3 {
@@ -152,13 +152,13 @@ func TestLongCoolingGoesInBatches(t *testing.T) {
 	defer e.Close()
 	var results [2][]*walk.Stretch
 	for k, e := range []walk.Engine{walk.NewReference(m, shape), e} {
-		for l := range shape.Bands {
-			s := &walk.Stretch{Band: l, Key: uint64(l), Sweeps: sweeps, Energy: []int64{0}, Best: 1, BestState: []int32{0}}
+		for b := range shape.Bands {
+			s := &walk.Stretch{Band: b, Key: uint64(b), Sweeps: sweeps, Energy: []int64{0}, Best: 1, BestState: []int32{0}}
 			for at := range sweeps {
-				s.Cooling = append(s.Cooling, walk.NewTemp(float64((at*at+l)%11)))
+				s.Cooling = append(s.Cooling, walk.NewTemp(float64((at*at+b)%11)))
 			}
 			results[k] = append(results[k], s)
-			if err := e.Load(crew.Crew{}, l, 1, s.BestState); err != nil {
+			if err := e.Load(crew.Crew{}, b, 1, s.BestState); err != nil {
 				t.Fatal(err)
 			}
 		}

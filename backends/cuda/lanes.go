@@ -9,7 +9,7 @@ import (
 type lanes struct {
 	s                                        *shard
 	resident, spread, finish, keeper, copier driver.Kernel
-	// With batch > 0, a block holds a ladder for that many sweeps. Otherwise a
+	// With batch > 0, a block holds a band for that many sweeps. Otherwise a
 	// launch takes one of spans, each within a colour.
 	batch int
 	block driver.Grid
@@ -39,14 +39,14 @@ func newLanes(s *shard) (*lanes, error) {
 	}); err != nil {
 		return nil, err
 	}
-	ladders, colours := s.shape.Bands, len(m.Colours)-1
+	bands, colours := s.shape.Bands, len(m.Colours)-1
 	work := func(from, to int) float64 {
 		return variableCycles*float64(to-from) + couplingCycles*float64(m.Start[to]-m.Start[from])
 	}
 	spread := cost(func(from, to int) float64 {
-		return work(from, to) * float64(ladders) / float64(s.device.Multiprocessors)
+		return work(from, to) * float64(bands) / float64(s.device.Multiprocessors)
 	})
-	waves := ceilDiv(ladders, s.device.Multiprocessors)
+	waves := ceilDiv(bands, s.device.Multiprocessors)
 	resident := float64(waves) * (work(0, m.N) + colourCycles*float64(colours+1))
 	// Words in global memory make a spread sweep's own work dearer.
 	if 4*m.N <= k.resident.MaxShared && resident <= min(s.budget(), 2*spread(0, m.N)+launchCycles*float64(colours+2)) {
@@ -55,7 +55,7 @@ func newLanes(s *shard) (*lanes, error) {
 		if waves >= 4 && 4*(4*m.N+16<<10) <= s.device.SharedMemory {
 			warps = min(warps, 8)
 		}
-		k.batch, k.block = s.sweepsWithin(resident), grid(ladders, warps*walk.Lanes)
+		k.batch, k.block = s.sweepsWithin(resident), grid(bands, warps*walk.Lanes)
 		k.block.Shared = 4 * m.N
 		return k, nil
 	}
@@ -65,7 +65,7 @@ func newLanes(s *shard) (*lanes, error) {
 	return k, nil
 }
 
-// across returns a grid that fills the device, unless each ladder's items run
+// across returns a grid that fills the device, unless each band's items run
 // out at the given number for each block.
 func (k *lanes) across(items, each int) driver.Grid {
 	g := grid(k.s.shape.Bands, spreadThreads)

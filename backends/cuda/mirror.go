@@ -17,27 +17,27 @@ type mirror struct {
 	// current holds from a fetch to the next round. Only then are replicas loaded,
 	// and only otherwise are copies queued.
 	current bool
-	// loaded and queued hold the arguments of Load and Copy for each ladder.
+	// loaded and queued hold the arguments of Load and Copy for each band.
 	loaded []uint32
 	queued [][]uint8
 }
 
-// settle uploads the ladders' records, and carries out what Load and Copy left
+// settle uploads the bands' records, and carries out what Load and Copy left
 // for the device. It runs on the context's thread.
 func (s *shard) settle() {
 	var loaded, queued bool
-	for l := range s.ladders {
-		record := &s.ladders[l]
+	for b := range s.bands {
+		record := &s.bands[b]
 		for r := range record.Source {
 			record.Source[r] = uint32(r)
 		}
-		for r, from := range s.queued[l] {
+		for r, from := range s.queued[b] {
 			record.Source[r], queued = uint32(from), true
 		}
-		record.Loaded, loaded = s.loaded[l], loaded || s.loaded[l] != 0
-		s.loaded[l], s.queued[l] = 0, nil
+		record.Loaded, loaded = s.loaded[b], loaded || s.loaded[b] != 0
+		s.loaded[b], s.queued[b] = 0, nil
 	}
-	s.upload(s.args.Ladders, bytesOf(s.ladders))
+	s.upload(s.args.Bands, bytesOf(s.bands))
 	if loaded {
 		s.upload(s.args.States, bytesOf(s.states))
 		s.method.prepare()
@@ -66,13 +66,13 @@ func (s *shard) fetch() error {
 // words returns the k-th of the mirror's states.
 func (s *shard) words(k int) []int32 { return s.states[k*s.m.N:][:s.m.N] }
 
-func (s *shard) load(l int, mask uint32, state []int32) error {
+func (s *shard) load(b int, mask uint32, state []int32) error {
 	if err := s.fetch(); err != nil {
 		return err
 	}
-	s.loaded[l] |= mask
+	s.loaded[b] |= mask
 	if byLanes(s.m) {
-		words := s.words(l)
+		words := s.words(b)
 		for i, x := range state {
 			words[i] = words[i]&^int32(mask) | -x&int32(mask)
 		}
@@ -80,21 +80,21 @@ func (s *shard) load(l int, mask uint32, state []int32) error {
 	}
 	for r := range s.shape.Replicas {
 		if mask>>r&1 != 0 {
-			s.encode(s.words(l*s.shape.Replicas+r), state)
+			s.encode(s.words(b*s.shape.Replicas+r), state)
 		}
 	}
 	return nil
 }
 
-func (s *shard) read(l, r int, state []int32) error {
+func (s *shard) read(b, r int, state []int32) error {
 	if err := s.fetch(); err != nil {
 		return err
 	}
 	if !byLanes(s.m) {
-		s.decode(state, s.words(l*s.shape.Replicas+r))
+		s.decode(state, s.words(b*s.shape.Replicas+r))
 		return nil
 	}
-	for i, word := range s.words(l) {
+	for i, word := range s.words(b) {
 		state[i] = word >> r & 1
 	}
 	return nil
@@ -122,8 +122,8 @@ func (s *shard) decode(state, words []int32) {
 	}
 }
 
-func (s *shard) copy(l int, from []uint8) error {
-	if s.queue(l, from) {
+func (s *shard) copy(b int, from []uint8) error {
+	if s.queue(b, from) {
 		return nil
 	}
 	state := make([]int32, s.m.N)
@@ -131,10 +131,10 @@ func (s *shard) copy(l int, from []uint8) error {
 		if int(source) == r {
 			continue
 		}
-		if err := s.read(l, int(source), state); err != nil {
+		if err := s.read(b, int(source), state); err != nil {
 			return err
 		}
-		if err := s.load(l, 1<<r, state); err != nil {
+		if err := s.load(b, 1<<r, state); err != nil {
 			return err
 		}
 	}
@@ -142,12 +142,12 @@ func (s *shard) copy(l int, from []uint8) error {
 }
 
 // queue leaves a copy to the device, if the states are there alone.
-func (s *shard) queue(l int, from []uint8) bool {
+func (s *shard) queue(b int, from []uint8) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.current || s.queued[l] != nil {
+	if s.current || s.queued[b] != nil {
 		return false
 	}
-	s.queued[l] = slices.Clone(from)
+	s.queued[b] = slices.Clone(from)
 	return true
 }

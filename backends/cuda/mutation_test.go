@@ -121,7 +121,7 @@ func TestEmulatorRefusesWhatIsUndefined(t *testing.T) {
 	} {
 		// %rd1 is 64 words, and %rd3 the thread's own.
 		context, err := driver.Open(spare(t), `.version 7.8
-.target sm_60
+.target sm_70
 .address_size 64
 .visible .entry k(
 .param .align 8 .b8 words[8]

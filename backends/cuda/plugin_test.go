@@ -208,7 +208,7 @@ func TestFailuresSayWhatToDo(t *testing.T) {
 		{machine{"FAIL": "cuInit 803 1"}, "", plugins.ErrUnavailable, "do not match", "reboot"},
 		{machine{"FAIL": "cuModuleLoadData 222 1"}, "", plugins.ErrUnavailable, "too old", "install NVIDIA driver 520"},
 		{machine{"FAIL": "cuDevicePrimaryCtxRetain 46 1"}, "", plugins.ErrUnavailable, "exclusive use", "compute mode"},
-		{machine{"CAPABILITY": "52"}, "", plugins.ErrUnavailable, "capability is 5.2", "use another"},
+		{machine{"CAPABILITY": "61"}, "", plugins.ErrUnavailable, "capability is 6.1, and the kernels need 7.0", "use another"},
 		{machine{"CAPABILITY": "52", "DEVICES": "2"}, "0", plugins.ErrUnavailable, "capability is 5.2", "use another"},
 		{machine{}, "1", plugins.ErrUnavailable, "there is no GPU 1", "devices option"},
 		{machine{}, "first", model.ErrInvalid, `devices is "first"`, `give "all"`},

@@ -7,8 +7,8 @@ import (
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 )
 
-// ladder is Ladder of kernels/walk.cuh, which explains the fields.
-type ladder struct {
+// band is Band of kernels/walk.cuh, which explains the fields.
+type band struct {
 	Rungs, Gaps        [walk.Lanes]walk.Temp
 	Energy, Swaps      [walk.Lanes]int64
 	Holder, Rung       [walk.Lanes]uint32
@@ -25,7 +25,7 @@ type args struct {
 	Exponential, Gumbel      driver.Pointer
 	Linear, Dense, Values    driver.Pointer
 	Start, Columns, Colours  driver.Pointer
-	U, Cooling, Ladders      driver.Pointer
+	U, Cooling, Bands        driver.Pointer
 	States, Lows, Bests      driver.Pointer
 	Caches                   driver.Pointer
 	CacheBytes, C, LogK      int64
@@ -34,7 +34,7 @@ type args struct {
 	Encoding, N, K, Shift    int32
 	Stride, DenseBytes       int32
 	ColourCount              int32
-	LadderCount, Replicas    int32
+	BandCount, Replicas      int32
 	TotalsBytes              int32
 	ByLabel, ByVariable      int32
 	Group                    int32
@@ -50,27 +50,27 @@ func bytesOf[T any](values []T) []byte {
 func sizeOf[T any]() int { return int(unsafe.Sizeof(*new(T))) }
 
 // set prepares the record for a stretch.
-func (l *ladder) set(s *walk.Stretch) {
-	l.Key, l.Drop, l.Best, l.Sum = s.Key, uint64(s.Drop&63), s.Best, s.Sum
-	copy(l.Rungs[:], s.Rungs)
-	copy(l.Gaps[:], s.Gaps)
-	copy(l.Energy[:], s.Energy)
-	copy(l.Swaps[:], s.Swaps)
+func (b *band) set(s *walk.Stretch) {
+	b.Key, b.Drop, b.Best, b.Sum = s.Key, uint64(s.Drop&63), s.Best, s.Sum
+	copy(b.Rungs[:], s.Rungs)
+	copy(b.Gaps[:], s.Gaps)
+	copy(b.Energy[:], s.Energy)
+	copy(b.Swaps[:], s.Swaps)
 	for r := range walk.Lanes {
-		l.Low[r], l.LowAfter[r] = s.Best, 0
+		b.Low[r], b.LowAfter[r] = s.Best, 0
 	}
 	for rung, r := range s.Holder {
-		l.Holder[rung], l.Rung[r] = uint32(r), uint32(rung)
+		b.Holder[rung], b.Rung[r] = uint32(r), uint32(rung)
 	}
 }
 
 // get returns what the kernels changed, but for the best state.
-func (l *ladder) get(s *walk.Stretch) {
-	s.Best = l.Best
-	copy(s.Energy, l.Energy[:])
-	copy(s.Sum[:len(s.Energy)], l.Sum[:])
-	copy(s.Swaps, l.Swaps[:])
+func (b *band) get(s *walk.Stretch) {
+	s.Best = b.Best
+	copy(s.Energy, b.Energy[:])
+	copy(s.Sum[:len(s.Energy)], b.Sum[:])
+	copy(s.Swaps, b.Swaps[:])
 	for rung := range s.Holder {
-		s.Holder[rung] = uint8(l.Holder[rung])
+		s.Holder[rung] = uint8(b.Holder[rung])
 	}
 }

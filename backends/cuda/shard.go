@@ -11,7 +11,7 @@ import (
 	"github.com/lehr-solver/lehr/model"
 )
 
-// shard is some consecutive ladders on one device. The methods in this file run
+// shard is some consecutive bands on one device. The methods in this file run
 // on the context's thread.
 type shard struct {
 	m       *walk.Model
@@ -20,9 +20,9 @@ type shard struct {
 	device  driver.Device
 	context driver.Context
 
-	method  method
-	args    args
-	ladders []ladder
+	method method
+	args   args
+	bands  []band
 	// cooling and bests are on their way to and from the device.
 	cooling   []walk.Temp
 	bests     []int32
@@ -54,14 +54,14 @@ const (
 )
 
 func (s *shard) open(im *image) (err error) {
-	m, ladders := s.m, s.shape.Bands
+	m, bands := s.m, s.shape.Bands
 	s.args = args{
 		C: m.C, LogK: m.LogK, Strongest: im.strongest,
 		Encoding: int32(m.Encoding), N: int32(m.N), K: int32(m.K), Shift: int32(m.Shift),
 		Stride: int32(m.Stride), DenseBytes: int32(len(im.dense) / max(m.N*m.Stride, 1)),
-		ColourCount: int32(len(m.Colours) - 1), LadderCount: int32(ladders), Replicas: int32(s.shape.Replicas),
+		ColourCount: int32(len(m.Colours) - 1), BandCount: int32(bands), Replicas: int32(s.shape.Replicas),
 	}
-	a, states, lows := &s.args, ladders, 0
+	a, states, lows := &s.args, bands, 0
 	if byLanes(m) {
 		s.method, err = newLanes(s)
 	} else {
@@ -72,23 +72,23 @@ func (s *shard) open(im *image) (err error) {
 	if err != nil {
 		return err
 	}
-	temperatures := ladders * max(coolingEntries/ladders, 1)
+	temperatures := bands * max(coolingEntries/bands, 1)
 	if err := s.allocate([]buffer{
 		filled(&a.Exponential, bytesOf(walk.Exponential[:])), filled(&a.Gumbel, bytesOf(walk.Gumbel[:])),
 		filled(&a.Linear, im.linear), filled(&a.Dense, im.dense), filled(&a.Values, im.values),
 		filled(&a.Start, im.start), filled(&a.Columns, im.columns),
 		filled(&a.Colours, bytesOf(m.Colours)), filled(&a.U, bytesOf(m.U)),
-		empty(&a.Cooling, temperatures, sizeOf[walk.Temp]()), empty(&a.Ladders, ladders, sizeOf[ladder]()),
-		empty(&a.States, states, 4*m.N), empty(&a.Lows, lows, 4*m.N), empty(&a.Bests, ladders, 4*m.N),
+		empty(&a.Cooling, temperatures, sizeOf[walk.Temp]()), empty(&a.Bands, bands, sizeOf[band]()),
+		empty(&a.States, states, 4*m.N), empty(&a.Lows, lows, 4*m.N), empty(&a.Bests, bands, 4*m.N),
 		empty(&a.Caches, lows, int(a.CacheBytes)),
 	}); err != nil {
 		return err
 	}
-	if err := search.Reserve(4*float64(m.N)*float64(states+ladders), "its replicas"); err != nil {
+	if err := search.Reserve(4*float64(m.N)*float64(states+bands), "its replicas"); err != nil {
 		return err
 	}
-	s.ladders, s.bests = make([]ladder, ladders), make([]int32, ladders*m.N)
-	s.mirror = mirror{states: make([]int32, states*m.N), current: true, loaded: make([]uint32, ladders), queued: make([][]uint8, ladders)}
+	s.bands, s.bests = make([]band, bands), make([]int32, bands*m.N)
+	s.mirror = mirror{states: make([]int32, states*m.N), current: true, loaded: make([]uint32, bands), queued: make([][]uint8, bands)}
 	return nil
 }
 
@@ -175,8 +175,8 @@ func (s *shard) download(to []byte, from driver.Pointer) {
 }
 
 func (s *shard) run(stretches []*walk.Stretch) error {
-	for l, stretch := range stretches {
-		s.ladders[l].set(stretch)
+	for b, stretch := range stretches {
+		s.bands[b].set(stretch)
 	}
 	s.settle()
 	s.current = false
@@ -207,29 +207,29 @@ func (s *shard) run(stretches []*walk.Stretch) error {
 	return s.failure
 }
 
-// collect fetches the ladders' records, and the best states that are new.
+// collect fetches the bands' records, and the best states that are new.
 func (s *shard) collect(stretches []*walk.Stretch) {
-	s.download(bytesOf(s.ladders), s.args.Ladders)
+	s.download(bytesOf(s.bands), s.args.Bands)
 	if s.failure != nil {
 		return
 	}
 	// A copy costs about as much to start as this many bytes do to move.
 	const overhead = 64 << 10
 	n, fetched := s.m.N, 0
-	improved := func(l int) bool { return s.ladders[l].Best < stretches[l].Best }
-	for l, stretch := range stretches {
-		if improved(l) {
-			if l >= fetched {
-				fetched = l + 1
+	improved := func(b int) bool { return s.bands[b].Best < stretches[b].Best }
+	for b, stretch := range stretches {
+		if improved(b) {
+			if b >= fetched {
+				fetched = b + 1
 				for next := fetched; next < len(stretches) && (next-fetched)*4*n < overhead; next++ {
 					if improved(next) {
 						fetched = next + 1
 					}
 				}
-				s.download(bytesOf(s.bests[l*n:fetched*n]), s.args.Bests+driver.Pointer(4*l*n))
+				s.download(bytesOf(s.bests[b*n:fetched*n]), s.args.Bests+driver.Pointer(4*b*n))
 			}
-			s.decode(stretch.BestState, s.bests[l*n:])
+			s.decode(stretch.BestState, s.bests[b*n:])
 		}
-		s.ladders[l].get(stretch)
+		s.bands[b].get(stretch)
 	}
 }

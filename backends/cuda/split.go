@@ -34,7 +34,7 @@ func (a args) batches(sweeps int) iter.Seq[args] {
 			batch := a
 			batch.First, batch.Sweeps = a.First+int64(done), int32(min(sweeps, int(a.Sweeps)-done))
 			if a.Cooling != 0 {
-				batch.Cooling += driver.Pointer(done * int(a.LadderCount) * sizeOf[walk.Temp]())
+				batch.Cooling += driver.Pointer(done * int(a.BandCount) * sizeOf[walk.Temp]())
 			}
 			if !yield(batch) {
 				return

@@ -12,7 +12,7 @@ import (
 type teams struct {
 	s                                            *shard
 	walker, rebuilder, exchanger, keeper, copier driver.Kernel
-	// apart has a block for each replica. together has one for each ladder, and is
+	// apart has a block for each replica. together has one for each band, and is
 	// for exchange, where it saves two launches a sweep; it may be nil.
 	apart, together *layout
 	// rebuilds splits the places of a state.

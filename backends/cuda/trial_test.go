@@ -109,16 +109,16 @@ func (c trial) transcript(e walk.Engine) (answers []any, err error) {
 		return walk.NewTemp(scale * math.Exp2(1-6*rng.Float64()))
 	}
 	stretches := make([]*walk.Stretch, c.shape.Bands)
-	for l := range stretches {
-		s := &walk.Stretch{Band: l, Key: rng.Uint64(), Best: math.MaxInt64, BestState: make([]int32, c.m.N), Drop: uint(l), Swaps: make([]int64, replicas-1)}
+	for b := range stretches {
+		s := &walk.Stretch{Band: b, Key: rng.Uint64(), Best: math.MaxInt64, BestState: make([]int32, c.m.N), Drop: uint(b), Swaps: make([]int64, replicas-1)}
 		for r, holder := range rng.Perm(replicas) {
 			s.Energy, s.Holder, s.Rungs = append(s.Energy, rng.Int64N(3)), append(s.Holder, uint8(holder)), append(s.Rungs, temperature())
 			if r > 0 {
 				s.Gaps = append(s.Gaps, walk.NewTemp(4*scale))
 			}
-			note(e.Load(crew.Crew{}, l, math.MaxUint32<<r, c.randomState(rng)))
+			note(e.Load(crew.Crew{}, b, math.MaxUint32<<r, c.randomState(rng)))
 		}
-		stretches[l] = s
+		stretches[b] = s
 	}
 
 	first := rng.Int64N(1 << 40)
@@ -136,13 +136,13 @@ func (c trial) transcript(e walk.Engine) (answers []any, err error) {
 		}
 	}
 	copySome := func() {
-		for l := range stretches {
+		for b := range stretches {
 			from, kept := make([]uint8, replicas), 1+rng.IntN(replicas)
 			order := rng.Perm(replicas)
 			for k, r := range order {
 				from[r] = uint8(order[k%kept])
 			}
-			note(e.Copy(crew.Crew{}, l, from))
+			note(e.Copy(crew.Crew{}, b, from))
 		}
 	}
 	readAll := func() {

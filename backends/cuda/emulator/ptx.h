@@ -100,7 +100,7 @@ struct Kernel {
 };
 
 struct Module {
-  int version = 0, target = 0;  // 78 for ISA 7.8, and 60 for sm_60
+  int version = 0, target = 0;  // 78 for ISA 7.8, and 70 for sm_70
   std::map<std::string, Kernel> kernels;
 };
 

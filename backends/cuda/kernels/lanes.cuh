@@ -1,8 +1,8 @@
-// Sparse binary models. A word holds one variable of all a ladder's replicas, a warp proposes
+// Sparse binary models. A word holds one variable of all a band's replicas, a warp proposes
 // its flip to all of them at once, and warps share out the variables of a colour.
 #pragma once
 
-#include "ladder.cuh"
+#include "band.cuh"
 
 // Returns the change in the lane's energy from proposing variables from, from+step, ... below to.
 //
@@ -44,34 +44,33 @@ INLINE u32* WordsOf(const Args& a) {
   return reinterpret_cast<u32*>(a.states) + i64(blockIdx.x) * a.n;
 }
 
-INLINE void FinishLanes(const Args& a, Ladder& ladder, Standing& s, int sweep, i64& best,
-                        int& winner) {
+INLINE void FinishLanes(const Args& a, Band& band, Standing& s, int sweep, i64& best, int& winner) {
   const i64 energy = s.energy[Lane()];
   const int lowered = Improve(a, energy, best);
   __syncwarp();
   if (Lane() == 0) winner = lowered;
   if (a.cooling) {
-    AddToSum(ladder, Lane(), energy);
+    AddToSum(band, Lane(), energy);
   } else {
-    Exchange(a, ladder, s, a.first + sweep);
+    Exchange(a, band, s, a.first + sweep);
   }
 }
 
-// Runs whole sweeps with a block for each ladder and its words in shared memory.
+// Runs whole sweeps with a block for each band and its words in shared memory.
 extern "C" __global__ void __launch_bounds__(1024, 1) lanes_resident(const Args a) {
   __shared__ Standing standing;
   __shared__ i64 changes[kLanes][kLanes];
   __shared__ int winner;
   u32 *words = reinterpret_cast<u32*>(dynamic_shared), *home = WordsOf(a);
-  Ladder& ladder = a.ladders[blockIdx.x];
+  Band& band = a.bands[blockIdx.x];
   const u32 warp = threadIdx.x / kLanes, warps = blockDim.x / kLanes, lane = Lane();
-  i64 best = ladder.best;
+  i64 best = band.best;
 
   for (u32 i = threadIdx.x; i < a.n; i += blockDim.x) words[i] = home[i];
-  if (warp == 0) CopyLane(standing, ladder.standing);
+  if (warp == 0) CopyLane(standing, band.standing);
   __syncthreads();
   for (int sweep = 0; sweep < a.sweeps; sweep++) {
-    const u64 key = Draw(ladder.key, a.first + sweep);
+    const u64 key = Draw(band.key, a.first + sweep);
     const Temp t = TempOf(a, blockIdx.x, sweep, standing.rung[lane]);
     i64 change = 0;
     for (int c = 0; c < a.colour_count; c++) {
@@ -85,7 +84,7 @@ extern "C" __global__ void __launch_bounds__(1024, 1) lanes_resident(const Args 
       i64 energy = standing.energy[lane];
       for (u32 w = 0; w < warps; w++) energy += changes[w][lane];
       standing.energy[lane] = energy;
-      FinishLanes(a, ladder, standing, sweep, best, winner);
+      FinishLanes(a, band, standing, sweep, best, winner);
     }
     __syncthreads();
     if (winner >= 0) {
@@ -94,44 +93,44 @@ extern "C" __global__ void __launch_bounds__(1024, 1) lanes_resident(const Args 
     }
   }
   for (u32 i = threadIdx.x; i < a.n; i += blockDim.x) home[i] = words[i];
-  if (warp == 0) CopyLane(ladder.standing, standing);
-  if (threadIdx.x == 0) ladder.best = best;
+  if (warp == 0) CopyLane(band.standing, standing);
+  if (threadIdx.x == 0) band.best = best;
 }
 
-// Proposes variables from..to-1, all of one colour, with gridDim.y blocks for each ladder.
+// Proposes variables from..to-1, all of one colour, with gridDim.y blocks for each band.
 extern "C" __global__ void __launch_bounds__(256) lanes_spread(const Args a) {
   __shared__ i64 changes[256 / kLanes][kLanes];
-  Ladder& ladder = a.ladders[blockIdx.x];
+  Band& band = a.bands[blockIdx.x];
   const u32 warp = threadIdx.x / kLanes, warps = blockDim.x / kLanes, lane = Lane();
-  const Temp t = TempOf(a, blockIdx.x, 0, ladder.standing.rung[lane]);
+  const Temp t = TempOf(a, blockIdx.x, 0, band.standing.rung[lane]);
   changes[warp][lane] = FlipLanes(a, WordsOf(a), a.from + blockIdx.y * warps + warp, a.to,
-                                  gridDim.y * warps, Draw(ladder.key, a.first), t);
+                                  gridDim.y * warps, Draw(band.key, a.first), t);
   __syncthreads();
   if (warp == 0) {
     i64 change = 0;
     for (u32 w = 0; w < warps; w++) change += changes[w][lane];
-    AtomicAdd(ladder.standing.energy + lane, change);
+    AtomicAdd(band.standing.energy + lane, change);
   }
 }
 
-// Follows the last colour of lanes_spread, with one warp for each ladder.
+// Follows the last colour of lanes_spread, with one warp for each band.
 extern "C" __global__ void lanes_finish(const Args a) {
-  Ladder& ladder = a.ladders[blockIdx.x];
-  i64 best = ladder.best;
-  FinishLanes(a, ladder, ladder.standing, 0, best, ladder.winner);
-  if (Lane() == 0) ladder.best = best;
+  Band& band = a.bands[blockIdx.x];
+  i64 best = band.best;
+  FinishLanes(a, band, band.standing, 0, best, band.winner);
+  if (Lane() == 0) band.best = best;
 }
 
-// Follows lanes_finish, with gridDim.y blocks for each ladder.
+// Follows lanes_finish, with gridDim.y blocks for each band.
 extern "C" __global__ void lanes_keep(const Args a) {
-  int winner = a.ladders[blockIdx.x].winner;
+  int winner = a.bands[blockIdx.x].winner;
   if (winner < 0) return;
   KeepLane(a, WordsOf(a), winner, blockIdx.y * blockDim.x + threadIdx.x, gridDim.y * blockDim.x);
 }
 
-// Gives each replica the state of its Ladder::source, with gridDim.y blocks for each ladder.
+// Gives each replica the state of its Band::source, with gridDim.y blocks for each band.
 extern "C" __global__ void lanes_copy(const Args a) {
-  const u32* source = a.ladders[blockIdx.x].source;
+  const u32* source = a.bands[blockIdx.x].source;
   u32* words = WordsOf(a);
   for (u32 i = blockIdx.y * blockDim.x + threadIdx.x; i < a.n; i += gridDim.y * blockDim.x) {
     u32 word = words[i], copied = 0;

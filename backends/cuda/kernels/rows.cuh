@@ -124,8 +124,8 @@ struct Member {
 // adds places from..to-1 of the state. Args::by_variable is 0 if no fields are cached.
 template <class F>
 INLINE void Rebuild(const Args& a) {
-  const u32 l = blockIdx.x / a.replicas, r = blockIdx.x - l * a.replicas;
-  if (!(a.ladders[l].loaded >> r & 1)) return;
+  const u32 b = blockIdx.x / a.replicas, r = blockIdx.x - b * a.replicas;
+  if (!(a.bands[b].loaded >> r & 1)) return;
   const Replica<F> replica(a, a.states + i64(blockIdx.x) * a.n,
                            a.caches + blockIdx.x * a.cache_bytes);
   if (a.from == 0) Clear(a, replica);

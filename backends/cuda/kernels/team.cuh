@@ -3,7 +3,7 @@
 // changed nothing, so the outcome is that of trying them in turn.
 #pragma once
 
-#include "ladder.cuh"
+#include "band.cuh"
 
 // An accepted proposal, or none if step is kNone.
 struct alignas(8) Move {
@@ -81,9 +81,9 @@ INLINE void CopyByTeam(T* to, const T* from, u32 n) {
 
 // Where a team's replica lies in global memory.
 struct Home {
-  u32 l, r;
+  u32 b, r;
 
-  INLINE i64 Number(const Args& a) const { return l * a.replicas + r; }
+  INLINE i64 Number(const Args& a) const { return b * a.replicas + r; }
   INLINE i32* State(const Args& a) const { return a.states + Number(a) * a.n; }
   INLINE int4* Cache(const Args& a) const {
     return reinterpret_cast<int4*>(a.caches + Number(a) * a.cache_bytes);
@@ -91,7 +91,7 @@ struct Home {
 };
 
 // Runs steps from..to-1 of some sweeps. Walk::Sweep makes them and returns the change in energy;
-// it ends with a barrier. A block is one replica, or with Args::together one ladder, which lets
+// it ends with a barrier. A block is one replica, or with Args::together one band, which lets
 // it exchange without leaving the kernel.
 template <class Walk, class F>
 INLINE void RunTeams(const Args& a) {
@@ -101,8 +101,8 @@ INLINE void RunTeams(const Args& a) {
   Home& home = homes[threadIdx.y];
   if (threadIdx.x == 0) {
     const u32 number = blockIdx.x * blockDim.y + threadIdx.y;
-    const u32 l = number / a.replicas;
-    home = {l, number - l * a.replicas};
+    const u32 b = number / a.replicas;
+    home = {b, number - b * a.replicas};
   }
   __syncthreads();
 
@@ -113,28 +113,28 @@ INLINE void RunTeams(const Args& a) {
       reinterpret_cast<char*>(a.shared_cache ? room : home.Cache(a)));
   CopyByTeam(room, home.Cache(a), a.shared_cache / 16);
   if (a.shared_state) CopyByTeam(replica.state, home.State(a), a.n);
-  if (first_warp) CopyLane(standing, a.ladders[home.l].standing);
-  i64 energy = a.ladders[home.l].standing.energy[home.r], low = a.ladders[home.l].low[home.r];
-  u32 rung = a.ladders[home.l].standing.rung[home.r];
+  if (first_warp) CopyLane(standing, a.bands[home.b].standing);
+  i64 energy = a.bands[home.b].standing.energy[home.r], low = a.bands[home.b].low[home.r];
+  u32 rung = a.bands[home.b].standing.rung[home.r];
   __syncthreads();
 
   for (int sweep = 0; sweep < a.sweeps; sweep++) {
-    const u64 key = Draw(a.ladders[home.l].key, a.first + sweep);
-    energy += Walk::Sweep(a, replica, key, home.r, TempOf(a, home.l, sweep, rung));
-    Ladder& ladder = a.ladders[home.l];
-    if (a.to == a.steps && a.cooling && threadIdx.x == 0) AddToSum(ladder, home.r, energy);
+    const u64 key = Draw(a.bands[home.b].key, a.first + sweep);
+    energy += Walk::Sweep(a, replica, key, home.r, TempOf(a, home.b, sweep, rung));
+    Band& band = a.bands[home.b];
+    if (a.to == a.steps && a.cooling && threadIdx.x == 0) AddToSum(band, home.r, energy);
     if (a.to == a.steps && energy < low) {
       low = energy;
       CopyByTeam(a.lows + home.Number(a) * a.n, replica.state, a.n);
       if (threadIdx.x == 0) {
-        ladder.low[home.r] = low;
-        ladder.low_after[home.r] = a.first + sweep + 1;
+        band.low[home.r] = low;
+        band.low_after[home.r] = a.first + sweep + 1;
       }
     }
     if (a.together) {
       if (threadIdx.x == 0) standing.energy[home.r] = energy;
       __syncthreads();
-      if (first_warp && a.to == a.steps) Exchange(a, ladder, standing, a.first + sweep);
+      if (first_warp && a.to == a.steps) Exchange(a, band, standing, a.first + sweep);
       __syncthreads();
       rung = standing.rung[home.r];
     }
@@ -142,26 +142,26 @@ INLINE void RunTeams(const Args& a) {
 
   CopyByTeam(home.Cache(a), reinterpret_cast<int4*>(replica.totals), a.shared_cache / 16);
   if (a.shared_state) CopyByTeam(home.State(a), replica.state, a.n);
-  if (first_warp) CopyLane(a.ladders[home.l].standing, standing);
-  if (!a.together && threadIdx.x == 0) a.ladders[home.l].standing.energy[home.r] = energy;
+  if (first_warp) CopyLane(a.bands[home.b].standing, standing);
+  if (!a.together && threadIdx.x == 0) a.bands[home.b].standing.energy[home.r] = energy;
 }
 
-// Ends a round of teams, with a block for each ladder. The best state is the lowest that a replica
+// Ends a round of teams, with a block for each band. The best state is the lowest that a replica
 // kept, of those the earliest, and of those the first replica's.
 extern "C" __global__ void teams_keep(const Args a) {
-  Ladder& ladder = a.ladders[blockIdx.x];
+  Band& band = a.bands[blockIdx.x];
   const u32 lane = Lane();
-  const bool kept = lane < a.replicas && ladder.low_after[lane] > 0;
+  const bool kept = lane < a.replicas && band.low_after[lane] > 0;
   if (!__any_sync(kWholeWarp, kept)) return;
-  i64 low = kept ? ladder.low[lane] : kHighest;
+  i64 low = kept ? band.low[lane] : kHighest;
   u32 winner = lane;
   Lowest(low, winner);
-  i64 after = kept && ladder.low[lane] == low ? ladder.low_after[lane] : kHighest;
+  i64 after = kept && band.low[lane] == low ? band.low_after[lane] : kHighest;
   winner = lane;
   Lowest(after, winner);
   CopyByTeam(a.bests + i64(blockIdx.x) * a.n,
              a.lows + (i64(blockIdx.x) * a.replicas + winner) * a.n, a.n);
-  if (threadIdx.x == 0) ladder.best = low;
+  if (threadIdx.x == 0) band.best = low;
 }
 
 // Lists the set variables of K-hot slots and then the clear ones, each in rising order.
@@ -183,10 +183,10 @@ INLINE void SortSlots(const Args& a, i32* sorted, const i32* slots, i32* is_set)
   }
 }
 
-// Gives each replica the state and cache of its Ladder::source, with a block for each.
+// Gives each replica the state and cache of its Band::source, with a block for each.
 extern "C" __global__ void teams_copy(const Args a) {
-  const u32 l = blockIdx.x / a.replicas;
-  const i64 to = blockIdx.x, from = l * a.replicas + a.ladders[l].source[to - l * a.replicas];
+  const u32 b = blockIdx.x / a.replicas;
+  const i64 to = blockIdx.x, from = b * a.replicas + a.bands[b].source[to - b * a.replicas];
   if (from == to) return;
   CopyByTeam(reinterpret_cast<int4*>(a.caches + to * a.cache_bytes),
              reinterpret_cast<int4*>(a.caches + from * a.cache_bytes), a.cache_bytes / 16);

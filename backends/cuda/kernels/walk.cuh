@@ -26,7 +26,7 @@ struct alignas(16) Temp {
   INLINE i64 Bonus(i64 log_k) const { return log_k * i64(mul) >> u32(down); }
 };
 
-// What a ladder's replicas settle among themselves after a sweep.
+// What a band's replicas settle among themselves after a sweep.
 struct Standing {
   i64 energy[kLanes];
   i64 swaps[kLanes];
@@ -34,7 +34,7 @@ struct Standing {
   u32 rung[kLanes];    // the rung of each replica
 };
 
-struct Ladder {
+struct Band {
   Temp rungs[kLanes], gaps[kLanes];
   Standing standing;
   // A team's lowest energy below best in this round, and the number of sweeps after which it
@@ -54,22 +54,22 @@ struct Args {
   const void *linear, *dense, *values;
   const i32 *start, *columns, *colours;
   const i64* u;
-  const Temp* cooling;  // by sweep from first, then by ladder; null under exchange
-  Ladder* ladders;
-  i32* states;  // n words for each replica, or with lanes for each ladder
-  i32* lows;    // the state that goes with Ladder::low
-  i32* bests;   // the state that goes with Ladder::best
+  const Temp* cooling;  // by sweep from first, then by band; null under exchange
+  Band* bands;
+  i32* states;  // n words for each replica, or with lanes for each band
+  i32* lows;    // the state that goes with Band::low
+  i32* bests;   // the state that goes with Band::best
   char* caches;
   i64 cache_bytes, c, log_k, strongest;
   i64 first;  // the number of the launch's first sweep
   i32 sweeps;
   i32 from, to, steps;  // the launch takes steps from..to-1 of each sweep's steps
   i32 encoding, n, k, shift, stride, dense_bytes, colour_count;
-  i32 ladder_count, replicas;
+  i32 band_count, replicas;
   i32 totals_bytes, by_label, by_variable;  // the layout of a cache
   i32 group;                                // the lanes that share out one variable's labels
   i32 shared_cache, shared_state;           // the bytes of each that a team keeps in shared memory
-  i32 together;                             // whether a block holds all the teams of a ladder
+  i32 together;                             // whether a block holds all the teams of a band
 };
 
 extern __shared__ int4 dynamic_shared[];

@@ -4,9 +4,9 @@ import ctypes
 import sys
 from pathlib import Path
 
-# Pascal is the oldest architecture that the backend accepts. NVRTC takes a generic
-# lambda for host code unless the default is the device.
-OPTIONS = ["--gpu-architecture=compute_60", "--std=c++17", "-default-device"]
+# Before Volta, bar.warp.sync is defined only for converged threads. NVRTC takes a
+# generic lambda for host code unless the default is the device.
+OPTIONS = ["--gpu-architecture=compute_70", "--std=c++17", "-default-device"]
 
 
 def compile_ptx(library: Path, source: Path) -> bytes:

@@ -3,9 +3,8 @@
 
 #include "walk.cuh"
 
-INLINE Temp TempOf(const Args& a, u32 ladder, int sweep, u32 rung) {
-  return a.cooling ? a.cooling[i64(sweep) * a.ladder_count + ladder]
-                   : a.ladders[ladder].rungs[rung];
+INLINE Temp TempOf(const Args& a, u32 band, int sweep, u32 rung) {
+  return a.cooling ? a.cooling[i64(sweep) * a.band_count + band] : a.bands[band].rungs[rung];
 }
 
 INLINE void CopyLane(Standing& to, const Standing& from) {
@@ -27,17 +26,17 @@ INLINE int Improve(const Args& a, i64 energy, i64& best) {
 }
 
 // The add is atomic only so that nothing waits for it.
-INLINE void AddToSum(Ladder& ladder, u32 replica, i64 energy) {
-  AtomicAdd(ladder.sum + replica, energy >> u32(ladder.drop));
+INLINE void AddToSum(Band& band, u32 replica, i64 energy) {
+  AtomicAdd(band.sum + replica, energy >> u32(band.drop));
 }
 
 // Each lane of the sweep's parity offers its rung an exchange with the next.
-INLINE void Exchange(const Args& a, const Ladder& ladder, Standing& s, i64 sweep) {
+INLINE void Exchange(const Args& a, const Band& band, Standing& s, i64 sweep) {
   u32 rung = Lane();
   if ((rung ^ sweep) & 1 || rung + 1 >= a.replicas) return;
   u32 cold = s.holder[rung], hot = s.holder[rung + 1];
-  u16 noise = __ldg(a.exponential + Top(Draw(Draw(ladder.key, sweep), kLanes + rung)));
-  if (s.energy[hot] - s.energy[cold] <= ladder.gaps[rung].Times(noise)) {
+  u16 noise = __ldg(a.exponential + Top(Draw(Draw(band.key, sweep), kLanes + rung)));
+  if (s.energy[hot] - s.energy[cold] <= band.gaps[rung].Times(noise)) {
     s.holder[rung] = hot;
     s.holder[rung + 1] = cold;
     s.rung[hot] = rung;
@@ -46,8 +45,8 @@ INLINE void Exchange(const Args& a, const Ladder& ladder, Standing& s, i64 sweep
   }
 }
 
-// Follows a sweep of teams in blocks of their own, with one warp for each ladder.
+// Follows a sweep of teams in blocks of their own, with one warp for each band.
 extern "C" __global__ void teams_exchange(const Args a) {
-  Ladder& ladder = a.ladders[blockIdx.x];
-  Exchange(a, ladder, ladder.standing, a.first);
+  Band& band = a.bands[blockIdx.x];
+  Exchange(a, band, band.standing, a.first);
 }
