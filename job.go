@@ -28,6 +28,9 @@ type Progress struct {
 // progressPeriod also keeps a short search from reporting at all.
 const progressPeriod = 200 * time.Millisecond
 
+// slowStart is far longer than a backend takes to start unless it opens a device.
+const slowStart = 500 * time.Millisecond
+
 // job is one call's use of a Solver. It keeps the time limit, reports progress and
 // notes which backend answered.
 type job struct {
@@ -64,12 +67,17 @@ func (s *Solver) withDefaults(params model.Params) model.Params {
 // Describe lets a clustering ask only for what the backend can do. It may always
 // ask for a Fill, so that the user is told if that has to be dropped.
 func (j *job) Describe(ctx context.Context) (contract.Info, error) {
+	began, s := time.Now(), j.solver
 	info, err := j.backend.Describe(ctx)
-	if err == nil {
-		j.info = new(info)
+	if err != nil {
+		return info, err
+	}
+	j.info = new(info)
+	if waited, limit := time.Since(began), s.Params.TimeLimit; limit > 0 && !s.Began.IsZero() && waited >= max(limit/10, slowStart) {
+		s.warn(fmt.Sprintf("starting backend %s took %s of the time limit", info.Name, seconds(waited)))
 	}
 	info.Capabilities = append(slices.Clip(info.Capabilities), contract.Fill)
-	return info, err
+	return info, nil
 }
 
 // Solve passes a problem on. After a crash it may return both a result and an error.

@@ -41,6 +41,7 @@ func launch(ctx context.Context, name string, profile Profile) (*process, error)
 	defer p.watchStart()()
 	err := p.connect()
 	if err == nil {
+		p.connected.Store(true)
 		err = p.describe()
 	}
 	if err != nil {

@@ -31,6 +31,8 @@ const (
 	exitGrace = 500 * time.Millisecond
 )
 
+const startAdvice = "if it needs longer, set start-timeout in its profile"
+
 var errShutDown = errors.New("was closed")
 
 // process is one run of a plugin, under supervision.
@@ -49,7 +51,11 @@ type process struct {
 	health grpc_health_v1.HealthClient
 	// exposed says that it listens outside its private folder.
 	exposed bool
-	closing atomic.Bool
+	// connected says that it has come as far as its description.
+	connected atomic.Bool
+	closing   atomic.Bool
+	// warmed holds the options of its last warm-up.
+	warmed atomic.Pointer[map[string]string]
 
 	description *pb.DescribeResponse
 	info        plugins.Info
@@ -143,23 +149,22 @@ func (v *vitals) update(now activity) error {
 }
 
 // watchStart gives a plugin that is working, as on Python's imports, much longer
-// than one that waits for nothing.
+// than one that waits for nothing. Once connected, it may be waiting for a device.
 func (p *process) watchStart() (stop func()) {
-	const advice = "if it needs longer, set start-timeout in its profile"
 	var v vitals
 	var waited time.Duration
 	limit := cmp.Or(p.profile.StartTimeout, busyStartLimit)
 	return p.watch(func(context.Context) error {
 		if waited += pulse; waited >= limit {
-			return fmt.Errorf("did not start within %v; %s", limit, advice)
+			return fmt.Errorf("did not start within %v; %s", limit, startAdvice)
 		}
 		if c := p.child.Load(); c != nil {
 			if err := v.update(c.activity()); err != nil {
 				return err
 			}
 		}
-		if p.profile.StartTimeout == 0 && v.idle >= idleStartLimit {
-			return fmt.Errorf("did not start, and has been idle for %v; %s", idleStartLimit, advice)
+		if p.profile.StartTimeout == 0 && v.idle >= idleStartLimit && !p.connected.Load() {
+			return fmt.Errorf("did not start, and has been idle for %v; %s", idleStartLimit, startAdvice)
 		}
 		return nil
 	})

@@ -77,6 +77,9 @@ func (s *checkedSolve) run(ctx context.Context, plugin *process) (*model.Result,
 	if err := a.fitParams(); err != nil {
 		return nil, err
 	}
+	if err := a.warmUp(ctx); err != nil {
+		return nil, err
+	}
 	if err := a.fitProblem(ctx); err != nil {
 		return nil, err
 	}
