@@ -25,7 +25,7 @@ with-own-cuda = $(call with-cuda,$(or $(CUDA_TOOLKIT),$(CUDA_12_INCLUDE)))
 EMULATOR := $(CUDA_CACHE)/emulator/libcuda.so.1
 EMULATOR_OBJECTS := $(patsubst $(CUDA)/%.cc,$(CUDA_CACHE)/%.o,$(wildcard $(CUDA)/emulator/*.cc))
 
-.PHONY: cuda cuda-validate conformance cuda-ptx cuda-assemble lint-cuda
+.PHONY: cuda cuda-validate conformance bench-cuda-host cuda-ptx cuda-assemble lint-cuda
 
 cuda: build $(if $(CUDA_TOOLKIT),,$(CUDA_12)/installed) ## build lehr and the cuda plugin into bin/
 	$(with-own-cuda) $(GO) build -tags cuda -o bin/ ./cmd/lehr-backend-cuda
@@ -37,9 +37,13 @@ cuda-validate: cuda ## check this machine's GPU against the cpu backend, and tim
 
 # The plugin is built against one header and the tests against the other, so that both run.
 conformance: cuda-assemble $(EMULATOR) $(CUDA_12)/installed $(CUDA_13)/installed ## test cpu against cuda on an emulated GPU
+	$(GO) build -o bin/ ./cmd/lehr
 	$(call with-cuda,$(CUDA_12_INCLUDE)) $(GO) build -tags cuda -o "$(CUDA_CACHE)/" ./cmd/lehr-backend-cuda
 	LEHR_CUDA_PLUGIN="$(CUDA_CACHE)/lehr-backend-cuda" LEHR_CUDA_EMULATOR="$(dir $(EMULATOR))" \
 		$(call with-cuda,$(CUDA_13_INCLUDE)) $(GO) test -tags cuda -count=1 -timeout=30m ./$(CUDA) $(ARGS)
+
+bench-cuda-host: ## measure the host's work for a GPU against the kernels' modelled time
+	$(GO) test -count=1 -timeout=30m -v -run='^TestHostWork$$' ./$(CUDA) -host-work=1s $(ARGS) | grep -v '^ *\(===\|--- PASS\)'
 
 cuda-assemble: $(CUDA_TARGETS:%=$(CUDA_CACHE)/%.txt)
 

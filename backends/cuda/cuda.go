@@ -35,6 +35,9 @@ const (
 
 	devicesOption  = "devices"
 	defaultDevices = "0"
+
+	// lateOpen has the host leave time for opening the devices that a solve names.
+	lateOpen contract.Capability = "late-open"
 )
 
 // Backend solves problems on the GPUs of this machine. It keeps each that it has
@@ -59,14 +62,16 @@ func (b *Backend) Describe(context.Context) (contract.Info, error) {
 	for _, d := range devices {
 		names = append(names, fmt.Sprintf("%d: %s, %s, sm_%d", d.Ordinal, d.Name, memory.Format(d.Memory), d.Capability))
 	}
-	// With no choice to make, compiling the kernels need not count against the
-	// first time limit.
+	// With no choice to make, the device opens while the host reads its input.
 	if len(devices) == 1 || !slices.ContainsFunc(devices, usable) {
 		if _, err := b.open(devices[0]); err != nil {
 			return contract.Info{}, err
 		}
 	}
 	info := search.Describe("cuda", strings.Join(names, "; "), devices[0].Multiprocessors)
+	if len(devices) > 1 {
+		info.Capabilities = append(info.Capabilities, lateOpen)
+	}
 	info.Options = []contract.Option{{
 		Name: devicesOption, Default: defaultDevices,
 		Help: `the GPUs that share the replicas: "all", or numbers such as "0,2"; every choice gives the same answers`,
@@ -88,12 +93,40 @@ func (b *Backend) Solve(ctx context.Context, p *model.Problem, params model.Para
 	if devices, err = choose(devices, cmp.Or(params.Options[devicesOption], defaultDevices)); err != nil {
 		return nil, err
 	}
-	open := func(_ crew.Crew, job search.Job) (walk.Engine, error) { return newEngine(job, devices, b.open) }
-	result, err := search.Device{ISA: simd.Best(), Open: open}.Solve(ctx, p, params, progress)
-	if e, ok := errors.AsType[*driver.Error](err); ok && e.OutOfMemory() && !errors.Is(err, contract.ErrUnavailable) {
+	// The search's clock starts once the devices are open.
+	for _, d := range devices {
+		if _, err := b.open(d); err != nil {
+			return nil, err
+		}
+	}
+	result, err := asOne(devices, b.open).Solve(ctx, p, params, progress)
+	if e, ok := errors.AsType[*driver.Error](err); ok && e.OutOfMemory() {
 		err = fmt.Errorf("%w: %w", model.ErrTooLarge, err)
 	}
 	return result, err
+}
+
+// asOne presents some GPUs to a single search.
+func asOne(devices []driver.Device, open func(driver.Device) (driver.Context, error)) search.Device {
+	var e *engine
+	one := search.Device{
+		ISA: simd.Best(),
+		// Before the launches are laid out only threads depend on it, and the engine uses none.
+		Spread: func(search.Job) int {
+			if e == nil {
+				return 1
+			}
+			return e.spread()
+		},
+		Open: func(_ crew.Crew, job search.Job) (_ walk.Engine, err error) {
+			e, err = newEngine(job, devices, open)
+			return e, err
+		},
+	}
+	for _, d := range devices {
+		one.Processors += d.Multiprocessors
+	}
+	return one
 }
 
 func usable(d driver.Device) bool { return d.Capability >= oldestCapability }

@@ -14,7 +14,7 @@ import (
 // engine is a walk.Engine that gives each device a shard of the bands.
 type engine struct{ shards []*shard }
 
-func newEngine(job search.Job, devices []driver.Device, open func(driver.Device) (driver.Context, error)) (walk.Engine, error) {
+func newEngine(job search.Job, devices []driver.Device, open func(driver.Device) (driver.Context, error)) (*engine, error) {
 	im, err := newImage(job.Model)
 	if err != nil {
 		return nil, err
@@ -23,7 +23,7 @@ func newEngine(job search.Job, devices []driver.Device, open func(driver.Device)
 	for k, bands := range share(job.Shape.Bands, devices) {
 		if bands > 0 {
 			shape := walk.Shape{Bands: bands, Replicas: job.Shape.Replicas}
-			e.shards = append(e.shards, &shard{m: job.Model, shape: shape, first: first, device: devices[k]})
+			e.shards = append(e.shards, &shard{m: job.Model, shape: shape, first: first, ladder: max(job.LadderBands, 1), device: devices[k]})
 			first += bands
 		}
 	}
@@ -69,6 +69,15 @@ func (e *engine) each(do func(*shard) error) error {
 	errs[0] = do(e.shards[0])
 	others.Wait()
 	return cmp.Or(errs...)
+}
+
+// spread returns how many multiprocessors the sweeps so far have kept at work for each band.
+func (e *engine) spread() int {
+	busy, bands := 0, 0
+	for _, s := range e.shards {
+		busy, bands = busy+s.busy, bands+s.shape.Bands
+	}
+	return ceilDiv(busy, bands)
 }
 
 // find returns a band's shard, and its place there.

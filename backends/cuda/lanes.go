@@ -14,6 +14,8 @@ type lanes struct {
 	batch int
 	block driver.Grid
 	spans []span
+	// cycles is the modelled cost of a sweep.
+	cycles float64
 }
 
 // Modelled cycles: of a multiprocessor for a variable and for one of its
@@ -25,7 +27,13 @@ const (
 	launchCycles   = 6000
 )
 
-const spreadThreads = 256
+const (
+	spreadThreads = 256
+	// A resident sweep of up to shortSweep cycles, about 0.1 ms, is never spread. A
+	// launch for each colour would keep a core of the host busy, and leave the pace to
+	// the driver.
+	shortSweep = 300e3
+)
 
 // byLanes leaves out a model with no colours, as one is whose rank-one term was
 // given but is zero.
@@ -49,13 +57,15 @@ func newLanes(s *shard) (*lanes, error) {
 	waves := ceilDiv(bands, s.device.Multiprocessors)
 	resident := float64(waves) * (work(0, m.N) + colourCycles*float64(colours+1))
 	// Words in global memory make a spread sweep's own work dearer.
-	if 4*m.N <= k.resident.MaxShared && resident <= min(s.budget(), 2*spread(0, m.N)+launchCycles*float64(colours+2)) {
+	k.cycles = 2*spread(0, m.N) + launchCycles*float64(colours+2)
+	if 4*m.N <= k.resident.MaxShared && resident <= min(s.budget(), max(k.cycles, shortSweep)) {
 		// Small blocks wait less at barriers, if there are others to fill the gaps.
 		warps := clamp(m.N/max(2*colours, 1), 1, k.resident.MaxThreads/walk.Lanes)
 		if waves >= 4 && 4*(4*m.N+16<<10) <= s.device.SharedMemory {
 			warps = min(warps, 8)
 		}
-		k.batch, k.block = s.sweepsWithin(resident), grid(bands, warps*walk.Lanes)
+		k.cycles = resident
+		k.batch, k.block = s.sweepsWithin(k.cycles), grid(bands, warps*walk.Lanes)
 		k.block.Shared = 4 * m.N
 		return k, nil
 	}
@@ -77,14 +87,14 @@ func (k *lanes) sweep(a args) {
 	s := k.s
 	if k.batch > 0 {
 		for a := range a.batches(k.batch) {
-			s.launch(k.resident, k.block, a)
+			s.walk(k.resident, k.block, a)
 		}
 		return
 	}
 	for a := range a.batches(1) {
 		for _, span := range k.spans {
 			a.From, a.To = span.from, span.to
-			s.launch(k.spread, k.across(int(span.to-span.from), spreadThreads/walk.Lanes), a)
+			s.walk(k.spread, k.across(int(span.to-span.from), spreadThreads/walk.Lanes), a)
 		}
 		s.launch(k.finish, grid(s.shape.Bands, walk.Lanes), a)
 		s.launch(k.keeper, k.across(s.m.N, spreadThreads), a)

@@ -1,29 +1,51 @@
 package cuda
 
 import (
-	"slices"
 	"sync"
 
+	"github.com/lehr-solver/lehr/backends/cuda/internal/driver"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/model"
 )
 
-// mirror is the host's copy of a shard's states. The first Read or Load after a
-// round fetches them all, and what Load and Copy change goes to the device with
-// the next round.
+// mirror is what the host knows of a shard's states. No call moves more than one
+// band's, so that each is short however wide the search is.
 type mirror struct {
-	mu     sync.Mutex
-	states []int32
-	// current holds from a fetch to the next round. Only then are replicas loaded,
-	// and only otherwise are copies queued.
-	current bool
-	// loaded and queued hold the arguments of Load and Copy for each band.
+	mu sync.Mutex
+	// words holds a band's states once it has been fetched, and current tells that
+	// they are still the device's.
+	words   [][]int32
+	current []bool
+	// loaded and queued hold the arguments of Load and Copy for each band, until the
+	// next round.
 	loaded []uint32
 	queued [][]uint8
+	// staged is a state on its way to the device.
+	staged []int32
+}
+
+func newMirror(bands, n int) mirror {
+	return mirror{
+		words: make([][]int32, bands), current: make([]bool, bands),
+		loaded: make([]uint32, bands), queued: make([][]uint8, bands), staged: make([]int32, n),
+	}
+}
+
+// statesPerBand counts the states of N words that a band has on the device.
+func (s *shard) statesPerBand() int {
+	if byLanes(s.m) {
+		return 1
+	}
+	return s.shape.Replicas
+}
+
+// home returns the address of a band's k-th state.
+func (s *shard) home(b, k int) driver.Pointer {
+	return s.args.States + driver.Pointer(4*s.m.N*(b*s.statesPerBand()+k))
 }
 
 // settle uploads the bands' records, and carries out what Load and Copy left
-// for the device. It runs on the context's thread.
+// for the device.
 func (s *shard) settle() {
 	var loaded, queued bool
 	for b := range s.bands {
@@ -35,11 +57,10 @@ func (s *shard) settle() {
 			record.Source[r], queued = uint32(from), true
 		}
 		record.Loaded, loaded = s.loaded[b], loaded || s.loaded[b] != 0
-		s.loaded[b], s.queued[b] = 0, nil
+		s.loaded[b], s.queued[b] = 0, s.queued[b][:0]
 	}
 	s.upload(s.args.Bands, bytesOf(s.bands))
 	if loaded {
-		s.upload(s.args.States, bytesOf(s.states))
 		s.method.prepare()
 	}
 	if queued {
@@ -47,57 +68,85 @@ func (s *shard) settle() {
 	}
 }
 
-func (s *shard) fetch() error {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.current {
-		return nil
-	}
+// reach calls do within the context, once no copy is pending for a band.
+func (s *shard) reach(b int, do func()) error {
 	return s.context.Do(func() error {
-		if slices.ContainsFunc(s.queued, func(from []uint8) bool { return from != nil }) {
+		if len(s.queued[b]) > 0 {
 			s.settle()
 		}
-		s.download(bytesOf(s.states), s.args.States)
-		s.current = s.failure == nil
+		do()
 		return s.failure
 	})
 }
 
-// words returns the k-th of the mirror's states.
-func (s *shard) words(k int) []int32 { return s.states[k*s.m.N:][:s.m.N] }
+// fetch returns a band's words.
+func (s *shard) fetch(b int) ([]int32, error) {
+	if s.current[b] {
+		return s.words[b], nil
+	}
+	if s.words[b] == nil {
+		s.words[b] = make([]int32, s.statesPerBand()*s.m.N)
+	}
+	err := s.reach(b, func() { s.download(bytesOf(s.words[b]), s.home(b, 0)) })
+	s.current[b] = err == nil
+	return s.words[b], err
+}
 
 func (s *shard) load(b int, mask uint32, state []int32) error {
-	if err := s.fetch(); err != nil {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if byLanes(s.m) {
+		return s.loadLanes(b, mask, state)
+	}
+	s.encode(s.staged, state)
+	return s.reach(b, func() {
+		for r := range s.shape.Replicas {
+			if mask>>r&1 != 0 {
+				s.upload(s.home(b, r), bytesOf(s.staged))
+			}
+		}
+		s.loaded[b], s.current[b] = s.loaded[b]|mask, false
+	})
+}
+
+func (s *shard) loadLanes(b int, mask uint32, state []int32) (err error) {
+	words, all := s.staged, uint32(1<<s.shape.Replicas-1)
+	if mask&all == all {
+		mask, s.current[b] = 1<<walk.Lanes-1, false
+	} else if words, err = s.fetch(b); err != nil {
 		return err
 	}
-	s.loaded[b] |= mask
-	if byLanes(s.m) {
-		words := s.words(b)
-		for i, x := range state {
-			words[i] = words[i]&^int32(mask) | -x&int32(mask)
-		}
-		return nil
+	for i, x := range state {
+		words[i] = words[i]&^int32(mask) | -x&int32(mask)
 	}
-	for r := range s.shape.Replicas {
-		if mask>>r&1 != 0 {
-			s.encode(s.words(b*s.shape.Replicas+r), state)
-		}
-	}
-	return nil
+	return s.reach(b, func() { s.upload(s.home(b, 0), bytesOf(words)) })
 }
 
 func (s *shard) read(b, r int, state []int32) error {
-	if err := s.fetch(); err != nil {
-		return err
+	s.mu.Lock()
+	words, err := s.fetch(b)
+	s.mu.Unlock()
+	switch {
+	case err != nil:
+	case byLanes(s.m):
+		for i, word := range words {
+			state[i] = word >> (r % walk.Lanes) & 1
+		}
+	default:
+		s.decode(state, words[r*s.m.N:])
 	}
-	if !byLanes(s.m) {
-		s.decode(state, s.words(b*s.shape.Replicas+r))
-		return nil
+	return err
+}
+
+// copy leaves the work to the next round.
+func (s *shard) copy(b int, from []uint8) (err error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if len(s.queued[b]) > 0 {
+		err = s.reach(b, func() {})
 	}
-	for i, word := range s.words(b) {
-		state[i] = word >> r & 1
-	}
-	return nil
+	s.queued[b], s.current[b] = append(s.queued[b], from...), false
+	return err
 }
 
 // encode and decode convert one replica's words, which for K-hot are its slots.
@@ -120,34 +169,4 @@ func (s *shard) decode(state, words []int32) {
 			state[i] = 1
 		}
 	}
-}
-
-func (s *shard) copy(b int, from []uint8) error {
-	if s.queue(b, from) {
-		return nil
-	}
-	state := make([]int32, s.m.N)
-	for r, source := range from {
-		if int(source) == r {
-			continue
-		}
-		if err := s.read(b, int(source), state); err != nil {
-			return err
-		}
-		if err := s.load(b, 1<<r, state); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// queue leaves a copy to the device, if the states are there alone.
-func (s *shard) queue(b int, from []uint8) bool {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.current || s.queued[b] != nil {
-		return false
-	}
-	s.queued[b] = slices.Clone(from)
-	return true
 }

@@ -148,7 +148,7 @@ add.s64 %rd3, %rd1, %rd2;
 	}
 }
 
-func TestEmulatorNeedsTheContextsThread(t *testing.T) {
+func TestEmulatorNeedsACurrentContext(t *testing.T) {
 	needEmulator(t)
 	context, err := New().open(spare(t))
 	if err != nil {

@@ -12,11 +12,13 @@ import (
 )
 
 // shard is some consecutive bands on one device. The methods in this file run
-// on the context's thread.
+// within the context's Do.
 type shard struct {
-	m       *walk.Model
-	shape   walk.Shape
-	first   int
+	m     *walk.Model
+	shape walk.Shape
+	first int
+	// ladder is the search's [search.Job.LadderBands].
+	ladder  int
 	device  driver.Device
 	context driver.Context
 
@@ -29,6 +31,8 @@ type shard struct {
 	allocated []driver.Pointer
 	// failure is the first error of a launch or a copy. Later ones are skipped.
 	failure error
+	// busy is the most multiprocessors that a launch of the sweeps has had blocks for.
+	busy int
 
 	mirror
 }
@@ -61,11 +65,10 @@ func (s *shard) open(im *image) (err error) {
 		Stride: int32(m.Stride), DenseBytes: int32(len(im.dense) / max(m.N*m.Stride, 1)),
 		ColourCount: int32(len(m.Colours) - 1), BandCount: int32(bands), Replicas: int32(s.shape.Replicas),
 	}
-	a, states, lows := &s.args, bands, 0
+	a, states, lows := &s.args, bands*s.statesPerBand(), 0
 	if byLanes(m) {
 		s.method, err = newLanes(s)
 	} else {
-		states *= s.shape.Replicas
 		lows = states
 		s.method, err = newTeams(s)
 	}
@@ -88,7 +91,7 @@ func (s *shard) open(im *image) (err error) {
 		return err
 	}
 	s.bands, s.bests = make([]band, bands), make([]int32, bands*m.N)
-	s.mirror = mirror{states: make([]int32, states*m.N), current: true, loaded: make([]uint32, bands), queued: make([][]uint8, bands)}
+	s.mirror = newMirror(bands, m.N)
 	return nil
 }
 
@@ -162,6 +165,12 @@ func (s *shard) launch(k driver.Kernel, grid driver.Grid, a args) {
 	}
 }
 
+// walk launches a kernel that sweeps.
+func (s *shard) walk(k driver.Kernel, grid driver.Grid, a args) {
+	s.busy = max(s.busy, min(grid.Blocks[0]*grid.Blocks[1], s.device.Multiprocessors))
+	s.launch(k, grid, a)
+}
+
 func (s *shard) upload(to driver.Pointer, from []byte) {
 	if s.failure == nil {
 		s.failure = s.context.Upload(to, from)
@@ -179,7 +188,7 @@ func (s *shard) run(stretches []*walk.Stretch) error {
 		s.bands[b].set(stretch)
 	}
 	s.settle()
-	s.current = false
+	clear(s.current)
 
 	a, sweeps := s.args, stretches[0].Sweeps
 	batch := max(coolingEntries/len(stretches), 1)
@@ -207,7 +216,7 @@ func (s *shard) run(stretches []*walk.Stretch) error {
 	return s.failure
 }
 
-// collect fetches the bands' records, and the best states that are new.
+// collect fetches the bands' records, and the best states that the search will want.
 func (s *shard) collect(stretches []*walk.Stretch) {
 	s.download(bytesOf(s.bands), s.args.Bands)
 	if s.failure != nil {
@@ -215,21 +224,37 @@ func (s *shard) collect(stretches []*walk.Stretch) {
 	}
 	// A copy costs about as much to start as this many bytes do to move.
 	const overhead = 64 << 10
-	n, fetched := s.m.N, 0
-	improved := func(b int) bool { return s.bands[b].Best < stretches[b].Best }
-	for b, stretch := range stretches {
-		if improved(b) {
-			if b >= fetched {
-				fetched = b + 1
-				for next := fetched; next < len(stretches) && (next-fetched)*4*n < overhead; next++ {
-					if improved(next) {
-						fetched = next + 1
-					}
+	n, fetched, leaders := s.m.N, 0, s.newLeaders(stretches)
+	for k, b := range leaders {
+		if b >= fetched {
+			fetched = b + 1
+			for _, next := range leaders[k+1:] {
+				if (next-fetched)*4*n >= overhead {
+					break
 				}
-				s.download(bytesOf(s.bests[b*n:fetched*n]), s.args.Bests+driver.Pointer(4*b*n))
+				fetched = next + 1
 			}
-			s.decode(stretch.BestState, s.bests[b*n:])
+			s.download(bytesOf(s.bests[b*n:fetched*n]), s.args.Bests+driver.Pointer(4*b*n))
 		}
+		s.decode(stretches[b].BestState, s.bests[b*n:])
+	}
+	for b, stretch := range stretches {
 		s.bands[b].get(stretch)
 	}
+}
+
+// newLeaders lists the bands that lead their ladder here with a best state of this round.
+func (s *shard) newLeaders(stretches []*walk.Stretch) (leaders []int) {
+	for b := 0; b < len(s.bands); {
+		leader, end := b, min(b+s.ladder-(s.first+b)%s.ladder, len(s.bands))
+		for ; b < end; b++ {
+			if s.bands[b].Best < s.bands[leader].Best {
+				leader = b
+			}
+		}
+		if s.bands[leader].Best < stretches[leader].Best {
+			leaders = append(leaders, leader)
+		}
+	}
+	return leaders
 }

@@ -220,7 +220,7 @@ func (k *teams) sweep(a args) {
 	for a := range a.batches(batch) {
 		for _, span := range l.spans {
 			a.From, a.To = span.from, span.to
-			s.launch(k.walker, l.grid, a)
+			s.walk(k.walker, l.grid, a)
 		}
 		if exchanges {
 			s.launch(k.exchanger, grid(s.shape.Bands, walk.Lanes), a)

@@ -9,12 +9,14 @@
 //   EMULATOR_CLOCK            in kHz, which changes only what the device reports (1500000)
 //   EMULATOR_WATCHDOG         the most instructions in a launch (2e9)
 //   EMULATOR_FAIL             "CALL CODE N": from its Nth call on, CALL returns CODE
+//   EMULATOR_OPENING          milliseconds that starting, each context and each module sleep (0)
 //   EMULATOR_LOG              a file for a line on each allocation, copy, launch and fault
 
 #include <cstdio>
 #include <cstring>
 #include <mutex>
 #include <sstream>
+#include <thread>
 
 #include "ptx.h"
 
@@ -57,6 +59,9 @@ struct Machine {
 thread_local CUctx_st* current;
 
 int Capability(int device) { return device == 0 ? Setting("CAPABILITY", 75) : 75; }
+
+// A real driver waits for the card while it opens, and may use no processor time.
+void Dawdle() { std::this_thread::sleep_for(std::chrono::milliseconds(Setting("OPENING", 0))); }
 
 void Log(const std::string& line) {
   if (!machine.log) return;
@@ -147,6 +152,7 @@ CUresult cuInit(unsigned flags) {
   return Call("cuInit", [&] {
     Require(flags == 0, CUDA_ERROR_INVALID_VALUE, "flags must be 0");
     Require(!machine.devices.empty(), CUDA_ERROR_NO_DEVICE, "no device");
+    Dawdle();
     machine.initialised = true;
   });
 }
@@ -188,6 +194,7 @@ CUresult cuDeviceGetAttribute(int* value, CUdevice_attribute attribute, CUdevice
 CUresult cuDevicePrimaryCtxRetain(CUcontext* context, CUdevice device) {
   return Call("cuDevicePrimaryCtxRetain", [&] {
     *context = &Device(device);
+    Dawdle();
     // Each device has addresses of its own, so that a mix-up is a fault.
     if (!(*context)->retained++) (*context)->memory.regions.resize(2 + (device << 12));
   });
@@ -212,6 +219,7 @@ CUresult cuCtxSynchronize() {
 CUresult cuModuleLoadData(CUmodule* handle, const void* image) {
   return Call("cuModuleLoadData", [&] {
     CUctx_st& context = Context();
+    Dawdle();
     auto module = std::make_unique<Module>(Parse(static_cast<const char*>(image)));
     // CUDA 11.n knows PTX 7.n, and 12.n knows 8.n.
     Require(module->version <= (machine.version / 1000 - 4) * 10 + machine.version % 1000 / 10,

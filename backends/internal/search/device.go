@@ -32,6 +32,9 @@ type Job struct {
 	Model *walk.Model
 	Kind  replica.Kind
 	Shape walk.Shape
+	// LadderBands is the number of consecutive bands that form a ladder. Only the first
+	// with their lowest Best need be given its BestState.
+	LadderBands int
 	// Hottest bounds every temperature of the search.
 	Hottest walk.Temp
 	// On a device that runs bands apart, Threads are to sweep each, and a thread has

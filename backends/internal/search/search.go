@@ -121,6 +121,7 @@ func (s *search) open(ctx context.Context) (err error) {
 	}
 
 	bands := s.width.allBands()
+	s.LadderBands = s.width.bands
 	s.Shape.Replicas, s.Turns = s.width.replicas, ceilDiv(bands, s.crew.Size())
 	s.Threads, s.atOnce = s.deal(s.crew.Size(), bands)
 	rigs := s.rigs()

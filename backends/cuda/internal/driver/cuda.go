@@ -95,52 +95,47 @@ func describe(ordinal int) (Device, error) {
 	return d, err
 }
 
-// primary is a device's primary context, current on one thread for the life of
-// the process. It uses no cu.Ctx, whose methods lose errors.
+// primary is a device's primary context, retained for the life of the process. It
+// uses no cu.Ctx, whose methods lose errors.
 type primary struct {
-	calls     chan func()
+	mu        sync.Mutex
 	device    cu.Device
+	context   cu.CUContext
 	module    cu.Module
 	functions map[string]cu.Function
 }
 
 // Open has the driver compile a module of PTX for a device.
-func Open(d Device, ptx string) (Context, error) {
-	c := &primary{calls: make(chan func()), functions: map[string]cu.Function{}}
-	go func() {
-		runtime.LockOSThread()
-		for call := range c.calls {
-			call()
-		}
-	}()
-	if err := c.Do(func() error { return c.load(d.Ordinal, ptx) }); err != nil {
-		close(c.calls)
+func Open(d Device, ptx string) (_ Context, err error) {
+	c := &primary{functions: map[string]cu.Function{}}
+	if c.device, err = cu.GetDevice(d.Ordinal); err == nil {
+		c.context, err = c.device.RetainPrimaryCtx()
+	}
+	if err != nil {
+		return nil, check("opening the device", err)
+	}
+	err = c.Do(func() (err error) {
+		c.module, err = cu.LoadData(ptx)
+		return check("loading the kernels", err)
+	})
+	if err != nil {
+		_ = c.device.ReleasePrimaryCtx()
 		return nil, err
 	}
 	return c, nil
 }
 
-func (c *primary) load(ordinal int, ptx string) (err error) {
-	if c.device, err = cu.GetDevice(ordinal); err != nil {
-		return check("opening the device", err)
-	}
-	context, err := c.device.RetainPrimaryCtx()
-	if err != nil {
-		return check("opening the device", err)
-	}
-	if err = cu.SetCurrentContext(context); err == nil {
-		c.module, err = cu.LoadData(ptx)
-	}
-	if err != nil {
-		_ = c.device.ReleasePrimaryCtx()
-	}
-	return check("loading the kernels", err)
-}
-
+// Do binds the context to the caller's thread, which costs less than waking another.
 func (c *primary) Do(f func() error) error {
-	done := make(chan error, 1)
-	c.calls <- func() { done <- f() }
-	return <-done
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	if err := cu.SetCurrentContext(c.context); err != nil {
+		return check("binding the device", err)
+	}
+	err := f()
+	return cmp.Or(err, check("unbinding the device", cu.SetCurrentContext(cu.CUContext{})))
 }
 
 // Kernel also lifts the limit of 48 KiB on the kernel's shared memory.

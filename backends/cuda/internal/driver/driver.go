@@ -38,7 +38,7 @@ type Grid struct {
 // Context is a device with a module loaded. All methods but Do must be called
 // from within Do.
 type Context interface {
-	// Do runs f on the context's thread, one call at a time.
+	// Do runs f with the context current, one call at a time.
 	Do(f func() error) error
 	Kernel(name string) (Kernel, error)
 	FreeMemory() (int64, error)
