@@ -1,9 +1,7 @@
 package search
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/internal/crew"
@@ -92,16 +90,40 @@ func (b *band) endStretch(c crew.Crew, e epoch) error {
 	if done == e.lastSweep() {
 		return nil
 	}
-	var order [walk.Lanes]uint8
-	ranked, from := order[:len(b.Energy)], b.from[:len(b.Energy)]
-	for r := range ranked {
-		ranked[r], from[r] = uint8(r), uint8(r)
+	order, from := b.rank(), b.from[:len(b.Energy)]
+	ranked := order[:len(from)]
+	for r := range from {
+		from[r] = uint8(r)
 	}
-	// Differences survive the wrapping of the sums.
-	slices.SortStableFunc(ranked, func(x, y uint8) int { return cmp.Compare(b.Sum[x]-b.Sum[0], b.Sum[y]-b.Sum[0]) })
 	for k, winner := range ranked[:len(ranked)/selected] {
 		loser := ranked[len(ranked)-1-k]
 		from[loser], b.Energy[loser] = winner, b.Energy[winner]
 	}
 	return b.s.engine.Copy(c, b.Band, from)
+}
+
+// rank lists the replicas by Sum, and equal ones in order. It counts those ahead of each,
+// since a sort's missed branches would be most of what a GPU's host does.
+func (b *band) rank() (order [walk.Lanes]uint8) {
+	var room [walk.Lanes]int64
+	sums := room[:len(b.Energy)]
+	for r := range sums {
+		// Differences survive the wrapping of the sums.
+		sums[r] = b.Sum[r] - b.Sum[0]
+	}
+	for r, own := range sums {
+		ahead := 0
+		for _, other := range sums[:r] {
+			if other <= own {
+				ahead++
+			}
+		}
+		for _, other := range sums[r+1:] {
+			if other < own {
+				ahead++
+			}
+		}
+		order[ahead] = uint8(r)
+	}
+	return order
 }
