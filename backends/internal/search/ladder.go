@@ -89,6 +89,9 @@ func (s *search) commit(first *lap) error {
 				b.moveRungs(first.length())
 			}
 		}
+		if l.samples.size >= 2 && s.clock.drops(k) {
+			return nil
+		}
 		return s.collect(c, l, bands, l.best)
 	})
 }
