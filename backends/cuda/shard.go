@@ -17,7 +17,7 @@ type shard struct {
 	m     *walk.Model
 	shape walk.Shape
 	first int
-	// ladder is the search's [search.Job.LadderBands].
+	// ladder is the number of bands in each of the search's ladders.
 	ladder  int
 	device  driver.Device
 	context driver.Context
