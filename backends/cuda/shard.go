@@ -11,24 +11,28 @@ import (
 	"github.com/lehr-solver/lehr/model"
 )
 
-// shard is some consecutive ladders on one device. The methods in this file run
-// on the context's thread.
+// shard is some consecutive bands on one device. The methods in this file run
+// within the context's Do.
 type shard struct {
-	m       *walk.Model
-	shape   walk.Shape
-	first   int
+	m     *walk.Model
+	shape walk.Shape
+	first int
+	// ladder is the number of bands in each of the search's ladders.
+	ladder  int
 	device  driver.Device
 	context driver.Context
 
-	method  method
-	args    args
-	ladders []ladder
+	method method
+	args   args
+	bands  []band
 	// cooling and bests are on their way to and from the device.
 	cooling   []walk.Temp
 	bests     []int32
 	allocated []driver.Pointer
 	// failure is the first error of a launch or a copy. Later ones are skipped.
 	failure error
+	// busy is the most multiprocessors that a launch of the sweeps has had blocks for.
+	busy int
 
 	mirror
 }
@@ -54,41 +58,40 @@ const (
 )
 
 func (s *shard) open(im *image) (err error) {
-	m, ladders := s.m, s.shape.Bands
+	m, bands := s.m, s.shape.Bands
 	s.args = args{
 		C: m.C, LogK: m.LogK, Strongest: im.strongest,
 		Encoding: int32(m.Encoding), N: int32(m.N), K: int32(m.K), Shift: int32(m.Shift),
 		Stride: int32(m.Stride), DenseBytes: int32(len(im.dense) / max(m.N*m.Stride, 1)),
-		ColourCount: int32(len(m.Colours) - 1), LadderCount: int32(ladders), Replicas: int32(s.shape.Replicas),
+		ColourCount: int32(len(m.Colours) - 1), BandCount: int32(bands), Replicas: int32(s.shape.Replicas),
 	}
-	a, states, lows := &s.args, ladders, 0
+	a, states, lows := &s.args, bands*s.statesPerBand(), 0
 	if byLanes(m) {
 		s.method, err = newLanes(s)
 	} else {
-		states *= s.shape.Replicas
 		lows = states
 		s.method, err = newTeams(s)
 	}
 	if err != nil {
 		return err
 	}
-	temperatures := ladders * max(coolingEntries/ladders, 1)
+	temperatures := bands * max(coolingEntries/bands, 1)
 	if err := s.allocate([]buffer{
 		filled(&a.Exponential, bytesOf(walk.Exponential[:])), filled(&a.Gumbel, bytesOf(walk.Gumbel[:])),
 		filled(&a.Linear, im.linear), filled(&a.Dense, im.dense), filled(&a.Values, im.values),
 		filled(&a.Start, im.start), filled(&a.Columns, im.columns),
 		filled(&a.Colours, bytesOf(m.Colours)), filled(&a.U, bytesOf(m.U)),
-		empty(&a.Cooling, temperatures, sizeOf[walk.Temp]()), empty(&a.Ladders, ladders, sizeOf[ladder]()),
-		empty(&a.States, states, 4*m.N), empty(&a.Lows, lows, 4*m.N), empty(&a.Bests, ladders, 4*m.N),
+		empty(&a.Cooling, temperatures, sizeOf[walk.Temp]()), empty(&a.Bands, bands, sizeOf[band]()),
+		empty(&a.States, states, 4*m.N), empty(&a.Lows, lows, 4*m.N), empty(&a.Bests, bands, 4*m.N),
 		empty(&a.Caches, lows, int(a.CacheBytes)),
 	}); err != nil {
 		return err
 	}
-	if err := search.Reserve(4*float64(m.N)*float64(states+ladders), "its replicas"); err != nil {
+	if err := search.Reserve(4*float64(m.N)*float64(states+bands), "its replicas"); err != nil {
 		return err
 	}
-	s.ladders, s.bests = make([]ladder, ladders), make([]int32, ladders*m.N)
-	s.mirror = mirror{states: make([]int32, states*m.N), current: true, loaded: make([]uint32, ladders), queued: make([][]uint8, ladders)}
+	s.bands, s.bests = make([]band, bands), make([]int32, bands*m.N)
+	s.mirror = newMirror(bands, m.N)
 	return nil
 }
 
@@ -162,6 +165,12 @@ func (s *shard) launch(k driver.Kernel, grid driver.Grid, a args) {
 	}
 }
 
+// walk launches a kernel that sweeps.
+func (s *shard) walk(k driver.Kernel, grid driver.Grid, a args) {
+	s.busy = max(s.busy, min(grid.Blocks[0]*grid.Blocks[1], s.device.Multiprocessors))
+	s.launch(k, grid, a)
+}
+
 func (s *shard) upload(to driver.Pointer, from []byte) {
 	if s.failure == nil {
 		s.failure = s.context.Upload(to, from)
@@ -175,11 +184,11 @@ func (s *shard) download(to []byte, from driver.Pointer) {
 }
 
 func (s *shard) run(stretches []*walk.Stretch) error {
-	for l, stretch := range stretches {
-		s.ladders[l].set(stretch)
+	for b, stretch := range stretches {
+		s.bands[b].set(stretch)
 	}
 	s.settle()
-	s.current = false
+	clear(s.current)
 
 	a, sweeps := s.args, stretches[0].Sweeps
 	batch := max(coolingEntries/len(stretches), 1)
@@ -207,29 +216,45 @@ func (s *shard) run(stretches []*walk.Stretch) error {
 	return s.failure
 }
 
-// collect fetches the ladders' records, and the best states that are new.
+// collect fetches the bands' records, and the best states that the search will want.
 func (s *shard) collect(stretches []*walk.Stretch) {
-	s.download(bytesOf(s.ladders), s.args.Ladders)
+	s.download(bytesOf(s.bands), s.args.Bands)
 	if s.failure != nil {
 		return
 	}
 	// A copy costs about as much to start as this many bytes do to move.
 	const overhead = 64 << 10
-	n, fetched := s.m.N, 0
-	improved := func(l int) bool { return s.ladders[l].Best < stretches[l].Best }
-	for l, stretch := range stretches {
-		if improved(l) {
-			if l >= fetched {
-				fetched = l + 1
-				for next := fetched; next < len(stretches) && (next-fetched)*4*n < overhead; next++ {
-					if improved(next) {
-						fetched = next + 1
-					}
+	n, fetched, leaders := s.m.N, 0, s.newLeaders(stretches)
+	for k, b := range leaders {
+		if b >= fetched {
+			fetched = b + 1
+			for _, next := range leaders[k+1:] {
+				if (next-fetched)*4*n >= overhead {
+					break
 				}
-				s.download(bytesOf(s.bests[l*n:fetched*n]), s.args.Bests+driver.Pointer(4*l*n))
+				fetched = next + 1
 			}
-			s.decode(stretch.BestState, s.bests[l*n:])
+			s.download(bytesOf(s.bests[b*n:fetched*n]), s.args.Bests+driver.Pointer(4*b*n))
 		}
-		s.ladders[l].get(stretch)
+		s.decode(stretches[b].BestState, s.bests[b*n:])
 	}
+	for b, stretch := range stretches {
+		s.bands[b].get(stretch)
+	}
+}
+
+// newLeaders lists the bands that lead their ladder here with a best state of this round.
+func (s *shard) newLeaders(stretches []*walk.Stretch) (leaders []int) {
+	for b := 0; b < len(s.bands); {
+		leader, end := b, min(b+s.ladder-(s.first+b)%s.ladder, len(s.bands))
+		for ; b < end; b++ {
+			if s.bands[b].Best < s.bands[leader].Best {
+				leader = b
+			}
+		}
+		if s.bands[leader].Best < stretches[leader].Best {
+			leaders = append(leaders, leader)
+		}
+	}
+	return leaders
 }
