@@ -63,7 +63,7 @@ func (r *flipper[F]) Survey() {}
 
 func (r *flipper[F]) Moves(moves []Move, i int) []Move {
 	x := r.state[i]
-	return append(moves, Move{int32(i), 1 - x, r.cost(i) * int64(1-2*x)})
+	return append(moves, Move{Variable: int32(i), To: 1 - x, Delta: r.cost(i) * int64(1-2*x)})
 }
 
 func (r *flipper[F]) Make(mv Move) { r.flip(int(mv.Variable)) }

@@ -169,7 +169,7 @@ func (r *labels[F]) Moves(moves []Move, i int) []Move {
 	own := r.state[i]
 	for l, cost := range r.costs {
 		if int32(l) != own {
-			moves = append(moves, Move{int32(i), int32(l), cost - r.costs[own]})
+			moves = append(moves, Move{Variable: int32(i), To: int32(l), Delta: cost - r.costs[own]})
 		}
 	}
 	return moves

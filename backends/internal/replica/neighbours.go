@@ -183,7 +183,7 @@ func (r *neighbours) Moves(moves []Move, i int) []Move {
 	now := r.cost(i, own)
 	list := func(l int32) {
 		if l != own {
-			moves = append(moves, Move{int32(i), l, r.cost(i, l) - now})
+			moves = append(moves, Move{Variable: int32(i), To: l, Delta: r.cost(i, l) - now})
 		}
 	}
 	if k <= 32 || r.m.Linear != nil {

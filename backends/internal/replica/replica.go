@@ -28,12 +28,20 @@ type Replica interface {
 	Make(Move)
 }
 
+// Stepper is a Replica whose Moves say too little of its temperatures, since many lead
+// out of the feasible states. Steps lists their sizes, whatever they do to the rows.
+type Stepper interface {
+	Steps(moves []Move, i int) []Move
+}
+
 // Move changes one variable, or for K-hot clears it and sets another.
 type Move struct {
 	Variable int32
 	// To is the new value, or for K-hot the variable that is set.
 	To    int32
 	Delta int64
+	// More serves moves of four variables.
+	More [2]int32
 }
 
 // Kind is all that a search knows of a model's kind of move.
@@ -54,6 +62,8 @@ type Kind struct {
 	// has any, when a local minimum melts and when it is all but frozen. It is told
 	// how many such moves those variables have on average.
 	Rates func(moves float64) (melts, freezes float64)
+	// Plateau is the least size to assume for a move, if all that were seen cost nothing.
+	Plateau int64
 	// Probed is about how many variables' moves show the sizes of all.
 	Probed int
 
@@ -63,6 +73,10 @@ type Kind struct {
 	FirstAnneal int64
 	// Exchanges holds if replica exchange beats annealing while sweeps are cheap.
 	Exchanges bool
+	// Alone holds if replicas are not to be selected among.
+	Alone bool
+	// Patience multiplies the sweeps after which a search may count as converged.
+	Patience int64
 }
 
 // molten is the share of uphill moves whose acceptance melts any state. It bounds
@@ -82,6 +96,12 @@ func KindOf(m *walk.Model) Kind {
 		return everyLabel(m)
 	case walk.Neighbours:
 		return nearLabels(m)
+	case walk.Trades:
+		return trades(m)
+	case walk.Exchanges:
+		return exchanges(m)
+	case walk.Reversals:
+		return reversals(m)
 	}
 	panic("replica: the model was not compiled")
 }

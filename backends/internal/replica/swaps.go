@@ -136,14 +136,14 @@ func (r *swapper[F]) Moves(moves []Move, i int) []Move {
 	}
 	for _, j := range r.partners {
 		if r.state[j] == 0 {
-			moves = append(moves, Move{int32(i), j, r.delta(i, int(j), r.m.Coupling(i, int(j)))})
+			moves = append(moves, Move{Variable: int32(i), To: j, Delta: r.delta(i, int(j), r.m.Coupling(i, int(j)))})
 		}
 	}
 	if r.some && !r.m.IsDense() {
 		columns, values := r.m.Row(i)
 		for k, j := range columns {
 			if r.state[j] == 0 {
-				moves = append(moves, Move{int32(i), j, r.delta(i, int(j), values[k])})
+				moves = append(moves, Move{Variable: int32(i), To: j, Delta: r.delta(i, int(j), values[k])})
 			}
 		}
 	}

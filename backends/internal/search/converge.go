@@ -69,5 +69,5 @@ func (s *search) converged(e epoch) bool {
 // patience is the fewest sweeps after which a search may count as converged.
 func (s *search) patience() int64 {
 	n := int64(s.Model.N)
-	return patienceFloor + n*min(patienceLeast+n/patienceGrowth, patienceMost)
+	return max(s.Kind.Patience, 1) * (patienceFloor + n*min(patienceLeast+n/patienceGrowth, patienceMost))
 }

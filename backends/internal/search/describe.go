@@ -13,7 +13,8 @@ func Describe(name, device string, processors int) contract.Info {
 		Encodings: []model.Encoding{model.Binary, model.KHot, model.OneHot},
 		Capabilities: []contract.Capability{
 			contract.Seeded, contract.Lockstep, contract.SweepLimit, contract.Target,
-			contract.InitialStates, contract.Samples, contract.EveryReplica, contract.Progress, contract.Fill,
+			contract.InitialStates, contract.Samples, contract.EveryReplica, contract.Progress,
+			contract.Fill, contract.Constraints,
 		},
 	}
 }

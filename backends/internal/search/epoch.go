@@ -70,7 +70,7 @@ func (s *search) epochAfter(last epoch) epoch {
 		}
 	}
 	e.end = e.begin + min(length, 1<<61)
-	if anneals && !s.params.EveryReplica && s.width.replicas >= selected {
+	if anneals && !s.Kind.Alone && !s.params.EveryReplica && s.width.replicas >= selected {
 		e.stage = max(length/selections, 2)
 	}
 	m := s.Model

@@ -3,6 +3,7 @@ package search
 import (
 	"time"
 
+	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/model"
 )
 
@@ -14,16 +15,16 @@ type log struct {
 	progress func(model.Progress)
 	// next is when a report is due. sent and energy are the integer and true
 	// energies of the last state reported, if any.
-	next   time.Duration
-	any    bool
-	sent   int64
-	energy float64
+	next              time.Duration
+	any               bool
+	sent              int64
+	energy, violation float64
 }
 
 func (s *search) record() { s.note(s.leader().energy) }
 
 func (s *search) note(best int64) {
-	if len(s.log.trace) == 0 || best < s.log.best {
+	if best < walk.Infeasible && (len(s.log.trace) == 0 || best < s.log.best) {
 		s.log.best = best
 		s.log.trace = append(s.log.trace, model.TracePoint{Sweeps: s.done(), Elapsed: s.clock.elapsed(), Energy: s.estimate(best)})
 	}
@@ -39,8 +40,9 @@ func (s *search) report() {
 	update := model.Progress{Sweeps: s.done(), Elapsed: now}
 	if l := s.leader(); !g.any || l.energy < g.sent {
 		state := s.Model.Export(l.state)
-		if energy := s.problem.Energy(state); !g.any || energy < g.energy {
-			g.energy, update.State = energy, state
+		energy, violation := s.problem.Energy(state), s.problem.Violation(state)
+		if !g.any || violation < g.violation || violation == g.violation && energy < g.energy {
+			g.energy, g.violation, update.State = energy, violation, state
 		}
 		g.any, g.sent = true, l.energy
 	}
@@ -52,6 +54,10 @@ func (s *search) report() {
 // closeTrace ends the trace at the true energy of the answer.
 func (s *search) closeTrace(energy float64) []model.TracePoint {
 	n := len(s.log.trace) - 1
+	if n < 0 {
+		// Only feasible states are traced.
+		return nil
+	}
 	trace, last := s.log.trace[:n], s.log.trace[n]
 	last.Energy = energy
 	// Rounding may have put earlier estimates below the true energy.

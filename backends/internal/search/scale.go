@@ -46,6 +46,10 @@ func (s *search) measure() (sc scale) {
 	if params.Hot == 0 || params.Tolerance > 0 {
 		minimum = b.weigh(s.crew, kind.Random(0))
 		sc.random = minimum.energy
+		if sc.random >= walk.Infeasible {
+			// No gain is negligible beside a gap that is not known.
+			sc.random = -walk.Infeasible
+		}
 	}
 	if params.Hot > 0 {
 		sc.hot, sc.cold = toModel(params.Hot, m), toModel(params.Cold, m)
@@ -54,6 +58,10 @@ func (s *search) measure() (sc scale) {
 	}
 	b.descend(s.crew, &minimum, probePasses)
 	probe := b.load(minimum.state)
+	list := probe.Moves
+	if p, ok := probe.(replica.Stepper); ok {
+		list = p.Steps
+	}
 
 	var steps histogram
 	var moves []replica.Move
@@ -61,7 +69,7 @@ func (s *search) measure() (sc scale) {
 	var variables, stiffest float64
 	probe.Survey()
 	for i := 0; i < m.N && steps.total < probedMoves; i += max(m.N/kind.Probed, 1) {
-		moves = probe.Moves(moves[:0], i)
+		moves = list(moves[:0], i)
 		cheapest := int64(math.MaxInt64)
 		for _, mv := range moves {
 			if mv.Delta > 0 {
@@ -75,7 +83,7 @@ func (s *search) measure() (sc scale) {
 	}
 	if steps.total == 0 {
 		// A plateau: nothing is known but the size of the descent.
-		steps.add(max((sc.random-probe.Energy())/int64(max(m.N, 1)), 1<<m.Shift))
+		steps.add(max((sc.random-probe.Energy())/int64(max(m.N, 1)), 1<<m.Shift, kind.Plateau))
 		variables = 1
 	}
 

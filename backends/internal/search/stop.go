@@ -3,6 +3,8 @@ package search
 import (
 	"math"
 	"time"
+
+	"github.com/lehr-solver/lehr/backends/internal/walk"
 )
 
 // pace holds the measured costs by which rounds are sized and time is kept.
@@ -73,7 +75,11 @@ func (s *search) reachedTarget() bool {
 		return false
 	}
 	s.looked, s.checked = true, best.energy
-	return s.nearTarget(best.energy) && s.problem.Energy(s.Model.Export(best.state)) <= *s.params.Target
+	if !s.nearTarget(best.energy) {
+		return false
+	}
+	state := s.Model.Export(best.state)
+	return s.problem.Energy(state) <= *s.params.Target && s.problem.Violation(state) == 0
 }
 
 // nearTarget tells by an integer energy whether the true one is worth computing. The
@@ -82,14 +88,14 @@ func (s *search) reachedTarget() bool {
 func (s *search) nearTarget(energy int64) bool {
 	const floatError, roundedShare = 1e-9, 1e-3
 	m, estimate := s.Model, s.estimate(energy)
-	slack := floatError * (math.Abs(estimate) + math.Abs(s.problem.Offset))
+	slack := floatError * (math.Abs(estimate) + math.Abs(s.Model.Offset))
 	if !m.Exact {
-		slack += roundedShare*math.Abs(estimate-s.problem.Offset) + math.Ldexp(m.Unit, int(m.Shift))*math.Sqrt(float64(m.Entries()+m.N))
+		slack += roundedShare*math.Abs(estimate-s.Model.Offset) + math.Ldexp(m.Unit, int(m.Shift))*math.Sqrt(float64(m.Entries()+m.N))
 	}
-	return estimate <= *s.params.Target+slack
+	return energy < walk.Infeasible && estimate <= *s.params.Target+slack
 }
 
 // estimate converts an integer energy, exactly if the model is exact.
 func (s *search) estimate(energy int64) float64 {
-	return s.problem.Offset + float64(s.Model.Unit*float64(energy))
+	return s.Model.Offset + float64(s.Model.Unit*float64(energy))
 }

@@ -34,6 +34,11 @@ func (s Source) Compile(ctx context.Context, c crew.Crew) (*Model, error) {
 	m := &Model{Encoding: p.Encoding, N: p.N, K: p.K}
 	dense := storeDense(p, count)
 	m.Move = moveFor(p.Encoding, dense)
+	if len(p.Constraints) > 0 {
+		m.Move = Trades
+		m.Rules, p = newRules(p)
+	}
+	m.Offset = p.Offset
 	switch {
 	case dense && len(p.Dense32) > 0:
 		compileDense(ctx, c, m, p, p.Dense32)
@@ -50,6 +55,10 @@ func (s Source) Compile(ctx context.Context, c crew.Crew) (*Model, error) {
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
+	}
+	if m.Move == Trades {
+		m.Exact = m.Exact && m.Rules.exact
+		m.factor()
 	}
 	// Only now are repeated couplings counted once.
 	if m.Move == Neighbours && p.K <= max(fewLabels, m.Entries()/max(p.N, 1)) {
@@ -117,7 +126,7 @@ func storeDense(p *model.Problem, count int) bool {
 }
 
 func plainBinary(p *model.Problem) bool {
-	return p.Encoding == model.Binary && newRankOne(p.RankOne).bound() == 0
+	return p.Encoding == model.Binary && newRankOne(p.RankOne).bound() == 0 && len(p.Constraints) == 0
 }
 
 func toUpper(n int, s model.Sparse) []float64 {

@@ -16,11 +16,14 @@ const (
 	Reseats                // dense K-hot
 	Labels                 // one-hot, weighing every label
 	Neighbours             // one-hot, weighing the labels around a variable
+	Trades                 // binary with constraints
+	Exchanges              // a permutation whose couplings factor
+	Reversals              // a tour
 )
 
 // String returns the name in lower case.
 func (mv Move) String() string {
-	return [...]string{"flips", "swaps", "reseats", "labels", "neighbours"}[mv]
+	return [...]string{"flips", "swaps", "reseats", "labels", "neighbours", "trades", "exchanges", "reversals"}[mv]
 }
 
 // Model is a problem in integers, with its variables in sweep order. Its energy
@@ -68,6 +71,12 @@ type Model struct {
 	Width int
 	// LogK is ln K in the fixed point of the noise tables.
 	LogK int64
+
+	// Rules is nil without constraints. With a Square, S is no longer stored.
+	Rules  *Rules
+	Square *Square
+	// Offset is the problem's energy where the model's is zero.
+	Offset float64
 
 	// Unit is the problem's energy for one unit of the model's.
 	Unit float64
@@ -123,6 +132,9 @@ func (m *Model) Import(state []int32) []int32 {
 	for at, i := range m.Order {
 		out[at] = state[i]
 	}
+	if m.Rules != nil {
+		m.Rules.Repair(out)
+	}
 	return out
 }
 
@@ -131,6 +143,11 @@ func (m *Model) Export(state []int32) []int32 {
 	out := append(make([]int32, 0, m.N), state...)
 	for at, i := range m.Order {
 		out[i] = state[at]
+	}
+	if m.Rules != nil {
+		for _, s := range m.Rules.slacks {
+			s.fill(out)
+		}
 	}
 	return out
 }

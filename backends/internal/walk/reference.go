@@ -10,17 +10,21 @@ import (
 // Reference is the definition of the walk. It caches nothing and is slow.
 type Reference struct {
 	m     *Model
-	bands [][]plain
+	bands [][]*plain
 }
 
-type plain struct{ state, slots []int32 }
+type plain struct {
+	state, slots []int32
+	// Under Trades, state is only what the replica shows.
+	roaming, weights []int32
+}
 
 // NewReference returns the defining engine.
 func NewReference(m *Model, shape Shape) *Reference {
-	e := &Reference{m: m, bands: make([][]plain, shape.Bands)}
+	e := &Reference{m: m, bands: make([][]*plain, shape.Bands)}
 	for l := range e.bands {
 		for range shape.Replicas {
-			e.bands[l] = append(e.bands[l], plain{make([]int32, m.N), make([]int32, m.N)})
+			e.bands[l] = append(e.bands[l], &plain{state: make([]int32, m.N), slots: make([]int32, m.N)})
 		}
 	}
 	return e
@@ -31,7 +35,11 @@ func (e *Reference) Load(_ crew.Crew, band int, mask uint32, state []int32) erro
 	for r, p := range e.bands[band] {
 		if mask>>r&1 != 0 {
 			copy(p.state, state)
-			Slots(state, p.slots)
+			if e.m.Move == Trades {
+				p.load(e.m.Rules, Bends(r))
+			} else {
+				Slots(state, p.slots)
+			}
 		}
 	}
 	return nil
@@ -73,6 +81,10 @@ func (e *Reference) Run(_ crew.Crew, stretches []*Stretch) error {
 					s.Energy[r] += e.relabels(p.state, Draw(key, int64(r)), temps[r])
 				case Reseats:
 					s.Energy[r] += e.reseats(p, Draw(key, int64(r)), temps[r])
+				case Trades:
+					s.Energy[r] = e.trades(p, Draw(key, int64(r)), Bends(r), temps[r])
+				case Exchanges, Reversals:
+					s.Energy[r] += e.permutes(p.state, Draw(key, int64(r)), temps[r])
 				case Swaps:
 					s.Energy[r] += e.swaps(p, Draw(key, int64(r)), temps[r])
 				}
@@ -126,7 +138,7 @@ func (e *Reference) flips(state []int32, key uint64, replica int, t Temp) (chang
 // swap of a variable costs no more than making one. Each set slot is emptied and
 // takes the clear variable with the lowest cost less Gumbel noise, and of equals
 // the first.
-func (e *Reference) reseats(p plain, key uint64, t Temp) (change int64) {
+func (e *Reference) reseats(p *plain, key uint64, t Temp) (change int64) {
 	for slot, own := range p.slots[:e.m.K] {
 		word, lowest := Draw(key, int64(slot)), int64(math.MaxInt64)
 		p.state[own] = 0
@@ -143,7 +155,7 @@ func (e *Reference) reseats(p plain, key uint64, t Temp) (change int64) {
 
 // swaps is the Metropolis sweep of a sparse K-hot model. It offers each slot on
 // the larger side, set or clear, an exchange with a random slot on the other.
-func (e *Reference) swaps(p plain, key uint64, t Temp) (change int64) {
+func (e *Reference) swaps(p *plain, key uint64, t Temp) (change int64) {
 	first, n, other, others := e.m.Sides()
 	for step := range n {
 		word := Draw(key, int64(step))

@@ -123,6 +123,11 @@ func (s *survey) scale(m *Model, p *model.Problem, largestDense float64) float64
 	rank := newRankOne(p.RankOne)
 	unit := ceilPow2(math.Ldexp(total+rank.bound(), -energyBits))
 
+	if m.Rules != nil {
+		// The weights of the rows need room above the fields.
+		unit = max(unit, ceilPow2(math.Ldexp(field+rank.fieldBound(), -FieldBits)))
+	}
+
 	grid := s.grid()
 	step := max(grid, unit)
 	if math.IsInf(grid, 1) {
@@ -159,14 +164,14 @@ func (s *survey) scale(m *Model, p *model.Problem, largestDense float64) float64
 	switch m.Move {
 	case Flips, Swaps:
 		m.Unit, m.Linear = step, make([]int64, m.N)
-	case Reseats:
+	case Reseats, Trades, Exchanges, Reversals:
 		m.Linear = make([]int64, m.N)
 	case Labels, Neighbours:
 		if len(linear) > 0 {
 			m.Linear = make([]int64, len(linear))
 		}
 	}
-	if rank.bound() > 0 {
+	if rank.bound() > 0 || m.Rules != nil {
 		m.Unit = unit
 	}
 	m.Shift = uint(math.Ilogb(step / m.Unit))
@@ -231,6 +236,13 @@ func newRankOne(r model.RankOne) rankOne {
 }
 
 func (r rankOne) bound() float64 { return float64(math.Abs(r.C) * r.size * r.size) }
+
+func (r rankOne) fieldBound() (bound float64) {
+	for _, u := range r.U {
+		bound = max(bound, math.Abs(float64(r.C*u)*r.size))
+	}
+	return bound
+}
 
 // round keeps u exact if that leaves c exact or with 20 good bits. Otherwise it
 // folds c into u, which gives every bit to u.

@@ -1,0 +1,240 @@
+package replica
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/lehr-solver/lehr/backends/internal/kernel"
+	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/simd"
+)
+
+// trades serve any constraints. They flip up to four bits at once, so that the groups
+// are kept, and pay for the rows that they break.
+func trades(m *walk.Model) Kind {
+	g, n := m.Rules, float64(m.N)
+	changes := sync.OnceValue(func() []kernel.Change { return changesOf(m) })
+	return Kind{
+		New: byWidth(m, newTrader[int16](changes), newTrader[int32](changes), newTrader[int64](changes)),
+		Random: func(key uint64) []int32 {
+			state := independent(m.N, 2)(key)
+			var places []int32
+			for k, group := range g.Groups {
+				members := g.Members[group.From:group.To]
+				if !group.Tied || int32(k) == group.Peers {
+					places = shuffled(walk.Draw(key, int64(-1-k)), len(members))
+				}
+				for _, i := range members {
+					state[i] = 0
+				}
+				for _, place := range places[:group.Count] {
+					state[members[place]] = 1
+				}
+				places = places[group.Count:]
+			}
+			return state
+		},
+		Apply: func(mv Move, state []int32) {
+			for _, i := range mv.flips() {
+				state[i] ^= 1
+			}
+		},
+		Bytes:     subsetBytes(m) + 24*n + 28*float64(len(g.Low)),
+		SweepCost: 16 + 40*n + 6*float64(len(g.ByRow.Entries)) + rowCost(m),
+		Rates:     func(moves float64) (melts, freezes float64) { return 0.1 * moves, 0.002 * moves },
+		Plateau:   1 << (walk.FieldBits - 2), Probed: 1024, Annealed: 2, FirstAnneal: 64, Patience: 16, Alone: true,
+	}
+}
+
+// flips lists the variables of a trade.
+func (mv Move) flips() []int32 {
+	all := []int32{mv.Variable, mv.To, mv.More[0], mv.More[1]}
+	if end := slices.Index(all, -1); end >= 0 {
+		return all[:end]
+	}
+	return all
+}
+
+// trader is a replica of a model with Rules. It wanders in and out of the feasible
+// states, so what it shows is the best that it passed through in its last sweep.
+type trader[F kernel.Integer] struct {
+	subset[F]
+	rows ledger
+	// slots lists the set variables of each group.
+	slots []int32
+	// shown becomes the state once the flips in since are made.
+	shown, since []int32
+	score        int64
+	coupled      bool
+}
+
+func newTrader[F kernel.Integer](changes func() []kernel.Change) func(*walk.Model, simd.ISA) Replica {
+	return func(m *walk.Model, isa simd.ISA) Replica {
+		return &trader[F]{
+			subset: newSubset[F](m, isa), rows: newLedger(m.Rules, changes(), isa), coupled: m.Entries() > 0 || m.U != nil,
+			slots: walk.Aligned[int32](m.Rules.Slots), shown: walk.Aligned[int32](m.N),
+		}
+	}
+}
+
+func (r *trader[F]) State() []int32 { return r.shown }
+func (r *trader[F]) Energy() int64  { return r.score }
+
+func (r *trader[F]) Load(state []int32) {
+	r.subset.Load(state)
+	r.rows.open(r.state)
+	r.slots = r.slots[:0]
+	for _, i := range r.m.Rules.Members {
+		if r.state[i] != 0 {
+			r.slots = append(r.slots, i)
+		}
+	}
+	copy(r.shown, r.state)
+	r.since = r.since[:0]
+	r.show()
+}
+
+func (r *trader[F]) show() {
+	for _, i := range r.since {
+		r.shown[i] ^= 1
+	}
+	r.since, r.score = r.since[:0], walk.Score(r.energy, r.rows.violation)
+}
+
+// delta returns the change of energy from flipping some variables.
+func (r *trader[F]) delta(flips []int32) (delta int64) {
+	m := r.m
+	for k, i := range flips {
+		cost := r.cost(int(i))
+		if r.coupled {
+			for _, j := range flips[:k] {
+				pair := m.Coupling(int(i), int(j)) << (m.Shift & 63)
+				if m.U != nil {
+					pair += m.C * m.U[i] * m.U[j]
+				}
+				cost += pair * int64(1-2*r.state[j])
+			}
+		}
+		delta += cost * int64(1-2*r.state[i])
+	}
+	return delta
+}
+
+// try makes a move if it costs no more than the noise of a random word allows.
+func (r *trader[F]) try(t walk.Temp, word uint64, flips ...int32) bool {
+	excess := r.delta(flips) - t.Times(walk.Exponential[walk.Top(word)])
+	// With nothing paid there is nothing to save.
+	if excess > 0 && r.rows.paid == 0 && r.rows.violation == 0 || excess+r.rows.quote(r.state, flips) > 0 {
+		return false
+	}
+	r.trade(flips)
+	if walk.Score(r.energy, r.rows.violation) < r.score {
+		r.show()
+	}
+	return true
+}
+
+func (r *trader[F]) trade(flips []int32) {
+	r.rows.book(r.state, flips)
+	for _, i := range flips {
+		r.flip(int(i))
+	}
+	r.since = append(r.since, flips...)
+}
+
+func (r *trader[F]) Sweep(key uint64, lane int, t walk.Temp) {
+	key = walk.Draw(key, int64(lane))
+	g := r.m.Rules
+	if !r.rows.weighed {
+		r.rows.weigh(walk.Bends(lane))
+	}
+	r.show()
+	for i := range int32(len(r.state)) {
+		first := walk.Draw(key, int64(i))
+		second := walk.Draw(first, 0)
+		if g.GroupOf[i] < 0 {
+			r.try(t, first, i)
+			if j := g.Partner(r.state, i, second); j >= 0 {
+				r.try(t, second, i, j)
+			}
+			continue
+		}
+		group := &g.Groups[g.GroupOf[i]]
+		if r.state[i] != 0 || group.Count == 0 {
+			continue
+		}
+		if slot := &r.slots[int(group.Slot)+walk.Below(first, int(group.Count))]; !group.Tied && r.try(t, first, *slot, i) {
+			*slot = i
+		}
+		peer := &g.Groups[int(group.Peers)+walk.Below(second, int(group.PeersEnd-group.Peers))]
+		if flips, ok := g.Exchange(r.slots[group.Slot], r.slots[peer.Slot]); ok && r.try(t, second, flips[:]...) {
+			r.slots[group.Slot], r.slots[peer.Slot] = flips[2], flips[3]
+		}
+	}
+	r.rows.reweigh()
+}
+
+func (r *trader[F]) Survey() {}
+
+// partners bounds the pairs that Moves lists for a variable.
+const partners = 256
+
+// Moves lists changes of the score.
+func (r *trader[F]) Moves(moves []Move, i int) []Move {
+	r.neighbours(int32(i), func(flips ...int32) {
+		all := [4]int32{-1, -1, -1, -1}
+		copy(all[:], flips)
+		after := walk.Score(r.energy+r.delta(flips), r.rows.violationAfter(r.state, flips))
+		moves = append(moves, Move{all[0], all[1], after - r.score, [2]int32(all[2:])})
+	})
+	return moves
+}
+
+func (r *trader[F]) Steps(moves []Move, i int) []Move {
+	r.neighbours(int32(i), func(flips ...int32) {
+		delta := r.delta(flips)
+		moves = append(moves, Move{Delta: max(delta, -delta)})
+	})
+	return moves
+}
+
+func (r *trader[F]) neighbours(i int32, visit func(flips ...int32)) {
+	g := r.m.Rules
+	if g.GroupOf[i] < 0 {
+		visit(i)
+		rows := g.ByVariable.Of(i)
+		for _, own := range rows[:min(len(rows), partners)] {
+			terms := g.ByRow.Of(own.Index)
+			for k := range min(len(terms), max(partners/len(rows), 1)) {
+				if j := terms[(int(i)+int(own.Index)*partners/len(rows)+k)%len(terms)].Index; j != i && g.GroupOf[j] < 0 && r.state[j] != r.state[i] {
+					visit(i, j)
+				}
+			}
+		}
+		return
+	}
+	group := &g.Groups[g.GroupOf[i]]
+	if r.state[i] == 0 {
+		for k := 0; k < min(int(group.Count), partners) && !group.Tied; k++ {
+			visit(r.slots[int(group.Slot)+(int(i)+k)%int(group.Count)], i)
+		}
+		return
+	}
+	for other := g.GroupOf[i] + 1; other < min(group.PeersEnd, g.GroupOf[i]+partners); other++ {
+		if flips, ok := g.Exchange(i, r.slots[g.Groups[other].Slot]); ok {
+			visit(flips[:]...)
+		}
+	}
+}
+
+func (r *trader[F]) Make(mv Move) {
+	flips := mv.flips()
+	for k, i := range flips {
+		if at := r.m.Rules.GroupOf[i]; at >= 0 && r.state[i] != 0 {
+			slots := r.slots[r.m.Rules.Groups[at].Slot:]
+			slots[slices.Index(slots, i)] = flips[k+len(flips)/2]
+		}
+	}
+	r.trade(flips)
+	r.show()
+}
