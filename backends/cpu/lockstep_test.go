@@ -161,7 +161,7 @@ func TestLaddersCanRunApart(t *testing.T) {
 		for params.FirstLadder = range 3 {
 			parts = append(parts, solve(t, p, params).Solutions...)
 		}
-		if diff := cmp.Diff(want, ranking.Best(parts, params.Samples, ranking.ByState)); diff != "" {
+		if diff := cmp.Diff(want, ranking.Best(p, parts, params.Samples, ranking.ByState)); diff != "" {
 			t.Error(diff)
 		}
 	})
