@@ -1,5 +1,5 @@
 // Package problemfile reads optimisation problems in the formats that people
-// exchange them in, and writes Lehr's own. docs/formats.md describes them.
+// exchange them in, and writes Lehr's own. docs/solving.md describes them.
 //
 // The formats disagree on the sense of the objective, on how often an entry
 // counts and on where indices start. A [File] holds the problem as an energy
@@ -19,6 +19,7 @@ import (
 // File is a problem together with the conventions of the file that held it.
 type File struct {
 	// Problem is the objective as an energy to minimise, over bits or labels.
+	// An integer variable takes several of its bits, and a fixed one none.
 	Problem *model.Problem
 	// Format is the one of [Formats] that was read.
 	Format string
@@ -26,7 +27,7 @@ type File struct {
 	Maximize bool
 	// Spin tells that the file's variables are -1 and +1, for bits 0 and 1.
 	Spin bool
-	// Labels names the variables. If it is nil they are numbered from First.
+	// Labels names the file's variables. If it is nil they are numbered from First.
 	Labels []Label
 	First  int
 	// Instances counts the problems in the file.
@@ -40,6 +41,8 @@ type File struct {
 	// couplings, which rounds.
 	spinOffset float64
 	spinFields []float64
+	// integers is nil if each of the file's variables is one of Problem's.
+	integers *expansion
 }
 
 // Label is a variable's name: a JSON number, string or array, as dimod allows.
@@ -65,9 +68,12 @@ func (f *File) Name(i int) string {
 	return strconv.Itoa(f.First + i)
 }
 
-// Assignment returns a state in the file's own values. Unless those are spins, it
-// is the same slice.
+// Assignment returns a state in the file's own values. Unless those are spins or
+// integers, it is the same slice. With integers its length may differ.
 func (f *File) Assignment(state []int32) []int32 {
+	if f.integers != nil {
+		return f.integers.values(state)
+	}
 	if !f.Spin {
 		return state
 	}
@@ -79,11 +85,14 @@ func (f *File) Assignment(state []int32) []int32 {
 }
 
 // Objective returns the value of a solution in the file's own sense and units. A
-// cut or a spin model is summed afresh from the file's own coefficients.
+// cut, a spin model or one with integers is summed afresh from the file's own
+// coefficients.
 func (f *File) Objective(solution model.Solution) float64 {
 	s, state := &f.Problem.Sparse, solution.State
 	var energy sum
 	switch {
+	case f.integers != nil:
+		return f.integers.score(state)
 	case f.Format == maxCutFormat:
 		for k, v := range s.Value {
 			energy.add(-v / 2 * float64(state[s.I[k]]^state[s.J[k]]))
@@ -140,7 +149,11 @@ func (f *File) Summary() string {
 	}
 	switch p.Encoding {
 	case model.Binary:
-		text += ": " + textfile.Count(p.N, kind)
+		if f.integers != nil {
+			text += ": " + textfile.Count(len(f.integers.lower), "integer variable") + " in " + textfile.Count(p.N, "bit")
+		} else {
+			text += ": " + textfile.Count(p.N, kind)
+		}
 	case model.KHot:
 		text += fmt.Sprintf(": %s with exactly %d set", textfile.Count(p.N, kind), p.K)
 	case model.OneHot:
@@ -149,6 +162,9 @@ func (f *File) Summary() string {
 	text += ", " + textfile.Count(len(p.Sparse.Value)+len(p.Dense)+len(p.Dense32), "coupling")
 	if len(p.RankOne.U) > 0 {
 		text += " and a rank-one term"
+	}
+	if len(p.Constraints) > 0 {
+		text += ", " + textfile.Count(len(p.Constraints), "constraint")
 	}
 	return text + "; " + f.Sense() + " " + about.objective
 }
@@ -179,13 +195,26 @@ func (f *File) settle(o Options) error {
 		switch k := *o.KHot; {
 		case p.Encoding == model.OneHot:
 			return fmt.Errorf("--k-hot needs a binary problem, and this one is one-hot")
+		case f.integers != nil:
+			return fmt.Errorf("--k-hot needs a binary problem, and this one has integer or fixed variables")
 		case k < 0 || k > p.N:
 			return fmt.Errorf("--k-hot is %d, but the problem has %s", k, textfile.Count(p.N, "variable"))
+		case len(p.Constraints) > 0:
+			p.Constraints = append(p.Constraints, countRow("k-hot", 0, 1, p.N, k))
 		default:
 			p.Encoding, p.K = model.KHot, k
 		}
 	}
 	return p.Validate()
+}
+
+// countRow says that exactly k of n variables are set: first, first+step and so on.
+func countRow(name string, first, step, n, k int) model.Constraint {
+	c := model.Constraint{Name: name, Lower: float64(k), Upper: float64(k)}
+	for i := range n {
+		c.Variables, c.Coefficients = append(c.Variables, int32(first+i*step)), append(c.Coefficients, 1)
+	}
+	return c
 }
 
 // spinsToBits substitutes s = 2x-1.

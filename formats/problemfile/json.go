@@ -59,7 +59,7 @@ func (s *jsonScanner) lookup(key string, read func()) (found bool) {
 	return found
 }
 
-// members reads the top object. It refuses a key that is repeated, or required
+// members reads an object. It refuses a key that is repeated, or required
 // and missing.
 func (s *jsonScanner) members(required []string, member func(key string)) {
 	seen := map[string]bool{}
@@ -93,9 +93,10 @@ func (s *jsonScanner) index(n int) int32 {
 }
 
 func (f *File) readLehr(s *jsonScanner) {
+	schema := 0
 	s.lookup("schema", func() {
-		if schema := s.int(); schema > lehrSchema {
-			s.fail("the schema is %d, and this lehr reads up to %d; upgrade lehr", schema, lehrSchema)
+		if schema = s.int(); schema > constraintSchema {
+			s.fail("the schema is %d, and this lehr reads up to %d; upgrade lehr", schema, constraintSchema)
 		} else if schema < 1 {
 			s.fail("the schema is %d; the first is 1", schema)
 		}
@@ -134,9 +135,14 @@ func (f *File) readLehr(s *jsonScanner) {
 			p.RankOne.C = s.float()
 		case "rank_one_u":
 			p.RankOne.U = arrayOf(s, s.float)
+		case "constraints":
+			if schema < constraintSchema {
+				s.fail("\"constraints\" need the schema %d", constraintSchema)
+			}
+			s.array(func() { p.Constraints = append(p.Constraints, s.constraint(p.N, len(p.Constraints))) })
 		default:
 			s.fail("unknown key %s; the keys are type, schema, encoding, n, k, offset, names, linear, "+
-				"sparse, dense, dense32, rank_one_c, rank_one_u and info", textfile.Quote(key))
+				"sparse, dense, dense32, rank_one_c, rank_one_u, constraints and info", textfile.Quote(key))
 		}
 	})
 	if p.Encoding != model.Binary && !hasK {
@@ -145,6 +151,41 @@ func (f *File) readLehr(s *jsonScanner) {
 	if f.Labels != nil && len(f.Labels) != p.N {
 		s.failFile("has %s for %s", textfile.Count(len(f.Labels), "name"), textfile.Count(p.N, "variable"))
 	}
+}
+
+// constraint reads row k of a problem with n variables.
+func (s *jsonScanner) constraint(n, k int) model.Constraint {
+	c := newConstraint("", k)
+	s.members(nil, func(key string) {
+		switch key {
+		case "name":
+			c.Name = s.string()
+		case "variables":
+			c.Variables = arrayOf(s, func() int32 { return s.index(n) })
+		case "coefficients":
+			c.Coefficients = arrayOf(s, s.float)
+		case "lower":
+			c.Lower = s.float()
+		case "upper":
+			c.Upper = s.float()
+		default:
+			s.fail("unknown key %s; a constraint has name, variables, coefficients, lower and upper", textfile.Quote(key))
+		}
+	})
+	if len(c.Coefficients) != len(c.Variables) {
+		s.fail("the row %s has %s for %s", textfile.Quote(c.Name),
+			textfile.Count(len(c.Coefficients), "coefficient"), textfile.Count(len(c.Variables), "variable"))
+	}
+	return c
+}
+
+// newConstraint returns row k without terms or bounds. One without a name is
+// called by its number from 1.
+func newConstraint(name string, k int) model.Constraint {
+	if name == "" {
+		name = "c" + strconv.Itoa(k+1)
+	}
+	return model.Constraint{Name: name, Lower: math.Inf(-1), Upper: math.Inf(1)}
 }
 
 func (s *jsonScanner) encoding() model.Encoding {

@@ -27,10 +27,7 @@ func objectives(t *testing.T, f *File) []float64 {
 	t.Helper()
 	var all []float64
 	for bits := range 1 << f.Problem.N {
-		state := make([]int32, f.Problem.N)
-		for i := range state {
-			state[i] = int32(bits >> i & 1)
-		}
+		state := stateOf(bits, f.Problem.N)
 		objective, energy := objectiveOf(f, state), f.Problem.Energy(state)
 		if math.Abs(f.FromEnergy(energy)-objective) > 1e-9 || energy > f.Target(objective) {
 			t.Errorf("state %v has objective %v, energy %v and target %v", state, objective, energy, f.Target(objective))
@@ -48,6 +45,8 @@ const (
 "quadratic_biases": [5], "quadratic_head": [0], "quadratic_tail": [1]}`
 	lehrToy = `{"type": "lehr-problem", "schema": 1, "n": 2, "linear": [3, 0],
 "sparse": [[0, 1, 5]]}`
+	lehrRows = `{"type": "lehr-problem", "schema": 2, "n": 2, "constraints": [
+{"variables": [0, 1], "coefficients": [2, 3], "upper": 4}]}`
 )
 
 // The objectives are worked out from each format's definition, for the states
@@ -212,7 +211,7 @@ var faults = []struct {
 	{edit(bqmToy, "[1]", "[]"), Options{}, "1 heads and 0 tails"},
 	{edit(bqmToy, `"b"`, `"a"`), Options{}, `"a" twice`},
 	{edit(bqmToy, `: 2,`, `: 1000000000000,`), Options{}, "but lists 2"},
-	{edit(lehrToy, `"schema": 1`, `"n2": {}, "schema": 2`), Options{}, "upgrade lehr"},
+	{edit(lehrToy, `"schema": 1`, `"n2": {}, "schema": 3`), Options{}, "upgrade lehr"},
 	{edit(lehrToy, `"schema": 1, `, ``), Options{}, `has no "schema"`},
 	{edit(lehrToy, `"n": 2`, `"n": 1e12`), Options{}, "too large"},
 	{edit(lehrToy, `"n": 2`, `"n": 3`), Options{}, "2 linear costs, want 3"},
@@ -221,6 +220,10 @@ var faults = []struct {
 	{edit(lehrToy, `linear`, `lineal`), Options{}, `unknown key "lineal"`},
 	{edit(lehrToy, `[0, 1,`, `[1, 1,`), Options{}, "line 2: a coupling joins variable 1 to itself"},
 	{edit(lehrToy, `0]`, `0,]`), Options{}, `no comma before "]"`},
+	{edit(lehrToy, `"linear"`, `"constraints": [], "linear"`), Options{}, `"constraints" need the schema 2`},
+	{edit(lehrRows, `[0, 1]`, `[0, 2]`), Options{}, "line 2: the index 2 is outside 0..1"},
+	{edit(lehrRows, `[0, 1]`, `[0]`), Options{}, `line 2: the row "c1" has 2 coefficients for 1 variable`},
+	{edit(lehrRows, `upper`, `rhs`), Options{}, `line 2: unknown key "rhs"`},
 	{"// mine\n" + lehrToy, Options{}, "line 2: JSON starts here"},
 	{lehrToy + lehrToy, Options{}, "expected the end of the file"},
 	{`{"info": ` + strings.Repeat("[", 1e5), Options{}, "nested"},

@@ -2,6 +2,7 @@ package problemfile
 
 import (
 	"bufio"
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -12,9 +13,11 @@ import (
 )
 
 const (
-	// lehrType and lehrSchema open every file in Lehr's own format.
-	lehrType   = "lehr-problem"
-	lehrSchema = 1
+	// lehrType opens every file in Lehr's own format.
+	lehrType = "lehr-problem"
+	// constraintSchema is written only if there are constraints, so that older
+	// releases read every other file.
+	constraintSchema = 2
 )
 
 // Write streams p to w in Lehr's JSON format, from which [Read] recovers every
@@ -50,7 +53,11 @@ func Write(w io.Writer, p *model.Problem, names []string) error {
 		array(key, len(values), 16, func(b []byte, k int) []byte { return appendFloat(b, values[k], 64) })
 	}
 
-	text("{\n\"type\": %q,\n\"schema\": %d,\n\"encoding\": %q,\n\"n\": %d", lehrType, lehrSchema, p.Encoding, p.N)
+	schema := 1
+	if len(p.Constraints) > 0 {
+		schema = constraintSchema
+	}
+	text("{\n\"type\": %q,\n\"schema\": %d,\n\"encoding\": %q,\n\"n\": %d", lehrType, schema, p.Encoding, p.N)
 	if p.Encoding != model.Binary {
 		text(",\n\"k\": %d", p.K)
 	}
@@ -68,8 +75,29 @@ func Write(w io.Writer, p *model.Problem, names []string) error {
 		text(",\n\"rank_one_c\": %s", appendFloat(nil, p.RankOne.C, 64))
 	}
 	floats("rank_one_u", p.RankOne.U)
+	array("constraints", len(p.Constraints), 1, func(b []byte, k int) []byte { return appendConstraint(b, &p.Constraints[k]) })
 	text("\n}\n")
 	return out.Flush()
+}
+
+// appendConstraint leaves out an infinite bound, which JSON cannot hold.
+func appendConstraint(b []byte, c *model.Constraint) []byte {
+	b = appendString(append(b, `{"name": `...), c.Name)
+	if !math.IsInf(c.Lower, -1) {
+		b = appendFloat(append(b, `, "lower": `...), c.Lower, 64)
+	}
+	if !math.IsInf(c.Upper, 1) {
+		b = appendFloat(append(b, `, "upper": `...), c.Upper, 64)
+	}
+	b = append(b, `, "variables": [`...)
+	for _, i := range c.Variables {
+		b = append(strconv.AppendInt(b, int64(i), 10), ',')
+	}
+	b = append(bytes.TrimSuffix(b, []byte(",")), `], "coefficients": [`...)
+	for _, a := range c.Coefficients {
+		b = append(appendFloat(b, a, 64), ',')
+	}
+	return append(bytes.TrimSuffix(b, []byte(",")), "]}"...)
 }
 
 // appendFloat appends the shortest text that reads back as v.

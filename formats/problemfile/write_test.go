@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"testing"
 
@@ -22,6 +23,9 @@ func checkRoundTrip(t rapid.TB, p *model.Problem, names []string) {
 	}
 	if !json.Valid(out.Bytes()) {
 		t.Fatalf("not JSON:\n%s", &out)
+	}
+	if first := bytes.Contains(out.Bytes(), []byte("\n\"schema\": 1,")); first != (len(p.Constraints) == 0) {
+		t.Fatalf("the schema is not the lowest that holds the problem:\n%s", &out)
 	}
 	f, err := Read("-", &out, Options{})
 	if err != nil {
@@ -45,6 +49,14 @@ func TestEveryProblemSurvivesWriting(t *testing.T) {
 		p := &model.Problem{N: n, Offset: value.Draw(t, "offset"), Linear: values(n * rapid.IntRange(0, 1).Draw(t, "linear"))}
 		switch p.Encoding = model.Encoding(rapid.IntRange(0, 2).Draw(t, "encoding")); p.Encoding {
 		case model.Binary:
+			for range rapid.IntRange(0, min(n, 3)).Draw(t, "rows") {
+				variables := rapid.SliceOf(rapid.Int32Range(0, int32(n-1))).Draw(t, "variables")
+				p.Constraints = append(p.Constraints, model.Constraint{
+					Name: rapid.String().Draw(t, "name"), Variables: variables, Coefficients: values(len(variables)),
+					Lower: rapid.SampledFrom([]float64{math.Inf(-1), -0.1, 0}).Draw(t, "lower"),
+					Upper: rapid.SampledFrom([]float64{0, 7, math.Inf(1)}).Draw(t, "upper"),
+				})
+			}
 		case model.KHot:
 			p.K = rapid.IntRange(0, n).Draw(t, "k")
 		case model.OneHot:
