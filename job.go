@@ -10,6 +10,7 @@ import (
 
 	"github.com/lehr-solver/lehr/backends/cpu"
 	"github.com/lehr-solver/lehr/host"
+	"github.com/lehr-solver/lehr/internal/lowering"
 	"github.com/lehr-solver/lehr/model"
 	"github.com/lehr-solver/lehr/plugins/contract"
 )
@@ -21,7 +22,7 @@ type Progress struct {
 	// One that converges ends sooner.
 	Used float64
 	// Best is the best objective so far, or of a clustering the energy. It is nil
-	// until the backend has reported one.
+	// until the backend has reported one that keeps the constraints.
 	Best *float64
 }
 
@@ -42,6 +43,8 @@ type job struct {
 	info *contract.Info
 	// unfilled is set once the user has been told that Params.Fill is dropped.
 	unfilled bool
+	// infeasible is set while the best state that was reported breaks a constraint.
+	infeasible atomic.Bool
 }
 
 func (s *Solver) newJob(objective func(float64) float64) *job {
@@ -93,12 +96,32 @@ func (j *job) Solve(ctx context.Context, p *model.Problem, params model.Params, 
 		}
 		params.Fill, j.unfilled = 0, true
 	}
-	result, err := j.backend.Solve(ctx, p, params, progress)
+	solve := j.backend.Solve
+	if _, isHost := j.backend.(*host.Backend); !isHost && !isHosted {
+		solve = lowering.Guard(solve, *j.info, j.solver.warn)
+	}
+	result, err := solve(ctx, p, params, j.noteFeasible(p, progress))
 	if isHosted && result != nil && b.backend.Name() != j.info.Name {
 		// A fallback answered. If it has died too, its name is all that is known.
 		*j.info, _ = b.Describe(context.WithoutCancel(ctx))
 	}
 	return result, err
+}
+
+// noteFeasible has the reports of a search also tell whether its best state is feasible.
+func (j *job) noteFeasible(p *model.Problem, progress func(model.Progress)) func(model.Progress) {
+	if progress == nil || len(p.Constraints) == 0 {
+		return progress
+	}
+	return func(report model.Progress) {
+		if report.State != nil && p.Violation(report.State) > 0 {
+			j.infeasible.Store(true)
+		} else if report.State != nil {
+			// The energy that goes with it has to be stored first.
+			defer j.infeasible.Store(false)
+		}
+		progress(report)
+	}
 }
 
 // solveOnly runs a search that is a single solve.
@@ -169,7 +192,9 @@ func (j *job) progress(params model.Params, elapsed time.Duration, latest *model
 		p.Used = elapsed.Seconds() / params.TimeLimit.Seconds()
 	}
 	if latest != nil {
-		p.Best = new(j.objective(latest.Energy))
+		if !j.infeasible.Load() {
+			p.Best = new(j.objective(latest.Energy))
+		}
 		if params.Sweeps > 0 {
 			p.Used = max(p.Used, float64(latest.Sweeps)/float64(params.Sweeps))
 		}

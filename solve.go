@@ -1,10 +1,8 @@
 package lehr
 
 import (
-	"cmp"
 	"context"
 	"fmt"
-	"strconv"
 
 	"github.com/lehr-solver/lehr/formats/problemfile"
 	"github.com/lehr-solver/lehr/model"
@@ -31,14 +29,6 @@ type Solution struct {
 	Values []int32
 }
 
-// Violation is a constraint that a solution breaks.
-type Violation struct {
-	// Name is the constraint's, or if it has none its number, counted from 0.
-	Name string
-	// Amount is the distance from the constraint's sum to the bound that it misses.
-	Amount float64
-}
-
 // Answer is the outcome of [Solver.Solve].
 type Answer struct {
 	// Solution is the first of Samples.
@@ -61,6 +51,9 @@ type Answer struct {
 // Solve searches for the best solution of p. A [model.Problem] of any encoding can
 // be given as &problemfile.File{Problem: problem}.
 //
+// It is no error if no solution keeps the constraints: see [Answer.Feasible]. Warn is
+// told before the search of any constraint that plainly never holds.
+//
 // If ctx ends during the search, Solve returns the best answer so far. If the
 // backend fails after it has given an answer, Solve returns both that answer and
 // an error that wraps [host.ErrPartial].
@@ -74,6 +67,9 @@ func (s *Solver) Solve(ctx context.Context, p *problemfile.File, options SolveOp
 	}
 	if options.Target != nil {
 		params.Target = new(p.Target(*options.Target))
+	}
+	if err := s.warnOfImpossible(p.Problem); err != nil {
+		return nil, err
 	}
 	j := s.newJob(p.FromEnergy)
 	result, err := j.solveOnly(ctx, p.Problem, s.withDefaults(params))
@@ -92,13 +88,4 @@ func (s *Solver) Solve(ctx context.Context, p *problemfile.File, options SolveOp
 	a.Feasible = len(a.Violations) == 0
 	a.TargetReached = a.Feasible && params.Target != nil && result.Solutions[0].Energy <= *params.Target
 	return a, err
-}
-
-func violations(p *model.Problem, state []int32) (broken []Violation) {
-	for k, c := range p.Constraints {
-		if amount := c.Violation(state); amount > 0 {
-			broken = append(broken, Violation{cmp.Or(c.Name, strconv.Itoa(k)), amount})
-		}
-	}
-	return broken
 }

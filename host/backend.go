@@ -11,6 +11,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/lehr-solver/lehr/internal/lowering"
+	"github.com/lehr-solver/lehr/internal/ranking"
 	"github.com/lehr-solver/lehr/internal/wire"
 	"github.com/lehr-solver/lehr/model"
 	"github.com/lehr-solver/lehr/plugins"
@@ -62,9 +64,10 @@ func (b *Backend) Describe(ctx context.Context) (plugins.Info, error) {
 }
 
 // Solve validates the request, has the backend solve it, and checks that every
-// state is feasible and has the energy claimed. The energies returned are the
-// host's. A backend that lacks the problem's encoding gets a penalty QUBO, and
-// its answers are repaired. The time limit covers all of this.
+// state fits the encoding and has the energy claimed. The energies returned are the
+// host's, and so is the order: by violation of the constraints, and then by energy.
+// A backend that lacks the problem's encoding or its constraints gets a penalty
+// QUBO, and a broken encoding is repaired. The time limit covers all of this.
 //
 // If the backend crashes, freezes, lies or will not stop after it has given a
 // verified answer, Solve returns both that answer, with [model.StopCancelled],
@@ -107,15 +110,22 @@ func (s *checkedSolve) runInProcess(ctx context.Context, local plugins.Backend, 
 	if params.TimeLimit > 0 {
 		params.TimeLimit = max(params.TimeLimit-time.Since(s.began), 1)
 	}
-	result, err := local.Solve(ctx, s.problem, params, s.progress)
+	result, err := plugin.guard(local.Solve, s.notify)(ctx, s.problem, params, s.progress)
 	if err != nil || s.best == nil || params.EveryReplica {
 		return result, err
 	}
 	// A search that is cut short may not have caught up with the backend that failed.
-	if cut := result.Stop == model.StopTime || result.Stop == model.StopCancelled; cut && s.best.Energy < result.Solutions[0].Energy {
-		result.Solutions[0], result.Sweeps = *s.best, 0
+	if cut := result.Stop == model.StopTime || result.Stop == model.StopCancelled; cut && s.rank.Beats(ranking.Of(s.problem, result.Solutions[0])) {
+		result.Solutions, result.Sweeps = ranking.Best(s.problem, append(result.Solutions, *s.best), params.Samples, ranking.AsGiven), 0
 	}
 	return result, nil
+}
+
+// guard keeps constraints from a backend that lacks them, where no attempt does.
+func (p *process) guard(solve lowering.SolveFunc, notify func(format string, args ...any)) lowering.SolveFunc {
+	info := p.info
+	info.Name = p.name
+	return lowering.Guard(solve, info, func(message string) { notify("%s", message) })
 }
 
 func (b *Backend) solveUnchecked(ctx context.Context, p *model.Problem, params model.Params, progress func(model.Progress)) (*model.Result, error) {
@@ -124,10 +134,15 @@ func (b *Backend) solveUnchecked(ctx context.Context, p *model.Problem, params m
 		return nil, err
 	}
 	params.Options = plugin.withDefaults(params.Options)
+	solve := plugin.solveUnchecked
 	if local := b.host.inProcess(plugin.profile); local != nil {
-		return local.Solve(ctx, p, params, progress)
+		solve = local.Solve
 	}
-	return plugin.solve(ctx, &wire.Request{Problem: p, Params: params, Progress: progress != nil}, func(report model.Progress) error {
+	return plugin.guard(solve, b.notify)(ctx, p, params, progress)
+}
+
+func (p *process) solveUnchecked(ctx context.Context, problem *model.Problem, params model.Params, progress func(model.Progress)) (*model.Result, error) {
+	return p.solve(ctx, &wire.Request{Problem: problem, Params: params, Progress: progress != nil}, func(report model.Progress) error {
 		if progress != nil {
 			progress(report)
 		}

@@ -67,7 +67,7 @@ func (a *attempt) complete(r *model.Result) {
 			*values = nil
 		}
 	}
-	r.Trace = slices.DeleteFunc(r.Trace, func(t model.TracePoint) bool { return !finite(t.Energy) })
+	r.Trace = slices.DeleteFunc(a.form.Trace(r.Trace), func(t model.TracePoint) bool { return !finite(t.Energy) })
 	a.completeWidth(r)
 	if a.params.EveryReplica {
 		return
@@ -89,11 +89,15 @@ func (a *attempt) complete(r *model.Result) {
 	}
 	r.Solutions = ranking.Best(a.problem, r.Solutions, a.params.Samples, ranking.AsGiven)
 	best := r.Solutions[0]
+	feasible := a.problem.Violation(best.State) == 0
+	if !feasible {
+		r.Trace = nil
+	}
 	for i := range r.Trace {
 		r.Trace[i].Energy = max(r.Trace[i].Energy, best.Energy)
 	}
 	if target := a.params.Target; r.Stop == model.StopTarget &&
-		(target == nil || best.Energy > *target && !agree(a.problem, best.State, *target, best.Energy)) {
+		(target == nil || !feasible || best.Energy > *target && !agree(a.problem, best.State, *target, best.Energy)) {
 		r.Stop = model.StopConverged
 		a.notify("backend %s stopped at a target that it had not reached", a.plugin.name)
 	}
@@ -181,7 +185,11 @@ func energyCost(p *model.Problem) float64 {
 	case model.OneHot:
 		share = 1 / float64(p.K)
 	}
-	return 1000 + 30*float64(p.N) + 2*float64(len(p.Sparse.Value)) + 4*share*float64(len(p.Dense)+len(p.Dense32))
+	terms := len(p.Sparse.Value)
+	for k := range p.Constraints {
+		terms += 10 + 4*len(p.Constraints[k].Variables) // Ranking sums them again.
+	}
+	return 1000 + 30*float64(p.N) + 2*float64(terms) + 4*share*float64(len(p.Dense)+len(p.Dense32))
 }
 
 // checkers returns how many goroutines are worth starting for some solutions.

@@ -23,8 +23,8 @@ type Host struct {
 	BuiltIn map[string][]string
 	// InProcess holds, by name, backends that are called in this process, so that a
 	// program need not serve itself. They are trusted like the rest of the program:
-	// they are not supervised, nothing is lowered for them, and their answers are
-	// not checked. Of a profile only the Options apply. A name in BuiltIn, or a
+	// they are not supervised, only constraints are lowered for them, and their answers
+	// are not checked. Of a profile only the Options apply. A name in BuiltIn, or a
 	// profile with a Path, comes first.
 	InProcess map[string]plugins.Backend
 	// Notify, if not nil, receives what the user should be told: a fallback, a
@@ -55,7 +55,8 @@ func (h *Host) OpenNamed(ctx context.Context, name string) (*Backend, error) {
 // OpenUnchecked is OpenNamed for testing a backend: requests reach it and
 // answers come back with no validation, lowering, re-checking or enforcement of
 // the time limit. The process is still supervised, and the profile's options
-// still apply.
+// still apply. Constraints are the exception: a backend that did not declare them
+// might ignore them unseen, so it gets their penalty QUBO here too.
 func (h *Host) OpenUnchecked(ctx context.Context, name string) (*Backend, error) {
 	return h.open(ctx, &Backend{queue: []string{name}, unchecked: true})
 }

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/lehr-solver/lehr/internal/lowering"
+	"github.com/lehr-solver/lehr/internal/ranking"
 	"github.com/lehr-solver/lehr/internal/wire"
 	"github.com/lehr-solver/lehr/model"
 	"github.com/lehr-solver/lehr/plugins"
@@ -35,6 +36,7 @@ type checkedSolve struct {
 
 	// best is the best verified answer so far, and sweeps the latest count.
 	best   *model.Solution
+	rank   ranking.Rank // of best
 	sweeps int64
 }
 
@@ -44,7 +46,7 @@ type attempt struct {
 	plugin  *process
 	request wire.Request
 	form    *lowering.Form
-	// lowered is set if the backend lacks the problem's encoding.
+	// lowered is set if the backend lacks the problem's encoding, or constraints.
 	lowered bool
 	stop    context.CancelCauseFunc
 	// inherited is the best answer of the backends that failed before this one.
@@ -191,6 +193,10 @@ func (a *attempt) fitParams() error {
 func (a *attempt) fitProblem(ctx context.Context) (err error) {
 	p, info, name := a.problem, a.plugin.info, a.plugin.name
 	a.lowered = !slices.Contains(info.Encodings, p.Encoding)
+	lack := fmt.Sprintf("the %v encoding", p.Encoding)
+	if lowering.LacksConstraints(info, p) {
+		a.lowered, lack = true, lowering.Capability
+	}
 	switch {
 	case !a.lowered && info.MaxVariables > 0 && p.N > info.MaxVariables:
 		return fmt.Errorf("%w: it has %d variables, and backend %s takes at most %d", model.ErrTooLarge, p.N, name, info.MaxVariables)
@@ -206,12 +212,12 @@ func (a *attempt) fitProblem(ctx context.Context) (err error) {
 		err = fmt.Errorf("%w: building its penalty QUBO takes more than the time limit of %v", model.ErrTooLarge, a.params.TimeLimit)
 	}
 	if err != nil {
-		return fmt.Errorf("backend %s lacks the %v encoding: %w", name, p.Encoding, err)
+		return fmt.Errorf("backend %s lacks %s: %w", name, lack, err)
 	}
 	if a.lowered {
-		a.notify("backend %s lacks the %v encoding, so the problem is lowered to a penalty QUBO", name, p.Encoding)
+		a.notify("%s", lowering.Notice(name, lack))
 	}
-	a.request.Problem, a.request.Params.Initial = a.form.Sent, a.form.Encode(a.request.Params.Initial)
+	a.request.Problem, a.request.Params = a.form.Sent, a.form.Params(a.request.Params)
 	return nil
 }
 
@@ -275,7 +281,7 @@ func (a *attempt) report(r model.Progress) error {
 	if a.best == nil {
 		return nil
 	}
-	if target := a.params.Target; target != nil && a.request.Params.Target == nil && a.best.Energy <= *target {
+	if a.request.Params.Target == nil && a.rank.Reaches(a.params.Target) {
 		a.stop(errTarget)
 	}
 	if a.progress != nil {
@@ -302,13 +308,13 @@ func (a *attempt) checkPending() error {
 
 // offer keeps a verified solution if it is the best so far.
 func (s *checkedSolve) offer(solution model.Solution) {
-	if s.best == nil || solution.Energy < s.best.Energy {
-		s.best = &solution
+	if rank := ranking.Of(s.problem, solution); s.best == nil || rank.Beats(s.rank) {
+		s.best, s.rank = &solution, rank
 	}
 }
 
 func (s *checkedSolve) offerInitial() {
-	for _, state := range s.params.Initial {
-		s.offer(model.Solution{State: slices.Clone(state), Energy: s.problem.Energy(state)})
+	for _, solution := range ranking.Score(s.problem, s.params.Initial) {
+		s.offer(solution)
 	}
 }

@@ -18,25 +18,36 @@ type LowerOptions struct {
 	MaxBytes     int64
 }
 
-// Lowered is a problem restated for a solver that has only the Binary encoding.
-// Its methods may be called concurrently.
+// Lowered is a problem restated for a solver that has only the Binary encoding,
+// and no constraints. Its methods may be called concurrently.
 type Lowered struct {
 	// QUBO gives each feasible state the energy that it had, up to rounding. For
-	// OneHot, bit i*K+l says that variable i has label l. It may share arrays
-	// with the original problem.
+	// OneHot, bit i*K+l says that variable i has label l. For constraints, slack
+	// bits follow the problem's own. It may share arrays with the original problem.
 	QUBO *Problem
 
 	source *Problem
 	rows   *rows
+
+	constraints []wholeRow
+	// ceiling lies between the energies of the feasible states and those that the
+	// default penalty gives the others.
+	ceiling float64
 }
 
-// Lower turns the constraint of p into a penalty. A Binary problem stays as it
-// is.
+// Lower turns the encoding or the constraints of p into a penalty. A Binary problem
+// without constraints stays as it is.
 //
-// A constraint that is off by d bits costs γ·d² + λ·d. By default γ and λ are
+// An encoding that is off by d bits costs γ·d² + λ·d. By default γ and λ are
 // just large enough, by a bound on the fields, that every step by which
 // [Lowered.Decode] repairs a state lowers its energy. Every optimum of the QUBO
 // is then feasible, and an optimum of p.
+//
+// A constraint is divided by the unit that its coefficients share, and an inequality
+// gets slack bits. Missing it by d units costs at least γ·d², and by default γ is above
+// the whole range of the objective, so that the same holds of the optima if p has a
+// feasible state. Fractions that share no unit are rounded to 20 bits, which may
+// rule out a state that is that close to a bound.
 //
 // Errors are the context's, or wrap [ErrInvalid] or, before any large allocation,
 // [ErrTooLarge].
@@ -47,13 +58,19 @@ func Lower(ctx context.Context, p *Problem, opts LowerOptions) (*Lowered, error)
 	if !(opts.Penalty >= 0 && opts.Penalty <= maxCoefficient) {
 		return nil, invalid("the penalty is %v; it must be finite and not negative", opts.Penalty)
 	}
-	if err := p.checkLoweredSize(opts); err != nil {
+	err := p.checkLoweredSize(opts)
+	if err != nil {
 		return nil, err
 	}
-	l := &Lowered{QUBO: p, source: p}
+	l := &Lowered{QUBO: p, source: p, ceiling: math.Inf(1)}
 	switch p.Encoding {
 	case Binary:
-		return l, nil
+		if len(p.Constraints) == 0 {
+			return l, nil
+		}
+		if l.QUBO, err = l.lowerConstraints(ctx, opts); err != nil {
+			return nil, err
+		}
 	case KHot:
 		l.rows = newRows(p, true)
 		l.QUBO = l.lowerKHot(ctx, opts.Penalty)
@@ -87,6 +104,10 @@ func (p *Problem) checkLoweredSize(opts LowerOptions) error {
 		variables *= float64(p.K)
 		bytes += 8*variables + 16*p.oneHotCouplings()
 	}
+	return opts.checkSize(variables, bytes)
+}
+
+func (opts LowerOptions) checkSize(variables, bytes float64) error {
 	limit := math.MaxInt32
 	if opts.MaxVariables > 0 {
 		limit = min(limit, opts.MaxVariables)
@@ -179,13 +200,22 @@ func (p *Problem) linear(at int) float64 {
 	return p.Linear[at]
 }
 
-// Encode returns the bits that stand for a feasible state of the original
-// problem.
+// Target returns the target to give the QUBO in the place of the original problem's.
+// It is the same, unless that is so high that a state could reach it with a
+// constraint broken and the default penalty paid.
+func (l *Lowered) Target(energy float64) float64 { return min(energy, l.ceiling) }
+
+// Encode returns the bits that stand for a state of the original problem, which may
+// break its constraints.
 func (l *Lowered) Encode(state []int32) []int32 {
 	var bits []int32
 	switch l.source.Encoding {
 	case Binary, KHot:
-		bits = slices.Clone(state)
+		bits = make([]int32, l.QUBO.N)
+		copy(bits, state)
+		for _, r := range l.constraints {
+			r.setSlack(bits)
+		}
 	case OneHot:
 		bits = make([]int32, l.QUBO.N)
 		for i, label := range state {
@@ -195,12 +225,14 @@ func (l *Lowered) Encode(state []int32) []int32 {
 	return bits
 }
 
-// Decode returns a feasible state of the original problem for any state of the
-// QUBO. It repairs a broken constraint greedily, one bit at a time.
+// Decode returns a state of the original problem for any state of the QUBO. It
+// repairs a broken encoding greedily, one bit at a time. Broken constraints stay so:
+// see [Problem.Violation].
 func (l *Lowered) Decode(bits []int32) []int32 {
 	state := slices.Clone(bits)
 	switch l.source.Encoding {
 	case Binary:
+		state = state[:l.source.N]
 	case KHot:
 		l.repairKHot(state)
 	case OneHot:

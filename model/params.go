@@ -67,7 +67,8 @@ type Params struct {
 	Sweeps int64
 	// TimeLimit bounds the time of the solve, set-up included.
 	TimeLimit time.Duration
-	// Target ends the search once an energy at or below it is found.
+	// Target ends the search once a state that keeps the constraints has an energy at
+	// or below it.
 	Target *float64
 	// Persist keeps a converged search going until a limit or cancellation.
 	Persist bool
@@ -81,8 +82,8 @@ type Params struct {
 	// EveryReplica asks instead for the last state of each replica, unpolished
 	// and with repeats. Annealed replicas are then independent of each other.
 	EveryReplica bool
-	// Initial holds feasible states to start from, dealt to the replicas in
-	// turn. Unless EveryReplica is set, no result is worse than the best of them.
+	// Initial holds states to start from, dealt to the replicas in turn. They may break
+	// constraints. Unless EveryReplica is set, no result is worse than the best of them.
 	Initial [][]int32
 
 	// Threads bounds the CPU threads; the default is all. It never changes the

@@ -5,7 +5,8 @@ import (
 	"time"
 )
 
-// Solution is a feasible state and its energy.
+// Solution is a state and its energy. The state fits the problem's encoding, but may
+// break its constraints: see [Problem.Violation].
 type Solution struct {
 	// State holds a bit, or for OneHot a label, for each variable.
 	State  []int32
@@ -35,8 +36,9 @@ func (s Stop) String() string {
 // Result is the outcome of a search. A backend must fill Solutions and Stop;
 // it leaves at zero whatever else it does not know.
 type Result struct {
-	// Solutions holds at least one solution, lowest energy first. With
-	// Params.EveryReplica they are in replica order instead.
+	// Solutions holds at least one solution, the best first: by violation, and then
+	// by energy. If the first keeps the constraints, all do. With Params.EveryReplica
+	// they are in replica order instead, and any may break them.
 	Solutions []Solution
 	Stop      Stop
 	// Sweeps is the number that each replica ran. On a lockstep backend, giving
@@ -62,7 +64,7 @@ type Result struct {
 	// temperature and the next.
 	ExchangeRates []float64
 	// Trace follows the best energy as it fell. Its last point tells when the
-	// best solution was found.
+	// best solution was found. States that break a constraint are left out.
 	Trace []TracePoint
 }
 
@@ -77,7 +79,8 @@ type TracePoint struct {
 type Progress struct {
 	Sweeps  int64
 	Elapsed time.Duration
-	// Energy is the lowest so far.
+	// Energy is that of the best state so far. It rises only when the violation of the
+	// constraints falls.
 	Energy float64
 	// State has that energy. It is nil if an earlier report carried it, and
 	// otherwise the receiver's to keep.

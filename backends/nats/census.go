@@ -99,11 +99,14 @@ func (j *job) shortage(c census) error {
 
 // admit refuses a worker that would break the promise of lockstep.
 func (j *job) admit(w pool.Member) error {
-	if w.Lockstep || j.replay == replayNever {
+	if w.Walks(j.problem) || j.replay == replayNever {
 		return nil
 	}
-	return fmt.Errorf("%w: worker %s serves %s, which is not in lockstep with release %s; stop it, or set the option replay to never",
-		plugins.ErrUnavailable, w.Name, w.Backend, version.Release)
+	fault := "is not in lockstep with release " + version.Release
+	if len(j.problem.Constraints) > 0 && !w.Constraints {
+		fault = "would get the constraints as a penalty QUBO, and so " + fault
+	}
+	return fmt.Errorf("%w: worker %s serves %s, which %s; stop it, or set the option replay to never", plugins.ErrUnavailable, w.Name, w.Backend, fault)
 }
 
 func (j *job) takeCensus(ctx context.Context) (c census, err error) {

@@ -130,7 +130,7 @@ func (s *site) join(backend plugins.Backend, adjust func(*pool.Member)) {
 	ready, done := make(chan struct{}), make(chan struct{})
 	w := &work.Worker{
 		Link: s.connect(), Backend: backend, Claim: s.claim, Threads: 1,
-		Member: pool.Member{Name: fmt.Sprint("w", s.joined), Release: version.Release, Backend: "test", Slots: 1, Lockstep: true},
+		Member: pool.Member{Name: fmt.Sprint("w", s.joined), Release: version.Release, Backend: "test", Slots: 1, Lockstep: true, Constraints: true},
 		Log: func(format string, args ...any) {
 			s.t.Logf(format, args...)
 			if strings.HasPrefix(format, "ready") {

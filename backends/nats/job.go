@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/lehr-solver/lehr/backends/nats/internal/pool"
+	"github.com/lehr-solver/lehr/internal/ranking"
 	"github.com/lehr-solver/lehr/internal/version"
 	"github.com/lehr-solver/lehr/internal/wire"
 	"github.com/lehr-solver/lehr/model"
@@ -44,6 +45,7 @@ type job struct {
 	// best is the best state that was reported, and untold is set until progress has
 	// had it.
 	best   *model.Solution
+	rank   ranking.Rank // of best
 	untold bool
 	sweeps int64
 	// foreign is set once a worker that is not lockstep has taken part.

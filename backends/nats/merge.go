@@ -68,15 +68,15 @@ func (j *job) allSolutions() []model.Solution {
 	for _, a := range j.answers {
 		all = append(all, a.Solutions...)
 	}
-	for _, state := range j.params.Initial {
-		all = append(all, model.Solution{State: slices.Clone(state), Energy: j.problem.Energy(state)})
-	}
-	return all
+	return append(all, ranking.Score(j.problem, j.params.Initial)...)
 }
 
-// trace follows the best energy over all workers, on the coordinator's clock, down
-// to that of the result.
+// trace follows the best feasible energy over all workers, on the coordinator's clock,
+// down to that of the result.
 func (j *job) trace(result *model.Result) []model.TracePoint {
+	if !j.params.EveryReplica && j.problem.Violation(result.Solutions[0].State) > 0 {
+		return nil
+	}
 	var points, trace []model.TracePoint
 	for _, a := range j.answers {
 		for _, point := range a.Trace {

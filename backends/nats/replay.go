@@ -157,6 +157,6 @@ func leader(answers []*answer) *answer {
 		return slices.MinFunc(reached, func(a, b *answer) int { return cmp.Compare(a.Sweeps, b.Sweeps) })
 	}
 	return slices.MinFunc(given, func(a, b *answer) int {
-		return cmp.Or(cmp.Compare(a.Solutions[0].Energy, b.Solutions[0].Energy), cmp.Compare(a.Sweeps, b.Sweeps))
+		return cmp.Or(a.rank.Compare(b.rank), cmp.Compare(a.Sweeps, b.Sweeps))
 	})
 }

@@ -13,6 +13,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/lehr-solver/lehr/backends/nats/internal/pool"
+	"github.com/lehr-solver/lehr/internal/ranking"
 	"github.com/lehr-solver/lehr/internal/wire"
 	pb "github.com/lehr-solver/lehr/internal/wire/backendv1"
 	"github.com/lehr-solver/lehr/model"
@@ -75,7 +76,7 @@ func (j *job) take(report pool.Report) (order pool.Order, urgent bool) {
 		order.Left = max(time.Until(r.deadline), 1)
 	}
 	if j.best != nil {
-		order.Best = new(j.best.Energy)
+		order.Best = new(j.rank)
 	}
 	return order, r.err != nil || t.done || !hadBest && j.best != nil
 }
@@ -89,7 +90,7 @@ func (j *job) apply(r *round, t *task, report pool.Report) (err error) {
 			t.done = !t.running
 			return nil
 		}
-		t.running, t.started, j.foreign = true, time.Since(j.began), j.foreign || !report.Worker.Lockstep
+		t.running, t.started, j.foreign = true, time.Since(j.began), j.foreign || !report.Worker.Walks(j.problem)
 		t.claims++
 		if t.claims > mostClaims {
 			return errors.Join(fmt.Errorf("%d tries at the same ladders were all lost; see the logs of the workers", mostClaims), t.fault)
@@ -154,12 +155,12 @@ func (j *job) takeAnswer(t *task, body []byte) error {
 			return err
 		}
 	}
-	t.answer = &answer{Result: result, started: t.started}
+	t.answer = &answer{Result: result, started: t.started, rank: ranking.Of(j.problem, result.Solutions[0])}
 	j.answers = append(j.answers, t.answer)
 	return nil
 }
 
-// offer checks that a state is feasible, and keeps it if it is the best. Its
+// offer checks that a state fits the encoding, and keeps it if it is the best. Its
 // energy was checked by the worker, and is again by a host.
 func (j *job) offer(s model.Solution) error {
 	if err := j.problem.CheckState(s.State); err != nil {
@@ -168,8 +169,8 @@ func (j *job) offer(s model.Solution) error {
 	if math.IsNaN(s.Energy) || math.IsInf(s.Energy, 0) {
 		return fmt.Errorf("its energy is %v", s.Energy)
 	}
-	if j.best == nil || s.Energy < j.best.Energy {
-		j.best, j.untold = &s, true
+	if rank := ranking.Of(j.problem, s); j.best == nil || rank.Beats(j.rank) {
+		j.best, j.rank, j.untold = &s, rank, true
 	}
 	return nil
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/lehr-solver/lehr/backends/nats/internal/pool"
+	"github.com/lehr-solver/lehr/internal/ranking"
 	"github.com/lehr-solver/lehr/internal/wire"
 	"github.com/lehr-solver/lehr/model"
 	"github.com/lehr-solver/lehr/plugins"
@@ -51,6 +52,8 @@ type task struct {
 type answer struct {
 	*model.Result
 	started time.Duration
+	// rank is that of the first solution.
+	rank ranking.Rank
 }
 
 func (r *round) find(number int) *task {

@@ -4,6 +4,7 @@ package lowering
 
 import (
 	"context"
+	"slices"
 
 	"github.com/lehr-solver/lehr/internal/memory"
 	"github.com/lehr-solver/lehr/model"
@@ -45,6 +46,23 @@ func (f *Form) Encode(states [][]int32) (encoded [][]int32) {
 		encoded = append(encoded, f.lowered.Encode(state))
 	}
 	return encoded
+}
+
+// Params returns the parameters for Sent that stand for those for Given.
+func (f *Form) Params(q model.Params) model.Params {
+	q.Initial = f.Encode(q.Initial)
+	if f.lowered != nil && q.Target != nil {
+		q.Target = new(f.lowered.Target(*q.Target))
+	}
+	return q
+}
+
+// Trace drops the points of a search of Sent that may stand for broken constraints.
+func (f *Form) Trace(trace []model.TracePoint) []model.TracePoint {
+	if f.lowered == nil {
+		return trace
+	}
+	return slices.DeleteFunc(trace, func(t model.TracePoint) bool { return f.lowered.Target(t.Energy) < t.Energy })
 }
 
 // Decode checks a state of Sent, and returns that of Given which it stands for.

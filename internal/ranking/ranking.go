@@ -27,6 +27,14 @@ func (r Rank) Reaches(target *float64) bool {
 	return target != nil && r.Violation == 0 && r.Energy <= *target
 }
 
+// Score returns copies of states of p, with their energies.
+func Score(p *model.Problem, states [][]int32) (solutions []model.Solution) {
+	for _, state := range states {
+		solutions = append(solutions, model.Solution{State: append([]int32{}, state...), Energy: p.Energy(state)})
+	}
+	return solutions
+}
+
 // Tie says how to order solutions of equal rank.
 type Tie int
 

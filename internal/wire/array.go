@@ -39,15 +39,19 @@ type member struct {
 
 // membersOf has the widest numbers first, which keeps every array aligned for a
 // plugin that holds the data in one buffer.
-func membersOf(p *model.Problem) [7]member {
+func membersOf(p *model.Problem, r *rows) [11]member {
 	return [...]member{
 		{pb.ArrayKind_ARRAY_KIND_LINEAR, slice[float64]{&p.Linear}},
 		{pb.ArrayKind_ARRAY_KIND_RANK_ONE, slice[float64]{&p.RankOne.U}},
 		{pb.ArrayKind_ARRAY_KIND_DENSE, slice[float64]{&p.Dense}},
 		{pb.ArrayKind_ARRAY_KIND_SPARSE_VALUE, slice[float64]{&p.Sparse.Value}},
+		{pb.ArrayKind_ARRAY_KIND_CONSTRAINT_BOUNDS, slice[float64]{&r.bounds}},
+		{pb.ArrayKind_ARRAY_KIND_CONSTRAINT_COEFFICIENTS, slice[float64]{&r.coefficients}},
 		{pb.ArrayKind_ARRAY_KIND_DENSE32, slice[float32]{&p.Dense32}},
 		{pb.ArrayKind_ARRAY_KIND_SPARSE_I, slice[int32]{&p.Sparse.I}},
 		{pb.ArrayKind_ARRAY_KIND_SPARSE_J, slice[int32]{&p.Sparse.J}},
+		{pb.ArrayKind_ARRAY_KIND_CONSTRAINT_SIZES, slice[int32]{&r.sizes}},
+		{pb.ArrayKind_ARRAY_KIND_CONSTRAINT_VARIABLES, slice[int32]{&r.variables}},
 	}
 }
 
@@ -56,8 +60,8 @@ func Size(p *model.Problem) int64 {
 	if p == nil {
 		return 0
 	}
-	var size int64
-	for _, a := range membersOf(p) {
+	size := 20*int64(len(p.Constraints)) + 12*int64(countTerms(p.Constraints))
+	for _, a := range membersOf(p, new(rows)) {
 		size += int64(len(a.bytes()))
 	}
 	return size

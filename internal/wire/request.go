@@ -43,7 +43,7 @@ func (r *Request) encode() (start *pb.Start, parts [][]byte) {
 		start.Problem = &pb.Problem{
 			Encoding: EncodeEncoding(p.Encoding), Variables: int64(p.N), K: int64(p.K), Offset: p.Offset, RankOneFactor: p.RankOne.C,
 		}
-		for _, a := range membersOf(p) {
+		for _, a := range membersOf(p, flatten(p.Constraints)) {
 			if data := littleEndian(a.array); len(data) > 0 {
 				add(a.kind, data)
 			}
@@ -86,8 +86,8 @@ func Receive(stream pb.BackendService_SolveServer) (*Request, error) {
 	if start == nil {
 		return nil, fmt.Errorf("%w: the first request has no start", model.ErrInvalid)
 	}
-	r := decodeStart(start)
-	arrays, err := r.allocate(start.GetArrays())
+	r, flat := decodeStart(start), new(rows)
+	arrays, err := r.allocate(start.GetArrays(), flat)
 	if err != nil {
 		return nil, err
 	}
@@ -110,6 +110,9 @@ func Receive(stream pb.BackendService_SolveServer) (*Request, error) {
 	for _, a := range arrays {
 		reorder(a.bytes(), a.width())
 	}
+	if r.Problem.Constraints, err = flat.constraints(); err != nil {
+		return nil, err
+	}
 	if start.GetProblem() == nil {
 		r.Problem = nil
 	}
@@ -128,7 +131,7 @@ func decodeStart(start *pb.Start) *Request {
 	}}
 }
 
-func (r *Request) allocate(announced []*pb.Array) ([]array, error) {
+func (r *Request) allocate(announced []*pb.Array, flat *rows) ([]array, error) {
 	var total int64
 	for _, a := range announced {
 		total += min(max(a.GetSize(), 0), math.MaxInt64-total)
@@ -142,7 +145,7 @@ func (r *Request) allocate(announced []*pb.Array) ([]array, error) {
 	arrays, states := make([]array, len(announced)), r.Params.Initial
 	for at, a := range announced {
 		var into array
-		for _, known := range membersOf(r.Problem) {
+		for _, known := range membersOf(r.Problem, flat) {
 			if known.kind == a.GetKind() {
 				into = known.array
 			}

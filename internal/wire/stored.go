@@ -51,8 +51,8 @@ func ReadRequest(from io.Reader, size int64) (*Request, error) {
 	if size != 0 {
 		return nil, misfit
 	}
-	r := decodeStart(start)
-	arrays, err := r.allocate(start.GetArrays())
+	r, flat := decodeStart(start), new(rows)
+	arrays, err := r.allocate(start.GetArrays(), flat)
 	if err != nil {
 		return nil, err
 	}
@@ -61,6 +61,9 @@ func ReadRequest(from io.Reader, size int64) (*Request, error) {
 			return nil, err
 		}
 		reorder(a.bytes(), a.width())
+	}
+	if r.Problem.Constraints, err = flat.constraints(); err != nil {
+		return nil, err
 	}
 	return r, nil
 }

@@ -245,6 +245,7 @@ func (c *command) openBackend(ctx context.Context, cmd *cobra.Command, config *h
 	}
 	w.Backend, w.Member.Backend = backend, fmt.Sprintf("%s %s (%s)", info.Name, info.Version, info.Device)
 	w.Member.Lockstep = info.Version == version.Release && slices.Contains(info.Capabilities, plugins.Lockstep)
+	w.Member.Constraints = slices.Contains(info.Capabilities, plugins.Constraints)
 	if config.Threads > 0 || c.slots > 1 {
 		w.Threads = max(cmp.Or(config.Threads, runtime.GOMAXPROCS(0))/c.slots, 1)
 	}

@@ -101,31 +101,50 @@ const (
 	ArrayKind_ARRAY_KIND_RANK_ONE ArrayKind = 7
 	// int32: a state to start from. This is the only kind that may repeat.
 	ArrayKind_ARRAY_KIND_INITIAL_STATE ArrayKind = 8
+	// The constraints lower <= sum of coefficient * bit <= upper of a binary problem,
+	// sent only to a backend that declares "constraints". Of two states the better
+	// is the one that misses them by less in all, and only then the lower in energy.
+	//
+	// int32: the number of terms in each constraint.
+	ArrayKind_ARRAY_KIND_CONSTRAINT_SIZES ArrayKind = 9
+	// float64: lower and upper for each in turn, infinite where there is none.
+	ArrayKind_ARRAY_KIND_CONSTRAINT_BOUNDS ArrayKind = 10
+	// int32 and float64: the terms of each in turn. Those of one variable add up.
+	ArrayKind_ARRAY_KIND_CONSTRAINT_VARIABLES    ArrayKind = 11
+	ArrayKind_ARRAY_KIND_CONSTRAINT_COEFFICIENTS ArrayKind = 12
 )
 
 // Enum value maps for ArrayKind.
 var (
 	ArrayKind_name = map[int32]string{
-		0: "ARRAY_KIND_UNSPECIFIED",
-		1: "ARRAY_KIND_LINEAR",
-		2: "ARRAY_KIND_SPARSE_I",
-		3: "ARRAY_KIND_SPARSE_J",
-		4: "ARRAY_KIND_SPARSE_VALUE",
-		5: "ARRAY_KIND_DENSE",
-		6: "ARRAY_KIND_DENSE32",
-		7: "ARRAY_KIND_RANK_ONE",
-		8: "ARRAY_KIND_INITIAL_STATE",
+		0:  "ARRAY_KIND_UNSPECIFIED",
+		1:  "ARRAY_KIND_LINEAR",
+		2:  "ARRAY_KIND_SPARSE_I",
+		3:  "ARRAY_KIND_SPARSE_J",
+		4:  "ARRAY_KIND_SPARSE_VALUE",
+		5:  "ARRAY_KIND_DENSE",
+		6:  "ARRAY_KIND_DENSE32",
+		7:  "ARRAY_KIND_RANK_ONE",
+		8:  "ARRAY_KIND_INITIAL_STATE",
+		9:  "ARRAY_KIND_CONSTRAINT_SIZES",
+		10: "ARRAY_KIND_CONSTRAINT_BOUNDS",
+		11: "ARRAY_KIND_CONSTRAINT_VARIABLES",
+		12: "ARRAY_KIND_CONSTRAINT_COEFFICIENTS",
 	}
 	ArrayKind_value = map[string]int32{
-		"ARRAY_KIND_UNSPECIFIED":   0,
-		"ARRAY_KIND_LINEAR":        1,
-		"ARRAY_KIND_SPARSE_I":      2,
-		"ARRAY_KIND_SPARSE_J":      3,
-		"ARRAY_KIND_SPARSE_VALUE":  4,
-		"ARRAY_KIND_DENSE":         5,
-		"ARRAY_KIND_DENSE32":       6,
-		"ARRAY_KIND_RANK_ONE":      7,
-		"ARRAY_KIND_INITIAL_STATE": 8,
+		"ARRAY_KIND_UNSPECIFIED":             0,
+		"ARRAY_KIND_LINEAR":                  1,
+		"ARRAY_KIND_SPARSE_I":                2,
+		"ARRAY_KIND_SPARSE_J":                3,
+		"ARRAY_KIND_SPARSE_VALUE":            4,
+		"ARRAY_KIND_DENSE":                   5,
+		"ARRAY_KIND_DENSE32":                 6,
+		"ARRAY_KIND_RANK_ONE":                7,
+		"ARRAY_KIND_INITIAL_STATE":           8,
+		"ARRAY_KIND_CONSTRAINT_SIZES":        9,
+		"ARRAY_KIND_CONSTRAINT_BOUNDS":       10,
+		"ARRAY_KIND_CONSTRAINT_VARIABLES":    11,
+		"ARRAY_KIND_CONSTRAINT_COEFFICIENTS": 12,
 	}
 )
 
@@ -308,7 +327,8 @@ type DescribeResponse struct {
 	Device    string     `protobuf:"bytes,3,opt,name=device,proto3" json:"device,omitempty"`
 	Encodings []Encoding `protobuf:"varint,4,rep,packed,name=encodings,proto3,enum=lehr.backend.v1.Encoding" json:"encodings,omitempty"`
 	// Any of "seeded", "lockstep", "sweep-limit", "target", "initial-states",
-	// "samples", "every-replica", "progress" and "fill". A host ignores others.
+	// "samples", "every-replica", "progress", "fill" and "constraints". A host
+	// ignores others.
 	Capabilities []string `protobuf:"bytes,5,rep,name=capabilities,proto3" json:"capabilities,omitempty"`
 	// The size of the largest problem, or 0 if only memory limits it.
 	MaxVariables int64     `protobuf:"varint,6,opt,name=max_variables,json=maxVariables,proto3" json:"max_variables,omitempty"`
@@ -763,7 +783,7 @@ type Params struct {
 	Sweeps int64 `protobuf:"varint,9,opt,name=sweeps,proto3" json:"sweeps,omitempty"`
 	// Counted from the arrival of Start, so it includes receiving the data.
 	TimeLimitNanos int64 `protobuf:"varint,10,opt,name=time_limit_nanos,json=timeLimitNanos,proto3" json:"time_limit_nanos,omitempty"`
-	// Stop at an energy at or below this.
+	// Stop at an energy at or below this, of a state that keeps the constraints.
 	Target *float64 `protobuf:"fixed64,11,opt,name=target,proto3,oneof" json:"target,omitempty"`
 	// Go on after convergence, until a limit or a cancel.
 	Persist bool `protobuf:"varint,12,opt,name=persist,proto3" json:"persist,omitempty"`
@@ -1025,7 +1045,7 @@ type Progress struct {
 	state        protoimpl.MessageState `protogen:"open.v1"`
 	Sweeps       int64                  `protobuf:"varint,1,opt,name=sweeps,proto3" json:"sweeps,omitempty"`
 	ElapsedNanos int64                  `protobuf:"varint,2,opt,name=elapsed_nanos,json=elapsedNanos,proto3" json:"elapsed_nanos,omitempty"`
-	// The lowest so far.
+	// That of the best state so far.
 	Energy float64 `protobuf:"fixed64,3,opt,name=energy,proto3" json:"energy,omitempty"`
 	// The state with that energy, as in Solution, unless an earlier report had it.
 	State         []byte `protobuf:"bytes,4,opt,name=state,proto3,oneof" json:"state,omitempty"`
@@ -1147,7 +1167,7 @@ func (x *Solution) GetEnergy() float64 {
 // Result needs solutions and stop. The rest may be left out.
 type Result struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// At least one, lowest energy first; with every_replica, in replica order.
+	// At least one, the best first; with every_replica, in replica order.
 	Solutions []*Solution `protobuf:"bytes,1,rep,name=solutions,proto3" json:"solutions,omitempty"`
 	Stop      Stop        `protobuf:"varint,2,opt,name=stop,proto3,enum=lehr.backend.v1.Stop" json:"stop,omitempty"`
 	// The number that each replica ran.
@@ -1161,7 +1181,7 @@ type Result struct {
 	Temperatures []float64 `protobuf:"fixed64,8,rep,packed,name=temperatures,proto3" json:"temperatures,omitempty"`
 	// The share of accepted exchanges between each temperature and the next.
 	ExchangeRates []float64 `protobuf:"fixed64,9,rep,packed,name=exchange_rates,json=exchangeRates,proto3" json:"exchange_rates,omitempty"`
-	// The best energy as it fell.
+	// The best energy as it fell, of states that keep the constraints.
 	Trace []*TracePoint `protobuf:"bytes,10,rep,name=trace,proto3" json:"trace,omitempty"`
 	// The number of processors that Params.fill stood for.
 	Fill int64 `protobuf:"varint,11,opt,name=fill,proto3" json:"fill,omitempty"`
@@ -1446,7 +1466,7 @@ const file_lehr_backend_v1_backend_proto_rawDesc = "" +
 	"\x14ENCODING_UNSPECIFIED\x10\x00\x12\x13\n" +
 	"\x0fENCODING_BINARY\x10\x01\x12\x12\n" +
 	"\x0eENCODING_K_HOT\x10\x02\x12\x14\n" +
-	"\x10ENCODING_ONE_HOT\x10\x03*\xf2\x01\n" +
+	"\x10ENCODING_ONE_HOT\x10\x03*\x82\x03\n" +
 	"\tArrayKind\x12\x1a\n" +
 	"\x16ARRAY_KIND_UNSPECIFIED\x10\x00\x12\x15\n" +
 	"\x11ARRAY_KIND_LINEAR\x10\x01\x12\x17\n" +
@@ -1456,7 +1476,12 @@ const file_lehr_backend_v1_backend_proto_rawDesc = "" +
 	"\x10ARRAY_KIND_DENSE\x10\x05\x12\x16\n" +
 	"\x12ARRAY_KIND_DENSE32\x10\x06\x12\x17\n" +
 	"\x13ARRAY_KIND_RANK_ONE\x10\a\x12\x1c\n" +
-	"\x18ARRAY_KIND_INITIAL_STATE\x10\b*P\n" +
+	"\x18ARRAY_KIND_INITIAL_STATE\x10\b\x12\x1f\n" +
+	"\x1bARRAY_KIND_CONSTRAINT_SIZES\x10\t\x12 \n" +
+	"\x1cARRAY_KIND_CONSTRAINT_BOUNDS\x10\n" +
+	"\x12#\n" +
+	"\x1fARRAY_KIND_CONSTRAINT_VARIABLES\x10\v\x12&\n" +
+	"\"ARRAY_KIND_CONSTRAINT_COEFFICIENTS\x10\f*P\n" +
 	"\bSchedule\x12\x18\n" +
 	"\x14SCHEDULE_UNSPECIFIED\x10\x00\x12\x15\n" +
 	"\x11SCHEDULE_EXCHANGE\x10\x01\x12\x13\n" +

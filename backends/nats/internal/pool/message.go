@@ -16,6 +16,7 @@ import (
 	"regexp"
 	"time"
 
+	"github.com/lehr-solver/lehr/internal/ranking"
 	"github.com/lehr-solver/lehr/model"
 	"github.com/lehr-solver/lehr/plugins"
 )
@@ -40,10 +41,17 @@ type Member struct {
 	// Slots is the number of tasks that it runs at once.
 	Slots    int  `json:"slots"`
 	Lockstep bool `json:"lockstep"`
+	// Constraints tells that its backend takes them as they are, and not as penalties.
+	Constraints bool `json:"constraints"`
 	// Processors is the number that each slot can fill, or 0 if that is not known. With
 	// CPU they are cores, and a task's Threads bounds them.
 	Processors int  `json:"processors"`
 	CPU        bool `json:"cpu"`
+}
+
+// Walks reports whether the worker gives the bits of its release on p.
+func (m Member) Walks(p *model.Problem) bool {
+	return m.Lockstep && (m.Constraints || len(p.Constraints) == 0)
 }
 
 // Task is an item of the queue.
@@ -123,8 +131,8 @@ type Order struct {
 	// Left is the time limit from now, or 0 for none. No two machines need agree on
 	// what time it is.
 	Left time.Duration `json:"left,omitempty"`
-	// Best is the energy that a state has to beat to be worth reporting.
-	Best *float64 `json:"best,omitempty"`
+	// Best is what a state has to beat to be worth reporting.
+	Best *ranking.Rank `json:"rank,omitempty"`
 }
 
 // RemoteError is an error that keeps its kind on the way to the coordinator.

@@ -14,6 +14,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/lehr-solver/lehr/backends/nats/internal/pool"
+	"github.com/lehr-solver/lehr/internal/ranking"
 	"github.com/lehr-solver/lehr/internal/wire"
 	"github.com/lehr-solver/lehr/model"
 )
@@ -46,6 +47,7 @@ type task struct {
 	mu sync.Mutex
 	// progress has a State until the coordinator has that one or a better.
 	progress model.Progress
+	rank     ranking.Rank // of that state
 }
 
 // handle sees a delivery to its end, and reports whether this worker was up to it.
@@ -168,7 +170,7 @@ func (t *task) solve(ctx context.Context, left time.Duration) pool.Report {
 	if most := t.w.Threads; most > 0 && (params.Threads == 0 || params.Threads > most) {
 		params.Threads = most
 	}
-	if !t.w.Member.Lockstep {
+	if !t.w.Member.Walks(p) {
 		// Such a backend may know nothing of ladders, and repeat another share's search.
 		params.Seed += uint64(params.FirstLadder) * 0x9e3779b97f4a7c15
 	}
@@ -176,7 +178,7 @@ func (t *task) solve(ctx context.Context, left time.Duration) pool.Report {
 		params.TimeLimit = max(left-time.Since(began), 1)
 	}
 	t.log("started at ladder %d, on %d variables (%s)", params.FirstLadder, p.N, map[bool]string{true: "cached", false: "fetched"}[cached])
-	result, err := t.w.Backend.Solve(ctx, p, params, t.note)
+	result, err := t.w.Backend.Solve(ctx, p, params, func(report model.Progress) { t.note(p, report) })
 	if err != nil {
 		return failed(pool.Failure, err)
 	}
@@ -193,20 +195,20 @@ func (t *task) fetch(ctx context.Context, o pool.Object) (*wire.Request, error) 
 }
 
 // note takes the backend's progress, and never keeps it waiting on the network.
-func (t *task) note(p model.Progress) {
+func (t *task) note(problem *model.Problem, p model.Progress) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if p.State == nil {
 		t.progress.Sweeps = p.Sweeps
 		return
 	}
-	t.progress = p
+	t.progress, t.rank = p, ranking.Of(problem, model.Solution{State: p.State, Energy: p.Energy})
 	t.reportSoon()
 }
 
 func (t *task) sendBeat(ctx context.Context) {
 	t.mu.Lock()
-	if t.order.Best != nil && t.progress.Energy >= *t.order.Best {
+	if t.order.Best != nil && !t.rank.Beats(*t.order.Best) {
 		t.progress.State = nil
 	}
 	p, began := t.progress, time.Now()

@@ -164,10 +164,10 @@ func (c *compareCommand) problemTask(cmd *cobra.Command, path string) (task, err
 	if err != nil {
 		return task{}, err
 	}
-	return task{problem: f, name: f.Name, solve: func(ctx context.Context, s *lehr.Solver, a *answer) error {
+	return task{problem: f, solve: func(ctx context.Context, s *lehr.Solver, a *answer) error {
 		found, err := s.Solve(ctx, f, lehr.SolveOptions{})
 		if err == nil {
-			a.Objective = found.Objective
+			a.Objective, a.verdict = found.Objective, verdictOf(found)
 		}
 		return err
 	}}, nil
@@ -182,8 +182,7 @@ func (c *compareCommand) graphTask(cmd *cobra.Command, path string) (task, error
 	if err != nil {
 		return task{}, err
 	}
-	name := func(v int) string { return g.IDs[v] }
-	return task{graph: g, name: name, solve: func(ctx context.Context, s *lehr.Solver, a *answer) error {
+	return task{graph: g, solve: func(ctx context.Context, s *lehr.Solver, a *answer) error {
 		single := false
 		options.Formulated = func(*model.Problem) error {
 			single = true
@@ -214,7 +213,7 @@ func (r compareResult) writeTable(w io.Writer) error {
 	for _, round := range r.Rounds {
 		fmt.Fprintf(table, "%d\t", round.Seed)
 		for _, a := range round.Answers {
-			fmt.Fprintf(table, "%s\t%s\t", number(a.Objective), secondsOf(a.Seconds))
+			fmt.Fprintf(table, "%s\t%s\t", a.score(), secondsOf(a.Seconds))
 		}
 		fmt.Fprintln(table, textfile.Printable(round.verdict()))
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/lehr-solver/lehr"
 	"github.com/lehr-solver/lehr/formats/graphfile"
 	"github.com/lehr-solver/lehr/formats/problemfile"
+	"github.com/lehr-solver/lehr/internal/lowering"
 	"github.com/lehr-solver/lehr/model"
 	"github.com/lehr-solver/lehr/plugins"
 )
@@ -22,8 +23,19 @@ type task struct {
 	problem *problemfile.File
 	// solve fills in an answer, which is the solver's backend.
 	solve func(context.Context, *lehr.Solver, *answer) error
-	// name gives a variable or a vertex the name that it has in the file.
-	name func(int) string
+}
+
+// difference names the first variable at which two states of the task differ.
+func (t task) difference(a, b []int32) string {
+	at := firstDifference(a, b)
+	if t.graph != nil {
+		return t.graph.IDs[at]
+	}
+	if i := firstDifference(t.problem.Assignment(a), t.problem.Assignment(b)); i >= 0 {
+		return t.problem.Name(i)
+	}
+	// An integer's bits can spell one value in two ways.
+	return fmt.Sprintf("bit %d", at)
 }
 
 // contender is a backend in a comparison.
@@ -42,7 +54,7 @@ func (c *contender) has(capability plugins.Capability) bool {
 
 // walks tells that c follows its release's walk on p, and not on a penalty QUBO.
 func (c *contender) walks(p *model.Problem) bool {
-	return c.has(plugins.Lockstep) && slices.Contains(c.info.Encodings, p.Encoding)
+	return c.has(plugins.Lockstep) && slices.Contains(c.info.Encodings, p.Encoding) && !lowering.LacksConstraints(c.info, p)
 }
 
 // answer is one backend's result for one seed.
@@ -51,6 +63,7 @@ type answer struct {
 	Seconds   float64 `json:"seconds"`
 	Sweeps    int64   `json:"sweeps"`
 	Stop      string  `json:"stop"`
+	verdict
 
 	by        *contender
 	problem   *model.Problem
@@ -60,8 +73,21 @@ type answer struct {
 	result    *model.Result
 }
 
-// Describe lets a clustering ask only for what the backend can do.
-func (a *answer) Describe(context.Context) (plugins.Info, error) { return a.by.info, nil }
+// score is the objective as text, which tells if it is not a feasible one.
+func (a *answer) score() string {
+	if !a.Feasible {
+		return number(a.Objective) + " (infeasible)"
+	}
+	return number(a.Objective)
+}
+
+// Describe lets a clustering ask only for what the backend can do. Constraints are for
+// its host to lower.
+func (a *answer) Describe(context.Context) (plugins.Info, error) {
+	info := a.by.info
+	info.Capabilities = append(slices.Clip(info.Capabilities), plugins.Constraints)
+	return info, nil
+}
 
 // Solve makes answer the backend that fills it in.
 func (a *answer) Solve(ctx context.Context, p *model.Problem, params model.Params, _ func(model.Progress)) (*model.Result, error) {
@@ -148,7 +174,7 @@ func (m *comparison) commonWidth(params model.Params) model.Params {
 }
 
 func (m *comparison) ask(ctx context.Context, c *contender, params model.Params) (a *answer, err error) {
-	a = &answer{by: c}
+	a = &answer{by: c, verdict: verdict{true, []violation{}}}
 	return a, m.solve(ctx, &lehr.Solver{Backend: a, Params: params, Unlimited: m.unlimited}, a)
 }
 
@@ -215,17 +241,17 @@ func firstDifference(a, b []int32) int {
 func (m *comparison) differentAnswers(a, b *answer) *disagreement {
 	d := &disagreement{Backends: [2]string{a.by.Name, b.by.Name}}
 	x, y := a.solutions[0], b.solutions[0]
-	scores := fmt.Sprintf("%s reaches %s and %s %s", a.by.Name, number(a.Objective), b.by.Name, number(b.Objective))
+	scores := fmt.Sprintf("%s reaches %s and %s %s", a.by.Name, a.score(), b.by.Name, b.score())
 	if v := firstDifference(a.labels, b.labels); v >= 0 {
-		d.Variable = m.name(v)
+		d.Variable = m.graph.IDs[v]
 		d.Message = fmt.Sprintf("%s, and their partitions first differ at vertex %s", scores, d.Variable)
 		return d
 	}
-	i := firstDifference(x.State, y.State)
-	if i < 0 || math.Abs(x.Energy-y.Energy) <= rounding(a.problem, x.Energy) {
+	u, v := a.problem.Violation(x.State), a.problem.Violation(y.State)
+	if math.Abs(u-v) <= 1e-12*max(u, v) && math.Abs(x.Energy-y.Energy) <= rounding(a.problem, x.Energy) || slices.Equal(x.State, y.State) {
 		return nil
 	}
-	d.Variable = m.name(i)
+	d.Variable = m.difference(x.State, y.State)
 	d.Message = fmt.Sprintf("%s, and their states first differ at variable %s", scores, d.Variable)
 	if a.labels != nil {
 		d.Message += ", although the partition is the same"
@@ -254,15 +280,14 @@ func (m *comparison) differentBits(a, b *answer) *disagreement {
 		return d
 	}
 	for k, x := range a.solutions {
-		i := firstDifference(x.State, b.solutions[k].State)
-		if i < 0 {
+		if slices.Equal(x.State, b.solutions[k].State) {
 			continue
 		}
 		where := "the best state"
 		if len(a.solutions) > 1 {
 			d.Replica, where = &k, fmt.Sprintf("replica %d", k)
 		}
-		d.Variable = m.name(i)
+		d.Variable = m.difference(x.State, b.solutions[k].State)
 		d.Message = fmt.Sprintf("%s: %s first differs at variable %s", opening, where, d.Variable)
 		return d
 	}

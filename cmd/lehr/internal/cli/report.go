@@ -144,6 +144,12 @@ func (r *reportFlag) writeSolve(result solveResult, f *problemfile.File, found *
 		page.Figures = append(page.Figures, report.Count("Couplings", page.Partition.Graph.NumEdges()))
 	}
 	page.Figures = append(page.Figures, report.Count("Sweeps", int(result.Sweeps)), fact("Time", "%s", secondsOf(result.Seconds)))
+	if count := len(f.Problem.Constraints); count > 0 {
+		page.Figures = append(page.Figures, fact("Constraints kept", "%d of %d", count-len(result.Violations), count))
+	}
+	if err := result.infeasibility(); err != nil {
+		page.Warnings = append(page.Warnings, "This answer is infeasible: "+err.Error()+".")
+	}
 	if result.TargetReached != nil && !*result.TargetReached {
 		page.Warnings = append(page.Warnings, "The target was not reached.")
 	}
@@ -181,7 +187,7 @@ func (r *reportFlag) writeCompare(result compareResult, t task, failure error) e
 	page.Record = append(page.Record, fact("Settings", "%s", result.Settings))
 	if t.problem != nil {
 		r.showSolution(page, t.problem, first.solutions[0].State)
-		page.Scores = []report.Fact{fact("Objective", "%s", number(first.Objective)), fact("Energy", "%s", number(first.solutions[0].Energy))}
+		page.Scores = []report.Fact{fact("Objective", "%s", first.score()), fact("Energy", "%s", number(first.solutions[0].Energy))}
 		return r.write(result.Input, page)
 	}
 	score, err := quality.Measure(t.graph.Graph, first.labels, nil)
@@ -206,7 +212,7 @@ func (r compareResult) verdicts(t task) *report.Table {
 	for _, round := range r.Rounds {
 		cells := []string{strconv.FormatUint(round.Seed, 10)}
 		for _, a := range round.Answers {
-			cells = append(cells, number(a.Objective), secondsOf(a.Seconds))
+			cells = append(cells, a.score(), secondsOf(a.Seconds))
 		}
 		table.Rows = append(table.Rows, report.Row{Cells: append(cells, round.verdict()), Passed: round.Agree})
 	}

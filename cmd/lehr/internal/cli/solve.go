@@ -38,6 +38,7 @@ type solveResult struct {
 	Sense         string `json:"sense"`
 	Variables     int    `json:"variables"`
 	TargetReached *bool  `json:"target_reached,omitempty"`
+	verdict
 	record
 	sample
 	Names   []problemfile.Label `json:"names,omitempty"`
@@ -110,8 +111,8 @@ func (c *solveCommand) run(cmd *cobra.Command, path string) error {
 	}
 	result := solveResult{
 		header: newHeader("solve"), Input: path, Format: f.Format, Sense: f.Sense(),
-		Variables: f.Problem.N, sample: samples[0], Names: f.Labels, TargetReached: given(cmd, "target", found.TargetReached),
-		record: newRecord(cmd, s, found.Backend, found.Result, failure),
+		Variables: len(found.Values), sample: samples[0], Names: f.Labels, TargetReached: given(cmd, "target", found.TargetReached),
+		verdict: verdictOf(found), record: newRecord(cmd, s, found.Backend, found.Result, failure),
 	}
 	if cmd.Flags().Changed("samples") {
 		result.Samples = samples
@@ -120,7 +121,7 @@ func (c *solveCommand) run(cmd *cobra.Command, path string) error {
 	err = out.write(result, func(w io.Writer) error { return writeSamples(w, separatorOf(out.format), f, samples) })
 	c.summarise(s, found.Backend, found.Result, failure)
 	c.sayAnswer(result, found.Result)
-	return errors.Join(failure, err, reported)
+	return errors.Join(failure, err, reported, result.infeasibility())
 }
 
 func (c *solveCommand) sayAnswer(result solveResult, found *model.Result) {
@@ -153,7 +154,7 @@ func writeSamples(w io.Writer, separator byte, f *problemfile.File, samples []sa
 		row = fmt.Appendf(row, "%cvalue_%d", separator, k+1)
 	}
 	for i := 0; ; i++ {
-		if _, err := w.Write(append(row, '\n')); err != nil || i == f.Problem.N {
+		if _, err := w.Write(append(row, '\n')); err != nil || i == len(samples[0].Assignment) {
 			return err
 		}
 		row = append(row[:0], textfile.Cell(f.Name(i))...)

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"fmt"
 	"iter"
 
 	"github.com/lehr-solver/lehr/formats/problemfile"
@@ -10,7 +11,8 @@ import (
 )
 
 // Solution returns a state of f as a partition: the graph joins the variables
-// that are coupled, and a cluster holds those of one value.
+// that are coupled, and a cluster holds those of one value. Integers are shown as
+// their bits, since those are what is coupled.
 func Solution(f *problemfile.File, state []int32) (*Partition, error) {
 	p := f.Problem
 	// The list of edges, the graph and what building it takes.
@@ -25,9 +27,13 @@ func Solution(f *problemfile.File, state []int32) (*Partition, error) {
 	if err != nil {
 		return nil, err
 	}
-	name := func(i int) Name { return Name{ID: f.Name(i)} }
+	name, values := func(i int) Name { return Name{ID: f.Name(i)} }, f.Assignment(state)
+	// Only spins and integers get a slice of their own.
+	if !f.Spin && len(state) > 0 && (len(values) == 0 || &values[0] != &state[0]) {
+		name, values = func(i int) Name { return Name{ID: fmt.Sprintf("bit %d", i)} }, state
+	}
 	labels, _ := graph.Renumber(state)
-	return &Partition{Graph: g, Name: name, Labels: labels, problem: p, values: f.Assignment(state)}, nil
+	return &Partition{Graph: g, Name: name, Labels: labels, problem: p, values: values}, nil
 }
 
 // couplings yields the entries that are not 0, without the rank-one term.

@@ -25,6 +25,10 @@ class ArrayKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     ARRAY_KIND_DENSE32: _ClassVar[ArrayKind]
     ARRAY_KIND_RANK_ONE: _ClassVar[ArrayKind]
     ARRAY_KIND_INITIAL_STATE: _ClassVar[ArrayKind]
+    ARRAY_KIND_CONSTRAINT_SIZES: _ClassVar[ArrayKind]
+    ARRAY_KIND_CONSTRAINT_BOUNDS: _ClassVar[ArrayKind]
+    ARRAY_KIND_CONSTRAINT_VARIABLES: _ClassVar[ArrayKind]
+    ARRAY_KIND_CONSTRAINT_COEFFICIENTS: _ClassVar[ArrayKind]
 
 class Schedule(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -53,6 +57,10 @@ ARRAY_KIND_DENSE: ArrayKind
 ARRAY_KIND_DENSE32: ArrayKind
 ARRAY_KIND_RANK_ONE: ArrayKind
 ARRAY_KIND_INITIAL_STATE: ArrayKind
+ARRAY_KIND_CONSTRAINT_SIZES: ArrayKind
+ARRAY_KIND_CONSTRAINT_BOUNDS: ArrayKind
+ARRAY_KIND_CONSTRAINT_VARIABLES: ArrayKind
+ARRAY_KIND_CONSTRAINT_COEFFICIENTS: ArrayKind
 SCHEDULE_UNSPECIFIED: Schedule
 SCHEDULE_EXCHANGE: Schedule
 SCHEDULE_ANNEAL: Schedule

@@ -86,6 +86,7 @@ def check_declared(start: pb.Start, info: pb.DescribeResponse) -> None:
         "sweep-limit": start.params.sweeps > 0,
         "every-replica": start.params.every_replica,
         "initial-states": any(a.kind == pb.ARRAY_KIND_INITIAL_STATE for a in start.arrays),
+        "constraints": any(a.kind == pb.ARRAY_KIND_CONSTRAINT_SIZES for a in start.arrays),
     }.items():
         if needed and capability not in info.capabilities:
             raise RefusalError(f"{capability} is not supported", unsupported)
