@@ -11,8 +11,10 @@ type kernels struct {
 	// grouped tells that the sweeps take weighted variables as appendGroups writes them.
 	grouped bool
 	// place returns the byte or bit of a row at which a sweep has a replica.
-	place   func(f form, replica int) int
-	shuffle shuffleFunc
+	place    func(f form, replica int) int
+	shuffle  shuffleFunc
+	products func(a, b, c, d []int32) int64
+	prices   func(pages []Page, a, b, c, d *Change) int64
 }
 
 // form tells whether a sweep's fields have 32 bits or 16, and its rows bits or bytes.

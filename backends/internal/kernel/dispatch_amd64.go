@@ -20,8 +20,10 @@ var vectorCode = map[simd.ISA]*kernels{
 			{wide: true}:               sweepBytes32AVX2,
 			{wide: true, packed: true}: sweepBits32AVX2,
 		},
-		place:   placeAVX2,
-		shuffle: shuffleHalves,
+		place:    placeAVX2,
+		shuffle:  shuffleHalves,
+		products: productsAVX2,
+		prices:   pricesAVX2,
 	},
 	simd.AVX512: {
 		rows: []any{
@@ -37,8 +39,10 @@ var vectorCode = map[simd.ISA]*kernels{
 			{wide: true}:               sweepBytes32AVX512,
 			{wide: true, packed: true}: sweepBits32AVX512,
 		},
-		place:   func(_ form, replica int) int { return replica },
-		shuffle: shuffleHalves,
+		place:    func(_ form, replica int) int { return replica },
+		shuffle:  shuffleHalves,
+		products: productsAVX512,
+		prices:   pricesAVX512,
 	},
 }
 

@@ -77,6 +77,23 @@ func sub64To64AVX2(fields []int64, row []int64)
 //go:noescape
 func atMost64To64AVX2(masks []uint32, fields []int64, row []int64, limit int64)
 
+// for k := range a { sum += int64(a[k]-b[k]) * int64(c[k]-d[k]) }
+//
+//go:noescape
+func productsAVX2(a []int32, b []int32, c []int32, d []int32) int64
+
+// See Prices.
+//
+//go:noescape
+func pricesAVX2(pages []struct {
+	Sum    [16]int32
+	Low    [16]int32
+	High   [16]int32
+	Margin [16]int32
+	Bend   [16]int32
+	Weight [16]int32
+}, a *[16]int32, b *[16]int32, c *[16]int32, d *[16]int32) int64
+
 // for k, w := range row { fields[k] += int16(w) }
 //
 //go:noescape
@@ -151,6 +168,23 @@ func sub64To64AVX512(fields []int64, row []int64)
 //
 //go:noescape
 func atMost64To64AVX512(masks []uint32, fields []int64, row []int64, limit int64)
+
+// for k := range a { sum += int64(a[k]-b[k]) * int64(c[k]-d[k]) }
+//
+//go:noescape
+func productsAVX512(a []int32, b []int32, c []int32, d []int32) int64
+
+// See Prices.
+//
+//go:noescape
+func pricesAVX512(pages []struct {
+	Sum    [16]int32
+	Low    [16]int32
+	High   [16]int32
+	Margin [16]int32
+	Bend   [16]int32
+	Weight [16]int32
+}, a *[16]int32, b *[16]int32, c *[16]int32, d *[16]int32) int64
 
 // for each variable i, from that whose row is first, and each replica r:
 // flip it if its change of energy is at most noise[walk.Index(key, i)+r] * mul[r] >> down[r],

@@ -508,6 +508,131 @@ loop:
 	VZEROUPPER
 	RET
 
+// func productsAVX2(a []int32, b []int32, c []int32, d []int32) int64
+// Requires: AVX, AVX2
+TEXT ·productsAVX2(SB), NOSPLIT, $0-104
+	MOVQ  a_len+8(FP), CX
+	VPXOR X0, X0, X0
+	MOVQ  a_base+0(FP), DX
+	MOVQ  b_base+24(FP), BX
+	MOVQ  c_base+48(FP), SI
+	MOVQ  d_base+72(FP), DI
+	XORQ  AX, AX
+
+loop:
+	VMOVDQU      (DX)(AX*4), Y1
+	VPSUBD       (BX)(AX*4), Y1, Y1
+	VMOVDQU      (SI)(AX*4), Y2
+	VPSUBD       (DI)(AX*4), Y2, Y2
+	VPMULDQ      Y2, Y1, Y3
+	VPSHUFD      $0xf5, Y1, Y1
+	VPSHUFD      $0xf5, Y2, Y2
+	VPMULDQ      Y2, Y1, Y1
+	VPADDQ       Y1, Y3, Y1
+	VPADDQ       Y1, Y0, Y0
+	VMOVDQU      32(DX)(AX*4), Y1
+	VPSUBD       32(BX)(AX*4), Y1, Y1
+	VMOVDQU      32(SI)(AX*4), Y2
+	VPSUBD       32(DI)(AX*4), Y2, Y2
+	VPMULDQ      Y2, Y1, Y3
+	VPSHUFD      $0xf5, Y1, Y1
+	VPSHUFD      $0xf5, Y2, Y2
+	VPMULDQ      Y2, Y1, Y1
+	VPADDQ       Y1, Y3, Y1
+	VPADDQ       Y1, Y0, Y0
+	ADDQ         $0x10, AX
+	CMPQ         AX, CX
+	JL           loop
+	VEXTRACTI128 $0x01, Y0, X1
+	VPADDQ       X1, X0, X0
+	VPSHUFD      $0xee, X0, X1
+	VPADDQ       X1, X0, X0
+	VMOVQ        X0, AX
+	MOVQ         AX, ret+96(FP)
+	VZEROUPPER
+	RET
+
+// func pricesAVX2(pages []struct{Sum [16]int32; Low [16]int32; High [16]int32; Margin [16]int32; Bend [16]int32; Weight [16]int32}, a *[16]int32, b *[16]int32, c *[16]int32, d *[16]int32) int64
+// Requires: AVX, AVX2
+TEXT ·pricesAVX2(SB), NOSPLIT, $0-64
+	MOVQ  pages_base+0(FP), AX
+	MOVQ  pages_len+8(FP), CX
+	VPXOR X0, X0, X0
+	VPXOR X1, X1, X1
+	MOVQ  a+24(FP), BX
+	MOVQ  b+32(FP), SI
+	MOVQ  c+40(FP), DI
+	MOVQ  d+48(FP), R8
+	XORQ  DX, DX
+
+loop:
+	VMOVDQU      (AX), Y2
+	VPADDD       (BX)(DX*1), Y2, Y2
+	VPADDD       (SI)(DX*1), Y2, Y2
+	VPADDD       (DI)(DX*1), Y2, Y2
+	VPADDD       (R8)(DX*1), Y2, Y2
+	VMOVDQU      64(AX), Y3
+	VPSUBD       Y2, Y3, Y3
+	VPSUBD       128(AX), Y2, Y2
+	VPMAXSD      Y2, Y3, Y2
+	VMOVDQU      192(AX), Y3
+	VPADDD       Y3, Y2, Y4
+	VPMAXSD      Y1, Y4, Y4
+	VPADDD       Y3, Y3, Y5
+	VPMINSD      Y5, Y4, Y4
+	VPSRLVD      256(AX), Y4, Y4
+	VPSUBD       Y3, Y2, Y2
+	VPMAXSD      Y1, Y2, Y2
+	VPMULLD      Y4, Y4, Y3
+	VPADDD       Y2, Y2, Y2
+	VPADDD       Y2, Y3, Y2
+	VPMULDQ      320(AX), Y2, Y3
+	VPSHUFD      $0xf5, Y2, Y2
+	VMOVDQU      320(AX), Y4
+	VPSHUFD      $0xf5, Y4, Y4
+	VPMULDQ      Y4, Y2, Y2
+	VPADDQ       Y2, Y3, Y2
+	VPADDQ       Y2, Y0, Y0
+	VMOVDQU      32(AX), Y2
+	VPADDD       32(BX)(DX*1), Y2, Y2
+	VPADDD       32(SI)(DX*1), Y2, Y2
+	VPADDD       32(DI)(DX*1), Y2, Y2
+	VPADDD       32(R8)(DX*1), Y2, Y2
+	VMOVDQU      96(AX), Y3
+	VPSUBD       Y2, Y3, Y3
+	VPSUBD       160(AX), Y2, Y2
+	VPMAXSD      Y2, Y3, Y2
+	VMOVDQU      224(AX), Y3
+	VPADDD       Y3, Y2, Y4
+	VPMAXSD      Y1, Y4, Y4
+	VPADDD       Y3, Y3, Y5
+	VPMINSD      Y5, Y4, Y4
+	VPSRLVD      288(AX), Y4, Y4
+	VPSUBD       Y3, Y2, Y2
+	VPMAXSD      Y1, Y2, Y2
+	VPMULLD      Y4, Y4, Y3
+	VPADDD       Y2, Y2, Y2
+	VPADDD       Y2, Y3, Y2
+	VPMULDQ      352(AX), Y2, Y3
+	VPSHUFD      $0xf5, Y2, Y2
+	VMOVDQU      352(AX), Y4
+	VPSHUFD      $0xf5, Y4, Y4
+	VPMULDQ      Y4, Y2, Y2
+	VPADDQ       Y2, Y3, Y2
+	VPADDQ       Y2, Y0, Y0
+	ADDQ         $0x40, DX
+	ADDQ         $0x00000180, AX
+	DECQ         CX
+	JG           loop
+	VEXTRACTI128 $0x01, Y0, X1
+	VPADDQ       X1, X0, X0
+	VPSHUFD      $0xee, X0, X1
+	VPADDQ       X1, X0, X0
+	VMOVQ        X0, AX
+	MOVQ         AX, ret+56(FP)
+	VZEROUPPER
+	RET
+
 // func add8To16AVX512(fields []int16, row []int8)
 // Requires: AVX, AVX512BW, AVX512F
 TEXT ·add8To16AVX512(SB), NOSPLIT, $0-48
@@ -884,6 +1009,98 @@ loop:
 	ADDQ      $0x00000100, BX
 	SUBQ      $0x20, SI
 	JG        loop
+	VZEROUPPER
+	RET
+
+// func productsAVX512(a []int32, b []int32, c []int32, d []int32) int64
+// Requires: AVX, AVX2, AVX512F
+TEXT ·productsAVX512(SB), NOSPLIT, $0-104
+	MOVQ  a_len+8(FP), CX
+	VPXOR X0, X0, X0
+	MOVQ  a_base+0(FP), DX
+	MOVQ  b_base+24(FP), BX
+	MOVQ  c_base+48(FP), SI
+	MOVQ  d_base+72(FP), DI
+	XORQ  AX, AX
+
+loop:
+	VMOVDQU64     (DX)(AX*4), Z1
+	VPSUBD        (BX)(AX*4), Z1, Z1
+	VMOVDQU64     (SI)(AX*4), Z2
+	VPSUBD        (DI)(AX*4), Z2, Z2
+	VPMULDQ       Z2, Z1, Z3
+	VPSHUFD       $0xf5, Z1, Z1
+	VPSHUFD       $0xf5, Z2, Z2
+	VPMULDQ       Z2, Z1, Z1
+	VPADDQ        Z1, Z3, Z1
+	VPADDQ        Z1, Z0, Z0
+	ADDQ          $0x10, AX
+	CMPQ          AX, CX
+	JL            loop
+	VEXTRACTI64X4 $0x01, Z0, Y1
+	VPADDQ        Y1, Y0, Y0
+	VEXTRACTI128  $0x01, Y0, X1
+	VPADDQ        X1, X0, X0
+	VPSHUFD       $0xee, X0, X1
+	VPADDQ        X1, X0, X0
+	VMOVQ         X0, AX
+	MOVQ          AX, ret+96(FP)
+	VZEROUPPER
+	RET
+
+// func pricesAVX512(pages []struct{Sum [16]int32; Low [16]int32; High [16]int32; Margin [16]int32; Bend [16]int32; Weight [16]int32}, a *[16]int32, b *[16]int32, c *[16]int32, d *[16]int32) int64
+// Requires: AVX, AVX2, AVX512F
+TEXT ·pricesAVX512(SB), NOSPLIT, $0-64
+	MOVQ  pages_base+0(FP), AX
+	MOVQ  pages_len+8(FP), CX
+	VPXOR X0, X0, X0
+	VPXOR X1, X1, X1
+	MOVQ  a+24(FP), BX
+	MOVQ  b+32(FP), SI
+	MOVQ  c+40(FP), DI
+	MOVQ  d+48(FP), R8
+	XORQ  DX, DX
+
+loop:
+	VMOVDQU64     (AX), Z2
+	VPADDD        (BX)(DX*1), Z2, Z2
+	VPADDD        (SI)(DX*1), Z2, Z2
+	VPADDD        (DI)(DX*1), Z2, Z2
+	VPADDD        (R8)(DX*1), Z2, Z2
+	VMOVDQU64     64(AX), Z3
+	VPSUBD        Z2, Z3, Z3
+	VPSUBD        128(AX), Z2, Z2
+	VPMAXSD       Z2, Z3, Z2
+	VMOVDQU64     192(AX), Z3
+	VPADDD        Z3, Z2, Z4
+	VPMAXSD       Z1, Z4, Z4
+	VPADDD        Z3, Z3, Z5
+	VPMINSD       Z5, Z4, Z4
+	VPSRLVD       256(AX), Z4, Z4
+	VPSUBD        Z3, Z2, Z2
+	VPMAXSD       Z1, Z2, Z2
+	VPMULLD       Z4, Z4, Z3
+	VPADDD        Z2, Z2, Z2
+	VPADDD        Z2, Z3, Z2
+	VPMULDQ       320(AX), Z2, Z3
+	VPSHUFD       $0xf5, Z2, Z2
+	VMOVDQU64     320(AX), Z4
+	VPSHUFD       $0xf5, Z4, Z4
+	VPMULDQ       Z4, Z2, Z2
+	VPADDQ        Z2, Z3, Z2
+	VPADDQ        Z2, Z0, Z0
+	ADDQ          $0x40, DX
+	ADDQ          $0x00000180, AX
+	DECQ          CX
+	JG            loop
+	VEXTRACTI64X4 $0x01, Z0, Y1
+	VPADDQ        Y1, Y0, Y0
+	VEXTRACTI128  $0x01, Y0, X1
+	VPADDQ        X1, X0, X0
+	VPSHUFD       $0xee, X0, X1
+	VPADDQ        X1, X0, X0
+	VMOVQ         X0, AX
+	MOVQ          AX, ret+56(FP)
 	VZEROUPPER
 	RET
 

@@ -9,15 +9,20 @@ import (
 const PageRows = 16
 
 // Page is what a replica knows of some rows of its Rules. Those past the last are zero.
-type Page struct{ Sum, Low, High, Margin, Bend, Weight [PageRows]int32 }
+type Page = struct{ Sum, Low, High, Margin, Bend, Weight [PageRows]int32 }
 
 // Change is what a flip adds to the sums of a Page.
-type Change [PageRows]int32
+type Change = [PageRows]int32
 
 // Prices returns the function that gives what the rows would cost after four flips,
 // wrapping at 64 bits, or nil if isa has no vector code for it. There is at least one
 // page, and each pointer is to the first of a Change for every page.
-func Prices(simd.ISA) func(pages []Page, a, b, c, d *Change) int64 { return nil }
+func Prices(isa simd.ISA) func(pages []Page, a, b, c, d *Change) int64 {
+	if vectors := vectorCode[isa]; vectors != nil {
+		return vectors.prices
+	}
+	return nil
+}
 
 // prices is the definition of those functions.
 func prices(pages []Page, flips [4][]Change) (total int64) {

@@ -4,7 +4,12 @@ import "github.com/lehr-solver/lehr/internal/simd"
 
 // Products returns the function that sums (a[k]-b[k])·(c[k]-d[k]), with differences in
 // 32 bits and products in 64. It takes slices of one length, a positive multiple of 16.
-func Products(simd.ISA) func(a, b, c, d []int32) int64 { return products }
+func Products(isa simd.ISA) func(a, b, c, d []int32) int64 {
+	if vectors := vectorCode[isa]; vectors != nil && vectors.products != nil {
+		return vectors.products
+	}
+	return products
+}
 
 func products(a, b, c, d []int32) (sum int64) {
 	b, c, d = b[:len(a)], c[:len(a)], d[:len(a)]

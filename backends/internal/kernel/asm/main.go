@@ -6,13 +6,15 @@ import (
 )
 
 func main() {
-	for _, avx512 := range []bool{false, true} {
+	for _, t := range []target{{}, {avx512: true}} {
 		for _, sizes := range [][2]int{{8, 16}, {16, 16}, {16, 32}, {32, 32}, {64, 64}} {
-			r := rowKernel{coupling: sizes[0], field: sizes[1], avx512: avx512}
+			r := rowKernel{t, sizes[0], sizes[1]}
 			r.update("add", "+")
 			r.update("sub", "-")
 			r.atMost()
 		}
+		summer{t}.products()
+		summer{t}.prices()
 	}
 	for _, rows := range []layout{bytes{}, newPacked()} {
 		sweep("16AVX2", rows, new(narrowAVX2))

@@ -11,38 +11,20 @@ import (
 // rowKernel emits functions over a row of couplings and the fields, given the
 // sizes of both in bits. Their loops take 32 entries at a time.
 type rowKernel struct {
+	target
 	coupling, field int
-	avx512          bool
 }
 
 const step = 32
-
-func (r rowKernel) vector() reg.VecVirtual {
-	if r.avx512 {
-		return ZMM()
-	}
-	return YMM()
-}
 
 // sized picks the instruction for the fields' size.
 func (r rowKernel) sized(word, dword, qword func(...Op)) func(...Op) {
 	return map[int]func(...Op){16: word, 32: dword, 64: qword}[r.field]
 }
 
-func (r rowKernel) move(from, to Op) {
-	if r.avx512 {
-		VMOVDQU64(from, to)
-	} else {
-		VMOVDQU(from, to)
-	}
-}
-
 func (r rowKernel) text(verb, before, after, doc string) {
-	isa := map[bool]string{false: "AVX2", true: "AVX512"}[r.avx512]
-	TEXT(fmt.Sprintf("%s%dTo%d%s", verb, r.coupling, r.field, isa), NOSPLIT,
-		fmt.Sprintf("func(%sfields []int%d, row []int%d%s)", before, r.field, r.coupling, after))
-	Doc(doc)
-	Pragma("noescape")
+	r.function(fmt.Sprintf("%s%dTo%d", verb, r.coupling, r.field),
+		fmt.Sprintf("func(%sfields []int%d, row []int%d%s)", before, r.field, r.coupling, after), doc)
 }
 
 // loop applies an instruction to the fields and the row, and hands over each

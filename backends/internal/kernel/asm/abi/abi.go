@@ -9,6 +9,20 @@ const (
 	DownAt    = 256
 )
 
+// Page spells out kernel.Page, whose package a generator cannot load while it writes it.
+const Page = "struct{ Sum, Low, High, Margin, Bend, Weight [16]int32 }"
+
+// Offsets within a Page, and its size.
+const (
+	SumAt = 64 * iota
+	LowAt
+	HighAt
+	MarginAt
+	BendAt
+	WeightAt
+	PageBytes
+)
+
 // Constants of package walk.
 const (
 	Golden    = 0x9E3779B97F4A7C15
