@@ -63,7 +63,7 @@ func everyKernel(cards []card) (trials []trial) {
 			}
 		}
 	}
-	return trials
+	return append(trials, constrainedKernels(cards)...)
 }
 
 // extremes holds the smallest sizes, whole bands, and rows and label sets that
@@ -111,7 +111,7 @@ func extremes() (trials []trial) {
 func TestKernelsFollowTheDefinition(t *testing.T) {
 	devices, backend, ran := slices.DeleteFunc(gpus(t), func(d driver.Device) bool { return !usable(d) }), New(), map[string]bool{}
 	t.Parallel()
-	trials, tried := append(everyKind(), extremes()...), 0
+	trials, tried := slices.Concat(everyKind(), extremes(), everyFamily()), 0
 	for k, c := range trials {
 		t.Run(c.name, func(t *testing.T) {
 			kernels, err := c.check(devices[:min(1+k%2, len(devices))], backend.open, c.definition())

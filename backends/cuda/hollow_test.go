@@ -40,7 +40,7 @@ func (*hollow) Free(driver.Pointer) error  { return nil }
 // Kernel leaves room for the most static shared memory that any has.
 func (*hollow) Kernel(name string) (driver.Kernel, error) {
 	k := driver.Kernel{Name: name, MaxThreads: 1024, MaxShared: rtx4090.SharedMemory - 10<<10}
-	if strings.HasSuffix(name, "64") {
+	if strings.HasSuffix(name, "64") || name == "trades32" {
 		k.MaxThreads = 512
 	}
 	return k, nil
@@ -67,7 +67,7 @@ func (h *hollow) Launch(k driver.Kernel, g driver.Grid, _ []byte) error {
 	}
 	h.launches[k.Name]++
 	switch strings.TrimRight(k.Name, "2346") {
-	case "lanes_resident", "lanes_spread", "flips", "swaps", "reseats", "labels", "neighbours":
+	case "lanes_resident", "lanes_spread", "flips", "swaps", "reseats", "labels", "neighbours", "trades", "exchanges", "reversals":
 		h.blocks = max(h.blocks, g.Blocks[0]*g.Blocks[1])
 	}
 	return nil

@@ -19,6 +19,14 @@ type image struct {
 // fieldBytes returns the size of a field. The GPU gains nothing from 16 bits.
 func fieldBytes(m *walk.Model) int { return max(m.Width, 32) / 8 }
 
+// stateWords returns the length of a state on the device.
+func stateWords(m *walk.Model) int {
+	if m.Square != nil {
+		return m.Square.Size
+	}
+	return m.N
+}
+
 func tooLarge(what string, count, limit int64) error {
 	return fmt.Errorf("%w: it has %d %s, and the cuda backend holds %d; use the cpu backend", model.ErrTooLarge, count, what, limit)
 }
@@ -33,6 +41,9 @@ func newImage(m *walk.Model) (*image, error) {
 	}
 	if byLanes(m) {
 		return lanesImage(m), nil
+	}
+	if m.Square != nil {
+		return &image{}, nil
 	}
 	im := &image{linear: bytesOf(m.Linear), values: bytesOf(m.Value), start: bytesOf(narrow(m.Start)), columns: bytesOf(m.Column)}
 	if fieldBytes(m) == 4 {

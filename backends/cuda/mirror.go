@@ -31,7 +31,7 @@ func newMirror(bands, n int) mirror {
 	}
 }
 
-// statesPerBand counts the states of N words that a band has on the device.
+// statesPerBand counts the states that a band has on the device.
 func (s *shard) statesPerBand() int {
 	if byLanes(s.m) {
 		return 1
@@ -41,7 +41,7 @@ func (s *shard) statesPerBand() int {
 
 // home returns the address of a band's k-th state.
 func (s *shard) home(b, k int) driver.Pointer {
-	return s.args.States + driver.Pointer(4*s.m.N*(b*s.statesPerBand()+k))
+	return s.args.States + driver.Pointer(4*stateWords(s.m)*(b*s.statesPerBand()+k))
 }
 
 // settle uploads the bands' records, and carries out what Load and Copy left
@@ -85,7 +85,7 @@ func (s *shard) fetch(b int) ([]int32, error) {
 		return s.words[b], nil
 	}
 	if s.words[b] == nil {
-		s.words[b] = make([]int32, s.statesPerBand()*s.m.N)
+		s.words[b] = make([]int32, s.statesPerBand()*stateWords(s.m))
 	}
 	err := s.reach(b, func() { s.download(bytesOf(s.words[b]), s.home(b, 0)) })
 	s.current[b] = err == nil
@@ -133,13 +133,16 @@ func (s *shard) read(b, r int, state []int32) error {
 			state[i] = word >> (r % walk.Lanes) & 1
 		}
 	default:
-		s.decode(state, words[r*s.m.N:])
+		s.decode(state, words[r*stateWords(s.m):])
 	}
 	return err
 }
 
 // copy leaves the work to the next round.
 func (s *shard) copy(b int, from []uint8) (err error) {
+	if s.m.Move == walk.Trades {
+		return s.copyShown(b, from)
+	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if len(s.queued[b]) > 0 {
@@ -149,24 +152,29 @@ func (s *shard) copy(b int, from []uint8) (err error) {
 	return err
 }
 
-// encode and decode convert one replica's words, which for K-hot are its slots.
+// encode and decode convert one replica's words, which for K-hot are its slots, and for
+// a permutation its places.
 func (s *shard) encode(words, state []int32) {
-	switch s.m.Encoding {
-	case model.Binary, model.OneHot:
-		copy(words, state)
-	case model.KHot:
+	switch {
+	case s.m.Square != nil:
+		encodeSquare(s.m, words, state)
+	case s.m.Encoding == model.KHot:
 		walk.Slots(state, words)
+	default:
+		copy(words, state)
 	}
 }
 
 func (s *shard) decode(state, words []int32) {
-	switch s.m.Encoding {
-	case model.Binary, model.OneHot:
-		copy(state, words)
-	case model.KHot:
+	switch {
+	case s.m.Square != nil:
+		decodeSquare(s.m, state, words)
+	case s.m.Encoding == model.KHot:
 		clear(state)
 		for _, i := range words[:s.m.K] {
 			state[i] = 1
 		}
+	default:
+		copy(state, words)
 	}
 }

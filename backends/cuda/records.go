@@ -40,6 +40,8 @@ type args struct {
 	Group                    int32
 	SharedCache, SharedState int32
 	Together                 int32
+	Rules                    rules
+	Square                   square
 }
 
 // bytesOf returns the memory of values that hold no Go pointers.

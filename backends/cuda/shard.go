@@ -58,10 +58,10 @@ const (
 )
 
 func (s *shard) open(im *image) (err error) {
-	m, bands := s.m, s.shape.Bands
+	m, bands, n := s.m, s.shape.Bands, stateWords(s.m)
 	s.args = args{
 		C: m.C, LogK: m.LogK, Strongest: im.strongest,
-		Encoding: int32(m.Encoding), N: int32(m.N), K: int32(m.K), Shift: int32(m.Shift),
+		Encoding: int32(m.Encoding), N: int32(n), K: int32(m.K), Shift: int32(m.Shift),
 		Stride: int32(m.Stride), DenseBytes: int32(len(im.dense) / max(m.N*m.Stride, 1)),
 		ColourCount: int32(len(m.Colours) - 1), BandCount: int32(bands), Replicas: int32(s.shape.Replicas),
 	}
@@ -76,22 +76,28 @@ func (s *shard) open(im *image) (err error) {
 		return err
 	}
 	temperatures := bands * max(coolingEntries/bands, 1)
-	if err := s.allocate([]buffer{
+	buffers := []buffer{
 		filled(&a.Exponential, bytesOf(walk.Exponential[:])), filled(&a.Gumbel, bytesOf(walk.Gumbel[:])),
 		filled(&a.Linear, im.linear), filled(&a.Dense, im.dense), filled(&a.Values, im.values),
 		filled(&a.Start, im.start), filled(&a.Columns, im.columns),
 		filled(&a.Colours, bytesOf(m.Colours)), filled(&a.U, bytesOf(m.U)),
 		empty(&a.Cooling, temperatures, sizeOf[walk.Temp]()), empty(&a.Bands, bands, sizeOf[band]()),
-		empty(&a.States, states, 4*m.N), empty(&a.Lows, lows, 4*m.N), empty(&a.Bests, bands, 4*m.N),
+		empty(&a.States, states, 4*n), empty(&a.Lows, lows, 4*n), empty(&a.Bests, bands, 4*n),
 		empty(&a.Caches, lows, int(a.CacheBytes)),
-	}); err != nil {
+	}
+	if m.Square != nil {
+		buffers = append(buffers, a.Square.set(m.Square)...)
+	} else if m.Rules != nil {
+		buffers = append(buffers, a.Rules.set(m.Rules)...)
+	}
+	if err := s.allocate(buffers); err != nil {
 		return err
 	}
-	if err := search.Reserve(4*float64(m.N)*float64(states+bands), "its replicas"); err != nil {
+	if err := search.Reserve(4*float64(n)*float64(states+bands), "its replicas"); err != nil {
 		return err
 	}
-	s.bands, s.bests = make([]band, bands), make([]int32, bands*m.N)
-	s.mirror = newMirror(bands, m.N)
+	s.bands, s.bests = make([]band, bands), make([]int32, bands*n)
+	s.mirror = newMirror(bands, n)
 	return nil
 }
 
@@ -224,7 +230,7 @@ func (s *shard) collect(stretches []*walk.Stretch) {
 	}
 	// A copy costs about as much to start as this many bytes do to move.
 	const overhead = 64 << 10
-	n, fetched, leaders := s.m.N, 0, s.newLeaders(stretches)
+	n, fetched, leaders := stateWords(s.m), 0, s.newLeaders(stretches)
 	for k, b := range leaders {
 		if b >= fetched {
 			fetched = b + 1

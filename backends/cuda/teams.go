@@ -10,12 +10,14 @@ import (
 
 // teams launches the kernels that give each replica a warp or a block.
 type teams struct {
-	s                                            *shard
-	walker, rebuilder, exchanger, keeper, copier driver.Kernel
+	s                                 *shard
+	walker, exchanger, keeper, copier driver.Kernel
+	// rebuilder computes a cache, and opener the ledger that follows it under Trades.
+	rebuilder, opener driver.Kernel
 	// apart has a block for each replica. together has one for each band, and is
 	// for exchange, where it saves two launches a sweep; it may be nil.
 	apart, together *layout
-	// rebuilds splits the places of a state.
+	// rebuilds splits the places of a state. A permutation has no cache, and so none.
 	rebuilds []span
 }
 
@@ -35,7 +37,7 @@ const (
 	rowThreads    = 512
 	// residentThreads is what a multiprocessor's registers allow.
 	residentThreads = 1024
-	// smallModel is the most variables for which a warp is team enough.
+	// smallModel is the longest state for which a warp is team enough.
 	smallModel = 128
 
 	// Modelled cycles: of an accepted step, of each wait for memory in it, and of
@@ -47,17 +49,18 @@ const (
 
 func newTeams(s *shard) (*teams, error) {
 	m, a, k := s.m, &s.args, &teams{s: s}
-	width := strconv.Itoa(8 * fieldBytes(m))
-	if err := s.kernels(map[string]*driver.Kernel{
-		m.Move.String() + width: &k.walker, "rebuild" + width: &k.rebuilder,
-		"teams_exchange": &k.exchanger, "teams_keep": &k.keeper, "teams_copy": &k.copier,
-	}); err != nil {
+	if err := s.kernels(k.wanted()); err != nil {
 		return nil, err
 	}
 	members := m.N
-	a.Steps, a.Group = int32(m.N), 1
+	a.Steps, a.Group = a.N, 1
 	switch m.Move {
-	case walk.Flips:
+	case walk.Flips, walk.Reversals:
+	case walk.Trades:
+		// A thread for each of a variable's proposals.
+		a.Group = 2
+	case walk.Exchanges:
+		a.Group = exchangeLanes
 	case walk.Reseats:
 		a.Steps, members = int32(m.K), m.K
 	case walk.Swaps:
@@ -75,13 +78,31 @@ func newTeams(s *shard) (*teams, error) {
 	}
 	replicas := s.shape.Bands * s.shape.Replicas
 	k.apart = k.arrange(replicas, threads, 1)
-	if walk.Lanes*s.shape.Replicas <= k.walker.MaxThreads && (m.N <= smallModel || s.shape.Bands >= s.device.Multiprocessors) {
+	if walk.Lanes*s.shape.Replicas <= k.walker.MaxThreads && (a.N <= smallModel || s.shape.Bands >= s.device.Multiprocessors) {
 		if l := k.arrange(s.shape.Bands, walk.Lanes, s.shape.Replicas); l.sharedState > 0 {
 			k.together = l
 		}
 	}
-	k.rebuilds = k.cost(k.perReplica()).cut(0, members, s.budget())
+	if m.Square == nil {
+		k.rebuilds = k.cost(k.perReplica()).cut(0, members, s.budget())
+	}
 	return k, nil
+}
+
+// wanted names the model's kernels.
+func (k *teams) wanted() map[string]*driver.Kernel {
+	m := k.s.m
+	wanted := map[string]*driver.Kernel{"teams_exchange": &k.exchanger, "teams_keep": &k.keeper, "teams_copy": &k.copier}
+	if m.Square != nil {
+		wanted[m.Move.String()] = &k.walker
+		return wanted
+	}
+	width := strconv.Itoa(8 * fieldBytes(m))
+	wanted[m.Move.String()+width], wanted["rebuild"+width] = &k.walker, &k.rebuilder
+	if m.Move == walk.Trades {
+		wanted["ledger"+width] = &k.opener
+	}
+	return wanted
 }
 
 // size returns the threads of a team that has a block, and lays out its cache.
@@ -89,7 +110,9 @@ func newTeams(s *shard) (*teams, error) {
 func (k *teams) size() (threads int, err error) {
 	s, m := k.s, k.s.m
 	threads = min(ceilPow2(m.N*int(s.args.Group)/4), windowThreads)
-	if m.IsDense() {
+	if m.Square != nil {
+		threads = min(ceilPow2(m.Square.Size*int(s.args.Group)), windowThreads)
+	} else if m.IsDense() {
 		threads = max(threads, min(ceilPow2(m.Stride/4), rowThreads))
 	}
 	threads = clamp(threads, walk.Lanes, k.walker.MaxThreads)
@@ -110,7 +133,9 @@ func (k *teams) layCache(threads int) error {
 	labels, fields := 1, max(m.N, m.Stride)
 	a.ByVariable, a.ByLabel = 1, 0
 	switch m.Move {
-	case walk.Flips, walk.Swaps:
+	case walk.Flips, walk.Swaps, walk.Trades:
+	case walk.Exchanges, walk.Reversals:
+		return nil
 	case walk.Reseats:
 		// A flag of four bytes for each variable follows the fields.
 		fields += 4 * m.Stride / fieldBytes(m)
@@ -133,6 +158,9 @@ func (k *teams) layCache(threads int) error {
 		a.TotalsBytes = int32(padded(8 * labels))
 	}
 	a.CacheBytes = int64(a.TotalsBytes) + int64(padded(fields*fieldBytes(m)))
+	if m.Move == walk.Trades {
+		return k.layLedger()
+	}
 	return nil
 }
 
@@ -142,7 +170,7 @@ func padded(bytes int) int { return ceilDiv(bytes, 16) * 16 }
 // place puts the teams' caches, and then their states, in shared memory if they fit.
 func (k *teams) place(blocks, threads, teams int) *layout {
 	l := &layout{grid: grid(blocks, threads)}
-	cache, state := int(k.s.args.CacheBytes), padded(4*k.s.m.N)
+	cache, state := int(k.s.args.CacheBytes), padded(4*stateWords(k.s.m))
 	room := k.walker.MaxShared / teams
 	if cache <= room {
 		l.sharedCache = cache
@@ -178,6 +206,10 @@ func (k *teams) cost(g driver.Grid) cost {
 	step, entry := float64(stepCycles), 2*loadCycles/threads
 	switch m.Move {
 	case walk.Flips, walk.Swaps:
+	case walk.Exchanges, walk.Reversals:
+		return squareCost(m, threads, crowd)
+	case walk.Trades:
+		step = tradeCycles(m, entry*float64(max(m.Stride/4, longest(m.Start))))
 	case walk.Neighbours:
 		entry = 6 * loadCycles / walk.Lanes
 	case walk.Reseats:
@@ -186,15 +218,12 @@ func (k *teams) cost(g driver.Grid) cost {
 		step += labelCycles * float64(m.K) / float64(k.s.args.Group)
 	}
 	switch {
+	case m.Move == walk.Trades:
 	case m.IsDense():
 		step += entry * float64(m.Stride) / 4
 	case m.Move == walk.Swaps:
 		// Any variable may be in a slot.
-		degree := 0
-		for i := range m.N {
-			degree = max(degree, m.Start[i+1]-m.Start[i])
-		}
-		step += entry * float64(degree)
+		step += entry * float64(longest(m.Start))
 	default:
 		return func(from, to int) float64 {
 			return crowd * (step*float64(to-from) + entry*float64(m.Start[to]-m.Start[from]))
@@ -203,9 +232,17 @@ func (k *teams) cost(g driver.Grid) cost {
 	return func(from, to int) float64 { return crowd * step * float64(to-from) }
 }
 
+// longest returns the most entries in a line of a sparse matrix.
+func longest[T int | int32](start []T) (entries int) {
+	for i := 1; i < len(start); i++ {
+		entries = max(entries, int(start[i]-start[i-1]))
+	}
+	return entries
+}
+
 // perReplica is the grid of the kernels that prepare and copy replicas.
 func (k *teams) perReplica() driver.Grid {
-	return grid(k.s.shape.Bands*k.s.shape.Replicas, clamp(ceilPow2(k.s.m.N/2), 2*walk.Lanes, windowThreads))
+	return grid(k.s.shape.Bands*k.s.shape.Replicas, clamp(ceilPow2(stateWords(k.s.m)/2), 2*walk.Lanes, windowThreads))
 }
 
 func (k *teams) sweep(a args) {
@@ -233,6 +270,9 @@ func (k *teams) prepare() {
 	for _, span := range k.rebuilds {
 		a.From, a.To = span.from, span.to
 		k.s.launch(k.rebuilder, k.perReplica(), a)
+		if k.s.m.Move == walk.Trades {
+			k.s.launch(k.opener, k.perReplica(), a)
+		}
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/lehr-solver/lehr/backends/cuda/internal/driver"
+	"github.com/lehr-solver/lehr/backends/internal/replica"
 	"github.com/lehr-solver/lehr/backends/internal/search"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/internal/crew"
@@ -67,6 +68,9 @@ type trial struct {
 }
 
 func (c trial) randomState(rng *rand.Rand) []int32 {
+	if c.m.Rules != nil {
+		return replica.KindOf(c.m).Random(rng.Uint64())
+	}
 	state := make([]int32, c.m.N)
 	for i, at := range rng.Perm(c.m.N) {
 		switch c.m.Encoding {
@@ -84,6 +88,9 @@ func (c trial) randomState(rng *rand.Rand) []int32 {
 // scale returns a temperature at which many moves are accepted, and many not.
 func (c trial) scale() float64 {
 	m, sum := c.m, 1.0
+	if q := m.Square; q != nil {
+		return math.Ldexp(float64(slices.Max(q.Flow))*float64(slices.Max(q.Distance)), int(q.Shift))
+	}
 	for i := range m.N {
 		for j := range i {
 			sum += math.Abs(float64(m.Coupling(i, j))) / float64(m.N) / 4
@@ -93,7 +100,7 @@ func (c trial) scale() float64 {
 }
 
 // transcript returns what the engine answers to a fixed series of calls. Energies
-// are made up, since an engine only adds to them.
+// are made up, since an engine only adds to them or replaces them.
 func (c trial) transcript(e walk.Engine) (answers []any, err error) {
 	rng, scale, replicas := rand.New(rand.NewPCG(c.seed, 1)), c.scale(), c.shape.Replicas
 	note := func(failure error) {

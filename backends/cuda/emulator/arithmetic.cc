@@ -83,6 +83,8 @@ void AddOrder(Operations& all, const std::string& type) {
   Add<bool, T, T>(all, {"setp.le" + type}, std::less_equal<T>());
   Add<bool, T, T>(all, {"setp.gt" + type}, std::greater<T>());
   Add<bool, T, T>(all, {"setp.ge" + type}, std::greater_equal<T>());
+  Add<T, T, T>(all, {"min" + type}, [](T x, T y) { return std::min(x, y); });
+  Add<T, T, T>(all, {"max" + type}, [](T x, T y) { return std::max(x, y); });
 }
 
 template <class F>
@@ -165,7 +167,6 @@ void AddArithmetic(Operations& all) {
   Add<u32, u32, u32>(all, {"mul.hi.u32"}, [](u64 x, u64 y) { return u32(x * y >> 32); });
   Add<u64, u32, u32>(all, {"mul.wide.u32"}, [](u64 x, u64 y) { return x * y; });
   Add<i64, i32, i32>(all, {"mul.wide.s32"}, [](i64 x, i64 y) { return x * y; });
-  Add<u32, u32, u32>(all, {"min.u32"}, [](u32 x, u32 y) { return std::min(x, y); });
   Add<u32, u32>(all, {"popc.b32"}, [](u32 x) { return u32(__builtin_popcount(x)); });
   Add<u32, u32>(all, {"brev.b32"}, [](u32 x) { return Reverse(x); });
   Add<u32, u32>(all, {"bfind.shiftamt.u32"}, [](u32 x) { return x ? __builtin_clz(x) : ~0u; });

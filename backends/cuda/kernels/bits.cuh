@@ -12,11 +12,7 @@ struct Flips {
       Move move = {0, kNone};
       if (const u32 i = window + threadIdx.x; i < a.to) {
         move.from = replica.state[i];
-        i64 cost = Shifted(a, replica.fields[i]);
-        if (a.u) {
-          const i64 u = __ldg(a.u + i);
-          cost += a.c * u * (replica.totals[0] - (move.from ? u : 0));
-        }
+        const i64 cost = CostOf(a, replica, i, move.from);
         move.delta = move.from ? -cost : cost;
         if (move.delta <= t.Times(__ldg(a.exponential + Index(key, i) + r))) move.step = i;
       }

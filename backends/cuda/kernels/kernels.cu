@@ -4,8 +4,10 @@
 #include "bits.cuh"
 #include "labels.cuh"
 #include "lanes.cuh"
+#include "square.cuh"
+#include "trades.cuh"
 
-// A block of 1024 threads leaves each 64 registers, too few for 64-bit fields.
+// A block of 1024 threads leaves each 64 registers, too few for 64-bit fields or for trades.
 #define KERNEL(name, threads) \
   extern "C" __global__ void __launch_bounds__(threads, 1) name(const Args a)
 
@@ -19,5 +21,11 @@ KERNEL(labels32, 1024) { RunTeams<Labels, i32>(a); }
 KERNEL(labels64, 512) { RunTeams<Labels, i64>(a); }
 KERNEL(neighbours32, 1024) { RunTeams<Neighbours, i32>(a); }
 KERNEL(neighbours64, 512) { RunTeams<Neighbours, i64>(a); }
+KERNEL(trades32, 512) { RunTeams<Trades, i32, true>(a); }
+KERNEL(trades64, 512) { RunTeams<Trades, i64, true>(a); }
+KERNEL(exchanges, 1024) { RunTeams<Exchanges, i32>(a); }
+KERNEL(reversals, 1024) { RunTeams<Reversals, i32>(a); }
 KERNEL(rebuild32, 512) { Rebuild<i32>(a); }
 KERNEL(rebuild64, 512) { Rebuild<i64>(a); }
+KERNEL(ledger32, 512) { OpenLedger<i32>(a); }
+KERNEL(ledger64, 512) { OpenLedger<i64>(a); }

@@ -91,6 +91,15 @@ INLINE F SparseCoupling(const Args& a, u32 i, i32 j) {
   return 0;
 }
 
+// What binary variable i adds to the energy when it is set, if it now has the value x.
+template <class F>
+INLINE i64 CostOf(const Args& a, const Replica<F>& replica, u32 i, i32 x) {
+  const i64 cost = Shifted(a, replica.fields[i]);
+  if (!a.u) return cost;
+  const i64 u = __ldg(a.u + i);
+  return cost + a.c * u * (replica.totals[0] - (x ? u : 0));
+}
+
 // Gives a cache the totals and fields of no variable at all.
 template <class F>
 INLINE void Clear(const Args& a, const Replica<F>& replica) {

@@ -15,7 +15,7 @@ struct alignas(8) Move {
 // F is the type of a field.
 template <class F>
 struct Replica {
-  i32* state;   // bits, labels, or for K-hot the slots
+  i32* state;   // bits, labels, places, or for K-hot the slots
   i64* totals;  // the sum of u over the set variables, or over each label
   F* fields;
 
@@ -90,10 +90,10 @@ struct Home {
   }
 };
 
-// Runs steps from..to-1 of some sweeps. Walk::Sweep makes them and returns the change in energy;
-// it ends with a barrier. A block is one replica, or with Args::together one band, which lets
-// it exchange without leaving the kernel.
-template <class Walk, class F>
+// Runs steps from..to-1 of some sweeps. Walk::Sweep makes them and returns the change in energy,
+// or with kScores the energy itself; it ends with a barrier. A block is one replica, or with
+// Args::together one band, which lets it exchange without leaving the kernel.
+template <class Walk, class F, bool kScores = false>
 INLINE void RunTeams(const Args& a) {
   __shared__ Standing standing;
   // Held in registers, the addresses that follow from these would make the sweeps spill.
@@ -120,6 +120,7 @@ INLINE void RunTeams(const Args& a) {
 
   for (int sweep = 0; sweep < a.sweeps; sweep++) {
     const u64 key = Draw(a.bands[home.b].key, a.first + sweep);
+    if (kScores) energy = 0;
     energy += Walk::Sweep(a, replica, key, home.r, TempOf(a, home.b, sweep, rung));
     Band& band = a.bands[home.b];
     if (a.to == a.steps && a.cooling && threadIdx.x == 0) AddToSum(band, home.r, energy);

@@ -1,5 +1,5 @@
-// What the kernels share with the host: the records of records.go, field for field, and the
-// random numbers of package walk.
+// What the kernels share with the host: the records of records.go, rules.go and square.go, field
+// for field, and the random numbers of package walk.
 #pragma once
 
 #define INLINE __device__ __forceinline__
@@ -48,6 +48,48 @@ struct Band {
   u32 loaded;  // a bit for each replica whose cache is out of date
 };
 
+// A term of walk.Terms.
+struct alignas(8) Entry {
+  u32 index;
+  i32 value;
+};
+
+struct Terms {
+  const u32* start;
+  const Entry* entries;
+};
+
+struct Group {
+  u32 from, count, slot, peers, peer_count, tied;
+};
+
+struct alignas(16) Row {
+  i32 low, high, margin, bend;
+  i32 first_weight[2];  // by whether the replica bends
+  i32 cap;
+  i64 size;
+};
+
+struct Rules {
+  const Group* groups;
+  const u32* members;
+  const i32 *group_of, *place;
+  const Row* rows;
+  Terms by_variable, by_row;
+  i64 infeasible;
+  i64 ledger_at;  // in bytes from the start of a cache
+  u32 member_count, row_count;
+  u32 rise, fall, fade;
+  u32 bends;  // a bit for each replica
+};
+
+// Its size is Args::n.
+struct Square {
+  const i32 *flow, *distance;
+  const i64* cost;
+  u32 halves, stride, shift;
+};
+
 // The one argument of every kernel. A pointer to what the model lacks is null.
 struct Args {
   const u16 *exponential, *gumbel;
@@ -70,6 +112,8 @@ struct Args {
   i32 group;                                // the lanes that share out one variable's labels
   i32 shared_cache, shared_state;           // the bytes of each that a team keeps in shared memory
   i32 together;                             // whether a block holds all the teams of a band
+  Rules rules;
+  Square square;
 };
 
 extern __shared__ int4 dynamic_shared[];

@@ -1,0 +1,84 @@
+package cuda
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/backends/internal/walktest"
+	"github.com/lehr-solver/lehr/model"
+)
+
+// familyTrials takes one problem with constraints to some cards.
+func familyTrials(family walktest.Family, size int, values string, shape walk.Shape, cards ...card) (trials []trial) {
+	seed := uint64(size*1000 + len(family) + len(values))
+	m := walk.Compile(family.Problem(rand.New(rand.NewPCG(seed, 0)), size, values))
+	for _, card := range cards {
+		name := fmt.Sprintf("%v/%s/%s/n=%d/%dx%d/%s", m.Move, family, values, m.N, shape.Bands, shape.Replicas, card.name)
+		trials = append(trials, trial{name, m, shape, card, seed})
+	}
+	return trials
+}
+
+// constrainedKernels is large enough for a team to be more than a warp.
+func constrainedKernels(cards []card) (trials []trial) {
+	for _, c := range []struct {
+		family walktest.Family
+		size   int
+		values string
+	}{
+		{"mixed", 5, "byte"}, {"mixed", 5, "long"}, {"machines", 9, "unit"}, {"directed-assignment", 9, "byte"}, {"tour", 7, "byte"},
+	} {
+		trials = append(trials, familyTrials(c.family, c.size, c.values, walk.Shape{Bands: 2, Replicas: 2}, cards...)...)
+	}
+	return append(trials, familyTrials("tour", 35, "byte", walk.Shape{Bands: 1, Replicas: 2}, wide)...)
+}
+
+// everyFamily has sweeps whole and split, in shared and global memory.
+func everyFamily() (trials []trial) {
+	cards := []card{wide, crowded, bare, tight, slow, slowest}
+	for k, family := range walktest.Families {
+		for c, card := range cards {
+			values := walktest.Values[(k+c)%len(walktest.Values)]
+			trials = append(trials, familyTrials(family, 4+(k+c)%3, values, walk.Shape{Bands: 1 + c%2, Replicas: 2 + k%2}, card)...)
+		}
+	}
+	// Whole bands, and more rows and stops than a team has threads.
+	trials = append(trials, familyTrials("knapsack", 3, "byte", walk.Shape{Bands: 1, Replicas: 32}, wide)...)
+	trials = append(trials, familyTrials("assignment", 4, "byte", walk.Shape{Bands: 1, Replicas: 32}, wide)...)
+	trials = append(trials, familyTrials("conflicts", 9, "unit", walk.Shape{Bands: 1, Replicas: 2}, wide)...)
+	return append(trials, familyTrials("tour", 37, "unit", walk.Shape{Bands: 1, Replicas: 2}, crowded)...)
+}
+
+// The sweeps are enough for the weights of rows to rise and fall.
+func TestConstrainedProblemsGiveTheBitsOfCPU(t *testing.T) {
+	b := start(t, machine{"DEVICES": "2", "MULTIPROCESSORS": "4"}.host(map[string]string{"devices": "all"}))
+	t.Parallel()
+	for k, family := range walktest.Families {
+		t.Run(string(family), func(t *testing.T) {
+			rng := rand.New(rand.NewPCG(8, uint64(k)))
+			p := family.Problem(rng, 5+k%2, []string{"byte", "real", "short"}[k%3])
+			params := model.Params{Seed: rng.Uint64(), Schedule: model.Exchange, Sweeps: 12, Ladders: 2, Replicas: 4, EveryReplica: true}
+			agrees(t, b, p, params)
+			params.Schedule, params.Sweeps, params.EveryReplica, params.Samples = model.Anneal, 150, false, 3
+			agrees(t, b, p, params)
+		})
+	}
+}
+
+func TestConstrainedLaunchesStayUnderTheWatchdog(t *testing.T) {
+	needEmulator(t)
+	t.Parallel()
+	slow := start(t, machine{"WATCHDOG": "20000", "CLOCK": "100"}.host(nil))
+	for family, size := range map[walktest.Family]int{"knapsacks": 10, "assignment": 14, "tour": 30} {
+		p, params := family.Problem(rand.New(rand.NewPCG(6, 6)), size, "byte"), model.Params{Sweeps: 4, Ladders: 1, Replicas: 1}
+		agrees(t, slow, p, params)
+		fast := start(t, machine{"WATCHDOG": "20000", "LOG": os.DevNull}.host(nil))
+		if _, err := fast.Solve(t.Context(), p, params, nil); err == nil || !strings.Contains(err.Error(), "watchdog") {
+			t.Errorf("%s is too small to need short launches: %v", family, err)
+		}
+	}
+}
