@@ -73,12 +73,14 @@ func (k *teams) layLedger() error {
 	return nil
 }
 
-// tradeCycles models a variable's two trades, given the cycles of adding one row of
-// couplings. A trade may have any variables, whose rows one thread prices and then books.
-func tradeCycles(m *walk.Model, add float64) float64 {
+// tradesCost models two trades for each variable, given the cycles of a load of couplings.
+// A trade may have any variables, whose rows one thread prices and then books.
+func tradesCost(m *walk.Model, entry, crowd float64) cost {
 	const flips = 4
 	rows := min(flips*longest(m.Rules.ByVariable.Start), len(m.Rules.Low))
-	return 2 * (flips*(stepCycles+add) + 4*loadCycles*float64(rows))
+	flip := stepCycles + entry*float64(max(m.Stride/4, longest(m.Start)))
+	trade := flips*flip + 4*loadCycles*float64(rows)
+	return func(from, to int) float64 { return crowd * 2 * trade * float64(to-from) }
 }
 
 // copyShown is Copy under Trades, where a replica takes nothing but the state that another

@@ -209,7 +209,7 @@ func (k *teams) cost(g driver.Grid) cost {
 	case walk.Exchanges, walk.Reversals:
 		return squareCost(m, threads, crowd)
 	case walk.Trades:
-		step = tradeCycles(m, entry*float64(max(m.Stride/4, longest(m.Start))))
+		return tradesCost(m, entry, crowd)
 	case walk.Neighbours:
 		entry = 6 * loadCycles / walk.Lanes
 	case walk.Reseats:
@@ -218,7 +218,6 @@ func (k *teams) cost(g driver.Grid) cost {
 		step += labelCycles * float64(m.K) / float64(k.s.args.Group)
 	}
 	switch {
-	case m.Move == walk.Trades:
 	case m.IsDense():
 		step += entry * float64(m.Stride) / 4
 	case m.Move == walk.Swaps:
