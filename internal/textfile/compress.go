@@ -5,6 +5,8 @@ import (
 	"compress/bzip2"
 	"compress/gzip"
 	"io"
+
+	"github.com/ulikunitz/xz"
 )
 
 // A compressed file may expand to freeExpansion bytes or by maxRatio,
@@ -15,6 +17,9 @@ const (
 	maxRatio      = 300
 )
 
+// xzMagic and xzEnd open and close a stream of xz.
+const xzMagic, xzEnd = "\xfd7zXZ\x00", "YZ"
+
 // decompressor returns how to open raw, or nil if it is not compressed.
 func decompressor(raw []byte) func(io.Reader) (io.Reader, error) {
 	switch {
@@ -22,6 +27,14 @@ func decompressor(raw []byte) func(io.Reader) (io.Reader, error) {
 		return func(in io.Reader) (io.Reader, error) { return gzip.NewReader(in) }
 	case len(raw) >= 10 && string(raw[:3]) == "BZh" && string(raw[4:10]) == "1AY&SY":
 		return func(in io.Reader) (io.Reader, error) { return bzip2.NewReader(in), nil }
+	case bytes.HasPrefix(raw, []byte(xzMagic)):
+		return func(in io.Reader) (io.Reader, error) {
+			// The library takes some cuts, such as one between blocks, for the end.
+			if !bytes.HasSuffix(bytes.TrimRight(raw, "\x00"), []byte(xzEnd)) {
+				return nil, io.ErrUnexpectedEOF
+			}
+			return xz.NewReader(in)
+		}
 	}
 	return nil
 }

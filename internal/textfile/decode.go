@@ -12,7 +12,7 @@ import (
 
 const byteOrderMark = "\ufeff"
 
-// Decode turns the bytes of a file into text. It undoes gzip or bzip2, reads
+// Decode turns the bytes of a file into text. It undoes gzip, bzip2 or xz, reads
 // UTF-8, UTF-16 or UTF-32 with or without a byte-order mark, falls back on
 // Windows-1252, and makes every line end "\n". It may overwrite raw.
 func Decode(name string, raw []byte) (*File, error) {
@@ -64,7 +64,7 @@ func checkText(name string, data []byte) error {
 	}{
 		{0, "PK\x03\x04", "a zip archive or a spreadsheet; unpack it, or save it as CSV"},
 		{0, "\xd0\xcf\x11\xe0", "an Excel workbook; save it as CSV"},
-		{0, "\xfd7zXZ\x00", "compressed with xz; decompress it first"},
+		{0, xzMagic, "compressed twice; decompress it first"},
 		{0, "\x28\xb5\x2f\xfd", "compressed with zstd; decompress it first"},
 		{0, "\x1f\x8b", "compressed twice; decompress it first"},
 		{0, "\x93NUMPY", "a NumPy array; save it as text"},

@@ -15,6 +15,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/ulikunitz/xz"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
@@ -31,6 +32,14 @@ func must[T any](value T, err error) T {
 func gzipped(text string) string {
 	var out bytes.Buffer
 	w := gzip.NewWriter(&out)
+	must(io.WriteString(w, text))
+	must(0, w.Close())
+	return out.String()
+}
+
+func xzipped(text string) string {
+	var out bytes.Buffer
+	w := must(xz.NewWriter(&out))
 	must(io.WriteString(w, text))
 	must(0, w.Close())
 	return out.String()
@@ -55,6 +64,7 @@ func TestEverySavedFormGivesTheSameText(t *testing.T) {
 		"CRCRLF":       strings.ReplaceAll(text, "\n", "\r\r\n"),
 		"Ctrl-Z":       text + "\x1a",
 		"gzip":         gzipped(text),
+		"xz":           xzipped(text),
 		"gzip members": gzipped(text[:4]) + gzipped(text[4:]),
 		"gzip UTF-16":  gzipped(in(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM))),
 		"UTF-16BE":     in(unicode.UTF16(unicode.BigEndian, unicode.UseBOM)),
@@ -122,6 +132,14 @@ func TestMemoryIsCheckedBeforeItIsTaken(t *testing.T) {
 	wantError(t, CheckMemory("f", 1<<62), "f: problem too large: its contents need about 4.61 EB of memory")
 	if err := CheckMemory("f", 64<<20); err != nil {
 		t.Error(err)
+	}
+}
+
+func TestEveryCutOfXZIsRefused(t *testing.T) {
+	raw := []byte(xzipped("1 2\n2 3\n"))
+	for end := len(xzMagic); end < len(raw); end++ {
+		_, err := Decode("f", raw[:end])
+		wantError(t, err, "cut short")
 	}
 }
 
@@ -207,7 +225,7 @@ func TestMessagesCannotSteerATerminal(t *testing.T) {
 }
 
 func FuzzDecodeAndSplit(f *testing.F) {
-	for _, seed := range []string{"a,\"b\r\nc\"\n", "\xff\xfea\x00", gzipped("1 2"), "\xe9 1e5"} {
+	for _, seed := range []string{"a,\"b\r\nc\"\n", "\xff\xfea\x00", gzipped("1 2"), xzipped("1 2"), "\xe9 1e5"} {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, raw []byte) {
