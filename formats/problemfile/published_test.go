@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/lehr-solver/lehr/model"
@@ -52,6 +53,33 @@ func TestPublishedOptima(t *testing.T) {
 			}
 			t.Errorf("never reached %v in %s", c.best, f.Summary())
 		})
+	}
+}
+
+// The OPB files were made from the QPLIB files by another's reader. They order the
+// variables differently, so each is known by the sums of its terms.
+func TestQPLIBAgreesWithItsOPB(t *testing.T) {
+	profile := func(f *File) (variables [][2]float64) {
+		p := f.Problem
+		for _, v := range p.Linear {
+			variables = append(variables, [2]float64{v + p.Offset, 0})
+		}
+		for k, v := range p.Sparse.Value {
+			variables[p.Sparse.I[k]][0] += v
+			variables[p.Sparse.J[k]][0] += v
+		}
+		for i := range variables {
+			state := slices.Repeat([]int32{1}, p.N)
+			state[i] = 0
+			variables[i][1] = p.Violation(state)
+		}
+		slices.SortFunc(variables, func(a, b [2]float64) int { return slices.Compare(a[:], b[:]) })
+		return variables
+	}
+	for _, name := range []string{"QPLIB_0067", "QPLIB_3714"} {
+		if got, want := profile(readConstrained(t, name+".qplib")), profile(readConstrained(t, name+".opb")); !slices.Equal(got, want) {
+			t.Errorf("%s: got %v, want %v", name, got, want)
+		}
 	}
 }
 

@@ -25,6 +25,10 @@ const (
 	cooSpinFormat = "coo-spin"
 	bqmFormat     = "bqm"
 	lehrFormat    = "lehr"
+	lpFormat      = "lp"
+	mpsFormat     = "mps"
+	opbFormat     = "opb"
+	qaplibFormat  = "qaplib"
 )
 
 type format struct {
@@ -44,6 +48,10 @@ func formats() []format {
 		{cooSpinFormat, nil, "dimod COO", "the energy"},
 		{bqmFormat, nil, "dimod BQM JSON", "the energy"},
 		{lehrFormat, nil, "Lehr JSON", "the energy"},
+		{lpFormat, nil, "LP", "the objective"},
+		{mpsFormat, nil, "MPS", "the objective"},
+		{opbFormat, nil, "OPB", "the objective"},
+		{qaplibFormat, []string{"qap"}, "QAPLIB", "the sum of flow times distance"},
 	}
 }
 
@@ -112,11 +120,44 @@ func parseFile(text *textfile.File, o Options) (*File, error) {
 	return f, nil
 }
 
+// parse reads the format that was named, or else finds it. A matrix of entries is
+// tried first, since its title may be any text, such as "Maximize".
 func (f *File) parse(text *textfile.File) error {
+	if len(bytes.TrimSpace(text.Data)) == 0 {
+		return text.Errorf(0, "is empty")
+	}
+	programs := []struct {
+		format  string
+		matches func(*textfile.File) bool
+		read    func(*textfile.File) error
+	}{
+		{lpFormat, isLP, f.readLP},
+		{mpsFormat, isMPS, f.readMPS},
+		{opbFormat, isOPB, f.readOPB},
+		{qaplibFormat, isQAPLIB, f.readQAPLIB},
+	}
+	for _, p := range programs {
+		if p.format == f.Format {
+			return p.read(text)
+		}
+	}
+	named := f.Format != ""
+	err := f.parseMatrix(text)
+	if err == nil || named {
+		return err
+	}
+	for _, p := range programs {
+		if p.matches(text) {
+			*f = File{Problem: &model.Problem{}, Format: p.format, instance: f.instance, Instances: 1}
+			return p.read(text)
+		}
+	}
+	return err
+}
+
+func (f *File) parseMatrix(text *textfile.File) error {
 	content := bytes.TrimSpace(text.Data)
 	switch {
-	case len(content) == 0:
-		return text.Errorf(0, "is empty")
 	case f.Format == bqmFormat, f.Format == lehrFormat, f.Format == "" && content[0] == '{':
 		return f.readJSON(text)
 	case f.Format == qplibFormat, f.Format == "" && newRows(text).findQPLIBType():
@@ -202,11 +243,13 @@ func (r *rows) unrecognised() error {
 		textfile.Quote(r.Line()), strings.Join(Formats(), ", "))
 }
 
+// leastPerVariable is the bytes that any solve takes: linear costs and states in
+// two processes, and fields.
+const leastPerVariable = 128
+
 // checkSize refuses a number of variables that could not be solved here, before
 // anything of that size is allocated.
 func checkSize(n int) error {
-	// No solve takes less: linear costs and states in two processes, and fields.
-	const leastPerVariable = 128
 	switch {
 	case n < 0:
 		return fmt.Errorf("the number of variables, %d, is negative", n)

@@ -171,7 +171,7 @@ var faults = []struct {
 	{"n=2 m=1\n1 2 5\n", Options{}, "line 1:"},
 	{"%%MatrixMarket matrix\n2 2 1\n1 2 5\n", Options{}, "Matrix Market"},
 	{"0 1 1 0\n", Options{}, "known format"},
-	{"2 1\n1 2 5\n", Options{Format: "lp"}, `unknown problem format "lp"`},
+	{"2 1\n1 2 5\n", Options{Format: "gams"}, `unknown problem format "gams"`},
 	{"3 2\n1 2 5\n", Options{}, "ends after 1 of the 2 entries that line 1 announces"},
 	{"3 2\n1 2 5\n2 3", Options{}, "line 3: expected entry 2 of the 2"},
 	{"3 1\n1 2 5\n2 3 1\n", Options{}, "line 3: the file goes on after the 1 row"},
@@ -198,8 +198,8 @@ var faults = []struct {
 	{"0 1 1\ncat 2 1\n", Options{}, `line 2: the index "cat"`},
 	{"# vartype=INTEGER\n0 1 1\n", Options{}, "BINARY or SPIN"},
 	{"# vartype=BINARY\n0 1 1\n", Options{Format: "coo-spin"}, "vartype is BINARY"},
-	{edit(qplibHead, "QBN", "QBL"), Options{}, "line 2: the type QBL has constraints"},
-	{edit(qplibHead, "QBN", "QCB"), Options{}, "not binary"},
+	{edit(qplibHead, "QBN", "QBL"), Options{}, "line 6: expected the number of quadratic terms"},
+	{edit(qplibHead, "QBN", "QCB") + "1e30\n0\n0\n1\n0\n0\n0\n0\n0\n0\n", Options{}, `line 2: the variable "1" is continuous`},
 	{edit(qplibHead, "2 # terms", "1"), Options{}, "line 7: expected the default linear coefficient"},
 	{edit(qplibHead, "7 # constant\n", ""), Options{}, "ends before the objective constant"},
 	{edit(qplibHead, "2 1 10", "2 1 nan"), Options{}, "not a finite number"},
@@ -261,21 +261,28 @@ func FuzzRead(f *testing.F) {
 	for _, c := range faults {
 		f.Add(c.text[:min(len(c.text), 500)])
 	}
-	f.Fuzz(func(t *testing.T, text string) {
-		file, err := parse(text, Options{})
-		if err != nil {
-			if _, ok := errors.AsType[*textfile.Error](err); !ok {
-				t.Fatalf("%v does not name the file", err)
-			}
-			return
+	f.Fuzz(func(t *testing.T, text string) { checkAnyText(t, text, Options{}) })
+}
+
+// checkAnyText wants an error that names the file, or else a problem that can be
+// written and whose solutions can be named.
+func checkAnyText(t *testing.T, text string, o Options) {
+	file, err := parse(text, o)
+	if err != nil {
+		if _, ok := errors.AsType[*textfile.Error](err); !ok {
+			t.Fatalf("%v does not name the file", err)
 		}
-		if _, err := json.Marshal(file.Labels); err != nil {
-			t.Fatal(err)
-		}
-		if file.Problem.N < 1000 {
-			checkRoundTrip(t, file.Problem, nil)
-		}
-	})
+		return
+	}
+	if _, err := json.Marshal(file.Labels); err != nil {
+		t.Fatal(err)
+	}
+	if values := file.Assignment(make([]int32, file.Problem.N)); file.Labels != nil && len(file.Labels) != len(values) {
+		t.Fatalf("%d names for %d values", len(file.Labels), len(values))
+	}
+	if file.Problem.N < 1000 {
+		checkRoundTrip(t, file.Problem, nil)
+	}
 }
 
 func objectiveOf(f *File, state []int32) float64 {

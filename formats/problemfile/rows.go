@@ -230,6 +230,15 @@ func (r *rows) value(k int) float64 {
 	return v
 }
 
+// bound parses field k as a number that may be infinite.
+func (r *rows) bound(k int) float64 {
+	v, err := parseBound(r.fields[k])
+	if err != nil {
+		r.fail("%w", err)
+	}
+	return v
+}
+
 func coefficient(field []byte) (float64, error) {
 	v, err := textfile.Float(field)
 	if err == nil && math.Abs(v) > maxCoefficient {
