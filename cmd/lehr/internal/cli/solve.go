@@ -52,7 +52,8 @@ func newSolveCommand(a *app) *cobra.Command {
 		Short: "Solve a QUBO, Ising or Max-Cut problem",
 		Long: `Solve a QUBO, Ising or Max-Cut problem.
 
-PROBLEM is a Gset, Biq Mac, OR-Library, qbsolv, QPLIB, dimod or Lehr file, told
+PROBLEM is a Gset, Biq Mac, OR-Library, qbsolv, QPLIB, dimod or Lehr file, or a
+model with constraints and integers in LP, MPS, OPB or QAPLIB. They are told
 apart by content; "-" is standard input. The result is CSV with each variable
 and its value, and -o also writes .tsv and .json. The objective, in the file's
 own sense and units, goes to standard error and into the JSON.`,
