@@ -4,8 +4,10 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"math"
 
 	"github.com/lehr-solver/lehr"
+	"github.com/lehr-solver/lehr/model"
 )
 
 func ExampleSolver_Cluster() {
@@ -40,6 +42,24 @@ func ExampleSolver_Solve() {
 	}
 	fmt.Println(problem.Sense(), answer.Objective, answer.TargetReached)
 	// Output: maximize 12 true
+}
+
+// Three items are worth 6, 5 and 4, and weigh 4, 3 and 2. The bag holds 5.
+func ExampleSolver_Solve_constraints() {
+	problem, err := lehr.QUBO([]lehr.Term{{I: 0, J: 0, Value: -6}, {I: 1, J: 1, Value: -5}, {I: 2, J: 2, Value: -4}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	problem.Problem.Constraints = []model.Constraint{
+		{Name: "weight", Variables: []int32{0, 1, 2}, Coefficients: []float64{4, 3, 2}, Lower: math.Inf(-1), Upper: 5},
+	}
+	var solver lehr.Solver
+	answer, err := solver.Solve(context.Background(), problem, lehr.SolveOptions{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(answer.Values, answer.Objective, answer.Feasible)
+	// Output: [0 1 1] -9 true
 }
 
 // Two spins want to differ, and a field pulls the first one down.

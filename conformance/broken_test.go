@@ -3,7 +3,9 @@ package conformance
 import (
 	"context"
 	"errors"
+	"math"
 	"regexp"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -79,6 +81,10 @@ func misreads(change func(*model.Problem)) altered {
 		}
 		return result, err
 	}}
+}
+
+func ignoresRow(k int) altered {
+	return misreads(func(p *model.Problem) { p.Constraints = slices.Delete(p.Constraints, k, k+1) })
 }
 
 func replace(values []float64, f func(float64) float64) {
@@ -205,6 +211,26 @@ func TestBrokenBackendsFailTheirCase(t *testing.T) {
 		{"seeds wide ladders otherwise", "lockstep/reference/wide", "first differs at variable", before(func(c *call) {
 			c.params.Seed += uint64(c.params.Replicas / 33)
 		})},
+		{"ignores the last group", "constraints/groups", "misses the constraints", ignoresRow(2)},
+		{"ignores a column", "constraints/permutation", "misses the constraints", misreads(func(p *model.Problem) { p.Constraints = p.Constraints[:4] })},
+		{"ignores an upper limit", "constraints/knapsack", "misses the constraints", ignoresRow(0)},
+		{"ignores a lower limit", "constraints/knapsack", "misses the constraints", ignoresRow(1)},
+		{"takes an equality for a limit", "constraints/equality", "misses the constraints", misreads(func(p *model.Problem) { p.Constraints[0].Lower = -99 })},
+		{"rounds fractions", "constraints/fractions", "misses the constraints", misreads(func(p *model.Problem) { replace(p.Constraints[1].Coefficients, math.Floor) })},
+		{"ignores a range", "constraints/mixed", "misses the constraints", ignoresRow(3)},
+		{"counts a repeated variable once", "constraints/mixed", "misses the constraints", misreads(func(p *model.Problem) { p.Constraints[4].Coefficients[0] = 0 })},
+		{"drops a row that cannot hold", "constraints/infeasible", "misses the constraints", ignoresRow(3)},
+		{"accepts any constraint", "constraints/refuse", "accepted", before(func(c *call) { c.p.Constraints = nil })},
+		{"stops at an infeasible target", "constraints/target", "had not reached", before(func(c *call) { c.p.Constraints = nil })},
+		{"ranks initial states by energy", "constraints/initial-states", "an initial state was feasible", after(func(c call, r *model.Result) {
+			r.Solutions[0] = model.Solution{State: c.params.Initial[0], Energy: c.p.Energy(c.params.Initial[0])}
+		})},
+		{"pads its samples", "constraints/samples", "breaks a constraint", after(func(c call, r *model.Result) {
+			state := slices.Clone(r.Solutions[0].State)
+			state[0] ^= 1
+			r.Solutions = append(r.Solutions, model.Solution{State: state, Energy: c.p.Energy(state)})
+		})},
+		{"seeds constraints otherwise", "lockstep/reference/constraints", "first differs at variable", before(func(c *call) { c.params.Seed++ })},
 		{"keeps 32 bits of the seed", "lockstep/reference/k-hot", "first differs at variable", before(func(c *call) { c.params.Seed &= 1<<32 - 1 })},
 	} {
 		t.Run(tt.fault, func(t *testing.T) {

@@ -29,10 +29,10 @@ func TestOracle(t *testing.T) {
 		linear   []float64
 		want     goal
 	}{
-		{model.Binary, 0, []float64{-1, 0, 0}, goal{7, 7.5}},
-		{model.KHot, 3, []float64{-1, 0, 0}, goal{10, 10 + 21.0/2}},
-		{model.KHot, 1, []float64{-1, 0, 0}, goal{9, 9.5}},
-		{model.OneHot, 2, []float64{0, 5, 0, 3, 0, 0}, goal{9, 10}},
+		{model.Binary, 0, []float64{-1, 0, 0}, goal{7, 7.5, 0}},
+		{model.KHot, 3, []float64{-1, 0, 0}, goal{10, 10 + 21.0/2, 0}},
+		{model.KHot, 1, []float64{-1, 0, 0}, goal{9, 9.5, 0}},
+		{model.OneHot, 2, []float64{0, 5, 0, 3, 0, 0}, goal{9, 10, 0}},
 	} {
 		p := triangle
 		p.Encoding, p.K, p.Linear = tt.encoding, tt.k, tt.linear
@@ -76,7 +76,7 @@ func TestOnlyWhatIsUndeclaredIsSkipped(t *testing.T) {
 			func(info *plugins.Info) { info.Encodings, info.Capabilities = []model.Encoding{model.Binary}, nil },
 			// The example plugins run the cases that are left out, through the same lowering.
 			`^[^kop]|progress|/k-is-n`,
-			`^(seed/|fill/|lockstep/|stop/(sweeps|target)|progress|samples|every-replica)|initial-states`,
+			`^(seed/|constraints/|fill/|lockstep/|stop/(sweeps|target)|progress|samples|every-replica)|initial-states`,
 		},
 		"the walk of another release": {
 			func(info *plugins.Info) { info.Version = "0.0.1" },
@@ -86,7 +86,7 @@ func TestOnlyWhatIsUndeclaredIsSkipped(t *testing.T) {
 		"one-hot alone and 64 variables": {
 			func(info *plugins.Info) { info.Encodings, info.MaxVariables = []model.Encoding{model.OneHot}, 64 },
 			``,
-			`binary|k-hot|^ppm/|large/dense`,
+			`binary|constraints|k-hot|^ppm/|large/dense`,
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

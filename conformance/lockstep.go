@@ -193,15 +193,23 @@ func checkReference(ctx context.Context, s *session, e model.Encoding) error {
 				p.Linear[0] = 1 // leaves no common factor to divide out
 			}
 			for _, params := range s.views(s.varied(k, p)) {
-				want, err := reference.solve(ctx, p, params, nil)
-				if err != nil {
-					return fmt.Errorf("the reference: %w", err)
-				}
-				if err := s.repeats(ctx, p, params, want); err != nil {
-					return fmt.Errorf("against %s, on %s couplings in units of %g, N %d, schedule %v, seed %d, %d sweeps: %w", reference.info.Name, st.name, unit, p.N, params.Schedule, params.Seed, params.Sweeps, err)
+				if err := s.matches(ctx, reference, p, params); err != nil {
+					return fmt.Errorf("on %s couplings in units of %g: %w", st.name, unit, err)
 				}
 			}
 		}
+	}
+	return nil
+}
+
+// matches requires that a solve give the solutions of the reference.
+func (s *session) matches(ctx context.Context, reference *session, p *model.Problem, params model.Params) error {
+	want, err := reference.solve(ctx, p, params, nil)
+	if err != nil {
+		return fmt.Errorf("the reference: %w", err)
+	}
+	if err := s.repeats(ctx, p, params, want); err != nil {
+		return fmt.Errorf("against %s, N %d, schedule %v, seed %d, %d sweeps: %w", reference.info.Name, p.N, params.Schedule, params.Seed, params.Sweeps, err)
 	}
 	return nil
 }

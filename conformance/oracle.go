@@ -88,23 +88,53 @@ func energy(p *model.Problem, state []int32) (e, size float64) {
 	return e, size
 }
 
-// goal is the best known energy of a problem. Whatever is at or below target
-// counts as having reached it.
-type goal struct{ energy, target float64 }
+// violation sums the amounts by which a state misses the constraints. In the suite's
+// problems a miss is either far above the tolerance, or only rounding.
+func violation(p *model.Problem, state []int32) (total float64) {
+	for _, c := range p.Constraints {
+		sum := 0.0
+		for k, i := range c.Variables {
+			sum += c.Coefficients[k] * float64(state[i])
+		}
+		if miss := max(c.Lower-sum, sum-c.Upper); miss > rounding {
+			total += miss
+		}
+	}
+	return total
+}
+
+// rounding bounds the error in a violation.
+const rounding = 1e-9
+
+// beats reports whether a is the better solution: by violation, and then by energy.
+func beats(p *model.Problem, a, b model.Solution) bool {
+	gap := violation(p, a.State) - violation(p, b.State)
+	return gap < -rounding || gap == 0 && a.Energy < b.Energy
+}
+
+// goal is the best known energy of a problem, at the least violation. Whatever is
+// feasible and at or below target counts as having reached it.
+type goal struct{ energy, target, violation float64 }
 
 // bruteForce tries every state. The target lies halfway from the optimum to the
 // next energy, so that it does not depend on how either was rounded.
 func bruteForce(p *model.Problem) goal {
 	var energies []float64
 	largest, counted := 0.0, traitsOf(p.Encoding).counted
-	state := make([]int32, p.N)
+	state, least := make([]int32, p.N), math.Inf(1)
 	var fill func(i, set int)
 	fill = func(i, set int) {
 		switch {
 		case counted && (set > p.K || set+p.N-i < p.K):
 		case i == p.N:
-			e, size := energy(p, state)
-			energies, largest = append(energies, e), max(largest, size)
+			missed := violation(p, state)
+			if missed < least {
+				energies, least = nil, missed
+			}
+			if missed == least {
+				e, size := energy(p, state)
+				energies, largest = append(energies, e), max(largest, size)
+			}
 		default:
 			for x := range values(p) {
 				state[i] = int32(x)
@@ -120,7 +150,7 @@ func bruteForce(p *model.Problem) goal {
 			gap = min(gap, e-best)
 		}
 	}
-	return goal{best, best + gap/2}
+	return goal{best, best + gap/2, least}
 }
 
 // firstDifference returns the first variable at which two states of one problem

@@ -2,6 +2,7 @@ package conformance
 
 import (
 	"math/rand/v2"
+	"reflect"
 	"slices"
 
 	"github.com/lehr-solver/lehr/model"
@@ -202,6 +203,10 @@ func clone(p *model.Problem) *model.Problem {
 	c.Linear, c.Dense, c.Dense32 = slices.Clone(p.Linear), slices.Clone(p.Dense), slices.Clone(p.Dense32)
 	c.Sparse = model.Sparse{I: slices.Clone(p.Sparse.I), J: slices.Clone(p.Sparse.J), Value: slices.Clone(p.Sparse.Value)}
 	c.RankOne.U = slices.Clone(p.RankOne.U)
+	c.Constraints = slices.Clone(p.Constraints)
+	for k, row := range p.Constraints {
+		c.Constraints[k].Variables, c.Constraints[k].Coefficients = slices.Clone(row.Variables), slices.Clone(row.Coefficients)
+	}
 	return &c
 }
 
@@ -209,5 +214,5 @@ func sameProblem(a, b *model.Problem) bool {
 	return a.Encoding == b.Encoding && a.N == b.N && a.K == b.K && a.Offset == b.Offset &&
 		slices.Equal(a.Linear, b.Linear) && slices.Equal(a.Dense, b.Dense) && slices.Equal(a.Dense32, b.Dense32) &&
 		slices.Equal(a.Sparse.I, b.Sparse.I) && slices.Equal(a.Sparse.J, b.Sparse.J) && slices.Equal(a.Sparse.Value, b.Sparse.Value) &&
-		a.RankOne.C == b.RankOne.C && slices.Equal(a.RankOne.U, b.RankOne.U)
+		a.RankOne.C == b.RankOne.C && slices.Equal(a.RankOne.U, b.RankOne.U) && reflect.DeepEqual(a.Constraints, b.Constraints)
 }

@@ -195,10 +195,10 @@ func (s *session) persevere(ctx context.Context, p *model.Problem, target float6
 		if err != nil {
 			return best, err
 		}
-		if result.Solutions[0].Energy < best.Energy {
+		if attempt == 0 || beats(p, result.Solutions[0], best) {
 			best = result.Solutions[0]
 		}
-		if best.Energy <= target || content != nil && content(best) || time.Since(start) > s.scaled(patience) {
+		if best.Energy <= target && violation(p, best.State) == 0 || content != nil && content(best) || time.Since(start) > s.scaled(patience) {
 			break
 		}
 		if err := ctx.Err(); err != nil {
@@ -208,13 +208,20 @@ func (s *session) persevere(ctx context.Context, p *model.Problem, target float6
 	return best, nil
 }
 
-// reaches requires the optimum of p.
+// reaches requires the optimum of p, or if it has no feasible state the least violation.
 func (s *session) reaches(ctx context.Context, p *model.Problem, g goal) error {
-	best, err := s.persevere(ctx, p, g.target, nil)
-	if err == nil && best.Energy > g.target {
+	best, err := s.persevere(ctx, p, g.target, func(found model.Solution) bool {
+		return g.violation > 0 && violation(p, found.State) == g.violation
+	})
+	switch {
+	case err != nil:
+		return err
+	case violation(p, best.State) > g.violation:
+		return fmt.Errorf("misses the constraints by %v, and the least is %v", violation(p, best.State), g.violation)
+	case g.violation == 0 && best.Energy > g.target:
 		return fmt.Errorf("got no lower than energy %v, and the optimum is %v", best.Energy, g.energy)
 	}
-	return err
+	return nil
 }
 
 // tolerance is the host's: the error allowed in a reported energy, as a share
@@ -249,8 +256,11 @@ func verify(p *model.Problem, params model.Params, result *model.Result) error {
 	}
 	for k, solution := range result.Solutions {
 		for j, earlier := range result.Solutions[:k] {
-			if earlier.Energy > solution.Energy {
-				return fmt.Errorf("solution %d has a lower energy than solution %d", k, j)
+			if beats(p, solution, earlier) {
+				return fmt.Errorf("solution %d is better than solution %d", k, j)
+			}
+			if violation(p, earlier.State) == 0 && violation(p, solution.State) > 0 {
+				return fmt.Errorf("solution %d breaks a constraint, although solution %d does not", k, j)
 			}
 			if slices.Equal(earlier.State, solution.State) {
 				return fmt.Errorf("solution %d repeats solution %d", k, j)
@@ -258,7 +268,7 @@ func verify(p *model.Problem, params model.Params, result *model.Result) error {
 		}
 	}
 	e, size := energy(p, result.Solutions[0].State)
-	if result.Stop == model.StopTarget && (params.Target == nil || e > *params.Target+tolerance*size) {
+	if result.Stop == model.StopTarget && (params.Target == nil || e > *params.Target+tolerance*size || violation(p, result.Solutions[0].State) > 0) {
 		return fmt.Errorf("stopped at energy %v for a target that it had not reached", e)
 	}
 	return nil

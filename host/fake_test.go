@@ -84,6 +84,8 @@ func (f fake) Describe(context.Context) (plugins.Info, error) {
 		info.Capabilities = []plugins.Capability{plugins.Progress}
 	case "lockstep":
 		info.Capabilities = append(info.Capabilities, plugins.Lockstep, plugins.Fill)
+	case "constrained":
+		info.Capabilities = append(info.Capabilities, plugins.Constraints)
 	case "no-device":
 		return info, fmt.Errorf("%w: no device; plug one in", plugins.ErrUnavailable)
 	}
@@ -136,6 +138,11 @@ func (f fake) Solve(ctx context.Context, p *model.Problem, q model.Params, progr
 	case "solve-and-fail":
 		best := optimum(p)
 		progress(model.Progress{Energy: best.Energy, State: best.State})
+		return nil, errors.New("device lost")
+	case "tempt-and-fail":
+		for _, s := range []model.Solution{solution(slices.Repeat([]int32{1}, p.N)), optimum(p)} {
+			progress(model.Progress{Energy: s.Energy, State: s.State})
+		}
 		return nil, errors.New("device lost")
 	case "lie-in-progress":
 		progress(model.Progress{Energy: first.Energy - 1, State: first.State})
@@ -236,7 +243,7 @@ type testHost struct {
 func newHost(config *host.Config) *testHost {
 	h := &testHost{Host: host.Host{Config: config, BuiltIn: map[string][]string{}}}
 	h.Notify = func(message string) { h.notices = append(h.notices, message) }
-	for _, kind := range strings.Fields("good basic reporting lockstep no-device noisy exits mute newer deaf stubborn") {
+	for _, kind := range strings.Fields("good basic reporting lockstep constrained no-device noisy exits mute newer deaf stubborn") {
 		h.BuiltIn[kind] = []string{"plugin", kind}
 	}
 	return h

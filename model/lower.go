@@ -30,8 +30,8 @@ type Lowered struct {
 	rows   *rows
 
 	constraints []wholeRow
-	// ceiling lies between the energies of the feasible states and those that the
-	// default penalty gives the others.
+	// ceiling lies below the energy that the default penalty gives any infeasible
+	// state, and if it can above those of the feasible ones.
 	ceiling float64
 }
 

@@ -20,11 +20,12 @@ type wholeRow struct {
 }
 
 // wholeRows restates the constraints that some state breaks, and counts the
-// variables of the QUBO.
-func (p *Problem) wholeRows() (rows []wholeRow, variables int) {
-	variables = p.N
+// variables of the QUBO. They are sound if whatever keeps them keeps the constraints.
+func (p *Problem) wholeRows() (rows []wholeRow, variables int, sound bool) {
+	variables, sound = p.N, true
 	for k := range p.Constraints {
-		r := p.Constraints[k].whole()
+		r, met := p.Constraints[k].whole()
+		sound = sound && met
 		if low, high := reach(r.terms); r.lower == low && r.upper == high {
 			continue
 		}
@@ -34,15 +35,15 @@ func (p *Problem) wholeRows() (rows []wholeRow, variables int) {
 		}
 		rows = append(rows, r)
 	}
-	return rows, variables
+	return rows, variables, sound
 }
 
 // whole divides a row by its unit. Whatever that rounds away narrows the bounds.
-// Bounds that nothing meets become the nearest sum.
-func (c *Constraint) whole() wholeRow {
+// Bounds that nothing meets become the nearest sum, and then met is false.
+func (c *Constraint) whole() (r wholeRow, met bool) {
 	terms, tolerance, largest := c.terms(), c.Tolerance(), 0.0
 	if len(terms) == 0 {
-		return wholeRow{}
+		return r, c.Lower <= tolerance && c.Upper >= -tolerance
 	}
 	for _, t := range terms {
 		largest = max(largest, math.Abs(t.value))
@@ -58,12 +59,13 @@ func (c *Constraint) whole() wholeRow {
 		below, above = below+min(lost, 0), above+max(lost, 0)
 	}
 	lower, upper := math.Ceil((c.Lower-tolerance-below)/unit), math.Floor((c.Upper+tolerance-above)/unit)
+	low, high := reach(terms)
+	met = max(lower, low) <= min(upper, high)
 	if lower > upper {
 		lower = math.Round((c.Lower + c.Upper) / 2 / unit)
 		upper = lower
 	}
-	low, high := reach(terms)
-	return wholeRow{terms: terms, lower: min(max(lower, low), high), upper: min(max(upper, low), high)}
+	return wholeRow{terms: terms, lower: min(max(lower, low), high), upper: min(max(upper, low), high)}, met
 }
 
 // setSlack gives the slack bits the values that make the row's penalty least.
@@ -84,8 +86,9 @@ func (r *wholeRow) setSlack(bits []int32) {
 // bit, and leaves a row such as "at most one" with none.
 func (l *Lowered) lowerConstraints(ctx context.Context, opts LowerOptions) (*Problem, error) {
 	p := l.source
-	q := &Problem{}
-	l.constraints, q.N = p.wholeRows()
+	rows, variables, sound := p.wholeRows()
+	q := &Problem{N: variables}
+	l.constraints = rows
 	couplings := float64(len(p.Sparse.Value) + len(p.Dense) + len(p.Dense32))
 	for _, r := range l.constraints {
 		size := float64(len(r.terms) + len(r.slack))
@@ -110,6 +113,10 @@ func (l *Lowered) lowerConstraints(ctx context.Context, opts LowerOptions) (*Pro
 	_, exponent := math.Frexp(1.125 * (high - low))
 	gamma := math.Ldexp(1, exponent)
 	l.ceiling = p.Offset + (high+low+gamma)/2
+	if !sound {
+		// No energy shows that the constraints hold.
+		l.ceiling = math.Nextafter(p.Offset+low-gamma, math.Inf(-1))
+	}
 	if opts.Penalty != 0 {
 		gamma = opts.Penalty
 	}

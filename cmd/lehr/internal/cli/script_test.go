@@ -148,6 +148,9 @@ func (p probe) Describe(ctx context.Context) (plugins.Info, error) {
 	if os.Getenv("PROBE_UNFILLED") != "" {
 		info.Capabilities = slices.DeleteFunc(info.Capabilities, func(c plugins.Capability) bool { return c == plugins.Fill || c == plugins.Lockstep })
 	}
+	if os.Getenv("PROBE_UNCONSTRAINED") != "" {
+		info.Capabilities = slices.DeleteFunc(info.Capabilities, func(c plugins.Capability) bool { return c == plugins.Constraints })
+	}
 	info.Name, info.Device = "probe", "a test's device"
 	info.Options = []plugins.Option{{Name: "then", Values: []string{"crash", "lie", "wait", "linger"}}, {Name: "token"}, {Name: "url"}}
 	return info, err
