@@ -1,0 +1,1 @@
+"""Measures Lehr on problems with constraints. docs/benchmarks.md gives the method."""
