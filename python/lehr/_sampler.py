@@ -1,6 +1,7 @@
 """The dimod sampler."""
 
 import os
+import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from datetime import timedelta
 from typing import Any
@@ -8,8 +9,10 @@ from typing import Any
 import dimod
 import numpy as np
 from dimod.core.sampler import Sampler
+from dimod.exceptions import SamplerUnknownArgWarning
 
 from ._call import Array, Backend, call, real, settings, whole
+from ._constrained import Program
 from ._errors import InputError
 
 # That of dwave-samplers.
@@ -56,6 +59,7 @@ class LehrSampler(Sampler):
             "target": [],
             "initial_states": [],
             "k_hot": [],
+            "plain": [],
         }
 
     @property
@@ -75,6 +79,7 @@ class LehrSampler(Sampler):
         target: float | None = None,
         initial_states: Any = None,
         k_hot: int | None = None,
+        plain: bool = False,
         **unknown: Any,
     ) -> dimod.SampleSet:
         """Minimises a binary quadratic model.
@@ -95,6 +100,7 @@ class LehrSampler(Sampler):
             initial_states: Samples to start from, dealt out in turn. The search gives up to as
                 many distinct samples, the first no worse than the best of these.
             k_hot: The exact number of variables that must be 1.
+            plain: Search the model as it is, without looking for penalties in it.
             **unknown: Ignored with a warning, as dimod asks.
 
         Raises:
@@ -112,7 +118,7 @@ class LehrSampler(Sampler):
             raise InputError("target does not go with num_reads, num_sweeps or beta_range")
 
         def decode(count: int, info: dict[str, Any], data: list[bytearray]) -> dimod.SampleSet:
-            states = np.frombuffer(data[0], np.int8).reshape(count, len(variables))
+            states = np.frombuffer(data[0], np.int32).astype(np.int8).reshape(count, len(variables))
             if bqm.vartype is dimod.SPIN:
                 states = 2 * states - 1
             samples: dimod.SampleSet = dimod.SampleSet.from_samples_bqm(
@@ -120,19 +126,83 @@ class LehrSampler(Sampler):
             )
             return samples
 
+        request = self._request(seed, time_limit, target, offset)
+        request["solve"] |= {
+            "k_hot": whole("k_hot", k_hot),
+            "samples": len(initial),
+            "anneal": anneal,
+            "plain": bool(plain),
+        }
+        return call(request, [*vectors, initial], decode)
+
+    def sample_cqm(
+        self,
+        cqm: dimod.ConstrainedQuadraticModel,
+        time_limit: float | timedelta | None = None,
+        *,
+        seed: int | None = None,
+        target: float | None = None,
+        samples: int = 1,
+        **unknown: Any,
+    ) -> dimod.SampleSet:
+        """Minimises a constrained quadratic model. No penalty weight is needed.
+
+        As with dimod's CQM solvers, the samples have the fields is_feasible and is_satisfied,
+        info has "constraint_labels", and an energy includes the penalties of soft constraints.
+        If the search finds no feasible sample, it gives the least violating one.
+
+        Args:
+            cqm: The model, with binary, spin and bounded integer variables and linear constraints.
+            time_limit: Seconds that the search is to use. By default it runs until it has
+                converged.
+            seed: From 0 to 2**64 - 1. The default is the configured one, or else a new one.
+            target: An energy at or below which a feasible sample ends the search.
+            samples: The most distinct samples to give.
+            **unknown: Ignored with a warning, as dimod asks.
+
+        Raises:
+            InputError: The model or an argument is wrong.
+            LehrError: The backend failed.
+        """
+        # remove_unknown_kwargs would pass over the arguments of sample in silence.
+        for name in unknown:
+            warnings.warn(f"Ignoring unknown kwarg: {name!r}", SamplerUnknownArgWarning, 2)
+        if not isinstance(cqm, dimod.ConstrainedQuadraticModel):
+            raise TypeError(f"cqm must be a ConstrainedQuadraticModel, not {type(cqm).__name__}")
+        program = Program(cqm)
+
+        def decode(count: int, info: dict[str, Any], data: list[bytearray]) -> dimod.SampleSet:
+            values = np.frombuffer(data[0], np.int32).reshape(count, len(program.names))
+            found: dimod.SampleSet = dimod.SampleSet.from_samples_cqm(
+                (program.samples(values), program.labels), cqm, info=info
+            )
+            return found
+
+        request = self._request(seed, time_limit, target, program.offset)
+        request["solve"] |= {
+            "samples": whole("samples", samples, 1),
+            "names": {"variables": program.names, "rows": [row.name for row in program.rows]},
+        }
+        no_initial_states = np.empty(0, np.int32)
+        return call(request, [*program.objective(), no_initial_states, *program.limits()], decode)
+
+    def _request(
+        self,
+        seed: int | None,
+        time_limit: float | timedelta | None,
+        target: float | None,
+        offset: float,
+    ) -> dict[str, Any]:
         request = settings(
             self._backend, self._options, self._threads, self._replicas, seed, time_limit
         )
         request["solve"] = {
             "offset": offset,
-            "k_hot": whole("k_hot", k_hot),
             "target": real("target", target),
-            "samples": len(initial),
             # Small enough to pass on to any other sampler.
             "fresh_seed": int.from_bytes(os.urandom(4), "little") >> 1,
-            "anneal": anneal,
         }
-        return call(request, [*vectors, initial], decode)
+        return request
 
 
 def _binary_form(bqm: Any, variables: list[Hashable]) -> tuple[float, list[Array]]:

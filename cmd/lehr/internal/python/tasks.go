@@ -16,13 +16,16 @@ import (
 	"github.com/lehr-solver/lehr/plugins/contract"
 )
 
-// solveTask is a binary problem. Its arrays are the linear terms, the I, J and
+// solveTask is a problem. Its arrays are the linear terms, the I, J and
 // Value of the couplings, and the initial states.
 type solveTask struct {
 	Offset  float64  `json:"offset"`
 	KHot    *int     `json:"k_hot"`
 	Target  *float64 `json:"target"`
 	Samples int      `json:"samples"`
+	Plain   bool     `json:"plain"`
+	// Names comes with a problem over integers, which has five more arrays.
+	Names *names `json:"names"`
 	// FreshSeed is the seed unless one is given or configured.
 	FreshSeed uint64 `json:"fresh_seed"`
 	// Anneal asks for independent anneals in place of the default search.
@@ -34,7 +37,7 @@ type solveTask struct {
 	} `json:"anneal"`
 }
 
-// run replies with the states, a byte for each variable.
+// run replies with the values of the variables in each solution.
 func (t *solveTask) run(ctx context.Context, s *lehr.Solver, arrays message, r *reply) error {
 	p := &model.Problem{Offset: t.Offset, Linear: array[float64](arrays[0]), Sparse: model.Sparse{
 		I: array[int32](arrays[1]), J: array[int32](arrays[2]), Value: array[float64](arrays[3]),
@@ -42,6 +45,13 @@ func (t *solveTask) run(ctx context.Context, s *lehr.Solver, arrays message, r *
 	p.N = len(p.Linear)
 	if t.KHot != nil {
 		p.Encoding, p.K = model.KHot, *t.KHot
+	}
+	file := &problemfile.File{Problem: p}
+	if t.Names != nil {
+		var err error
+		if file, err = t.Names.integerProblem(p, arrays[5:]); err != nil {
+			return err
+		}
 	}
 	params := &s.Params
 	params.Initial = slices.Collect(slices.Chunk(array[int32](arrays[4]), max(p.N, 1)))
@@ -55,7 +65,7 @@ func (t *solveTask) run(ctx context.Context, s *lehr.Solver, arrays message, r *
 			params.Sweeps, params.AnnealSweeps, params.Hot, params.Cold = 1, 1, 1e99, 1e99
 		}
 	}
-	answer, failure := s.Solve(ctx, &problemfile.File{Problem: p}, lehr.SolveOptions{})
+	answer, failure := s.Solve(ctx, file, lehr.SolveOptions{Plain: t.Plain})
 	if answer == nil {
 		return failure
 	}
@@ -73,18 +83,42 @@ func (t *solveTask) run(ctx context.Context, s *lehr.Solver, arrays message, r *
 			s.Warn(fmt.Sprintf("the time limit ended the anneals after %d of their %d sweeps, before they had cooled", found.Sweeps, a.Sweeps))
 		}
 	}
-	states := make([]byte, 0, len(solutions)*p.N)
+	values := make([]int32, 0, len(solutions)*p.N)
 	for _, solution := range solutions {
-		for _, bit := range solution.State {
-			states = append(states, byte(bit))
-		}
+		values = append(values, file.Assignment(solution.State)...)
 	}
-	r.Result, r.arrays, r.Info = len(solutions), message{states}, info(s, answer.Backend, found, failure)
+	r.Result, r.arrays, r.Info = len(solutions), message{bytesOf(values)}, info(s, answer.Backend, found, failure)
 	// JSON has no infinity, which the inverse of a smaller temperature could be.
 	if used := found.Temperatures; len(used) > 0 && slices.Min(used) > 1e-300 {
 		r.Info["beta_range"] = []float64{1 / slices.Max(used), 1 / slices.Min(used)}
 	}
 	return failure
+}
+
+// names are those that messages give to variables and constraints.
+type names struct {
+	Variables []string `json:"variables"`
+	Rows      []string `json:"rows"`
+}
+
+// integerProblem puts bounds and constraints on the objective p. The arrays are a
+// pair of bounds for each variable, a pair for each row, the lengths of the rows,
+// and the variables and the coefficients of one row after another.
+func (n *names) integerProblem(p *model.Problem, arrays message) (*problemfile.File, error) {
+	bounds, sides := array[float64](arrays[0]), array[float64](arrays[1])
+	integers := make([]problemfile.Integer, len(n.Variables))
+	for i, name := range n.Variables {
+		integers[i] = problemfile.Integer{Name: name, Lower: bounds[2*i], Upper: bounds[2*i+1]}
+	}
+	variables, coefficients := array[int32](arrays[3]), array[float64](arrays[4])
+	for k, length := range array[int32](arrays[2]) {
+		p.Constraints = append(p.Constraints, model.Constraint{
+			Name: n.Rows[k], Variables: variables[:length], Coefficients: coefficients[:length],
+			Lower: sides[2*k], Upper: sides[2*k+1],
+		})
+		variables, coefficients = variables[length:], coefficients[length:]
+	}
+	return problemfile.NewInteger(integers, p)
 }
 
 // clusterTask is a graph. Its arrays are the two ends of the edges, and their
