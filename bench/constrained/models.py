@@ -110,7 +110,7 @@ class Model:
             self.sign * self.linear,
             (i, j, self.sign * value),
             self.sign * self.offset,
-            "BINARY",
+            dimod.BINARY,
             variable_order=labels,
         )
         quadratic = dimod.QuadraticModel.from_bqm(objective)

@@ -55,9 +55,9 @@ def scip(case: Case, limit: float, clock: Clock) -> Answers:
     solver.setParams({"limits/time": limit, "limits/primal": enough})
     with clock.running():
         solver.optimize()
-    if not solver.getNSols():
-        return []
     best, variables = solver.getBestSol(), solver.getVars()
+    if best is None:
+        return []
     state = np.rint([[best[variable] for variable in variables]])
     (x,) = from_labels([variable.name for variable in variables], state, case.problem.size[0])
     return [(solver.getSolTime(best), x)]
