@@ -31,7 +31,7 @@ func (s Schedule) String() string {
 	return fmt.Sprintf("schedule(%d)", int(s))
 }
 
-// FillDevice, as Params.Fill, stands for all processors of the backend's device. For
+// FillDevice is the Params.Fill that stands for all processors of the device. For
 // a CPU that is Params.Threads, if it is given.
 const FillDevice = -1
 
