@@ -31,9 +31,9 @@ cuda: build $(if $(CUDA_TOOLKIT),,$(CUDA_12)/installed) ## build lehr and the cu
 	$(with-own-cuda) $(GO) build -tags cuda -o bin/ ./cmd/lehr-backend-cuda
 
 cuda-validate: cuda ## check this machine's GPU against the cpu backend, and time both
-	bin/lehr conformance --backend cpu --backend cuda
+	bin/lehr conformance --backend cpu --backend cuda --speed 2s
 	LEHR_CUDA_PLUGIN="$(CURDIR)/bin/lehr-backend-cuda" \
-		$(with-own-cuda) $(GO) test -tags cuda -count=1 -timeout=30m -bench=. -benchtime=1x ./$(CUDA)
+		$(with-own-cuda) $(GO) test -tags cuda -count=1 -timeout=30m ./$(CUDA)
 
 # The plugin is built against one header and the tests against the other, so that both run.
 conformance: cuda-assemble $(EMULATOR) $(CUDA_12)/installed $(CUDA_13)/installed ## test cpu against cuda on an emulated GPU

@@ -9,7 +9,9 @@ import (
 	"os"
 	"os/signal"
 	"regexp"
+	"slices"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -25,6 +27,7 @@ type conformanceCommand struct {
 	backends  []string
 	cases     string
 	timeScale float64
+	speed     time.Duration
 }
 
 // conformanceResult has no header, because the report has a schema of its own.
@@ -32,6 +35,9 @@ type conformanceResult struct {
 	*conformance.Report
 	Command string `json:"command"`
 	Version string `json:"version"`
+	// Driver and Speed come with --speed.
+	Driver string     `json:"nvidia_driver,omitempty"`
+	Speed  []speedRow `json:"speed,omitempty"`
 }
 
 func newConformanceCommand(a *app) *cobra.Command {
@@ -44,9 +50,14 @@ func newConformanceCommand(a *app) *cobra.Command {
 Each backend gets every case that its declared capabilities allow, with none of
 the host's checks in between. Two or more must also give identical clusterings
 of the paper's graphs G1 to G3. The status is 1 if any case fails. -o also
-writes .json, and JUnit as .xml.`,
+writes .json, and JUnit as .xml.
+
+--speed then times them on generated problems, at the default width and at
+--replicas auto, compares their bits there too, and ends with tables to paste
+into a bug report.`,
 		Example: `  lehr conformance --backend ./lehr-backend-mine
   lehr conformance --backend cpu --backend cuda -o junit.xml
+  lehr conformance --backend cpu --backend cuda --speed 2s
   lehr conformance --backend emulator --cases '^lockstep/' --time-scale 10`,
 		Args: arguments(),
 		RunE: func(cmd *cobra.Command, _ []string) error { return c.run(cmd) },
@@ -55,6 +66,7 @@ writes .json, and JUnit as .xml.`,
 	a.addBackendsFlag(cmd, &c.backends, "test the backend with this `NAME` or path; may be repeated (default the configured one)")
 	cmd.Flags().StringVar(&c.cases, "cases", "", "run only the cases whose names match this `REGEXP`")
 	cmd.Flags().Float64Var(&c.timeScale, "time-scale", 1, "multiply every deadline by `FACTOR`, for a slow device")
+	cmd.Flags().DurationVar(&c.speed, "speed", 0, "also time each backend for about this `DURATION` on each generated problem, and sum up")
 	return cmd
 }
 
@@ -93,6 +105,13 @@ func (c *conformanceCommand) run(cmd *cobra.Command) error {
 	}
 	if !(c.timeScale > 0) {
 		return usagef("--time-scale is %v; it must be above 0", c.timeScale)
+	}
+	if c.speed < 0 {
+		return usagef("--speed is %v; it must be above 0", c.speed)
+	}
+	timed := slices.DeleteFunc(speedCases(), func(s speedCase) bool { return !cases.MatchString(s.name) })
+	if c.speed > 0 && len(timed) == 0 {
+		return usagef("--cases leaves --speed nothing to time; add |^speed/ to it")
 	}
 	out, err := c.newOutput([]string{"txt", "xml"})
 	if err != nil {
@@ -137,8 +156,17 @@ func (c *conformanceCommand) run(cmd *cobra.Command) error {
 	if backends.close(); err != nil {
 		return err
 	}
+	result := conformanceResult{Report: report, Command: "conformance", Version: version.Release}
+	var untimed error
+	if c.speed > 0 {
+		result.Driver = nvidiaDriver(cmd.Context())
+		result.Speed, untimed = c.measureSpeed(cmd.Context(), h, timed)
+		result.writeSummary(log)
+	}
+	failed := errors.Join(result.failures(), untimed)
+	report.Passed = failed == nil
 	if !live {
-		unwritten = out.write(conformanceResult{report, "conformance", version.Release}, func(w io.Writer) error {
+		unwritten = out.write(result, func(w io.Writer) error {
 			if out.format == "xml" {
 				return report.WriteJUnit(w)
 			}
@@ -146,11 +174,11 @@ func (c *conformanceCommand) run(cmd *cobra.Command) error {
 			return err
 		})
 	}
-	return errors.Join(failures(report), unwritten)
+	return errors.Join(failed, unwritten)
 }
 
 // failures names the first case that failed, if any did.
-func failures(report *conformance.Report) error {
+func (r conformanceResult) failures() error {
 	var names []string
 	collect := func(who string, cases []conformance.Case) {
 		for _, c := range cases {
@@ -159,10 +187,16 @@ func failures(report *conformance.Report) error {
 			}
 		}
 	}
-	for _, b := range report.Backends {
+	for _, b := range r.Backends {
 		collect(b.Name, b.Cases)
 	}
-	if collect("agreement", report.Agreement); len(names) == 0 {
+	collect("agreement", r.Agreement)
+	for _, row := range r.Speed {
+		if row.Error != "" {
+			names = append(names, fmt.Sprintf("%s (%s width)", row.Name, row.Width))
+		}
+	}
+	if len(names) == 0 {
 		return nil
 	}
 	return fmt.Errorf("%s failed, beginning with %s", textfile.Count(len(names), "case"), names[0])
