@@ -14,6 +14,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lehr-solver/lehr/internal/textfile"
 	"github.com/lehr-solver/lehr/model"
 	"github.com/lehr-solver/lehr/plugins"
 )
@@ -146,7 +147,28 @@ func (h *Host) find(name string) (string, error) {
 	if others := slices.DeleteFunc(h.names(), func(other string) bool { return other == name }); len(others) > 0 {
 		hint = " (there are: " + strings.Join(others, ", ") + ")"
 	}
-	return "", fmt.Errorf("was not found: put %s%s beside this program, in plugin-dirs or on PATH, or name another%s", programPrefix, name, hint)
+	return "", fmt.Errorf("was not found: %s, or name another%s", h.remedy(name), hint)
+}
+
+// remedy says how to get a backend that is not installed.
+func (h *Host) remedy(name string) string {
+	put := "put " + programPrefix + name + " beside this program, in plugin-dirs or on PATH"
+	switch name {
+	case "nats":
+		return "Lehr's archives and wheels hold it, and `go install github.com/lehr-solver/lehr/cmd/lehr-backend-nats@latest` builds it; " + put
+	case "cuda":
+		if runtime.GOOS != "linux" {
+			return "it runs only on Linux; use a Linux machine's GPU through `lehr worker --backend cuda` and the nats backend"
+		}
+		// python/hatch_build.py leaves this in a wheel that lacks the plugin.
+		for _, dir := range h.searchPath() {
+			if reason, err := os.ReadFile(filepath.Join(dir, "why-no-cuda.txt")); err == nil {
+				return "this package was built without it: " + textfile.Printable(string(reason))
+			}
+		}
+		return "Lehr's Linux archives and manylinux wheels hold it, and `make cuda` builds it in a clone; " + put
+	}
+	return put
 }
 
 // checkPin hashes the program afresh, as it must before every launch.

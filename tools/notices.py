@@ -20,7 +20,8 @@ def go(*arguments: str, **environment: str) -> str:
 def main(output: Path, commands: list[str]) -> None:
     folders = {"The Go standard library": Path(go("env", "GOROOT").strip())}
     for system in ("linux", "darwin", "windows"):
-        listing = go("list", "-deps", "-f", TEMPLATE, *commands, GOOS=system, GOARCH="amd64")
+        platform = {"GOOS": system, "GOARCH": "amd64", "CGO_ENABLED": "1"}
+        listing = go("list", "-deps", "-tags=cuda", "-f", TEMPLATE, *commands, **platform)
         for line in listing.splitlines():
             module, folder = line.split("\t")
             folders[module] = Path(folder)

@@ -1,4 +1,4 @@
-"""Where the lehr command is."""
+"""Where the lehr command is. It finds the worker and the plugins beside itself."""
 
 import os
 from pathlib import Path

@@ -8,14 +8,13 @@ import platform
 import shutil
 import subprocess
 import sys
-import tarfile
 from pathlib import Path
 
 import pytest
-import yaml
 
 ROOT = Path(__file__).parents[2]
 DIST = os.environ.get("LEHR_DIST")
+EMULATOR = os.environ.get("LEHR_CUDA_EMULATOR")
 
 
 @pytest.fixture(scope="session")
@@ -61,8 +60,7 @@ def repository(run, tmp_path_factory):
 @pytest.fixture(scope="session")
 def wheel(run, repository, tmp_path_factory):
     if DIST:
-        system = "macosx" if sys.platform == "darwin" else sys.platform
-        (path,) = Path(DIST).glob(f"*{system}*_{platform.machine()}.whl")
+        (path,) = Path(DIST).glob(f"*manylinux*_{platform.machine()}.whl")
         return path
     folder = tmp_path_factory.mktemp("wheel")
     run(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder, cwd=repository)
@@ -71,29 +69,47 @@ def wheel(run, repository, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def archive(run, repository, tmp_path_factory):
+def archive(run, repository, wheel, tmp_path_factory):
     system, processor = run("go", "env", "GOOS", "GOARCH").split()
     if DIST:
         (path,) = Path(DIST).glob(f"lehr_*_{system}_{processor}.tar.gz")
         return path
 
-    # goreleaser takes many minutes to compile, so its configuration is followed here, for lehr.
-    config = yaml.safe_load((repository / ".goreleaser.yaml").read_text())
-    (build, *others), (contents,) = config["builds"], config["archives"]
-    assert system in build["goos"]
-    assert processor in build["goarch"]
-    assert all((repository / other["main"]).is_dir() for other in others)
     folder = tmp_path_factory.mktemp("archive")
-    flags = ["-ldflags=" + " ".join(build["ldflags"]), "-o", folder / "lehr"]
-    environment = dict(setting.split("=") for setting in build["env"])
-    run("go", "build", *flags, build["main"], cwd=repository, **environment)
-    run(sys.executable, "tools/notices.py", ".cache/dist/NOTICES", build["main"], cwd=repository)
-    with tarfile.open(folder / "lehr.tar.gz", "w:gz", compresslevel=1) as tar:
-        tar.add(folder / "lehr", "lehr/lehr")
-        for entry in contents["files"]:
-            files = list(repository.glob(entry["src"]))
-            assert files, f"no file matches {entry['src']}"
-            for file in files:
-                name = file.name if entry.get("strip_parent") else file.relative_to(repository)
-                tar.add(file, f"lehr/{name}")
-    return folder / "lehr.tar.gz"
+    run(sys.executable, "tools/archive.py", wheel, f"{system}_{processor}", folder, cwd=repository)
+    (path,) = folder.iterdir()
+    return path
+
+
+@pytest.fixture(scope="session")
+def unpacked(run, archive, tmp_path_factory):
+    parent = tmp_path_factory.mktemp("unpacked")
+    run("tar", "-xzf", archive, cwd=parent)
+    (folder,) = parent.iterdir()
+    return folder
+
+
+@pytest.fixture(scope="session")
+def install(run, tmp_path_factory):
+    """Installs a wheel beside this Python's packages, and returns the environment that finds it."""
+
+    def install(wheel):
+        site = tmp_path_factory.mktemp("site")
+        run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", site, wheel)
+        path = [f"{site}/bin", str(Path(sys.executable).parent), os.environ["PATH"]]
+        return {"PATH": os.pathsep.join(path), "PYTHONPATH": site}
+
+    return install
+
+
+@pytest.fixture(scope="session")
+def installed(install, wheel):
+    return install(wheel)
+
+
+@pytest.fixture
+def gpu():
+    """The environment of a machine with a small emulated GPU."""
+    if not EMULATOR:
+        pytest.skip("needs the emulator: run `make test-install` on Linux")
+    return {"LD_LIBRARY_PATH": EMULATOR, "EMULATOR_MULTIPROCESSORS": 4}

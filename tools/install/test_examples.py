@@ -4,11 +4,9 @@ Every `sh` and `python` block runs, in order, in a copy of the checkout. The Pyt
 page share their names. `<!-- not run: REASON -->` on the line before a block leaves it out.
 """
 
-import os
 import re
 import shutil
 import sys
-from pathlib import Path
 
 import pytest
 
@@ -43,16 +41,12 @@ def blocks(text):
 
 
 @pytest.fixture(scope="module")
-def run_page(run, wheel, tmp_path_factory):
-    site = tmp_path_factory.mktemp("site")
-    run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", site, wheel)
-    path = os.pathsep.join([f"{site}/bin", str(Path(sys.executable).parent), os.environ["PATH"]])
-
+def run_page(run, installed):
     def run_page(page, cwd):
         examples = blocks((cwd / page).read_text())
         assert examples, f"{page} has no examples"
         command = [sys.executable, "-c", RUNNER, page, repr(examples)]
-        return run(*command, cwd=cwd, PATH=path, PYTHONPATH=site)
+        return run(*command, cwd=cwd, **installed)
 
     return run_page
 

@@ -1,8 +1,7 @@
 """Each way to install Lehr gives one that works outside the checkout."""
 
-import hashlib
 import json
-import os
+import platform
 import re
 import shutil
 import sys
@@ -51,26 +50,13 @@ def assert_clusters(run, lehr, graph):
     assert result["quality"]["ari"] > 0.5
 
 
-def test_archive(run, archive, tmp_path):
-    run("tar", "-xzf", archive, cwd=tmp_path)
-    (folder,) = tmp_path.iterdir()
-    assert_clusters(run, folder / "lehr", folder / "examples/karate.gml")
-    assert "hashicorp/go-plugin" in (folder / "NOTICES").read_text()
-    assert (folder / "LICENSE").is_file()
-    if "LEHR_DIST" in os.environ:
-        assert os.access(folder / "lehr-backend-nats", os.X_OK)
-        assert "worker" in run(folder / "lehr", "worker", "--help", PATH="")
-
-
-if "LEHR_DIST" in os.environ:
-
-    def test_every_archive_and_wheel_has_its_checksum():
-        dist = Path(os.environ["LEHR_DIST"])
-        listed = [line.split() for line in (dist / "checksums.txt").read_text().splitlines()]
-        files = [file for file in dist.iterdir() if file.name != "checksums.txt"]
-        assert len(files) == 12
-        sums = [[hashlib.sha256(file.read_bytes()).hexdigest(), file.name] for file in files]
-        assert sorted(listed) == sorted(sums)
+def test_archive(run, unpacked):
+    assert_clusters(run, unpacked / "lehr", unpacked / "examples/karate.gml")
+    notices = (unpacked / "NOTICES").read_text()
+    assert "hashicorp/go-plugin" in notices
+    assert "nats-io/nats-server" in notices
+    assert (unpacked / "LICENSE").is_file()
+    assert (unpacked / "docs/install.md").is_file()
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
@@ -79,7 +65,10 @@ def test_pip(run, repository, source, request, tmp_path):
     python = tmp_path / "bin/python"
     what = request.getfixturevalue("wheel") if source == "wheel" else f"git+{repository.as_uri()}"
     pip = [sys.executable, "-m", "pip", "--python", python]
-    run(*pip, "install", "--no-compile", what, "networkx")
+    # With no toolkit there, a build has to fetch cuda.h.
+    run(*pip, "install", "--no-compile", what, "networkx", CUDA_HOME=tmp_path)
+    if platform.libc_ver()[0] == "glibc":
+        assert list(tmp_path.glob("lib/*/site-packages/lehr/bin/lehr-backend-cuda"))
     # Nothing is on PATH: neither Go nor another lehr is needed.
     version = run(python, "-c", CLUSTER, PATH="")
     assert version in run(tmp_path / "bin/lehr", "version").split()

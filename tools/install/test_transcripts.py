@@ -4,10 +4,8 @@ A line that starts with `$ ` is a command, and the lines below it are its stdout
 commands of a page run in order, in a folder that holds only `examples/`.
 """
 
-import os
 import re
 import shutil
-import sys
 from pathlib import Path
 
 import pytest
@@ -22,13 +20,6 @@ PAGES = [
     for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
     if BLOCK.search(page.read_text())
 ]
-
-
-@pytest.fixture(scope="module")
-def installed(run, wheel, tmp_path_factory):
-    site = tmp_path_factory.mktemp("site")
-    run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", site, wheel)
-    return {"PATH": os.pathsep.join([f"{site}/bin", os.environ["PATH"]]), "PYTHONPATH": site}
 
 
 @pytest.fixture

@@ -46,5 +46,5 @@ func findWorker() (string, error) {
 		return path, nil
 	}
 	return "", errors.New("the program " + workerProgram + " was not found beside lehr or on PATH; " +
-		"`make build` builds it, and so does `go install github.com/lehr-solver/lehr/cmd/" + workerProgram + "@latest`")
+		"`make build` builds it, and so does `go install github.com/lehr-solver/lehr/cmd/" + workerProgram + "@latest`; Lehr's archives and wheels hold it")
 }
