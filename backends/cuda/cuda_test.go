@@ -3,15 +3,11 @@ package cuda
 import (
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
-	"github.com/lehr-solver/lehr/backends/cpu"
 	"github.com/lehr-solver/lehr/backends/cuda/internal/driver"
-	"github.com/lehr-solver/lehr/backends/internal/walktest"
 	"github.com/lehr-solver/lehr/model"
 	"github.com/lehr-solver/lehr/plugins"
 )
@@ -67,51 +63,5 @@ func TestCut(t *testing.T) {
 	}
 	if got, want := c.cut(2, 2, 4), []span{{2, 2}}; !slices.Equal(got, want) {
 		t.Errorf("no steps gave %v, want %v", got, want)
-	}
-}
-
-// BenchmarkSweeps gives each backend three seconds, set-up included, and reports the
-// sweeps of all its replicas together.
-func BenchmarkSweeps(b *testing.B) {
-	gpus(b)
-	backends := []plugins.Backend{cpu.New(), New()}
-	for _, c := range []struct {
-		kind    walktest.Kind
-		n, size int
-	}{
-		{walktest.Kind{Encoding: model.Binary, Storage: "sparse", Values: "unit"}, 2000, 0},
-		{walktest.Kind{Encoding: model.Binary, Storage: "sparse", Values: "unit"}, 50000, 0},
-		{walktest.Kind{Encoding: model.Binary, Storage: "dense", Values: "byte"}, 1000, 0},
-		{walktest.Kind{Encoding: model.KHot, Storage: "dense32", Values: "real"}, 1000, 20},
-		{walktest.Kind{Encoding: model.OneHot, Storage: "dense32", Values: "real"}, 1000, 8},
-		{walktest.Kind{Encoding: model.OneHot, Storage: "sparse", Values: "unit", RankOne: true}, 2000, 50},
-	} {
-		p := c.kind.Problem(rand.New(rand.NewPCG(1, 1)), c.n, c.size)
-		for _, replicas := range []int{0, 2048} {
-			for _, backend := range backends {
-				info, err := backend.Describe(b.Context())
-				if err != nil {
-					b.Fatal(err)
-				}
-				if strings.Contains(info.Device, "emulated") {
-					if info.Name += "-emulated"; replicas > 0 {
-						continue
-					}
-				}
-				count := strings.Replace(fmt.Sprintf("replicas=%d", replicas), "=0", "=default", 1)
-				b.Run(fmt.Sprintf("%v/n=%d/%s/%s", c.kind, c.n, count, info.Name), func(b *testing.B) {
-					var sweeps float64
-					for b.Loop() {
-						result, err := backend.Solve(b.Context(), p, model.Params{Replicas: replicas, Persist: true, TimeLimit: 3 * time.Second}, nil)
-						if err != nil {
-							b.Fatal(err)
-						}
-						sweeps += float64(result.Sweeps) * float64(result.Replicas)
-					}
-					b.ReportMetric(0, "ns/op")
-					b.ReportMetric(sweeps/b.Elapsed().Seconds(), "sweeps/s")
-				})
-			}
-		}
 	}
 }

@@ -9,24 +9,29 @@ import (
 	"github.com/lehr-solver/lehr/model"
 )
 
-// threads times one ladder on one thread and on two, in turn.
+// threads times one ladder on one thread and on two, in turn. Two ladders, which share
+// nothing, show what the machine's second core is worth at that moment.
 func threads() {
-	header("One ladder, measured. The time includes the set-up.", "instance", "variables", "search", "sweeps", "1 thread", "2 threads", "gain")
+	header("The gain of 2 threads over 1, measured, with the set-up included.",
+		"instance", "variables", "sweeps", "one ladder, one anneal", "one ladder, default search", "two ladders, one anneal")
 	for _, name := range chosen("G70", "G72", "random-10000", "G81", "random-100000", "random-1000000") {
 		f := load(name)
-		sweeps := int64(200_000_000 / f.Problem.N)
-		for search, anneal := range []int64{0, sweeps} {
-			var times [2][]time.Duration
-			var gains []float64
-			for run := range *runs {
-				for k := range times {
-					params := model.Params{Seed: uint64(run), Ladders: 1, Sweeps: sweeps, AnnealSweeps: anneal, Threads: k + 1}
-					times[k] = append(times[k], solve(context.Background(), f, params).Elapsed)
+		sweeps := int64(80_000_000 / f.Problem.N)
+		cells, gains := []any{name, f.Problem.N, sweeps}, [3][]float64{}
+		for run := range *runs {
+			for k, params := range []model.Params{{Ladders: 1, AnnealSweeps: sweeps}, {Ladders: 1}, {Ladders: 2, AnnealSweeps: sweeps}} {
+				var times [2]time.Duration
+				for t := range times {
+					params.Seed, params.Sweeps, params.Threads = uint64(run), sweeps, t+1
+					times[t] = solve(context.Background(), f, params).Elapsed
 				}
-				gains = append(gains, ratio(times[0][run], times[1][run]))
+				gains[k] = append(gains[k], ratio(times[0], times[1]))
 			}
-			row(name, f.Problem.N, []string{"default", "one anneal"}[search], sweeps, median(times[0]), median(times[1]), median(gains))
 		}
+		for _, all := range gains {
+			cells = append(cells, median(all))
+		}
+		row(cells...)
 	}
 }
 

@@ -46,6 +46,10 @@ func (p *Program) NewBand() *Band {
 		most = max(most, len(step))
 		b.steps = append(b.steps, func(k int, _ crew.Crew) {
 			s := &step[k]
+			if len(s.foreign) > 0 && p.claim != nil {
+				p.claim(b.rows[s.from*p.rowSize : s.to*p.rowSize])
+			}
+			s.fetch(b.rows)
 			p.sweep(&s.code[0], &b.rows[0], &b.rows[s.from*p.rowSize], &walk.Exponential[0],
 				b.now.key+uint64(s.from)*walk.Golden, (*byte)(unsafe.Pointer(b.now)), &b.changes[k][0])
 		})

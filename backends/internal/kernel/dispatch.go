@@ -13,6 +13,8 @@ type kernels struct {
 	// place returns the byte or bit of a row at which a sweep has a replica.
 	place   func(f form, replica int) int
 	shuffle shuffleFunc
+	// claim, if not nil, takes rows from other cores' caches before they are written.
+	claim func(rows []byte)
 }
 
 // form tells whether a sweep's fields have 32 bits or 16, and its rows bits or bytes.

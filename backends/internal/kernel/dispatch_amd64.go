@@ -22,6 +22,7 @@ var vectorCode = map[simd.ISA]*kernels{
 		},
 		place:   placeAVX2,
 		shuffle: shuffleHalves,
+		claim:   claimRows,
 	},
 	simd.AVX512: {
 		rows: []any{
@@ -39,6 +40,7 @@ var vectorCode = map[simd.ISA]*kernels{
 		},
 		place:   func(_ form, replica int) int { return replica },
 		shuffle: shuffleHalves,
+		claim:   claimRows,
 	},
 }
 

@@ -212,3 +212,8 @@ func sweepBits32AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key
 //
 //go:noescape
 func shuffleAVX2(rows []byte, shuffles *[2][32]uint8)
+
+// for each cache line of rows, which is not empty: ask for it as if to write it
+//
+//go:noescape
+func claimRows(rows []byte)

@@ -2436,3 +2436,18 @@ loop:
 	JG         loop
 	VZEROUPPER
 	RET
+
+// func claimRows(rows []byte)
+TEXT ·claimRows(SB), NOSPLIT, $0-24
+	MOVQ rows_base+0(FP), AX
+	MOVQ rows_len+8(FP), CX
+
+loop:
+	// PREFETCHW (AX), which the assembler lacks
+	BYTE $0x0f
+	BYTE $0x0d
+	BYTE $0x08
+	ADDQ $0x40, AX
+	SUBQ $0x40, CX
+	JG   loop
+	RET

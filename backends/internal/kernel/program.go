@@ -33,6 +33,7 @@ type Program struct {
 	layout
 	steps [][]segment
 	sweep sweepFunc
+	claim func(rows []byte)
 	// place gives each replica's byte or bit within a row.
 	place [walk.Lanes]uint8
 }
@@ -59,20 +60,26 @@ func NewProgram(c crew.Crew, m *walk.Model, hottest walk.Temp, isa simd.ISA, tur
 func newProgram(c crew.Crew, m *walk.Model, hottest walk.Temp, isa simd.ISA, threads int, packed bool) *Program {
 	wide := m.Width > 16 || hottest.Down <= 16
 	vectors, form := vectorCode[isa], form{wide, packed}
-	p := &Program{n: m.N, rowSize: walk.Lanes, layout: byteRows{vectors.shuffle}, steps: cut(m, threads), sweep: vectors.sweeps[form]}
+	p := &Program{n: m.N, rowSize: walk.Lanes, layout: byteRows{vectors.shuffle}, steps: cut(m, threads), sweep: vectors.sweeps[form], claim: vectors.claim}
 	if packed {
 		p.rowSize, p.layout = packedRow, bitRows{}
 	}
 	for r := range p.place {
 		p.place[r] = uint8(vectors.place(form, r))
 	}
-	var all []*segment
-	for _, step := range p.steps {
-		for k := range step {
-			all = append(all, &step[k])
+	var all [][2]int
+	for step := range p.steps {
+		for k := range p.steps[step] {
+			all = append(all, [2]int{step, k})
 		}
 	}
-	c.Each(len(all), func(k int, _ crew.Crew) { p.assemble(all[k], m, form, vectors.grouped) })
+	c.Each(len(all), func(at int, _ crew.Crew) {
+		step, k := all[at][0], all[at][1]
+		p.assemble(&p.steps[step][k], m, form, vectors.grouped)
+		if threads > 1 {
+			p.findForeign(m, step, k)
+		}
+	})
 	return p
 }
 

@@ -10,6 +10,8 @@ import (
 type segment struct {
 	from, to int
 	code     []uint32
+	// foreign lists the cache lines that it reads and that other threads have just written.
+	foreign []uint32
 }
 
 // work measures the cost of sweeping the variables before i, in couplings.
@@ -61,4 +63,42 @@ func cut(m *walk.Model, threads int) (steps [][]segment) {
 		steps = append(steps, step)
 	}
 	return steps
+}
+
+const (
+	cacheLine = 64
+	// mostForeign lines are as many as a core's own cache would keep until they are needed.
+	mostForeign = 4096
+)
+
+// findForeign fills in the foreign lines of the k-th segment of a step. The same thread
+// has the k-th segment of the step before.
+func (p *Program) findForeign(m *walk.Model, step, k int) {
+	s, before := &p.steps[step][k], p.steps[(step+len(p.steps)-1)%len(p.steps)]
+	each, from, to := cacheLine/p.rowSize, before[0].from, before[len(before)-1].to
+	if (to-from)/each > mostForeign {
+		return
+	}
+	seen := make([]bool, to/each+1-from/each)
+	for _, j := range m.Column[m.Start[s.from]:m.Start[s.to]] {
+		if j := int(j); j >= from && j < to && (k >= len(before) || j < before[k].from || j >= before[k].to) {
+			seen[j/each-from/each] = true
+		}
+	}
+	for line, read := range seen {
+		if read {
+			s.foreign = append(s.foreign, uint32((from/each+line)*cacheLine))
+		}
+	}
+}
+
+// fetch loads a segment's foreign lines in one burst. Its sweep would wait for a few at
+// a time.
+//
+//go:noinline
+func (s *segment) fetch(rows []byte) (sum byte) {
+	for _, at := range s.foreign {
+		sum += rows[at]
+	}
+	return sum
 }

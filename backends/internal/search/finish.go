@@ -94,13 +94,13 @@ func (s *search) bestStates() ([]model.Solution, error) {
 		best := finds[0].energy
 		finds = slices.DeleteFunc(finds, func(f find) bool { return f.energy > best })
 	}
-	solutions := make([]model.Solution, len(finds))
+	weighed := make([]model.Solution, len(finds))
 	s.crew.Each(len(finds), func(k int, _ crew.Crew) {
 		if !s.clock.drops(k) {
-			solutions[k] = s.solution(finds[k].state)
+			weighed[k] = s.solution(finds[k].state)
 		}
 	})
-	solutions = slices.DeleteFunc(solutions, func(solution model.Solution) bool { return solution.State == nil })
+	solutions := slices.DeleteFunc(weighed, func(solution model.Solution) bool { return solution.State == nil })
 	for _, state := range s.params.Initial {
 		solutions = append(solutions, model.Solution{State: append([]int32{}, state...), Energy: s.problem.Energy(state)})
 	}

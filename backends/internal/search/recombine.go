@@ -41,16 +41,21 @@ func seats(bands []*band, n int) (all []seat) {
 	return all[:min(n, len(all))]
 }
 
-// crossingSweeps bounds the crossings in a wide ladder, which cost a few sweeps each
-// and follow one another, to one for so many sweeps of the epoch.
-const crossingSweeps = 64
+// crossings returns how many replicas of a ladder an epoch recombines. Each costs a few
+// sweeps, and they follow one another while the ladder's other processors wait. So a wide
+// ladder has fewer than one band does, until its epochs are long.
+func (s *search) crossings(e epoch) int {
+	const sweepsEach, fewest, ampleBands = 128, 2, 4
+	least := min(max(walk.Lanes*ampleBands/s.width.bands, fewest), walk.Lanes)
+	return max(int(min(e.length()/sweepsEach, math.MaxInt32)), least)
+}
 
 // recombine improves a copy of each ladder's best state with what its lowest replicas
 // do better. It gives up if the search is over first.
 func (l *lap) recombine(c crew.Crew) (done bool, err error) {
 	c.Phase("recombination")
 	s := l.s
-	bred, crossings := make([]find, len(s.ladders)), int(min(max(l.length()/crossingSweeps, walk.Lanes), math.MaxInt32))
+	bred, crossings := make([]find, len(s.ladders)), s.crossings(l.epoch)
 	err = each(c, len(bred), func(k int, c crew.Crew) error {
 		if s.clock.over(s.reserve()) {
 			return nil

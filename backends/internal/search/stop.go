@@ -36,11 +36,11 @@ func (p *pace) note(sweeps int64, took time.Duration) {
 // reserve estimates the time from the last round to the answer. Each ladder descends,
 // and the true energy of an answer costs a few passes.
 func (s *search) reserve() time.Duration {
-	turns := time.Duration(ceilDiv(len(s.ladders), s.crew.Size()))
-	if s.Model.Exact && s.params.Samples < 2 && !s.params.EveryReplica {
-		return turns*s.pace.descent + 3*s.pace.pass
+	each, once := s.pace.descent, 3*s.pace.pass
+	if !s.Model.Exact || s.params.Samples > 1 || s.params.EveryReplica {
+		each, once = each+once, 0
 	}
-	return turns * (s.pace.descent + 3*s.pace.pass)
+	return once + each*time.Duration(ceilDiv(len(s.ladders), s.crew.Size()))
 }
 
 // roundLength ends the round at the first lap's next event, or after about roundTime.
@@ -82,9 +82,9 @@ func (s *search) reachedTarget() bool {
 func (s *search) nearTarget(energy int64) bool {
 	const floatError, roundedShare = 1e-9, 1e-3
 	m, estimate := s.Model, s.estimate(energy)
-	slack := floatError * (math.Abs(estimate) + math.Abs(s.problem.Offset))
+	slack := float64(floatError * (math.Abs(estimate) + math.Abs(s.problem.Offset)))
 	if !m.Exact {
-		slack += roundedShare*math.Abs(estimate-s.problem.Offset) + math.Ldexp(m.Unit, int(m.Shift))*math.Sqrt(float64(m.Entries()+m.N))
+		slack += float64(roundedShare*math.Abs(estimate-s.problem.Offset)) + float64(math.Ldexp(m.Unit, int(m.Shift))*math.Sqrt(float64(m.Entries()+m.N)))
 	}
 	return estimate <= *s.params.Target+slack
 }

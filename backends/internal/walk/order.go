@@ -2,24 +2,41 @@ package walk
 
 import (
 	"math"
+	"sync/atomic"
 
 	"github.com/lehr-solver/lehr/internal/crew"
+)
+
+const (
+	// Neighbours are near if their numbers differ by at most one part in nearShare. There
+	// are then up to stretches, but none so short that rows of one shape become few.
+	nearShare    = 16
+	stretches    = 64
+	leastStretch = 1024
 )
 
 // sweepOrder colours the variables greedily and lists them by colour. Successive
 // proposals then do not wait for each other, on a CPU or a GPU. Within a colour
 // it groups rows of the same shape, so that loops over them branch predictably.
+// But if most neighbours have nearby numbers, as in a lattice, it first keeps stretches
+// of the numbering together, so that threads have few neighbours in common.
 func (r rows) sweepOrder(c crew.Crew) (order, colours []int32) {
 	n := len(r.start) - 1
 	order, pairs, negatives := make([]int32, n), make([]int32, n), make([]int32, n)
+	var far atomic.Int64
 	r.eachRange(c, func(from, to int) {
+		distant := 0
 		for i := from; i < to; i++ {
+			for _, j := range r.column[r.start[i]:r.start[i+1]] {
+				distant += int(uint64(n/nearShare-max(int(j)-i, i-int(j))) >> 63)
+			}
 			values, negative := r.value[r.start[i]:r.start[i+1]], 0
 			for _, v := range values {
 				negative += int(math.Float64bits(v) >> 63)
 			}
 			order[i], pairs[i], negatives[i] = int32(i), int32(min((len(values)+1)/2, math.MaxUint16)), int32(min(negative, math.MaxUint16))
 		}
+		far.Add(int64(distant))
 	})
 	var colour []int32
 	c.Limit(c.Parts(len(r.column), grain)).Each(2, func(task int, _ crew.Crew) {
@@ -29,6 +46,13 @@ func (r rows) sweepOrder(c crew.Crew) (order, colours []int32) {
 		}
 		order, _ = sortBy(order, negatives)
 		order, _ = sortBy(order, pairs)
+		if n >= nearShare*leastStretch/2 && int(far.Load()) < len(r.column)/4 {
+			stretch, size := pairs, int32(max(n/stretches, leastStretch))
+			for i := range int32(n) {
+				stretch[i] = i / size
+			}
+			order, _ = sortBy(order, stretch)
+		}
 	})
 	// No variable has colour 0, so its end is the first colour's start.
 	return sortBy(order, colour)

@@ -80,7 +80,7 @@ func (e *Error) OutOfMemory() bool { return e.Code == outOfMemory }
 
 // Error gives the cause and what to do about it, in one line.
 func (e *Error) Error() string {
-	cause, advice := "the GPU reported a fault", "look for Xid errors in dmesg, restart the backend, and check the card with `make cuda-validate`"
+	cause, advice := "the GPU reported a fault", "look for Xid errors in dmesg, restart the backend, and check the card with `lehr conformance --backend cpu --backend cuda`"
 	switch e.Code {
 	case outOfMemory:
 		cause, advice = "the GPU ran out of memory", "use fewer replicas, or stop the other programs that nvidia-smi lists"

@@ -23,5 +23,6 @@ func main() {
 		sweep("32AVX512", rows, new(wideAVX512))
 	}
 	shuffle()
+	claim()
 	Generate()
 }
