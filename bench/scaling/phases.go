@@ -54,7 +54,10 @@ func phases() {
 		projected := map[int]time.Duration{}
 		for _, cores := range []int{2, 1, 16, 64} {
 			meter = &crew.Meter{Handover: cost}
-			projected[cores] = replay(meter.Attach(context.Background()), cores)
+			for range 2 {
+				replay(meter.Attach(context.Background()), cores)
+			}
+			projected[cores] = meter.Elapsed()
 			var measured any = ""
 			if cores <= 2 {
 				measured = replay(context.Background(), cores)

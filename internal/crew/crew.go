@@ -86,7 +86,7 @@ var origin = time.Now()
 // its readings mean anything.
 func (c Crew) Now() time.Duration {
 	if c.meter != nil {
-		return c.meter.now()
+		return c.meter.read()
 	}
 	return time.Since(origin)
 }

@@ -93,6 +93,21 @@ func TestMeterFollowsTheLongestChain(t *testing.T) {
 	}
 }
 
+func TestMeterLeavesOutAnInterruptionThatDoesNotRecur(t *testing.T) {
+	m := new(Meter)
+	var readings []time.Duration
+	for _, hours := range [][]int{{9, 1}, {2, 7}} {
+		c, stop := Start(m.Attach(t.Context()), 2)
+		c.Phase("all")
+		c.Each(2, func(k int, _ Crew) { m.stamp = m.stamp.Add(-time.Duration(hours[k]) * time.Hour) })
+		readings = append(readings, c.Now())
+		stop()
+	}
+	if m.Elapsed().Round(time.Hour) != 2*time.Hour || readings[0] != readings[1] {
+		t.Errorf("projected %v, and read %v", m.Elapsed(), readings)
+	}
+}
+
 func TestAMailboxIsOneCacheLine(t *testing.T) {
 	if offset, size := unsafe.Offsetof(thread{}.mu), unsafe.Sizeof(thread{}); offset != 64 || size != 128 {
 		t.Errorf("the mailbox takes %d bytes of %d", offset, size)

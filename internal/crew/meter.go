@@ -22,6 +22,11 @@ type Meter struct {
 	phase int
 	path  path
 	stamp time.Time
+
+	// spans and readings are all that the clock has measured and shown, and span and
+	// reading count those of this run.
+	spans, readings []time.Duration
+	span, reading   int
 }
 
 // Phase is the account of all work that had one name.
@@ -46,11 +51,18 @@ type path struct {
 
 type meterKey struct{}
 
-// Attach returns a context in which [Start] gives a simulated crew. A Meter serves
-// one crew.
+// Attach returns a context in which [Start] gives a simulated crew, and begins a run.
+//
+// An interruption of the one real thread would be taken for work that all others wait
+// for. So if the same work is run again, it is shown the same clock, by which it takes
+// the same turns, and each counts with its shortest time.
 func (m *Meter) Attach(ctx context.Context) context.Context {
+	*m = Meter{Handover: m.Handover, spans: m.spans, readings: m.readings}
 	return context.WithValue(ctx, meterKey{}, m)
 }
+
+// Elapsed returns the projected time of the run.
+func (m *Meter) Elapsed() time.Duration { return m.path.total }
 
 // Phases returns the accounts up to the last loop, reading of the clock or change
 // of phase.
@@ -69,26 +81,39 @@ func (c Crew) Phase(name string) {
 	if m == nil {
 		return
 	}
-	m.now()
+	m.account()
 	if m.phase = slices.IndexFunc(m.phases, func(p Phase) bool { return p.Name == name }); m.phase < 0 {
 		m.phase, m.phases = len(m.phases), append(m.phases, Phase{Name: name})
 	}
 }
 
-func (m *Meter) now() time.Duration {
-	now := time.Now()
+func (m *Meter) read() time.Duration {
+	m.account()
+	if m.reading == len(m.readings) {
+		m.readings = append(m.readings, m.path.total)
+	}
+	m.reading++
+	return m.readings[m.reading-1]
+}
+
+func (m *Meter) account() {
+	took := time.Since(m.stamp)
 	if len(m.phases) > 0 {
-		took := now.Sub(m.stamp)
+		if m.span == len(m.spans) {
+			m.spans = append(m.spans, took)
+		}
+		took = min(took, m.spans[m.span])
+		m.spans[m.span] = took
+		m.span++
 		m.phases[m.phase].Work += took
 		m.path.phases[m.phase].work += took
 		m.path.total += took
 	}
-	m.stamp = now
-	return m.path.total
+	m.stamp = time.Now()
 }
 
 func (m *Meter) simulate(j job) {
-	m.now()
+	m.account()
 	phase, ends := m.phase, slices.Repeat([]path{m.path}, int(j.leaders))
 	earlier := func(a, b path) int { return int(min(max(a.total-b.total, -1), 1)) }
 	for k := range int(j.n) {
@@ -99,7 +124,7 @@ func (m *Meter) simulate(j job) {
 		m.phase, m.path = phase, ends[leader]
 		m.stamp = time.Now()
 		j.do(k, Crew{j.followers(int32(leader)), m})
-		m.now()
+		m.account()
 		ends[leader] = m.path
 	}
 	wait := m.Handover * time.Duration(bits.Len(uint(j.leaders-1)))

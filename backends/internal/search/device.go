@@ -56,14 +56,16 @@ const (
 // deal shares processors among the bands of an anneal. Those that the bands cannot
 // use go to further anneals.
 func (s *search) deal(processors, bands int) (threads, atOnce int) {
-	threads, atOnce = 1, 1
+	spread, each := 1, max(processors/bands, 1)
 	if s.device.Spread != nil {
-		threads = max(min(s.device.Spread(s.Job), processors/bands), 1)
+		spread = max(s.device.Spread(s.Job), 1)
 	}
+	atOnce = 1
 	if s.device.Apart && s.restarts {
-		atOnce = min(max(processors/(bands*threads), 1), mostAtOnce)
+		// The last threads that share a sweep gain the least, so they make way for an anneal.
+		atOnce = min(ceilDiv(each, spread), mostAtOnce)
 	}
-	return threads, atOnce
+	return min(ceilDiv(each, atOnce), spread), atOnce
 }
 
 // rigs returns the number that the engine needs room for.

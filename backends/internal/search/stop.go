@@ -40,7 +40,9 @@ func (s *search) reserve() time.Duration {
 	if !s.Model.Exact || s.params.Samples > 1 || s.params.EveryReplica {
 		each, once = each+once, 0
 	}
-	return once + each*time.Duration(ceilDiv(len(s.ladders), s.crew.Size()))
+	all := once + each*time.Duration(ceilDiv(len(s.ladders), s.crew.Size()))
+	// Rather than give up most of its time, a very wide search polishes fewer ladders.
+	return min(all, max(once+each, s.params.TimeLimit/3))
 }
 
 // roundLength ends the round at the first lap's next event, or after about roundTime.
