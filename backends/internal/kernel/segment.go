@@ -19,10 +19,13 @@ func work(m *walk.Model, i int32) int { return 8*int(i) + m.Start[i] }
 
 const (
 	// leastShare is the work, a microsecond or two, that outweighs handing it to
-	// another thread. Above ampleShare a thread gets several, so that a slow one can
-	// be helped.
+	// another thread.
 	leastShare = 6_000
-	ampleShare = 200_000
+	// Above ampleShare a thread gets several, so that a slow one can be helped. But that
+	// moves rows between caches, so if they fit in one it takes cachedShare.
+	ampleShare  = 20_000
+	cachedShare = 200_000
+	cachedRows  = 1 << 18
 )
 
 // Threads returns how many can share a band's sweep to good effect: those that each
@@ -45,10 +48,14 @@ func cut(m *walk.Model, threads int) (steps [][]segment) {
 		// A model whose rank-one term rounded to nothing was never coloured.
 		return [][]segment{{{to: m.N}}}
 	}
+	share := ampleShare
+	if m.N < cachedRows {
+		share = cachedShare
+	}
 	for c := 1; c < len(colours); c++ {
 		from, to := colours[c-1], colours[c]
 		w := work(m, to) - work(m, from)
-		step := make([]segment, max(min(w/leastShare, threads*(1+w/(threads*ampleShare))), 1))
+		step := make([]segment, max(min(w/leastShare, threads*(1+w/(threads*share))), 1))
 		if last := len(steps) - 1; len(step) == 1 && last >= 0 && len(steps[last]) == 1 {
 			steps[last][0].to = int(to)
 			continue

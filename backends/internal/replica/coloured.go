@@ -23,6 +23,11 @@ func field(m *walk.Model, state []int32, i int) int64 {
 	return sum
 }
 
+// ColouredMoves is Replica.Moves for a bare state.
+func ColouredMoves(m *walk.Model, state []int32, moves []Move, i int) []Move {
+	return append(moves, Move{Variable: int32(i), To: 1 - state[i], Delta: field(m, state, i) * int64(1-2*state[i])})
+}
+
 // ColouredEnergy returns the energy of a state.
 func ColouredEnergy(c crew.Crew, m *walk.Model, state []int32) int64 {
 	var twice atomic.Int64

@@ -79,6 +79,16 @@ func (b *bench) descend(c crew.Crew, f *find, passes int) {
 	copy(f.state, r.State())
 }
 
+// lister returns what lists the moves of a variable out of a state.
+func (b *bench) lister(state []int32) func([]replica.Move, int) []replica.Move {
+	if m := b.s.Model; m.Colours != nil {
+		return func(moves []replica.Move, i int) []replica.Move { return replica.ColouredMoves(m, state, moves, i) }
+	}
+	r := b.load(state)
+	r.Survey()
+	return r.Moves
+}
+
 // cross improves f with pieces of another state, in place.
 func (b *bench) cross(c crew.Crew, f *find, other []int32) {
 	if b.crossing == nil {

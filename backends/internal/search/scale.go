@@ -53,15 +53,14 @@ func (s *search) measure() (sc scale) {
 		return sc
 	}
 	b.descend(s.crew, &minimum, probePasses)
-	probe := b.load(minimum.state)
+	list := b.lister(minimum.state)
 
 	var steps histogram
 	var moves []replica.Move
 	// stiffest is the largest of the variables' cheapest moves.
 	var variables, stiffest float64
-	probe.Survey()
 	for i := 0; i < m.N && steps.total < probedMoves; i += max(m.N/kind.Probed, 1) {
-		moves = probe.Moves(moves[:0], i)
+		moves = list(moves[:0], i)
 		cheapest := int64(math.MaxInt64)
 		for _, mv := range moves {
 			if mv.Delta > 0 {
@@ -75,7 +74,7 @@ func (s *search) measure() (sc scale) {
 	}
 	if steps.total == 0 {
 		// A plateau: nothing is known but the size of the descent.
-		steps.add(max((sc.random-probe.Energy())/int64(max(m.N, 1)), 1<<m.Shift))
+		steps.add(max((sc.random-minimum.energy)/int64(max(m.N, 1)), 1<<m.Shift))
 		variables = 1
 	}
 

@@ -113,12 +113,23 @@ func (r rows) renumber(c crew.Crew, order []int32) rows {
 			order[i] = int32(i)
 		}
 	}
-	out := rows{Aligned[int](n + 1), Aligned[int32](len(r.column)), Aligned[float64](len(r.column))}
-	place := Aligned[int32](n)
-	for at, i := range order {
-		place[i] = int32(at)
-		out.start[at+1] = out.start[at] + r.start[i+1] - r.start[i]
-	}
+	var out rows
+	var place []int32
+	// Fresh memory has to be cleared, which is work enough to share.
+	c.Limit(c.Parts(len(r.column), grain)).Each(3, func(task int, _ crew.Crew) {
+		switch task {
+		case 0:
+			out.value = Aligned[float64](len(r.column))
+		case 1:
+			out.column = Aligned[int32](len(r.column))
+		case 2:
+			out.start, place = Aligned[int](n+1), Aligned[int32](n)
+			for at, i := range order {
+				place[i] = int32(at)
+				out.start[at+1] = out.start[at] + r.start[i+1] - r.start[i]
+			}
+		}
+	})
 	// Transposing does less work, but every store of it misses a small cache.
 	if n < cacheRows {
 		r.transpose(out, order, place)
