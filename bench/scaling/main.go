@@ -23,7 +23,7 @@ import (
 )
 
 var (
-	parts     = flag.String("parts", "phases,threads,limits", "which of phases, threads, limits and auto to run; auto takes a quarter of an hour")
+	parts     = flag.String("parts", "phases,threads,limits", "which of phases, threads, limits and auto to run; auto takes ten minutes")
 	instances = flag.String("instances", "", "replace each part's instances: Gset names, or random-N for N variables")
 	runs      = flag.Int("runs", 5, "the number of timings, or of seeds, whose median is given")
 	limit     = flag.Duration("limit", 10*time.Second, "the time limit of the search whose phases are measured")

@@ -62,7 +62,7 @@ func limits() {
 // auto counts the sweeps to a hard target: the median cut of the default search after
 // hardSweeps, over seeds that the count does not use.
 func auto() {
-	const hardSweeps, cores = 250_000, 64
+	const hardSweeps, cores = 128_000, 64
 	header(fmt.Sprintf("Median sweeps to a target, by default and with the width for %d cores. A search gives up after %d.", cores, 8*hardSweeps),
 		"instance", "target", "default", "auto", "times fewer")
 	for _, name := range chosen("G35", "G55", "G72") {
