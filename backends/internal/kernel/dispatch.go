@@ -15,6 +15,8 @@ type kernels struct {
 	shuffle  shuffleFunc
 	products func(a, b, c, d []int32) int64
 	prices   func(pages []Page, a, b, c, d *Change) int64
+	// claim, if not nil, takes rows from other cores' caches before they are written.
+	claim func(rows []byte)
 }
 
 // form tells whether a sweep's fields have 32 bits or 16, and its rows bits or bytes.

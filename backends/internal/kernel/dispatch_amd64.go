@@ -24,6 +24,7 @@ var vectorCode = map[simd.ISA]*kernels{
 		shuffle:  shuffleHalves,
 		products: productsAVX2,
 		prices:   pricesAVX2,
+		claim:    claimRows,
 	},
 	simd.AVX512: {
 		rows: []any{
@@ -43,6 +44,7 @@ var vectorCode = map[simd.ISA]*kernels{
 		shuffle:  shuffleHalves,
 		products: productsAVX512,
 		prices:   pricesAVX512,
+		claim:    claimRows,
 	},
 }
 

@@ -38,11 +38,13 @@ func (p *pace) note(sweeps int64, took time.Duration) {
 // reserve estimates the time from the last round to the answer. Each ladder descends,
 // and the true energy of an answer costs a few passes.
 func (s *search) reserve() time.Duration {
-	turns := time.Duration(ceilDiv(len(s.ladders), s.crew.Size()))
-	if s.Model.Exact && s.params.Samples < 2 && !s.params.EveryReplica {
-		return turns*s.pace.descent + 3*s.pace.pass
+	each, once := s.pace.descent, 3*s.pace.pass
+	if !s.Model.Exact || s.params.Samples > 1 || s.params.EveryReplica {
+		each, once = each+once, 0
 	}
-	return turns * (s.pace.descent + 3*s.pace.pass)
+	all := once + each*time.Duration(ceilDiv(len(s.ladders), s.crew.Size()))
+	// Rather than give up most of its time, a very wide search polishes fewer ladders.
+	return min(all, max(once+each, s.params.TimeLimit/3))
 }
 
 // roundLength ends the round at the first lap's next event, or after about roundTime.
@@ -88,9 +90,9 @@ func (s *search) reachedTarget() bool {
 func (s *search) nearTarget(energy int64) bool {
 	const floatError, roundedShare = 1e-9, 1e-3
 	m, estimate := s.Model, s.estimate(energy)
-	slack := floatError * (math.Abs(estimate) + math.Abs(s.Model.Offset))
+	slack := float64(floatError * (math.Abs(estimate) + math.Abs(m.Offset)))
 	if !m.Exact {
-		slack += roundedShare*math.Abs(estimate-s.Model.Offset) + math.Ldexp(m.Unit, int(m.Shift))*math.Sqrt(float64(m.Entries()+m.N))
+		slack += float64(roundedShare*math.Abs(estimate-m.Offset)) + float64(math.Ldexp(m.Unit, int(m.Shift))*math.Sqrt(float64(m.Entries()+m.N)))
 	}
 	return energy < walk.Infeasible && estimate <= *s.params.Target+slack
 }

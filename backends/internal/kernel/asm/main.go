@@ -25,5 +25,6 @@ func main() {
 		sweep("32AVX512", rows, new(wideAVX512))
 	}
 	shuffle()
+	claim()
 	Generate()
 }
