@@ -56,7 +56,10 @@ PROBLEM is a Gset, Biq Mac, OR-Library, qbsolv, QPLIB, dimod or Lehr file, or a
 model with constraints and integers in LP, MPS, OPB or QAPLIB. They are told
 apart by content; "-" is standard input. The result is CSV with each variable
 and its value, and -o also writes .tsv and .json. The objective, in the file's
-own sense and units, goes to standard error and into the JSON.`,
+own sense and units, goes to standard error and into the JSON.
+
+If no solution that keeps the constraints is found, the least violating one is
+written, what it breaks is named, and the exit status is 1.`,
 		Example: `  lehr solve examples/petersen.txt --report petersen.html
   lehr solve G22 --target 13359 --time-limit 30s --json
   lehr solve bqp500.gz --instance 3 --samples 10 -o best.csv
