@@ -41,8 +41,9 @@ func trades(m *walk.Model) Kind {
 		},
 		Bytes:     subsetBytes(m) + 24*n + 28*float64(len(g.Low)),
 		SweepCost: 16 + 40*n + 6*float64(len(g.ByRow.Entries)) + rowCost(m),
-		Rates:     func(moves float64) (melts, freezes float64) { return 0.1 * moves, 0.002 * moves },
-		Plateau:   1 << (walk.FieldBits - 2), Probed: 1024, Annealed: 2, FirstAnneal: 64, Patience: 16, Alone: true,
+		// Rows that bend leave only a small part of a move's size to be paid, so cold is very cold.
+		Rates:   func(moves float64) (melts, freezes float64) { return 0.1 * moves, 0.0005 * moves },
+		Plateau: 1 << (walk.FieldBits - 2), Probed: 1024, Annealed: 2, FirstAnneal: 64, Patience: 16, Alone: true,
 	}
 }
 
