@@ -115,6 +115,16 @@ func TestARowOfConstantsHoldsDespiteRounding(t *testing.T) {
 	}
 }
 
+func TestALooseRowGetsAWarning(t *testing.T) {
+	row := model.Constraint{Name: "cap", Variables: []int32{0}, Coefficients: []float64{0.5}, Upper: 10}
+	for upper, want := range map[float64]int{1e3: 0, 1e9: 1} {
+		f, err := NewInteger([]Integer{{"x", 0, upper}}, &model.Problem{Constraints: []model.Constraint{row}})
+		if err != nil || len(f.Warnings) != want {
+			t.Errorf("up to %v: got %+v and %v", upper, f, err)
+		}
+	}
+}
+
 func TestNewIntegerRefuses(t *testing.T) {
 	for want, c := range map[string]struct {
 		variable Integer

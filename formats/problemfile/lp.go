@@ -76,7 +76,8 @@ func isLP(text *textfile.File) bool {
 func (f *File) readLP(text *textfile.File) error {
 	r := &lpReader{lpScanner: newLPScanner(text, false)}
 	section := r.section()
-	if f.Maximize = section == lpMaximize; section == lpMany {
+	f.Maximize = section == lpMaximize
+	if section == lpMany {
 		r.fail("has several objectives, and Lehr takes one")
 	} else if !f.Maximize && section != lpMinimize {
 		r.unexpected("Minimize or Maximize")
@@ -204,7 +205,7 @@ func (r *lpReader) expression(term func(i int32, a float64), bracket func(factor
 		switch {
 		case r.accept("["):
 			bracket(sign * a)
-		case len(r.word()) > 0 && !r.endsSection():
+		case len(r.word()) > 0 && !r.endsSection() && (!r.startsLine() || !r.atLabel()):
 			term(r.variable(), sign*a)
 		case hasNumber:
 			constant += sign * a
@@ -245,65 +246,75 @@ func (r *lpReader) products(factor float64) {
 	}
 }
 
-// leftBound reads the "bound <=" that may come before a variable or a sum.
-func (r *lpReader) leftBound(lower, upper *float64) (found bool) {
+// between reads the bounds on either side of a sum or a variable, or on both, and
+// calls middle to read that. A bound that is not stated is NaN.
+func (r *lpReader) between(middle func()) (lower, upper float64) {
+	lower, upper = math.NaN(), math.NaN()
 	ahead := r.lpScanner
 	bound, isBound := ahead.bound()
-	relation, compared := ahead.relation()
-	if !isBound || !compared {
-		return false
+	left, hasLeft := ahead.relation()
+	hasLeft = hasLeft && isBound
+	if hasLeft {
+		r.lpScanner = ahead
+		(-left).apply(&lower, &upper, bound)
 	}
-	r.lpScanner = ahead
-	(-relation).apply(lower, upper, bound)
-	return true
+	middle()
+	right, hasRight := r.relation()
+	switch {
+	case hasLeft && hasRight && (left != right || left == equal):
+		r.fail("two bounds need <= on both sides, or >= on both")
+	case hasRight:
+		right.apply(&lower, &upper, r.needBound())
+	case hasLeft:
+	case bytes.EqualFold(r.word(), []byte("free")) && !r.startsLine():
+		r.take(len("free"))
+		return math.Inf(-1), math.Inf(1)
+	default:
+		r.unexpected("a sign, <=, >= or =")
+	}
+	return lower, upper
 }
 
-// rightBound reads the "<= bound" that must come if there was none on the left.
-func (r *lpReader) rightBound(lower, upper *float64, hasLeft bool) {
-	if relation, found := r.relation(); found {
-		relation.apply(lower, upper, r.needBound())
-	} else if !hasLeft {
-		r.unexpected("a sign, <=, >= or =")
+// update sets a bound, unless between found none.
+func update(bound *float64, found float64) {
+	if !math.IsNaN(found) {
+		*bound = found
 	}
 }
 
 func (r *lpReader) row() {
 	name, _ := r.label()
 	c := r.addRow(name)
-	hasLeft := r.leftBound(&c.Lower, &c.Upper)
 	nonlinear := func(float64) { r.fail(onlyLinearRows, textfile.Quote(c.Name)) }
-	constant := r.expression(func(i int32, a float64) { addTerm(c, i, a) }, nonlinear)
-	if r.peek() == '*' || r.peek() == '^' {
-		nonlinear(1)
-	}
-	r.rightBound(&c.Lower, &c.Upper, hasLeft)
-	c.Lower, c.Upper = c.Lower-constant, c.Upper-constant
-	if r.accept("->") || r.accept("<-") {
+	var constant float64
+	lower, upper := r.between(func() {
+		constant = r.expression(func(i int32, a float64) { addTerm(c, i, a) }, nonlinear)
+		if r.peek() == '*' || r.peek() == '^' {
+			nonlinear(1)
+		}
+	})
+	update(&c.Lower, lower-constant)
+	update(&c.Upper, upper-constant)
+	if r.accept("->") {
 		r.fail(notTaken, "the row "+textfile.Quote(c.Name), "the indicator constraints")
 	}
 	// Terms to the right of the bound would pass for the start of the next row.
-	ahead := r.lpScanner
-	if _, labelled := ahead.label(); !labelled && !r.startsLine() {
+	if !r.startsLine() && !r.atLabel() {
 		r.unexpected("the end of the row " + textfile.Quote(c.Name) + " after its bound")
 	}
 }
 
+func (r *lpReader) atLabel() bool {
+	ahead := r.lpScanner
+	_, found := ahead.label()
+	return found
+}
+
 func (r *lpReader) bounds() {
-	lower, upper := math.NaN(), math.NaN()
-	hasLeft := r.leftBound(&lower, &upper)
-	i := r.variable()
-	if !hasLeft && bytes.EqualFold(r.word(), []byte("free")) {
-		r.take(len("free"))
-		lower, upper = math.Inf(-1), math.Inf(1)
-	} else {
-		r.rightBound(&lower, &upper, hasLeft)
-	}
-	if !math.IsNaN(lower) {
-		r.variables[i].Lower = lower
-	}
-	if !math.IsNaN(upper) {
-		r.variables[i].Upper = upper
-	}
+	var i int32
+	lower, upper := r.between(func() { i = r.variable() })
+	update(&r.variables[i].Lower, lower)
+	update(&r.variables[i].Upper, upper)
 }
 
 // foldRanges undoes how CPLEX and Gurobi write a row with two bounds: as an

@@ -168,17 +168,19 @@ func (r *mpsReader) header() string {
 }
 
 func (r *mpsReader) entry(section string) {
-	if r.err != nil {
+	if r.err != nil || len(r.fields) == 0 {
 		return
 	}
 	switch section {
 	case "OBJSENSE", "OBJSENS":
 		sense := lpKeyword(strings.ToLower(string(r.fields[0])))
-		if r.maximize = sense == lpMaximize; !r.maximize && sense != lpMinimize {
+		r.maximize = sense == lpMaximize
+		if !r.maximize && sense != lpMinimize {
 			r.fail("expected MIN or MAX, found %s", textfile.Quote(r.fields[0]))
 		}
 	case "OBJNAME":
-		if r.objectiveName = string(r.fields[0]); len(r.rowsByName) > 0 {
+		r.objectiveName = string(r.fields[0])
+		if len(r.rowsByName) > 0 {
 			r.fail("OBJNAME must come before ROWS")
 		}
 	case "ROWS", "LAZYCONS", "USERCUTS":
@@ -243,7 +245,8 @@ func (r *mpsReader) pairs(first int, what string, visit func(row *mpsRow, k int)
 
 func (r *mpsReader) column() {
 	if n := len(r.fields); n >= 2 && r.upper(n-2) == "'MARKER'" {
-		if r.inMarkers = r.upper(n-1) == "'INTORG'"; !r.inMarkers && r.upper(n-1) != "'INTEND'" {
+		r.inMarkers = r.upper(n-1) == "'INTORG'"
+		if !r.inMarkers && r.upper(n-1) != "'INTEND'" {
 			r.fail("the marker is %s; Lehr takes only 'INTORG' and 'INTEND'", textfile.Quote(r.fields[n-1]))
 		}
 		return
@@ -259,7 +262,8 @@ func (r *mpsReader) column() {
 		if row.lastColumn == i+1 {
 			r.fail("the column %s has a second value in the row %s", textfile.Quote(r.fields[0]), textfile.Quote(r.fields[k-1]))
 		}
-		if row.lastColumn = i + 1; row.objective {
+		row.lastColumn = i + 1
+		if row.objective {
 			r.Linear[i] += r.value(k)
 		} else if row.number >= 0 {
 			addTerm(&r.Constraints[row.number], i, r.value(k))
@@ -298,7 +302,7 @@ func (r *mpsReader) bounds() {
 	kind, n := r.upper(0), len(r.fields)
 	bare := kind == "FR" || kind == "MI" || kind == "PL" || kind == "BV" // Some write a value even so.
 	k := 1
-	if n == 4 || n == 3 && bare && r.has(r.fields[2]) {
+	if n == 4 || n == 3 && bare && (r.has(r.fields[2]) || !r.has(r.fields[1])) {
 		r.inSet(r.fields[1])
 		k = 2
 	}
@@ -311,7 +315,8 @@ func (r *mpsReader) bounds() {
 	switch kind {
 	case "UP", "UI":
 		// By an old convention, a negative upper bound removes the default lower one.
-		if v.Upper = r.bound(k + 1); v.Upper < 0 && !r.lowered[i] {
+		v.Upper = r.bound(k + 1)
+		if v.Upper < 0 && !r.lowered[i] {
 			v.Lower = math.Inf(-1)
 		}
 	case "LO", "LI":

@@ -14,7 +14,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 )
 
-// reading is what testdata/peers.py prints for a file and a reader.
+// reading is what testdata/test_peers.py prints for a file and a reader.
 type reading struct {
 	Path, Reader string
 	Maximize     bool
@@ -44,7 +44,7 @@ func TestReadersAgreeWithHiGHSAndSCIPAndDimod(t *testing.T) {
 		t.Skip("LEHR_PYTHON does not name a Python with highspy, pyscipopt, pulp and dimod; make test sets it")
 	}
 	folder := t.TempDir()
-	args := []string{"testdata/peers.py", folder}
+	args := []string{"testdata/test_peers.py", folder}
 	if data := os.Getenv("LEHR_DATA"); data == "" {
 		t.Log("LEHR_DATA is not set, so only random models are compared")
 	} else {

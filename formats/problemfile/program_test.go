@@ -104,11 +104,11 @@ func TestDialectsStateOneModel(t *testing.T) {
 }
 
 func TestAFixedVariableIsAConstant(t *testing.T) {
-	f, err := parse("Minimize\n x + 10 Constant\nSubject To\n x + Constant >= 2\nBounds\n Constant = 1\nBinaries\n x\nEnd", Options{})
+	f, err := parse("Minimize\n x + 10 Constant\nSubject To\n 0 >= -1\n c: x + Constant >= 2\nBounds\n Constant = 1\nBinaries\n x\nEnd", Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	const want = "LP: 2 integer variables in 1 bit, 0 couplings, 1 constraint; minimize the objective"
+	const want = "LP: 2 integer variables in 1 bit, 0 couplings, 2 constraints; minimize the objective"
 	if f.Summary() != want || !slices.Equal(objectives(t, f), []float64{10, 11}) || !slices.Equal(f.Assignment([]int32{0}), []int32{0, 1}) ||
 		f.Problem.Violation([]int32{0}) != 1 {
 		t.Errorf("%s: %+v", f.Summary(), f.Problem)
@@ -134,6 +134,7 @@ var refusals = []struct{ text, want string }{
 	{edit(lpToy, "General\n y\n", ""), `line 3: the variable "y" is continuous`},
 	{edits(lpToy, "y <= 4", "y", "1 <= 2", "0 <= 2"), `line 3: the integer variable "y" runs from -1 to +Inf`},
 	{edit(lpToy, "-1 <= y <= 4", "y <= -4"), `"y" has no whole value from 0 to -4`},
+	{edit(lpToy, "y <= 4", "y >= 4"), "line 5: two bounds need <= on both sides"},
 	{edit(lpToy, "cap: 1", "cap: 5"), `the row "cap" can never hold`},
 	{edit(lpToy, "+ y <=", "+ [ x * y ] <="), `line 5: the row "cap" is not linear`},
 	{edit(lpToy, "x * y", "x * y * z"), `line 3: "z" is a third factor`},
@@ -152,6 +153,8 @@ var refusals = []struct{ text, want string }{
 	{edit(lpToy, "Maximize", "Maximize multi-objectives"), "line 2: has several objectives"},
 	{lpToy + "\n" + lpToy, "line 14: expected nothing after End"},
 	{edit(mpsToy, "INTORG", "INTEND"), `line 9: the variable "x" is continuous`},
+	{edit(mpsToy, "RHS", "     \u2003\nRHS\n?"), "line 14:"},
+	{edit(mpsToy, " UP", " FR bnd z\n UP"), `line 18: the variable "z" is continuous`},
 	{edit(mpsToy, "INTORG", "SOSORG"), "line 8: the marker is"},
 	{edit(mpsToy, "cap       2", "cup       2"), `line 9: the row "cup" is not in ROWS`},
 	{edit(mpsToy, "cap       2", "gain      2"), `line 9: the column "x" has a second value in the row "gain"`},

@@ -130,7 +130,8 @@ func (q assignment) measure(m []float64) (entries, largest float64) {
 		if v != 0 || m[at%q.n*q.n+at/q.n] != 0 {
 			entries++
 		}
-		if largest = max(largest, math.Abs(v)); v != math.Round(v) {
+		largest = max(largest, math.Abs(v))
+		if v != math.Round(v) {
 			largest = math.Inf(1)
 		}
 	}

@@ -165,7 +165,8 @@ func (q *qplibReader) constraints() {
 		}
 	}
 	if q.need(1, "the value for infinity") && (q.constrained() || q.kind[1] != 'B') {
-		if q.infinity = q.bound(0); q.infinity <= 0 {
+		q.infinity = q.bound(0)
+		if q.infinity <= 0 {
 			q.fail("the value for infinity is not positive")
 		}
 	}
@@ -188,13 +189,15 @@ func (q *qplibReader) domains() {
 	const continuous, binary = 0, 2
 	types := make([]int, len(variables))
 	q.vector(len(variables), "variable type", q.value, func(i int, v float64) {
-		if types[i], variables[i].line = int(v), q.Number(); v != continuous && v != 1 && v != binary {
+		types[i], variables[i].line = int(v), q.Number()
+		if v != continuous && v != 1 && v != binary {
 			q.fail("the variable type is %v; it must be 0, 1 or 2", v)
 		}
 	})
 	for i, kind := range types {
 		v := &variables[i]
-		if v.whole = kind != continuous; kind == binary {
+		v.whole = kind != continuous
+		if kind == binary {
 			v.Lower, v.Upper = max(v.Lower, 0), min(v.Upper, 1)
 		}
 	}
