@@ -58,7 +58,7 @@ func (s Source) Compile(ctx context.Context, c crew.Crew) (*Model, error) {
 	}
 	if m.Move == Trades {
 		m.Exact = m.Exact && m.Rules.exact
-		m.factor()
+		m.factor(c)
 	}
 	// Only now are repeated couplings counted once.
 	if m.Move == Neighbours && p.K <= max(fewLabels, m.Entries()/max(p.N, 1)) {

@@ -1,9 +1,13 @@
 package walk
 
 import (
+	"cmp"
 	"math"
 	"math/bits"
 	"slices"
+	"sync/atomic"
+
+	"github.com/lehr-solver/lehr/internal/crew"
 )
 
 const (
@@ -18,44 +22,57 @@ const (
 // factoring is an attempt to read a model's couplings as a Square.
 type factoring struct {
 	*Square
-	m *Model
-	// The largest coupling has the size largest, between items i and j at places a and b.
-	largest    int64
-	i, j, a, b int
+	m    *Model
+	crew crew.Crew
+	// seeds holds for each half an entry that is not zero, if one is known.
+	seeds [2]seed
+}
+
+// coupling is that of some variable with item j at place b.
+type coupling struct {
+	j, b  int32
+	value int64
+}
+
+func (c coupling) size() int64 { return max(c.value, -c.value) }
+
+// seed is a coupling of item i at place a.
+type seed struct {
+	i, a int
+	coupling
 }
 
 // factor gives a model of one permutation its own moves, if the couplings are flow times
 // distance. The assignment problem's J = F_ij·D_ab + F_ji·D_ba is half the sum of two such
 // products, one symmetric and one not, and each can be read off one row and one column.
-func (m *Model) factor() {
+func (m *Model) factor(c crew.Crew) {
 	g, n := m.Rules, len(m.Rules.Groups)
 	if n < 3 || !g.Groups[0].Tied || n != int(g.Groups[0].PeersEnd) || n*n != m.N || len(g.Low) > 0 || m.U != nil {
 		return
 	}
 	q := &Square{Size: n, Halves: 2, Members: g.Members, Stride: (n + squareLanes - 1) / squareLanes * squareLanes}
-	f := factoring{Square: q, m: m}
-	f.couplings(func(i, j, a, b int, v int64) bool {
-		if max(v, -v) > f.largest {
-			f.largest, f.i, f.j, f.a, f.b = max(v, -v), i, j, a, b
-		}
-		return true
-	})
-	// A product is 2^fine times a coupling.
-	fine, exact := 1, f.read(0) && f.explains(1, 0)
+	f := factoring{Square: q, m: m, crew: c}
+	top := f.strongest()
+	f.seeds = [2]seed{top, top}
+	largest := top.size()
+	// A product is 2^fine times a coupling. A half that is zero at the top is mostly zero
+	// throughout, so it is searched only if the other does not do.
+	whole := func() bool { return f.read(0) && f.explains(1, 0) }
+	fine, exact := 1, whole() || f.reseed() && whole()
 	if !exact {
-		coarse := max(bits.Len64(uint64(f.largest))-factorBits, 0)
+		coarse := max(bits.Len64(uint64(largest))-factorBits, 0)
 		fine = 1 + factorBits - coarse
-		tolerance := math.Ldexp(float64(f.largest), 3-factorBits)
+		tolerance := math.Ldexp(float64(largest), 3-factorBits)
 		if !m.Exact {
 			// Each of the couplings that a product comes from is off by up to half a step.
-			tolerance += min(4, float64(f.largest)/(1<<12))
+			tolerance += min(4, float64(largest)/(1<<12))
 		}
 		if !f.read(math.Ldexp(1, -coarse)) || !f.explains(fine, tolerance) {
 			return
 		}
 	}
 	finer := max(fine-int(m.Shift), 0)
-	if math.Ldexp(float64(f.largest)*float64(m.N)+float64(n)*math.Ldexp(1, FieldBits-int(m.Shift)), int(m.Shift)+finer) > 1<<(energyBits+1) {
+	if math.Ldexp(float64(largest)*float64(m.N)+float64(n)*math.Ldexp(1, FieldBits-int(m.Shift)), int(m.Shift)+finer) > 1<<(energyBits+1) {
 		return
 	}
 	m.Unit, m.Shift, m.Exact = math.Ldexp(m.Unit, -finer), m.Shift+uint(finer), m.Exact && exact
@@ -80,30 +97,89 @@ func (q factoring) half(h, i, j, a, b int) int64 {
 	return m.Coupling(at(i, a), at(j, b)) + int64(1-2*h)*m.Coupling(at(i, b), at(j, a))
 }
 
-// couplings visits every coupling between two items at two places that is not zero,
-// with the lower item first, until visit returns false.
-func (q factoring) couplings(visit func(i, j, a, b int, v int64) bool) bool {
+// couplings lists those of an item at a place with later items at other places. If they
+// are stored densely, that includes the zeros.
+func (q factoring) couplings(list []coupling, i, a int) []coupling {
 	m, g := q.m, q.m.Rules
-	for at, x := range q.Members {
-		i, a := at/q.Size, at%q.Size
-		if m.IsDense() {
-			for j := i + 1; j < q.Size; j++ {
-				for b, y := range q.Members[j*q.Size:][:q.Size] {
-					if v := m.Coupling(int(x), int(y)); v != 0 && a != b && !visit(i, j, a, b, v) {
-						return false
-					}
-				}
-			}
-			continue
+	x := int(q.Members[i*q.Size+a])
+	switch {
+	case m.Dense8 != nil:
+		return gather(list, q.Square, i, a, m.Dense8[x*m.Stride:])
+	case m.Dense16 != nil:
+		return gather(list, q.Square, i, a, m.Dense16[x*m.Stride:])
+	case m.Dense32 != nil:
+		return gather(list, q.Square, i, a, m.Dense32[x*m.Stride:])
+	case m.Dense64 != nil:
+		return gather(list, q.Square, i, a, m.Dense64[x*m.Stride:])
+	}
+	columns, values := m.Row(x)
+	for k, y := range columns {
+		if j, b := g.GroupOf[y], g.Place[y]; int(j) > i && int(b) != a && values[k] != 0 {
+			list = append(list, coupling{j, b, values[k]})
 		}
-		columns, values := m.Row(int(x))
-		for k, y := range columns {
-			if j, b := int(g.GroupOf[y]), int(g.Place[y]); j > i && a != b && values[k] != 0 && !visit(i, j, a, b, values[k]) {
-				return false
+	}
+	return list
+}
+
+func gather[T int8 | int16 | int32 | int64](list []coupling, q *Square, i, a int, row []T) []coupling {
+	for j := i + 1; j < q.Size; j++ {
+		for b, y := range q.Members[j*q.Size:][:q.Size] {
+			if b != a {
+				list = append(list, coupling{int32(j), int32(b), int64(row[y])})
 			}
 		}
 	}
-	return true
+	return list
+}
+
+// scan hands out the couplings of every item at every place, in no order, and holds if
+// visit always does.
+func (q factoring) scan(visit func(i, a int, list []coupling) bool) bool {
+	var stopped atomic.Bool
+	q.crew.Ranges(q.m.N, grain/(q.m.Entries()/q.m.N+1)+1, func(from, to int) {
+		var list []coupling
+		for at := from; at < to && !stopped.Load(); at++ {
+			list = q.couplings(list[:0], at/q.Size, at%q.Size)
+			if !visit(at/q.Size, at%q.Size, list) {
+				stopped.Store(true)
+			}
+		}
+	})
+	return !stopped.Load()
+}
+
+// strongest returns the first coupling of the greatest size.
+func (q factoring) strongest() seed {
+	tops := make([]seed, q.m.N)
+	q.scan(func(i, a int, list []coupling) bool {
+		var top coupling
+		for _, c := range list {
+			if c.size() > top.size() {
+				top = c
+			}
+		}
+		tops[i*q.Size+a] = seed{i, a, top}
+		return true
+	})
+	return slices.MaxFunc(tops, func(x, y seed) int { return cmp.Compare(x.size(), y.size()) })
+}
+
+// reseed moves the seed of a half that is zero there to the first coupling at which it is
+// not, and holds if there is one. The halves add up to twice a coupling, so only one is.
+func (q *factoring) reseed() bool {
+	var list []coupling
+	for h := range q.seeds {
+		shows := func(s seed) bool { return s.value != 0 && q.half(h, s.i, int(s.j), s.a, int(s.b)) != 0 }
+		for at := 0; at < q.m.N && !shows(q.seeds[h]); at++ {
+			i, a := at/q.Size, at%q.Size
+			list = q.couplings(list[:0], i, a)
+			if k := slices.IndexFunc(list, func(c coupling) bool { return shows(seed{i, a, c}) }); k >= 0 {
+				q.seeds[h] = seed{i, a, list[k]}
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // read takes the factors from the row and column of each half's largest entry. With a
@@ -111,13 +187,10 @@ func (q factoring) couplings(visit func(i, j, a, b int, v int64) bool) bool {
 // bits, and the distances are scaled.
 func (q factoring) read(scale float64) bool {
 	q.Flow, q.Distance = Aligned[int32](2*q.Size*q.Stride), Aligned[int32](2*q.Size*q.Stride)
-	for h := range 2 {
+	for h, s := range q.seeds {
 		// A half of rank one has its largest entry in the row of any entry that is not zero.
-		i, j, a, b := q.i, q.j, q.a, q.b
-		if q.half(h, i, j, a, b) == 0 && q.couplings(func(x, y, c, d int, _ int64) bool {
-			i, j, a, b = x, y, c, d
-			return q.half(h, i, j, a, b) == 0
-		}) {
+		i, j, a, b := s.i, int(s.j), s.a, int(s.b)
+		if q.half(h, i, j, a, b) == 0 {
 			continue
 		}
 		i, j = q.highest(func(i, j int) int64 { return q.half(h, i, j, a, b) })
@@ -162,22 +235,33 @@ func (q *Square) highest(entry func(x, y int) int64) (x, y int) {
 }
 
 // explains holds if every product is 2^fine times its coupling, within a tolerance. It
-// compares the couplings that there are, and counts the products that call for one.
+// compares the couplings that are stored, and counts the products that call for one.
 func (q factoring) explains(fine int, tolerance float64) bool {
-	scale, missing := math.Ldexp(1, -fine), 0
+	scale, flow, distance, stride := math.Ldexp(1, -fine), q.Flow, q.Distance, q.Stride
 	product := func(i, j, a, b int) float64 {
-		f, d := 2*i*q.Stride+j, 2*a*q.Stride+b
-		return float64(float64(int64(q.Flow[f])*int64(q.Distance[d])+int64(q.Flow[f+q.Stride])*int64(q.Distance[d+q.Stride])) * scale)
+		f, d := 2*i*stride+j, 2*a*stride+b
+		return float64(float64(int64(flow[f])*int64(distance[d])+int64(flow[f+stride])*int64(distance[d+stride])) * scale)
 	}
-	if !q.couplings(func(i, j, a, b int, v int64) bool {
-		p := product(i, j, a, b)
-		if math.Abs(p) > tolerance {
-			missing--
+	dense := q.m.IsDense()
+	var found atomic.Int64
+	agree := q.scan(func(i, a int, list []coupling) bool {
+		var count int64
+		for _, c := range list {
+			p := product(i, int(c.j), a, int(c.b))
+			if math.Abs(p-float64(c.value)) > tolerance {
+				return false
+			}
+			if !dense && math.Abs(p) > tolerance {
+				count++
+			}
 		}
-		return math.Abs(p-float64(v)) <= tolerance
-	}) {
-		return false
+		found.Add(count)
+		return true
+	})
+	if !agree || dense {
+		return agree
 	}
+	var wanted int64
 	q.pairs(func(i, j int) {
 		if flow := q.Row(q.Flow, i); flow[j] == 0 && flow[q.Stride+j] == 0 {
 			return
@@ -185,12 +269,12 @@ func (q factoring) explains(fine int, tolerance float64) bool {
 		for a := range q.Size {
 			for b := range q.Size {
 				if math.Abs(product(i, j, a, b)) > tolerance {
-					missing++
+					wanted++
 				}
 			}
 		}
 	})
-	return missing == 0
+	return found.Load() == wanted
 }
 
 // trim drops an antisymmetric half that is zero.
