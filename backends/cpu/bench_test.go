@@ -22,6 +22,13 @@ func anneal(b *testing.B, p *model.Problem, params model.Params) {
 }
 
 func BenchmarkKernels(b *testing.B) {
+	run := func(name any, p *model.Problem, sweeps int64) {
+		for _, isa := range simd.Available() {
+			b.Run(fmt.Sprint(name, "/", isa), func(b *testing.B) {
+				anneal(b, p, model.Params{Sweeps: sweeps, Ladders: 1, Threads: 1, Options: map[string]string{isaOption: isa.String()}})
+			})
+		}
+	}
 	for _, c := range []struct {
 		kind    walktest.Kind
 		n, size int
@@ -37,12 +44,12 @@ func BenchmarkKernels(b *testing.B) {
 		{walktest.Kind{Encoding: model.OneHot, Storage: "dense", Values: "real"}, 2000, 10, 200},
 		{walktest.Kind{Encoding: model.OneHot, Storage: "sparse", Values: "unit", RankOne: true}, 2000, 100, 200},
 	} {
-		p := c.kind.Problem(rand.New(rand.NewPCG(1, 1)), c.n, c.size)
-		for _, isa := range simd.Available() {
-			b.Run(fmt.Sprint(c.kind, "/", isa), func(b *testing.B) {
-				anneal(b, p, model.Params{Sweeps: c.sweeps, Ladders: 1, Threads: 1, Options: map[string]string{isaOption: isa.String()}})
-			})
-		}
+		run(c.kind, c.kind.Problem(rand.New(rand.NewPCG(1, 1)), c.n, c.size), c.sweeps)
+	}
+	// Under constraints a variable's turn counts as one proposal, though it has up to two,
+	// and in a permutation a half.
+	for _, f := range []walktest.Family{"knapsack", "knapsacks", "conflicts", "machines", "assignment", "tour"} {
+		run(f, f.Problem(rand.New(rand.NewPCG(1, 1)), 24, "byte"), 1000)
 	}
 }
 

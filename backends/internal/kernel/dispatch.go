@@ -11,10 +11,12 @@ type kernels struct {
 	// grouped tells that the sweeps take weighted variables as appendGroups writes them.
 	grouped bool
 	// place returns the byte or bit of a row at which a sweep has a replica.
-	place    func(f form, replica int) int
-	shuffle  shuffleFunc
-	products func(a, b, c, d []int32) int64
-	prices   func(pages []Page, a, b, c, d *Change) int64
+	place   func(f form, replica int) int
+	shuffle shuffleFunc
+	// products holds one for each Factor.
+	products []any
+	// fewPrices need read only the first half of one page.
+	prices, fewPrices func(pages []Page, a, b, c, d *Change) int64
 	// claim, if not nil, takes rows from other cores' caches before they are written.
 	claim func(rows []byte)
 }

@@ -25,6 +25,9 @@ var vectorCode = map[simd.ISA]*kernels{
 		shuffle: func(sources *[walk.Lanes]uint8) func([]byte) {
 			return func(rows []byte) { shuffleNEON(rows, sources) }
 		},
+		products:  []any{products16NEON, products32NEON},
+		prices:    pricesNEON,
+		fewPrices: pricesNEON,
 	},
 }
 

@@ -77,10 +77,10 @@ func sub64To64AVX2(fields []int64, row []int64)
 //go:noescape
 func atMost64To64AVX2(masks []uint32, fields []int64, row []int64, limit int64)
 
-// for k := range a { sum += int64(a[k]-b[k]) * int64(c[k]-d[k]) }
+// See Products.
 //
 //go:noescape
-func productsAVX2(a []int32, b []int32, c []int32, d []int32) int64
+func products32AVX2(a []int32, b []int32, c []int32, d []int32) int64
 
 // See Prices.
 //
@@ -169,10 +169,10 @@ func sub64To64AVX512(fields []int64, row []int64)
 //go:noescape
 func atMost64To64AVX512(masks []uint32, fields []int64, row []int64, limit int64)
 
-// for k := range a { sum += int64(a[k]-b[k]) * int64(c[k]-d[k]) }
+// See Products.
 //
 //go:noescape
-func productsAVX512(a []int32, b []int32, c []int32, d []int32) int64
+func products32AVX512(a []int32, b []int32, c []int32, d []int32) int64
 
 // See Prices.
 //
@@ -241,6 +241,23 @@ func sweepBits16AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key
 //
 //go:noescape
 func sweepBits32AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
+
+// See Products.
+//
+//go:noescape
+func products16AVX2(a []int16, b []int16, c []int16, d []int16) int64
+
+// See Prices.
+//
+//go:noescape
+func fewPricesAVX2(pages []struct {
+	Sum    [16]int32
+	Low    [16]int32
+	High   [16]int32
+	Margin [16]int32
+	Bend   [16]int32
+	Weight [16]int32
+}, a *[16]int32, b *[16]int32, c *[16]int32, d *[16]int32) int64
 
 // for each row of 32 bytes: row = shuffle(row, shuffles[0]) | shuffle(halves swapped, shuffles[1])
 //

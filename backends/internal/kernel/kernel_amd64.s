@@ -508,9 +508,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func productsAVX2(a []int32, b []int32, c []int32, d []int32) int64
+// func products32AVX2(a []int32, b []int32, c []int32, d []int32) int64
 // Requires: AVX, AVX2
-TEXT ·productsAVX2(SB), NOSPLIT, $0-104
+TEXT ·products32AVX2(SB), NOSPLIT, $0-104
 	MOVQ  a_len+8(FP), CX
 	VPXOR X0, X0, X0
 	MOVQ  a_base+0(FP), DX
@@ -1012,9 +1012,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func productsAVX512(a []int32, b []int32, c []int32, d []int32) int64
+// func products32AVX512(a []int32, b []int32, c []int32, d []int32) int64
 // Requires: AVX, AVX2, AVX512F
-TEXT ·productsAVX512(SB), NOSPLIT, $0-104
+TEXT ·products32AVX512(SB), NOSPLIT, $0-104
 	MOVQ  a_len+8(FP), CX
 	VPXOR X0, X0, X0
 	MOVQ  a_base+0(FP), DX
@@ -2629,6 +2629,93 @@ weigh_end:
 	JMP       run
 
 done:
+	VZEROUPPER
+	RET
+
+// func products16AVX2(a []int16, b []int16, c []int16, d []int16) int64
+// Requires: AVX, AVX2
+TEXT ·products16AVX2(SB), NOSPLIT, $0-104
+	MOVQ  a_len+8(FP), CX
+	VPXOR X0, X0, X0
+	MOVQ  a_base+0(FP), DX
+	MOVQ  b_base+24(FP), BX
+	MOVQ  c_base+48(FP), SI
+	MOVQ  d_base+72(FP), DI
+	XORQ  AX, AX
+
+loop:
+	VMOVDQU      (DX)(AX*2), Y1
+	VPSUBW       (BX)(AX*2), Y1, Y1
+	VMOVDQU      (SI)(AX*2), Y2
+	VPSUBW       (DI)(AX*2), Y2, Y2
+	VPMADDWD     Y2, Y1, Y1
+	VPADDD       Y1, Y0, Y0
+	ADDQ         $0x10, AX
+	CMPQ         AX, CX
+	JL           loop
+	VEXTRACTI128 $0x01, Y0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0xee, X0, X1
+	VPADDD       X1, X0, X0
+	VPSHUFD      $0x55, X0, X1
+	VPADDD       X1, X0, X0
+	VPMOVSXDQ    X0, X0
+	VMOVQ        X0, AX
+	MOVQ         AX, ret+96(FP)
+	VZEROUPPER
+	RET
+
+// func fewPricesAVX2(pages []struct{Sum [16]int32; Low [16]int32; High [16]int32; Margin [16]int32; Bend [16]int32; Weight [16]int32}, a *[16]int32, b *[16]int32, c *[16]int32, d *[16]int32) int64
+// Requires: AVX, AVX2
+TEXT ·fewPricesAVX2(SB), NOSPLIT, $0-64
+	MOVQ  pages_base+0(FP), AX
+	MOVQ  pages_len+8(FP), CX
+	VPXOR X0, X0, X0
+	VPXOR X1, X1, X1
+	MOVQ  a+24(FP), BX
+	MOVQ  b+32(FP), SI
+	MOVQ  c+40(FP), DI
+	MOVQ  d+48(FP), R8
+	XORQ  DX, DX
+
+loop:
+	VMOVDQU      (AX), Y2
+	VPADDD       (BX)(DX*1), Y2, Y2
+	VPADDD       (SI)(DX*1), Y2, Y2
+	VPADDD       (DI)(DX*1), Y2, Y2
+	VPADDD       (R8)(DX*1), Y2, Y2
+	VMOVDQU      64(AX), Y3
+	VPSUBD       Y2, Y3, Y3
+	VPSUBD       128(AX), Y2, Y2
+	VPMAXSD      Y2, Y3, Y2
+	VMOVDQU      192(AX), Y3
+	VPADDD       Y3, Y2, Y4
+	VPMAXSD      Y1, Y4, Y4
+	VPADDD       Y3, Y3, Y5
+	VPMINSD      Y5, Y4, Y4
+	VPSRLVD      256(AX), Y4, Y4
+	VPSUBD       Y3, Y2, Y2
+	VPMAXSD      Y1, Y2, Y2
+	VPMULLD      Y4, Y4, Y3
+	VPADDD       Y2, Y2, Y2
+	VPADDD       Y2, Y3, Y2
+	VPMULDQ      320(AX), Y2, Y3
+	VPSHUFD      $0xf5, Y2, Y2
+	VMOVDQU      320(AX), Y4
+	VPSHUFD      $0xf5, Y4, Y4
+	VPMULDQ      Y4, Y2, Y2
+	VPADDQ       Y2, Y3, Y2
+	VPADDQ       Y2, Y0, Y0
+	ADDQ         $0x40, DX
+	ADDQ         $0x00000180, AX
+	DECQ         CX
+	JG           loop
+	VEXTRACTI128 $0x01, Y0, X1
+	VPADDQ       X1, X0, X0
+	VPSHUFD      $0xee, X0, X1
+	VPADDQ       X1, X0, X0
+	VMOVQ        X0, AX
+	MOVQ         AX, ret+56(FP)
 	VZEROUPPER
 	RET
 

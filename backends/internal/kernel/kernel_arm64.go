@@ -103,3 +103,18 @@ func sweepBits32NEON(code *uint32, rows, first *byte, noise *uint16, key uint64,
 //
 //go:noescape
 func shuffleNEON(rows []byte, sources *[32]uint8)
+
+// See Products.
+//
+//go:noescape
+func products16NEON(a, b, c, d []int16) int64
+
+// See Products.
+//
+//go:noescape
+func products32NEON(a, b, c, d []int32) int64
+
+// See Prices.
+//
+//go:noescape
+func pricesNEON(pages []Page, a, b, c, d *Change) int64

@@ -1882,3 +1882,204 @@ loop:
 	SUBS $32, R1
 	BGT loop
 	RET
+
+// func products16NEON(a, b, c, d []int16) int64
+TEXT ·products16NEON(SB), NOSPLIT, $0-104
+	MOVD a_base+0(FP), R0
+	MOVD b_base+24(FP), R1
+	MOVD c_base+48(FP), R2
+	MOVD d_base+72(FP), R3
+	MOVD a_len+8(FP), R4
+	VMOVI $0, V28.B16
+	VMOVI $0, V29.B16
+	VMOVI $0, V30.B16
+	VMOVI $0, V31.B16
+
+loop:
+	VLD1.P 32(R0), [V0.B16, V1.B16]
+	VLD1.P 32(R1), [V4.B16, V5.B16]
+	VLD1.P 32(R2), [V8.B16, V9.B16]
+	VLD1.P 32(R3), [V12.B16, V13.B16]
+	VSUB V4.H8, V0.H8, V0.H8
+	VSUB V5.H8, V1.H8, V1.H8
+	VSUB V12.H8, V8.H8, V8.H8
+	VSUB V13.H8, V9.H8, V9.H8
+	WORD $0x0e68801c // smlal v28.4s, v0.4h, v8.4h
+	WORD $0x4e68801d // smlal2 v29.4s, v0.8h, v8.8h
+	WORD $0x0e69803e // smlal v30.4s, v1.4h, v9.4h
+	WORD $0x4e69803f // smlal2 v31.4s, v1.8h, v9.8h
+	SUBS $16, R4
+	BGT loop
+	VADD V29.S4, V28.S4, V28.S4
+	VADD V31.S4, V30.S4, V30.S4
+	VADD V30.S4, V28.S4, V28.S4
+	VADDP V28.S4, V28.S4, V28.S4
+	VADDP V28.S4, V28.S4, V28.S4
+	FMOVD F28, R0
+	SXTW R0, R0
+	MOVD R0, ret+96(FP)
+	RET
+
+// func products32NEON(a, b, c, d []int32) int64
+TEXT ·products32NEON(SB), NOSPLIT, $0-104
+	MOVD a_base+0(FP), R0
+	MOVD b_base+24(FP), R1
+	MOVD c_base+48(FP), R2
+	MOVD d_base+72(FP), R3
+	MOVD a_len+8(FP), R4
+	VMOVI $0, V28.B16
+	VMOVI $0, V29.B16
+	VMOVI $0, V30.B16
+	VMOVI $0, V31.B16
+
+loop:
+	VLD1.P 64(R0), [V0.B16, V1.B16, V2.B16, V3.B16]
+	VLD1.P 64(R1), [V4.B16, V5.B16, V6.B16, V7.B16]
+	VLD1.P 64(R2), [V8.B16, V9.B16, V10.B16, V11.B16]
+	VLD1.P 64(R3), [V12.B16, V13.B16, V14.B16, V15.B16]
+	VSUB V4.S4, V0.S4, V0.S4
+	VSUB V5.S4, V1.S4, V1.S4
+	VSUB V6.S4, V2.S4, V2.S4
+	VSUB V7.S4, V3.S4, V3.S4
+	VSUB V12.S4, V8.S4, V8.S4
+	VSUB V13.S4, V9.S4, V9.S4
+	VSUB V14.S4, V10.S4, V10.S4
+	VSUB V15.S4, V11.S4, V11.S4
+	WORD $0x0ea8801c // smlal v28.2d, v0.2s, v8.2s
+	WORD $0x4ea8801d // smlal2 v29.2d, v0.4s, v8.4s
+	WORD $0x0ea9803e // smlal v30.2d, v1.2s, v9.2s
+	WORD $0x4ea9803f // smlal2 v31.2d, v1.4s, v9.4s
+	WORD $0x0eaa805c // smlal v28.2d, v2.2s, v10.2s
+	WORD $0x4eaa805d // smlal2 v29.2d, v2.4s, v10.4s
+	WORD $0x0eab807e // smlal v30.2d, v3.2s, v11.2s
+	WORD $0x4eab807f // smlal2 v31.2d, v3.4s, v11.4s
+	SUBS $16, R4
+	BGT loop
+	VADD V29.D2, V28.D2, V28.D2
+	VADD V31.D2, V30.D2, V30.D2
+	VADD V30.D2, V28.D2, V28.D2
+	VADDP V28.D2, V28.D2, V28.D2
+	FMOVD F28, R0
+	MOVD R0, ret+96(FP)
+	RET
+
+// func pricesNEON(pages []Page, a, b, c, d *Change) int64
+TEXT ·pricesNEON(SB), NOSPLIT, $0-64
+	MOVD a+24(FP), R0
+	MOVD b+32(FP), R1
+	MOVD c+40(FP), R2
+	MOVD d+48(FP), R3
+	MOVD pages_len+8(FP), R4
+	MOVD pages_base+0(FP), R5
+	VMOVI $0, V28.B16
+	VMOVI $0, V29.B16
+	VMOVI $0, V30.B16
+	VMOVI $0, V31.B16
+	VMOVI $0, V24.B16
+	VMOVI $0, V25.B16
+	VMOVI $0, V26.B16
+	VMOVI $0, V27.B16
+
+loop:
+	FLDPQ 0(R5), (F0, F1)
+	FLDPQ 32(R5), (F2, F3)
+	VLD1.P 64(R0), [V4.B16, V5.B16, V6.B16, V7.B16]
+	VADD V4.S4, V0.S4, V0.S4
+	VADD V5.S4, V1.S4, V1.S4
+	VADD V6.S4, V2.S4, V2.S4
+	VADD V7.S4, V3.S4, V3.S4
+	VLD1.P 64(R1), [V4.B16, V5.B16, V6.B16, V7.B16]
+	VADD V4.S4, V0.S4, V0.S4
+	VADD V5.S4, V1.S4, V1.S4
+	VADD V6.S4, V2.S4, V2.S4
+	VADD V7.S4, V3.S4, V3.S4
+	VLD1.P 64(R2), [V4.B16, V5.B16, V6.B16, V7.B16]
+	VADD V4.S4, V0.S4, V0.S4
+	VADD V5.S4, V1.S4, V1.S4
+	VADD V6.S4, V2.S4, V2.S4
+	VADD V7.S4, V3.S4, V3.S4
+	VLD1.P 64(R3), [V4.B16, V5.B16, V6.B16, V7.B16]
+	VADD V4.S4, V0.S4, V0.S4
+	VADD V5.S4, V1.S4, V1.S4
+	VADD V6.S4, V2.S4, V2.S4
+	VADD V7.S4, V3.S4, V3.S4
+	FLDPQ 64(R5), (F4, F5)
+	FLDPQ 96(R5), (F6, F7)
+	VSUB V0.S4, V4.S4, V4.S4
+	VSUB V1.S4, V5.S4, V5.S4
+	VSUB V2.S4, V6.S4, V6.S4
+	VSUB V3.S4, V7.S4, V7.S4
+	FLDPQ 128(R5), (F12, F13)
+	FLDPQ 160(R5), (F14, F15)
+	VSUB V12.S4, V0.S4, V0.S4
+	VSUB V13.S4, V1.S4, V1.S4
+	VSUB V14.S4, V2.S4, V2.S4
+	VSUB V15.S4, V3.S4, V3.S4
+	WORD $0x4ea46400 // smax v0.4s, v0.4s, v4.4s
+	WORD $0x4ea56421 // smax v1.4s, v1.4s, v5.4s
+	WORD $0x4ea66442 // smax v2.4s, v2.4s, v6.4s
+	WORD $0x4ea76463 // smax v3.4s, v3.4s, v7.4s
+	FLDPQ 192(R5), (F8, F9)
+	FLDPQ 224(R5), (F10, F11)
+	VADD V8.S4, V0.S4, V12.S4
+	VADD V9.S4, V1.S4, V13.S4
+	VADD V10.S4, V2.S4, V14.S4
+	VADD V11.S4, V3.S4, V15.S4
+	WORD $0x4eb8658c // smax v12.4s, v12.4s, v24.4s
+	WORD $0x4eb965ad // smax v13.4s, v13.4s, v25.4s
+	WORD $0x4eba65ce // smax v14.4s, v14.4s, v26.4s
+	WORD $0x4ebb65ef // smax v15.4s, v15.4s, v27.4s
+	VADD V8.S4, V8.S4, V4.S4
+	VADD V9.S4, V9.S4, V5.S4
+	VADD V10.S4, V10.S4, V6.S4
+	VADD V11.S4, V11.S4, V7.S4
+	WORD $0x4ea46d8c // smin v12.4s, v12.4s, v4.4s
+	WORD $0x4ea56dad // smin v13.4s, v13.4s, v5.4s
+	WORD $0x4ea66dce // smin v14.4s, v14.4s, v6.4s
+	WORD $0x4ea76def // smin v15.4s, v15.4s, v7.4s
+	FLDPQ 256(R5), (F4, F5)
+	FLDPQ 288(R5), (F6, F7)
+	VSUB V4.S4, V24.S4, V4.S4
+	VSUB V5.S4, V25.S4, V5.S4
+	VSUB V6.S4, V26.S4, V6.S4
+	VSUB V7.S4, V27.S4, V7.S4
+	WORD $0x6ea4458c // ushl v12.4s, v12.4s, v4.4s
+	WORD $0x6ea545ad // ushl v13.4s, v13.4s, v5.4s
+	WORD $0x6ea645ce // ushl v14.4s, v14.4s, v6.4s
+	WORD $0x6ea745ef // ushl v15.4s, v15.4s, v7.4s
+	VSUB V8.S4, V0.S4, V0.S4
+	VSUB V9.S4, V1.S4, V1.S4
+	VSUB V10.S4, V2.S4, V2.S4
+	VSUB V11.S4, V3.S4, V3.S4
+	WORD $0x4eb86400 // smax v0.4s, v0.4s, v24.4s
+	WORD $0x4eb96421 // smax v1.4s, v1.4s, v25.4s
+	WORD $0x4eba6442 // smax v2.4s, v2.4s, v26.4s
+	WORD $0x4ebb6463 // smax v3.4s, v3.4s, v27.4s
+	VADD V0.S4, V0.S4, V0.S4
+	VADD V1.S4, V1.S4, V1.S4
+	VADD V2.S4, V2.S4, V2.S4
+	VADD V3.S4, V3.S4, V3.S4
+	WORD $0x4eac9580 // mla v0.4s, v12.4s, v12.4s
+	WORD $0x4ead95a1 // mla v1.4s, v13.4s, v13.4s
+	WORD $0x4eae95c2 // mla v2.4s, v14.4s, v14.4s
+	WORD $0x4eaf95e3 // mla v3.4s, v15.4s, v15.4s
+	FLDPQ 320(R5), (F4, F5)
+	FLDPQ 352(R5), (F6, F7)
+	WORD $0x0ea4801c // smlal v28.2d, v0.2s, v4.2s
+	WORD $0x4ea4801d // smlal2 v29.2d, v0.4s, v4.4s
+	WORD $0x0ea5803e // smlal v30.2d, v1.2s, v5.2s
+	WORD $0x4ea5803f // smlal2 v31.2d, v1.4s, v5.4s
+	WORD $0x0ea6805c // smlal v28.2d, v2.2s, v6.2s
+	WORD $0x4ea6805d // smlal2 v29.2d, v2.4s, v6.4s
+	WORD $0x0ea7807e // smlal v30.2d, v3.2s, v7.2s
+	WORD $0x4ea7807f // smlal2 v31.2d, v3.4s, v7.4s
+	ADD $384, R5
+	SUBS $1, R4
+	BGT loop
+	VADD V29.D2, V28.D2, V28.D2
+	VADD V31.D2, V30.D2, V30.D2
+	VADD V30.D2, V28.D2, V28.D2
+	VADDP V28.D2, V28.D2, V28.D2
+	FMOVD F28, R0
+	MOVD R0, ret+56(FP)
+	RET

@@ -14,14 +14,18 @@ type Page = struct{ Sum, Low, High, Margin, Bend, Weight [PageRows]int32 }
 // Change is what a flip adds to the sums of a Page.
 type Change = [PageRows]int32
 
-// Prices returns the function that gives what the rows would cost after four flips,
+// Prices returns the function that gives what some rows would cost after four flips,
 // wrapping at 64 bits, or nil if isa has no vector code for it. There is at least one
 // page, and each pointer is to the first of a Change for every page.
-func Prices(isa simd.ISA) func(pages []Page, a, b, c, d *Change) int64 {
-	if vectors := vectorCode[isa]; vectors != nil {
+func Prices(isa simd.ISA, rows int) func(pages []Page, a, b, c, d *Change) int64 {
+	switch vectors := vectorCode[isa]; {
+	case vectors == nil:
+		return nil
+	case rows <= PageRows/2:
+		return vectors.fewPrices
+	default:
 		return vectors.prices
 	}
-	return nil
 }
 
 // prices is the definition of those functions.

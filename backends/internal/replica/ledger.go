@@ -8,34 +8,41 @@ import (
 
 // ledger is a replica's account of the rows that it pays for.
 type ledger struct {
-	g     *walk.Rules
-	pages []kernel.Page
-	// prices holds each row's, and paid their weighted sum, which may wrap.
-	prices          []int32
+	g    *walk.Rules
+	rows []account
+	// paid is the weighted sum of the rows' prices, and may wrap.
 	paid, violation int64
 	// weighed tells that the rows have weights, margins and prices.
 	weighed bool
 
-	// With few or dense rows, a vector kernel prices them all at once.
+	// With few or dense rows, a vector kernel prices them all at once, from a copy in pages.
 	price   func(pages []kernel.Page, a, b, c, d *kernel.Change) int64
+	pages   []kernel.Page
 	changes []kernel.Change
 }
+
+// account is that of one row, within one cache line. Its price is not kept up during a
+// sweep if a kernel finds it.
+type account struct{ sum, low, high, margin, bend, weight, price, _ int32 }
+
+func (a *account) distance(sum int32) int32 { return max(a.low-sum, sum-a.high) }
+func (a *account) priceAt(sum int32) int32  { return walk.Price(a.distance(sum), a.margin, a.bend) }
 
 const pageRows = kernel.PageRows
 
 func pagesOf(g *walk.Rules) int { return (len(g.Low) + pageRows - 1) / pageRows }
 
 // changesOf returns, for every variable and value, what its flip adds to each page, and
-// last what no flip adds. It returns nil if the rows are better visited one by one.
+// first what no flip adds. It returns nil if the rows are better visited one by one.
 func changesOf(m *walk.Model) []kernel.Change {
 	g, pages := m.Rules, pagesOf(m.Rules)
 	if pages == 0 || pages*m.N > 2*len(g.ByRow.Entries) || pages*m.N > 1<<17 {
 		return nil
 	}
-	changes := make([]kernel.Change, (2*m.N+1)*pages)
+	changes := walk.Aligned[kernel.Change]((2*m.N + 1) * pages)
 	for i := range m.N {
 		for _, t := range g.ByVariable.Of(int32(i)) {
-			at, k := 2*i*pages+int(t.Index/pageRows), t.Index%pageRows
+			at, k := (2*i+1)*pages+int(t.Index/pageRows), t.Index%pageRows
 			changes[at][k], changes[at+pages][k] = t.Value, -t.Value
 		}
 	}
@@ -43,85 +50,119 @@ func changesOf(m *walk.Model) []kernel.Change {
 }
 
 func newLedger(g *walk.Rules, changes []kernel.Change, isa simd.ISA) ledger {
-	l := ledger{g: g, pages: make([]kernel.Page, pagesOf(g)), prices: walk.Aligned[int32](len(g.Low)), changes: changes}
+	l := ledger{g: g, rows: walk.Aligned[account](len(g.Low)), changes: changes}
 	if changes != nil {
-		l.price = kernel.Prices(isa)
-	}
-	for k := range int32(len(g.Low)) {
-		p, at := l.row(k)
-		p.Low[at], p.High[at], p.Bend[at] = g.Low[k], g.High[k], g.Bend[k]
+		l.price, l.pages = kernel.Prices(isa, len(g.Low)), make([]kernel.Page, pagesOf(g))
 	}
 	return l
 }
 
-func (l *ledger) row(k int32) (*kernel.Page, uint32) {
-	return &l.pages[uint32(k)/pageRows], uint32(k) % pageRows
-}
-
-func priceAt(p *kernel.Page, at uint32, sum int32) int32 {
-	return walk.Price(max(p.Low[at]-sum, sum-p.High[at]), p.Margin[at], p.Bend[at])
-}
-
 // open starts the account of a state afresh.
 func (l *ledger) open(state []int32) {
+	g := l.g
 	l.violation, l.weighed = 0, false
-	for k := range int32(len(l.prices)) {
-		p, at := l.row(k)
-		p.Sum[at] = 0
-		for _, t := range l.g.ByRow.Of(k) {
-			p.Sum[at] += t.Value * state[t.Index]
+	for k := range int32(len(l.rows)) {
+		var sum int32
+		for _, t := range g.ByRow.Of(k) {
+			sum += t.Value * state[t.Index]
 		}
-		l.violation += l.g.Violation(k, p.Sum[at])
+		l.rows[k] = account{sum: sum, low: g.Low[k], high: g.High[k], bend: g.Bend[k]}
+		l.violation += g.Violation(k, sum)
 	}
+	l.settle()
 }
 
 // weigh readies the rows for a first sweep.
 func (l *ledger) weigh(bends bool) {
-	l.weighed, l.paid = true, 0
-	for k := range int32(len(l.prices)) {
-		p, at := l.row(k)
-		p.Weight[at], p.Margin[at] = l.g.FirstWeight(k, bends), 0
+	l.weighed = true
+	for k := range l.rows {
+		a := &l.rows[k]
+		a.weight = l.g.FirstWeight(int32(k), bends)
 		if bends {
-			p.Margin[at] = l.g.Margin[k]
+			a.margin = l.g.Margin[k]
 		}
-		l.prices[k] = priceAt(p, at, p.Sum[at])
-		l.paid += int64(p.Weight[at]) * int64(l.prices[k])
+		a.price = a.priceAt(a.sum)
+	}
+	l.settle()
+}
+
+func (l *ledger) reweigh() {
+	for k := range l.rows {
+		a := &l.rows[k]
+		a.weight = l.g.Reweigh(int32(k), a.sum, a.weight, l.violation == 0)
+	}
+	l.settle()
+}
+
+// settle brings the pages and what is paid into line with the rows.
+func (l *ledger) settle() {
+	l.paid = 0
+	for k := range l.rows {
+		a := &l.rows[k]
+		if l.price != nil {
+			p, at := &l.pages[k/pageRows], k%pageRows
+			p.Sum[at], p.Low[at], p.High[at], p.Margin[at], p.Bend[at], p.Weight[at] = a.sum, a.low, a.high, a.margin, a.bend, a.weight
+			a.price = a.priceAt(a.sum)
+		}
+		l.paid += int64(a.weight) * int64(a.price)
 	}
 }
 
-// quote returns the change of what is paid if some variables were flipped.
-func (l *ledger) quote(state, flips []int32) (change int64) {
-	if l.price != nil {
-		pages, none := len(l.pages), &l.changes[len(l.changes)-len(l.pages)]
-		all := [4]*kernel.Change{none, none, none, none}
-		for k, i := range flips {
-			all[k&3] = &l.changes[int(2*i+state[i])*pages]
-		}
-		return l.price(l.pages, all[0], all[1], all[2], all[3]) - l.paid
+// A line is where the changes of a flip begin, counted in sets of pages. Line 0 has none.
+func line(i, value int32) int { return int(2*i + 1 + value) }
+
+func lines(state, flips []int32) (all [4]int) {
+	for k, i := range flips {
+		all[k&3] = line(i, state[i])
 	}
-	last := len(flips) - 1
+	return all
+}
+
+// quote returns the change of what is paid after the flips of some lines.
+func (l *ledger) quote(a, b, c, d int) int64 {
+	changes, n := l.changes, len(l.pages)
+	return l.price(l.pages, &changes[a*n], &changes[b*n], &changes[c*n], &changes[d*n]) - l.paid
+}
+
+// hopeless holds if there is an excess, and nothing is paid that could be saved.
+func (l *ledger) hopeless(excess int64) bool { return excess > 0 && l.paid|l.violation == 0 }
+
+// refuses is the quick way to turn most moves down. Where it holds, allows does not.
+func (l *ledger) refuses(excess int64, a, b, c, d int) bool {
+	return l.hopeless(excess) || l.price != nil && excess+l.quote(a, b, c, d) > 0
+}
+
+// allows holds if flipping some variables would save at least an excess.
+func (l *ledger) allows(excess int64, state, flips []int32) bool {
+	if l.hopeless(excess) {
+		return false
+	}
+	if l.price != nil {
+		all := lines(state, flips)
+		return excess+l.quote(all[0], all[1], all[2], all[3]) <= 0
+	}
+	rows, last := l.rows, len(flips)-1
 	for n, i := range flips {
 		sign := 1 - 2*state[i]
 		for _, t := range l.g.ByVariable.Of(i) {
-			p, at := l.row(t.Index)
-			before, sum := l.prices[t.Index], p.Sum[at]+sign*t.Value
+			a := &rows[t.Index]
+			before, sum := a.price, a.sum+sign*t.Value
 			if n > 0 {
-				before = priceAt(p, at, p.Sum[at])
+				before = a.priceAt(a.sum)
 			}
-			change += int64(p.Weight[at]) * int64(priceAt(p, at, sum)-before)
+			excess += int64(a.weight) * int64(a.priceAt(sum)-before)
 			if n < last {
-				p.Sum[at] = sum
+				a.sum = sum
 			}
 		}
 	}
 	for _, i := range flips[:last] {
 		sign := 1 - 2*state[i]
 		for _, t := range l.g.ByVariable.Of(i) {
-			p, at := l.row(t.Index)
-			p.Sum[at] -= sign * t.Value
+			rows[t.Index].sum -= sign * t.Value
 		}
 	}
-	return change
+	return excess <= 0
 }
 
 // violationAfter returns the violation if some variables were flipped.
@@ -140,34 +181,48 @@ func (l *ledger) violationAfter(state, flips []int32) int64 {
 // of the violation.
 func (l *ledger) shift(i, sign int32) (change int64) {
 	for _, t := range l.g.ByVariable.Of(i) {
-		p, at := l.row(t.Index)
-		before, after := p.Sum[at], p.Sum[at]+sign*t.Value
-		p.Sum[at] = after
-		change += l.g.Size[t.Index] * int64(max(p.Low[at]-after, after-p.High[at], 0)-max(p.Low[at]-before, before-p.High[at], 0))
+		change += l.g.Size[t.Index] * l.rows[t.Index].add(sign*t.Value)
 	}
 	return change
 }
 
-// book enters the flips of some variables, before they are made.
-func (l *ledger) book(state, flips []int32) {
-	for _, i := range flips {
-		l.violation += l.shift(i, 1-2*state[i])
-	}
-	for _, i := range flips {
-		for _, t := range l.g.ByVariable.Of(i) {
-			p, at := l.row(t.Index)
-			price := priceAt(p, at, p.Sum[at])
-			l.paid += int64(p.Weight[at]) * int64(price-l.prices[t.Index])
-			l.prices[t.Index] = price
-		}
-	}
+// add returns how much further outside the row that puts the sum.
+func (a *account) add(value int32) int64 {
+	before := max(a.distance(a.sum), 0)
+	a.sum += value
+	return int64(max(a.distance(a.sum), 0) - before)
 }
 
-func (l *ledger) reweigh() {
-	l.paid = 0
-	for k, price := range l.prices {
-		p, at := l.row(int32(k))
-		p.Weight[at] = l.g.Reweigh(int32(k), p.Sum[at], p.Weight[at], l.violation == 0)
-		l.paid += int64(p.Weight[at]) * int64(price)
+// book enters the flips of some variables, before they are made.
+func (l *ledger) book(state, flips []int32) {
+	if l.price != nil {
+		l.bookLines(lines(state, flips))
+		return
 	}
+	paid, violation := l.paid, l.violation
+	for _, i := range flips {
+		sign := 1 - 2*state[i]
+		for _, t := range l.g.ByVariable.Of(i) {
+			a := &l.rows[t.Index]
+			violation += l.g.Size[t.Index] * a.add(sign*t.Value)
+			price := a.priceAt(a.sum)
+			paid, a.price = paid+int64(a.weight)*int64(price-a.price), price
+		}
+	}
+	l.paid, l.violation = paid, violation
+}
+
+func (l *ledger) bookLines(all [4]int) {
+	l.paid += l.quote(all[0], all[1], all[2], all[3])
+	var violation int64
+	for at, n := 0, len(l.pages); at < n; at++ {
+		p, changes, rows, sizes := &l.pages[at], l.changes[at:], l.rows[at*pageRows:], l.g.Size[at*pageRows:]
+		a, b, c, d := &changes[all[0]*n], &changes[all[1]*n], &changes[all[2]*n], &changes[all[3]*n]
+		for k := range min(len(rows), pageRows) {
+			sum := p.Sum[k] + a[k] + b[k] + c[k] + d[k]
+			p.Sum[k], rows[k].sum = sum, sum
+			violation += sizes[k] * int64(max(rows[k].distance(sum), 0))
+		}
+	}
+	l.violation = violation
 }

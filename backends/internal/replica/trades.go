@@ -13,9 +13,9 @@ import (
 // are kept, and pay for the rows that they break.
 func trades(m *walk.Model) Kind {
 	g, n := m.Rules, float64(m.N)
-	changes := sync.OnceValue(func() []kernel.Change { return changesOf(m) })
+	shared := sync.OnceValues(func() ([]kernel.Change, pairs) { return changesOf(m), newPairs(m) })
 	return Kind{
-		New: byWidth(m, newTrader[int16](changes), newTrader[int32](changes), newTrader[int64](changes)),
+		New: byWidth(m, newTrader[int16](shared), newTrader[int32](shared), newTrader[int64](shared)),
 		Random: func(key uint64) []int32 {
 			state := independent(m.N, 2)(key)
 			var places []int32
@@ -60,19 +60,20 @@ func (mv Move) flips() []int32 {
 // states, so what it shows is the best that it passed through in its last sweep.
 type trader[F kernel.Integer] struct {
 	subset[F]
-	rows ledger
+	rows  ledger
+	pairs pairs
 	// slots lists the set variables of each group.
 	slots []int32
 	// shown becomes the state once the flips in since are made.
 	shown, since []int32
 	score        int64
-	coupled      bool
 }
 
-func newTrader[F kernel.Integer](changes func() []kernel.Change) func(*walk.Model, simd.ISA) Replica {
+func newTrader[F kernel.Integer](shared func() ([]kernel.Change, pairs)) func(*walk.Model, simd.ISA) Replica {
 	return func(m *walk.Model, isa simd.ISA) Replica {
+		changes, between := shared()
 		return &trader[F]{
-			subset: newSubset[F](m, isa), rows: newLedger(m.Rules, changes(), isa), coupled: m.Entries() > 0 || m.U != nil,
+			subset: newSubset[F](m, isa), rows: newLedger(m.Rules, changes, isa), pairs: between,
 			slots: walk.Aligned[int32](m.Rules.Slots), shown: walk.Aligned[int32](m.N),
 		}
 	}
@@ -104,16 +105,11 @@ func (r *trader[F]) show() {
 
 // delta returns the change of energy from flipping some variables.
 func (r *trader[F]) delta(flips []int32) (delta int64) {
-	m := r.m
 	for k, i := range flips {
 		cost := r.cost(int(i))
-		if r.coupled {
+		if r.pairs.most > 0 {
 			for _, j := range flips[:k] {
-				pair := m.Coupling(int(i), int(j)) << (m.Shift & 63)
-				if m.U != nil {
-					pair += m.C * m.U[i] * m.U[j]
-				}
-				cost += pair * int64(1-2*r.state[j])
+				cost += r.pairs.between(i, j) * int64(1-2*r.state[j])
 			}
 		}
 		delta += cost * int64(1-2*r.state[i])
@@ -121,11 +117,9 @@ func (r *trader[F]) delta(flips []int32) (delta int64) {
 	return delta
 }
 
-// try makes a move if it costs no more than the noise of a random word allows.
-func (r *trader[F]) try(t walk.Temp, word uint64, flips ...int32) bool {
-	excess := r.delta(flips) - t.Times(walk.Exponential[walk.Top(word)])
-	// With nothing paid there is nothing to save.
-	if excess > 0 && r.rows.paid == 0 && r.rows.violation == 0 || excess+r.rows.quote(r.state, flips) > 0 {
+// try makes a move if it costs no more than some noise allows.
+func (r *trader[F]) try(noise int64, flips ...int32) bool {
+	if !r.rows.allows(r.delta(flips)-noise, r.state, flips) {
 		return false
 	}
 	r.trade(flips)
@@ -145,34 +139,65 @@ func (r *trader[F]) trade(flips []int32) {
 
 func (r *trader[F]) Sweep(key uint64, lane int, t walk.Temp) {
 	key = walk.Draw(key, int64(lane))
-	g := r.m.Rules
 	if !r.rows.weighed {
 		r.rows.weigh(walk.Bends(lane))
 	}
 	r.show()
-	for i := range int32(len(r.state)) {
-		first := walk.Draw(key, int64(i))
-		second := walk.Draw(first, 0)
-		if g.GroupOf[i] < 0 {
-			r.try(t, first, i)
-			if j := g.Partner(r.state, i, second); j >= 0 {
-				r.try(t, second, i, j)
+	var block [64]offer
+	for from := 0; from < len(r.state); from += len(block) {
+		offers := block[:min(len(block), len(r.state)-from)]
+		drawOffers(offers, r.m.Rules, key, from, t)
+		for k := range offers {
+			if i := int32(from + k); r.m.Rules.GroupOf[i] < 0 {
+				r.visitFree(i, &offers[k])
+			} else if r.state[i] == 0 {
+				r.visitMember(i, &offers[k])
 			}
-			continue
-		}
-		group := &g.Groups[g.GroupOf[i]]
-		if r.state[i] != 0 || group.Count == 0 {
-			continue
-		}
-		if slot := &r.slots[int(group.Slot)+walk.Below(first, int(group.Count))]; !group.Tied && r.try(t, first, *slot, i) {
-			*slot = i
-		}
-		peer := &g.Groups[int(group.Peers)+walk.Below(second, int(group.PeersEnd-group.Peers))]
-		if flips, ok := g.Exchange(r.slots[group.Slot], r.slots[peer.Slot]); ok && r.try(t, second, flips[:]...) {
-			r.slots[group.Slot], r.slots[peer.Slot] = flips[2], flips[3]
 		}
 	}
 	r.rows.reweigh()
+}
+
+// visitFree tries a flip, and then a pair. Like visitMember it first has the rows look at
+// the least that a move can cost.
+func (r *trader[F]) visitFree(i int32, o *offer) {
+	state, j := r.state, o.partner
+	own := r.cost(int(i)) * int64(1-2*state[i])
+	if !r.rows.refuses(own-o.noise[0], line(i, state[i]), 0, 0, 0) && r.try(o.noise[0], i) {
+		own = -own
+	}
+	if state[i]^state[j] != o.differ {
+		return
+	}
+	least := own + r.cost(int(j))*int64(1-2*state[j]) - r.pairs.most
+	if !r.rows.refuses(least-o.noise[1], line(i, state[i]), line(j, state[j]), 0, 0) {
+		r.try(o.noise[1], i, j)
+	}
+}
+
+// visitMember tries to set a variable instead of another of its group, and then an
+// exchange with a peer.
+func (r *trader[F]) visitMember(i int32, o *offer) {
+	g := r.m.Rules
+	group, peer := &g.Groups[g.GroupOf[i]], &g.Groups[o.peer]
+	if group.Count == 0 {
+		return
+	}
+	if j := r.slots[o.slot]; !group.Tied {
+		least := r.cost(int(i)) - r.cost(int(j)) - r.pairs.most
+		if !r.rows.refuses(least-o.noise[0], line(j, 1), line(i, 0), 0, 0) && r.try(o.noise[0], j, i) {
+			r.slots[o.slot] = i
+		}
+	}
+	a, b := r.slots[group.Slot], r.slots[peer.Slot]
+	if g.Place[a] == g.Place[b] {
+		return
+	}
+	c, d := g.Members[group.From+g.Place[b]], g.Members[peer.From+g.Place[a]]
+	least := r.cost(int(c)) + r.cost(int(d)) - r.cost(int(a)) - r.cost(int(b)) - 6*r.pairs.most
+	if !r.rows.refuses(least-o.noise[1], line(a, 1), line(b, 1), line(c, 0), line(d, 0)) && r.try(o.noise[1], a, b, c, d) {
+		r.slots[group.Slot], r.slots[peer.Slot] = c, d
+	}
 }
 
 func (r *trader[F]) Survey() {}

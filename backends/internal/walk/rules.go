@@ -167,14 +167,19 @@ func (g *Rules) Partner(state []int32, i int32, word uint64) int32 {
 	if len(rows) == 0 {
 		return -1
 	}
-	// These bits serve neither Below nor Top.
-	own := rows[int(word>>32&0xFFFFF)*len(rows)>>20]
-	terms := g.ByRow.Of(own.Index)
-	other := terms[Below(word, len(terms))]
+	own, other := g.Pair(rows, word)
 	if g.GroupOf[other.Index] >= 0 || (own.Value^other.Value < 0) == (state[i] != state[other.Index]) {
 		return -1
 	}
 	return other.Index
+}
+
+// Pair draws one of a variable's rows, and a term of that row.
+func (g *Rules) Pair(rows []Term, word uint64) (own, other Term) {
+	// These bits serve neither Below nor Top.
+	own = rows[int(word>>32&0xFFFFF)*len(rows)>>20]
+	terms := g.ByRow.Of(own.Index)
+	return own, terms[Below(word, len(terms))]
 }
 
 // Exchange returns the flips by which the set variables of two peers take each other's

@@ -14,8 +14,14 @@ type File struct{ text, stubs strings.Builder }
 
 // Func starts a function with the given bytes of locals and of arguments.
 func (f *File) Func(name, params string, locals, args int, doc string) {
-	fmt.Fprintf(&f.stubs, "\n// %s\n//\n//go:noescape\nfunc %s(%s)\n", doc, name, params)
-	fmt.Fprintf(&f.text, "\n// func %s(%s)\nTEXT ·%[1]s(SB), NOSPLIT, $%[3]d-%d\n", name, params, locals, args)
+	f.Returning("", name, params, locals, args, doc)
+}
+
+// Returning is Func for one with a result, which counts among the arguments.
+func (f *File) Returning(result, name, params string, locals, args int, doc string) {
+	signature := strings.TrimSpace(fmt.Sprintf("func %s(%s) %s", name, params, result))
+	fmt.Fprintf(&f.stubs, "\n// %s\n//\n//go:noescape\n%s\n", doc, signature)
+	fmt.Fprintf(&f.text, "\n// %s\nTEXT ·%s(SB), NOSPLIT, $%d-%d\n", signature, name, locals, args)
 }
 
 // Op emits an instruction in Go's syntax, where the destination comes last.

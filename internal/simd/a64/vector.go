@@ -39,8 +39,8 @@ func (v V) arm(s Size) string { return fmt.Sprintf("v%d.%d%s", v, s.Lanes(), s.l
 
 // opcodes holds the instructions that Go's assembler lacks.
 var opcodes = map[string]uint32{
-	"cmge": 0x4E203C00, "mla": 0x4E209400, "ushl": 0x6E204400,
-	"umull": 0x2E20C000, "umlal": 0x2E208000, "umlsl": 0x2E20A000,
+	"cmge": 0x4E203C00, "mla": 0x4E209400, "ushl": 0x6E204400, "smax": 0x4E206400, "smin": 0x4E206C00,
+	"umull": 0x2E20C000, "umlal": 0x2E208000, "umlsl": 0x2E20A000, "smlal": 0x0E208000,
 	"saddw": 0x0E201000, "ssubw": 0x0E203000, "uaddw": 0x2E201000,
 }
 

@@ -13,8 +13,8 @@ func main() {
 			r.update("sub", "-")
 			r.atMost()
 		}
-		summer{t}.products()
-		summer{t}.prices()
+		summer{t}.products(32)
+		summer{t}.prices("prices", 16)
 	}
 	for _, rows := range []layout{bytes{}, newPacked()} {
 		sweep("16AVX2", rows, new(narrowAVX2))
@@ -24,6 +24,8 @@ func main() {
 		sweep("16AVX512", rows, new(narrowAVX512))
 		sweep("32AVX512", rows, new(wideAVX512))
 	}
+	summer{}.products(16)
+	summer{}.prices("fewPrices", 8)
 	shuffle()
 	claim()
 	Generate()

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -8,10 +10,10 @@ import (
 	"github.com/lehr-solver/lehr/backends/internal/kernel/asm/abi"
 )
 
-// summer emits functions that sum 64-bit products of 32-bit lanes, 16 lanes at a time.
+// summer emits functions that sum products, 16 lanes at a time.
 type summer struct{ target }
 
-const summerBytes = 64
+const summerLanes = 16
 
 func (s summer) zero() reg.VecVirtual {
 	v := s.vector()
@@ -37,43 +39,56 @@ func (s summer) addProducts(sum reg.VecVirtual, x, y Op) {
 	VPADDQ(s.apply(VPADDQ, even, odd), sum, sum)
 }
 
-// total returns the sum of the lanes.
-func (s summer) total(sum reg.VecVirtual) reg.Register {
-	rest, total := YMM(), GP64()
+// end returns the sum of some lanes of 32 or 64 bits.
+func (s summer) end(sum reg.VecVirtual, bits int) {
+	add, rest, total := map[int]func(...Op){32: VPADDD, 64: VPADDQ}[bits], YMM(), GP64()
 	if s.avx512 {
 		VEXTRACTI64X4(U8(1), sum, rest)
-		VPADDQ(rest, sum.AsY(), sum.AsY())
+		add(rest, sum.AsY(), sum.AsY())
 	}
+	low := sum.AsX()
 	VEXTRACTI128(U8(1), sum.AsY(), rest.AsX())
-	VPADDQ(rest.AsX(), sum.AsX(), sum.AsX())
-	VPSHUFD(U8(0xEE), sum.AsX(), rest.AsX())
-	VPADDQ(rest.AsX(), sum.AsX(), sum.AsX())
-	VMOVQ(sum.AsX(), total)
-	return total
-}
-
-func (s summer) products() {
-	s.function("products", "func(a, b, c, d []int32) int64", "for k := range a { sum += int64(a[k]-b[k]) * int64(c[k]-d[k]) }")
-	at, end, sum := GP64(), Load(Param("a").Len(), GP64()), s.zero()
-	var of [4]Mem
-	for k := range of {
-		of[k] = Mem{Base: Load(ParamIndex(k).Base(), GP64()), Index: at, Scale: 4}
+	add(rest.AsX(), low, low)
+	VPSHUFD(U8(0xEE), low, rest.AsX())
+	add(rest.AsX(), low, low)
+	if bits == 32 {
+		VPSHUFD(U8(0x55), low, rest.AsX())
+		add(rest.AsX(), low, low)
+		VPMOVSXDQ(low, low)
 	}
-	XORQ(at, at)
-	Label("loop")
-	for k := 0; k < summerBytes; k += int(sum.Size()) {
-		s.addProducts(sum, s.apply(VPSUBD, of[0].Offset(k), of[1].Offset(k)), s.apply(VPSUBD, of[2].Offset(k), of[3].Offset(k)))
-	}
-	ADDQ(U8(summerBytes/4), at)
-	CMPQ(at, end)
-	JL(LabelRef("loop"))
-	Store(s.total(sum), ReturnIndex(0))
+	VMOVQ(low, total)
+	Store(total, ReturnIndex(0))
 	VZEROUPPER()
 	RET()
 }
 
-func (s summer) prices() {
-	s.function("prices", "func(pages []"+abi.Page+", a, b, c, d *[16]int32) int64", "See Prices.")
+// products takes factors of 16 bits only for AVX2, one of whose registers holds a step.
+func (s summer) products(bits int) {
+	s.function(fmt.Sprint("products", bits), fmt.Sprintf("func(a, b, c, d []int%d) int64", bits), "See Products.")
+	at, end, sum := GP64(), Load(Param("a").Len(), GP64()), s.zero()
+	var of [4]Mem
+	for k := range of {
+		of[k] = Mem{Base: Load(ParamIndex(k).Base(), GP64()), Index: at, Scale: uint8(bits / 8)}
+	}
+	XORQ(at, at)
+	Label("loop")
+	for k := 0; k < summerLanes*bits/8; k += int(sum.Size()) {
+		difference := func(op func(...Op), first int) Op { return s.apply(op, of[first].Offset(k), of[first+1].Offset(k)) }
+		if bits == 16 {
+			VPADDD(s.apply(VPMADDWD, difference(VPSUBW, 0), difference(VPSUBW, 2)), sum, sum)
+		} else {
+			s.addProducts(sum, difference(VPSUBD, 0), difference(VPSUBD, 2))
+		}
+	}
+	ADDQ(U8(summerLanes), at)
+	CMPQ(at, end)
+	JL(LabelRef("loop"))
+	s.end(sum, 2*bits)
+}
+
+// prices reads the given number of rows from each page.
+func (s summer) prices(name string, rows int) {
+	s.function(name, "func(pages []"+abi.Page+", a, b, c, d *[16]int32) int64", "See Prices.")
 	page, left := Mem{Base: Load(Param("pages").Base(), GP64())}, Load(Param("pages").Len(), GP64())
 	at, paid, zero := GP64(), s.zero(), s.zero()
 	var flips [4]Mem
@@ -82,27 +97,25 @@ func (s summer) prices() {
 	}
 	XORQ(at, at)
 	Label("loop")
-	for k := 0; k < summerBytes; k += int(paid.Size()) {
-		rows := page.Offset(k)
-		sum := s.apply(VPADDD, rows.Offset(abi.SumAt), flips[0].Offset(k))
+	for k := 0; k < 4*rows; k += int(paid.Size()) {
+		part := page.Offset(k)
+		sum := s.apply(VPADDD, part.Offset(abi.SumAt), flips[0].Offset(k))
 		for _, flip := range flips[1:] {
 			VPADDD(flip.Offset(k), sum, sum)
 		}
-		distance := s.apply(VPMAXSD, s.apply(VPSUBD, rows.Offset(abi.LowAt), sum), s.apply(VPSUBD, sum, rows.Offset(abi.HighAt)))
+		distance := s.apply(VPMAXSD, s.apply(VPSUBD, part.Offset(abi.LowAt), sum), s.apply(VPSUBD, sum, part.Offset(abi.HighAt)))
 		margin := s.vector()
-		s.move(rows.Offset(abi.MarginAt), margin)
+		s.move(part.Offset(abi.MarginAt), margin)
 		root := s.apply(VPMAXSD, s.apply(VPADDD, distance, margin), zero)
 		VPMINSD(s.apply(VPADDD, margin, margin), root, root)
-		VPSRLVD(rows.Offset(abi.BendAt), root, root)
+		VPSRLVD(part.Offset(abi.BendAt), root, root)
 		beyond := s.apply(VPMAXSD, s.apply(VPSUBD, distance, margin), zero)
 		price := s.apply(VPADDD, s.apply(VPMULLD, root, root), s.apply(VPADDD, beyond, beyond))
-		s.addProducts(paid, price, rows.Offset(abi.WeightAt))
+		s.addProducts(paid, price, part.Offset(abi.WeightAt))
 	}
-	ADDQ(U8(summerBytes), at)
+	ADDQ(U8(4*summerLanes), at)
 	ADDQ(U32(abi.PageBytes), page.Base)
 	DECQ(left)
 	JG(LabelRef("loop"))
-	Store(s.total(paid), ReturnIndex(0))
-	VZEROUPPER()
-	RET()
+	s.end(paid, 64)
 }

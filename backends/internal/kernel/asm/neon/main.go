@@ -22,6 +22,9 @@ func main() {
 		newLanes(f, 32, packed).sweep()
 	}
 	shuffle(f)
+	summer{f, 16}.products()
+	summer{f, 32}.products()
+	summer{f, 32}.prices()
 	if err := f.Write(os.Args[1], "kernel", "arm64"); err != nil {
 		log.Fatal(err)
 	}
