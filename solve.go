@@ -3,6 +3,7 @@ package lehr
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/lehr-solver/lehr/formats/problemfile"
 	"github.com/lehr-solver/lehr/model"
@@ -78,6 +79,16 @@ func (s *Solver) Solve(ctx context.Context, p *problemfile.File, options SolveOp
 	}
 	if len(result.Solutions) == 0 {
 		return nil, fmt.Errorf("backend %s returned no solution", j.info.Name)
+	}
+	if len(result.Solutions) > 1 && !params.EveryReplica && len(p.Assignment(result.Solutions[0].State)) < p.Problem.N {
+		// Different bits can stand for the same integers.
+		seen := map[string]bool{}
+		result.Solutions = slices.DeleteFunc(result.Solutions, func(s model.Solution) bool {
+			key := fmt.Sprint(p.Assignment(s.State))
+			repeat := seen[key]
+			seen[key] = true
+			return repeat
+		})
 	}
 	a := &Answer{Samples: make([]Solution, len(result.Solutions)), Result: result, Backend: *j.info}
 	for k, solution := range result.Solutions {

@@ -13,9 +13,10 @@ type Constraint struct {
 }
 
 // Tolerance returns the amount by which the row may be missed and still hold. That
-// is nothing if all its numbers are whole, and otherwise a millionth of the largest.
+// is nothing if all its numbers are whole, and otherwise a millionth of the largest,
+// but never more than a thousandth of the smallest coefficient.
 func (c *Constraint) Tolerance() float64 {
-	largest, whole := 0.0, true
+	largest, smallest, whole := 0.0, math.Inf(1), true
 	note := func(v float64) {
 		if !math.IsInf(v, 0) {
 			largest, whole = max(largest, math.Abs(v)), whole && v == math.Round(v)
@@ -25,11 +26,14 @@ func (c *Constraint) Tolerance() float64 {
 	note(c.Upper)
 	for _, a := range c.Coefficients {
 		note(a)
+		if a != 0 {
+			smallest = min(smallest, math.Abs(a))
+		}
 	}
 	if whole {
 		return 0
 	}
-	return 1e-6 * largest
+	return min(1e-6*largest, 1e-3*smallest)
 }
 
 // Violation returns the amount by which a state misses the row, or 0 if it holds.

@@ -23,7 +23,12 @@ LAYERS = [
     ["internal"],
 ]
 # These work on the model's types, and in model their names would be promised for ever.
-EXCEPTIONS = {("internal/wire", "model"), ("internal/lowering", "model")}
+EXCEPTIONS = {
+    ("internal/wire", "model"),
+    ("internal/ranking", "model"),
+    ("internal/lowering", "model"),
+    ("internal/lowering", "plugins/contract"),
+}
 
 
 def go_list(*args):

@@ -84,6 +84,17 @@ func TestGoldenWalk(t *testing.T) {
 	g.check("testdata/walk.golden")
 }
 
+func TestGoldenConstraints(t *testing.T) {
+	g := &golden{t: t}
+	for k, family := range walktest.Families {
+		for _, values := range []string{"byte", "real"} {
+			p := family.Problem(rand.New(rand.NewPCG(5, uint64(k))), 9, values)
+			g.add(fmt.Sprint(family, "/", values), p, model.Params{Seed: 1, Sweeps: 80, Samples: 3})
+		}
+	}
+	g.check("testdata/constraints.golden")
+}
+
 func TestGoldenSearch(t *testing.T) {
 	g := &golden{t: t}
 	// The search sees neither the storage nor the width of a field.

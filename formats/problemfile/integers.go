@@ -189,24 +189,11 @@ func (f *File) expand(variables []Integer, p *model.Problem) error {
 	for _, c := range p.Constraints {
 		f.Problem.Constraints = append(f.Problem.Constraints, e.constraint(c))
 	}
-	f.warnOfLooseRows()
 	if slices.ContainsFunc(variables, func(v Integer) bool { return v.Lower != 0 || v.Upper != 1 }) {
 		e.given = model.Problem{Offset: p.Offset, Linear: p.Linear, Sparse: p.Sparse}
 		f.integers = e
 	}
 	return nil
-}
-
-// warnOfLooseRows names the first row whose tolerance could hide a whole term, as
-// the high bits of a wide integer make it do.
-func (f *File) warnOfLooseRows() {
-	for _, c := range f.Problem.Constraints {
-		if slack := c.Tolerance(); slices.ContainsFunc(c.Coefficients, func(a float64) bool { return math.Abs(a) <= slack }) {
-			f.warn("the row %s counts as held when it is missed by up to %.3g, which is more than one of its coefficients; "+
-				"scale it to whole numbers to make it exact", textfile.Quote(c.Name), slack)
-			return
-		}
-	}
 }
 
 // sparseBytes is the size of an entry of a model.Sparse.

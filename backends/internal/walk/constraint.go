@@ -50,11 +50,12 @@ func newRow(c *model.Constraint) row {
 			r.variables, r.coefficients = append(r.variables, variables[k]), append(r.coefficients, a)
 		}
 	}
-	if rounding := float64(len(values)) / 2; !exact && margin == 0 && c.Lower < c.Upper {
-		// Whole numbers must hold exactly, however they were rounded.
-		margin = -rounding
-	} else if !exact {
-		margin = min(cmp.Or(margin, rounding), rounding)
+	if rounding := float64(len(values)) / 2; !exact {
+		// A sum may be off by that much. An inequality is tightened until that cannot matter.
+		margin = rounding
+		if c.Lower < c.Upper {
+			margin = min(rounding, c.Tolerance()/unit-rounding)
+		}
 	}
 	least, most := r.reach()
 	r.low = int64(min(max(math.Ceil(c.Lower/unit-margin), float64(least)), float64(most+1)))
