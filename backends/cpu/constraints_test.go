@@ -126,3 +126,16 @@ func TestConstrainedSearchesStartFromAnyStateAndReplay(t *testing.T) {
 		}
 	})
 }
+
+func TestHugeCoefficientsLeaveARowExact(t *testing.T) {
+	// This is the most that an integer of 40 bits can be, if half of it is at most 10.
+	p, row := &model.Problem{N: 40}, model.Constraint{Lower: math.Inf(-1), Upper: 10}
+	for bit := range p.N {
+		p.Linear = append(p.Linear, -math.Ldexp(1, min(bit, 6)))
+		row.Variables, row.Coefficients = append(row.Variables, int32(bit)), append(row.Coefficients, math.Ldexp(0.5, bit))
+	}
+	p.Constraints = []model.Constraint{row}
+	if best := solve(t, p, model.Params{}).Solutions[0]; best.Energy != -20 || p.Violation(best.State) > 0 {
+		t.Errorf("got %v", best)
+	}
+}

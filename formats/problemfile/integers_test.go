@@ -115,13 +115,16 @@ func TestARowOfConstantsHoldsDespiteRounding(t *testing.T) {
 	}
 }
 
-func TestALooseRowGetsAWarning(t *testing.T) {
+func TestAWideIntegerDoesNotLoosenItsRow(t *testing.T) {
 	row := model.Constraint{Name: "cap", Variables: []int32{0}, Coefficients: []float64{0.5}, Upper: 10}
-	for upper, want := range map[float64]int{1e3: 0, 1e9: 1} {
-		f, err := NewInteger([]Integer{{"x", 0, upper}}, &model.Problem{Constraints: []model.Constraint{row}})
-		if err != nil || len(f.Warnings) != want {
-			t.Errorf("up to %v: got %+v and %v", upper, f, err)
-		}
+	f, err := NewInteger([]Integer{{"x", 0, 1e9}}, &model.Problem{Constraints: []model.Constraint{row}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	state := make([]int32, f.Problem.N)
+	copy(state, []int32{1, 0, 1, 0, 1})
+	if x, violation := f.Assignment(state)[0], f.Problem.Violation(state); x != 21 || violation != 0.5 {
+		t.Errorf("%d misses the row by %v", x, violation)
 	}
 }
 

@@ -44,14 +44,20 @@ func newRow(c *model.Constraint) row {
 	}
 
 	unit, exact := rowUnit(values)
+	if !exact {
+		trimForbidden(values, c)
+		unit, exact = rowUnit(values)
+	}
 	r, margin := row{unit: unit, rounded: !exact}, c.Tolerance()/2/unit
+	rounding := 0.0
 	for k, v := range values {
+		rounding += math.Abs(v/unit - math.Round(v/unit))
 		if a := int64(math.Round(v / unit)); a != 0 {
 			r.variables, r.coefficients = append(r.variables, variables[k]), append(r.coefficients, a)
 		}
 	}
-	if rounding := float64(len(values)) / 2; !exact {
-		// A sum may be off by that much. An inequality is tightened until that cannot matter.
+	if !exact {
+		// A sum may be off by the rounding. An inequality is tightened until that cannot matter.
 		margin = rounding
 		if c.Lower < c.Upper {
 			margin = min(rounding, c.Tolerance()/unit-rounding)
@@ -61,6 +67,25 @@ func newRow(c *model.Constraint) row {
 	r.low = int64(min(max(math.Ceil(c.Lower/unit-margin), float64(least)), float64(most+1)))
 	r.high = int64(min(max(math.Floor(c.Upper/unit+margin), float64(least-1)), float64(most)))
 	return r
+}
+
+// trimForbidden shrinks the coefficients that break a row by themselves, as the high bits
+// of a wide integer do, to the smallest of them. That leaves more precision to the rest.
+func trimForbidden(values []float64, c *model.Constraint) {
+	for _, sign := range []float64{1, -1} {
+		room, smallest := max(sign*c.Upper, sign*c.Lower)+c.Tolerance(), math.Inf(1)
+		for _, v := range values {
+			room -= min(float64(sign*v), 0)
+		}
+		for _, v := range values {
+			if sign*v > max(room, 0) {
+				smallest = min(smallest, sign*v)
+			}
+		}
+		for k, v := range values {
+			values[k] = sign * min(sign*v, smallest)
+		}
+	}
 }
 
 // rowUnit returns the largest number of which all values are small multiples, or else
