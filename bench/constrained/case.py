@@ -23,16 +23,14 @@ class Case:
 
     @cached_property
     def problem(self) -> Problem:
-        return self.instance.reader(self.instance.content(self.data).decode())
+        return self.instance.read(self.data)
 
     def reached(self, value: float | None, target: float) -> bool:
         return value is not None and self.problem.sign * (value - target) <= 0
 
     def given(self) -> Path:
-        """Returns the file that Lehr gets. It does not unpack xz itself."""
-        if not self.instance.native:
-            return self.lp()
-        return self._file("original", lambda: self.instance.content(self.data))
+        """Returns the file that Lehr gets."""
+        return self.data / self.instance.file if self.instance.native else self.lp()
 
     def lp(self) -> Path:
         return self._file("lp", lambda: "\n".join([*self.problem.model.lp(), ""]).encode())

@@ -200,9 +200,9 @@ class Instance:
         """Tells whether Lehr reads the original file."""
         return self.reader in (qaplib, qplib, lp)
 
-    def content(self, folder: Path) -> bytes:
+    def read(self, folder: Path) -> Problem:
         data = (folder / self.file).read_bytes()
-        return lzma.decompress(data) if self.file.endswith(".xz") else data
+        return self.reader((lzma.decompress(data) if self.file.endswith(".xz") else data).decode())
 
 
 INSTANCES = {
