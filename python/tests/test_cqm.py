@@ -1,4 +1,6 @@
 import itertools
+import re
+from pathlib import Path
 
 import dimod
 import numpy as np
@@ -143,3 +145,9 @@ def test_wrong_arguments():
         LehrSampler().sample_cqm(dimod.BQM("SPIN"))
     with pytest.warns(dimod.exceptions.SamplerUnknownArgWarning, match="num_reads"):
         LehrSampler().sample_cqm(cqm, num_reads=3)
+
+
+def test_the_examples_of_the_guide_run():
+    page = (Path(__file__).parents[2] / "docs/modelling.md").read_text()
+    assignment, tour = re.findall(r"(?s)```python\n(.*?)```", page)
+    exec(assignment + tour, {})
