@@ -1,14 +1,19 @@
 package cuda
 
 import (
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
+	"github.com/lehr-solver/lehr/backends/cuda/internal/driver"
+	"github.com/lehr-solver/lehr/backends/internal/search"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/backends/internal/walktest"
+	"github.com/lehr-solver/lehr/internal/crew"
 	"github.com/lehr-solver/lehr/model"
 )
 
@@ -51,6 +56,46 @@ func everyFamily() (trials []trial) {
 	trials = append(trials, familyTrials("assignment", 4, "byte", walk.Shape{Bands: 1, Replicas: 32}, wide)...)
 	trials = append(trials, familyTrials("conflicts", 9, "unit", walk.Shape{Bands: 1, Replicas: 2}, wide)...)
 	return append(trials, familyTrials("tour", 37, "unit", walk.Shape{Bands: 1, Replicas: 2}, crowded)...)
+}
+
+// A weight that is a little off changes few moves, so this reads the ledger itself.
+func TestWeightsFollowTheRules(t *testing.T) {
+	devices := gpus(t)
+	t.Parallel()
+	for _, family := range []walktest.Family{"knapsack", "knapsacks", "impossible"} {
+		c := familyTrials(family, 4, "byte", walk.Shape{Bands: 1, Replicas: 1}, wide)[0]
+		g, rows := c.m.Rules, len(c.m.Rules.Low)
+		weights := make([]int32, rows)
+		for k := range weights {
+			weights[k] = g.FirstWeight(int32(k), walk.Bends(0))
+			g.Cap[k] = weights[k] + weights[k]/16
+		}
+		e, err := newEngine(search.Job{Model: c.m, Shape: c.shape}, devices[:1], New().open)
+		if err != nil {
+			t.Fatal(err)
+		}
+		s, ledger := e.shards[0], make([]int32, 2*rows)
+		stretch := &walk.Stretch{Sweeps: 1, Cooling: []walk.Temp{walk.NewTemp(c.scale())}, Energy: []int64{0}, BestState: make([]int32, c.m.N)}
+		err = e.Load(crew.Crew{}, 0, 1, stretch.BestState)
+		for ; stretch.First < 64 && err == nil; stretch.First++ {
+			err = errors.Join(e.Run(crew.Crew{}, []*walk.Stretch{stretch}), s.reach(0, func() {
+				s.download(bytesOf(ledger), s.args.Caches+driver.Pointer(int(s.args.Rules.LedgerAt)+ledgerBytes+4*c.m.N))
+			}))
+			sums, violation := ledger[:rows], int64(0)
+			for k, sum := range sums {
+				violation += g.Violation(int32(k), sum)
+			}
+			for k, sum := range sums {
+				weights[k] = g.Reweigh(int32(k), sum, weights[k], violation == 0)
+			}
+			if got := ledger[rows:]; err == nil && !slices.Equal(got, weights) {
+				err = fmt.Errorf("sweep %d leaves the weights %v, want %v", stretch.First, got, weights)
+			}
+		}
+		if err := errors.Join(err, e.Close()); err != nil {
+			t.Errorf("%s: %v", family, err)
+		}
+	}
 }
 
 // The sweeps are enough for the weights of rows to rise and fall.
