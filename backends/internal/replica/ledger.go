@@ -19,6 +19,8 @@ type ledger struct {
 	price   func(pages []kernel.Page, a, b, c, d *kernel.Change) int64
 	pages   []kernel.Page
 	changes []kernel.Change
+	// quoted is the quote that refuses last found.
+	quoted int64
 }
 
 // account is that of one row, within one cache line. Its price is not kept up during a
@@ -129,17 +131,21 @@ func (l *ledger) hopeless(excess int64) bool { return excess > 0 && l.paid|l.vio
 
 // refuses is the quick way to turn most moves down. Where it holds, allows does not.
 func (l *ledger) refuses(excess int64, a, b, c, d int) bool {
-	return l.hopeless(excess) || l.price != nil && excess+l.quote(a, b, c, d) > 0
+	if hopeless := l.hopeless(excess); hopeless || l.price == nil {
+		return hopeless
+	}
+	l.quoted = l.quote(a, b, c, d)
+	return excess+l.quoted > 0
 }
 
-// allows holds if flipping some variables would save at least an excess.
+// allows holds if flipping some variables would save at least an excess. It must follow
+// a call of refuses that let the same flips pass.
 func (l *ledger) allows(excess int64, state, flips []int32) bool {
 	if l.hopeless(excess) {
 		return false
 	}
 	if l.price != nil {
-		all := lines(state, flips)
-		return excess+l.quote(all[0], all[1], all[2], all[3]) <= 0
+		return excess+l.quoted <= 0
 	}
 	rows, last := l.rows, len(flips)-1
 	for n, i := range flips {
