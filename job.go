@@ -45,6 +45,8 @@ type job struct {
 	unfilled bool
 	// infeasible is set while the best state that was reported breaks a constraint.
 	infeasible atomic.Bool
+	// penalties are those that were recognised in the problem.
+	penalties *Penalties
 }
 
 func (s *Solver) newJob(objective func(float64) float64) *job {

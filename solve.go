@@ -43,6 +43,9 @@ type Answer struct {
 	// TargetReached tells that there was a target, and that Solution is feasible and
 	// reaches it.
 	TargetReached bool
+	// Penalties is nil unless some were recognised in the problem, and searched as
+	// constraints too.
+	Penalties *Penalties
 	// Result is the account of the search, in bits and energies.
 	Result *model.Result
 	// Backend describes the backend that answered, by the name that chose it.
@@ -73,7 +76,11 @@ func (s *Solver) Solve(ctx context.Context, p *problemfile.File, options SolveOp
 		return nil, err
 	}
 	j := s.newJob(p.FromEnergy)
-	result, err := j.solveOnly(ctx, p.Problem, s.withDefaults(params))
+	solve := j.solveRecognising
+	if options.Plain {
+		solve = j.solveOnly
+	}
+	result, err := solve(ctx, p.Problem, s.withDefaults(params))
 	if result == nil {
 		return nil, err
 	}
@@ -90,7 +97,7 @@ func (s *Solver) Solve(ctx context.Context, p *problemfile.File, options SolveOp
 			return repeat
 		})
 	}
-	a := &Answer{Samples: make([]Solution, len(result.Solutions)), Result: result, Backend: *j.info}
+	a := &Answer{Samples: make([]Solution, len(result.Solutions)), Penalties: j.penalties, Result: result, Backend: *j.info}
 	for k, solution := range result.Solutions {
 		a.Samples[k] = Solution{p.Objective(solution), p.Assignment(solution.State)}
 	}

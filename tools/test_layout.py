@@ -26,6 +26,7 @@ LAYERS = [
 EXCEPTIONS = {
     ("internal/wire", "model"),
     ("internal/ranking", "model"),
+    ("internal/penalties", "model"),
     ("internal/lowering", "model"),
     ("internal/lowering", "plugins/contract"),
 }

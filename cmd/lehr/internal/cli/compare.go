@@ -165,7 +165,8 @@ func (c *compareCommand) problemTask(cmd *cobra.Command, path string) (task, err
 		return task{}, err
 	}
 	return task{problem: f, solve: func(ctx context.Context, s *lehr.Solver, a *answer) error {
-		found, err := s.Solve(ctx, f, lehr.SolveOptions{})
+		// Backends that cannot all keep constraints must still run one search.
+		found, err := s.Solve(ctx, f, lehr.SolveOptions{Plain: true})
 		if err == nil {
 			a.Objective, a.verdict = found.Objective, verdictOf(found)
 		}

@@ -23,6 +23,7 @@ type solveCommand struct {
 	page    reportFlag
 	target  float64
 	samples int
+	plain   bool
 }
 
 // sample is a solution in the file's own terms.
@@ -38,6 +39,8 @@ type solveResult struct {
 	Sense         string `json:"sense"`
 	Variables     int    `json:"variables"`
 	TargetReached *bool  `json:"target_reached,omitempty"`
+	// Penalties is null unless some were recognised.
+	Penalties *lehr.Penalties `json:"penalties"`
 	verdict
 	record
 	sample
@@ -71,6 +74,7 @@ written, what it breaks is named, and the exit status is 1.`,
 	c.input.registerProblem(cmd)
 	cmd.Flags().Float64Var(&c.target, "target", 0, "search until the objective is `VALUE` or better")
 	cmd.Flags().IntVar(&c.samples, "samples", 1, "give the `N` best distinct solutions found")
+	cmd.Flags().BoolVar(&c.plain, "plain", false, "search a QUBO as it is, without looking for penalties in it")
 	c.page.register(cmd)
 	a.addBackendFlag(cmd)
 	c.search.register(cmd)
@@ -102,7 +106,7 @@ func (c *solveCommand) run(cmd *cobra.Command, path string) error {
 	}
 
 	erase := c.showProgress(s, "objective %.10g")
-	found, failure := s.Solve(cmd.Context(), f, lehr.SolveOptions{Target: given(cmd, "target", c.target), Samples: c.samples})
+	found, failure := s.Solve(cmd.Context(), f, lehr.SolveOptions{Target: given(cmd, "target", c.target), Samples: c.samples, Plain: c.plain})
 	erase()
 	if found == nil {
 		return failure
@@ -116,13 +120,14 @@ func (c *solveCommand) run(cmd *cobra.Command, path string) error {
 	result := solveResult{
 		header: newHeader("solve"), Input: path, Format: f.Format, Sense: f.Sense(),
 		Variables: len(found.Values), sample: samples[0], Names: f.Labels, TargetReached: given(cmd, "target", found.TargetReached),
-		verdict: verdictOf(found), record: newRecord(cmd, s, found.Backend, found.Result, failure),
+		Penalties: found.Penalties, verdict: verdictOf(found), record: newRecord(cmd, s, found.Backend, found.Result, failure),
 	}
 	if cmd.Flags().Changed("samples") {
 		result.Samples = samples
 	}
 	reported := c.page.writeSolve(result, f, found.Result)
 	err = out.write(result, func(w io.Writer) error { return writeSamples(w, separatorOf(out.format), f, samples) })
+	c.sayPenalties(found.Penalties)
 	c.summarise(s, found.Backend, found.Result, failure)
 	c.sayAnswer(result, found.Result)
 	return errors.Join(failure, err, reported, result.infeasibility())
