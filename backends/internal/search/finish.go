@@ -115,11 +115,14 @@ func (s *search) polish(c crew.Crew, l *ladder, best find) (finds []find, err er
 	starts := []find{{best.energy, slices.Clone(best.state)}}
 	// Late in an anneal the replicas are still warm, but may lie in deeper basins.
 	if lap := s.laps[0]; s.params.Schedule == model.Anneal && 2*(s.done()-lap.begin) > lap.length() {
-		warm, err := seats(s.bandsOf(l, lap.rig), 1)[0].read(c, make([]int32, s.Model.N))
-		if err != nil {
-			return nil, err
+		for seat := range seats(s.bandsOf(l, lap.rig)) {
+			warm, err := seat.read(c, make([]int32, s.Model.N))
+			if err != nil {
+				return nil, err
+			}
+			starts = append(starts, warm)
+			break
 		}
-		starts = append(starts, warm)
 	}
 	c.Each(len(starts), func(k int, c crew.Crew) {
 		bench := s.takeBench()

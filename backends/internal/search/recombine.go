@@ -2,6 +2,7 @@ package search
 
 import (
 	"cmp"
+	"iter"
 	"math"
 	"slices"
 
@@ -21,27 +22,36 @@ func (t seat) read(c crew.Crew, state []int32) (find, error) {
 	return find{t.energy(), state}, t.band.s.engine.Read(c, t.band.Band, t.replica, state)
 }
 
-// seats returns up to n of some bands' replicas, lowest energy first. Those of one
-// band are related, so each band gives as few as will do.
-func seats(bands []*band, n int) (all []seat) {
-	byEnergy := func(a, b seat) int { return cmp.Compare(a.energy(), b.energy()) }
-	for _, b := range bands {
-		from := len(all)
-		for r := range b.Energy {
-			all = append(all, seat{b, r})
-		}
-		if n <= len(bands) {
-			all = append(all[:from], slices.MinFunc(all[from:], byEnergy))
-		} else {
-			slices.SortStableFunc(all[from:], byEnergy)
-			all = all[:min(from+ceilDiv(n, len(bands)), len(all))]
+// seats yields the replicas of some bands. Those of one band are related, so the lowest
+// of each come first, in order of energy, then the second lowest, and so on.
+func seats(bands []*band) iter.Seq[seat] {
+	return func(yield func(seat) bool) {
+		taken, round := make([]uint32, len(bands)), make([]seat, len(bands))
+		for range bands[0].Energy {
+			for k, b := range bands {
+				lowest := -1
+				for r, energy := range b.Energy {
+					if taken[k]>>r&1 == 0 && (lowest < 0 || energy < b.Energy[lowest]) {
+						lowest = r
+					}
+				}
+				round[k], taken[k] = seat{b, lowest}, taken[k]|1<<lowest
+			}
+			slices.SortStableFunc(round, func(a, b seat) int { return cmp.Compare(a.energy(), b.energy()) })
+			for _, t := range round {
+				if !yield(t) {
+					return
+				}
+			}
 		}
 	}
-	slices.SortStableFunc(all, byEnergy)
-	return all[:min(n, len(all))]
 }
 
-// crossings returns how many replicas of a ladder an epoch recombines. Each costs a few
+// A crossing that gains earns the ladder so many more. On a lattice they go on gaining,
+// and are worth far more than sweeps; on a random graph they soon stop.
+const earned = 32
+
+// crossings returns how many replicas of a ladder an epoch recombines, if none gains. Each costs a few
 // sweeps, and they follow one another while the ladder's other processors wait. So a wide
 // ladder has fewer than one band does, until its epochs are long.
 func (s *search) crossings(e epoch) int {
@@ -55,7 +65,7 @@ func (s *search) crossings(e epoch) int {
 func (l *lap) recombine(c crew.Crew) (done bool, err error) {
 	c.Phase("recombination")
 	s := l.s
-	bred, crossings := make([]find, len(s.ladders)), s.crossings(l.epoch)
+	bred := make([]find, len(s.ladders))
 	err = each(c, len(bred), func(k int, c crew.Crew) error {
 		if s.clock.over(s.reserve()) {
 			return nil
@@ -63,12 +73,20 @@ func (l *lap) recombine(c crew.Crew) (done bool, err error) {
 		bench, best := s.takeBench(), s.bestOf(s.ladders[k])
 		defer bench.release()
 		best.state = append([]int32{}, best.state...)
-		for _, seat := range seats(s.bandsOf(s.ladders[k], l.rig), crossings) {
+		left := s.crossings(l.epoch)
+		for seat := range seats(s.bandsOf(s.ladders[k], l.rig)) {
 			other, err := seat.read(c, bench.scratch)
 			if err != nil || s.clock.over(s.reserve()) {
 				return err
 			}
+			before := best.energy
 			bench.cross(c, &best, other.state)
+			left--
+			if best.energy < before {
+				left += earned
+			} else if left == 0 {
+				break
+			}
 		}
 		bred[k] = best
 		return nil
