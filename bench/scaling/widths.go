@@ -63,8 +63,8 @@ func limits() {
 // hardSweeps, over seeds that the count does not use.
 func auto() {
 	const hardSweeps, cores = 128_000, 64
-	header(fmt.Sprintf("Median sweeps to a target, by default and with the width for %d cores. A search gives up after %d.", cores, 8*hardSweeps),
-		"instance", "target", "default", "auto", "times fewer")
+	header(fmt.Sprintf("Median sweeps to a target, by default and with the width for %d cores. The default gives up after %d, and auto after a sixteenth of that.", cores, 4*hardSweeps),
+		"instance", "target", "default", "auto", "times fewer", "default gave up", "auto gave up")
 	for _, name := range chosen("G35", "G55", "G72") {
 		f := load(name)
 		var reached []float64
@@ -73,13 +73,17 @@ func auto() {
 		}
 		target := median(reached)
 		var sweeps [2][]int64
+		var misses [2]int
 		for run := range *runs {
 			for k, fill := range []int{0, cores} {
-				r := solve(context.Background(), f, model.Params{Seed: uint64(run), Fill: fill, Target: &target, Sweeps: 8 * hardSweeps})
+				r := solve(context.Background(), f, model.Params{Seed: uint64(run), Fill: fill, Target: &target, Sweeps: 4 * hardSweeps / int64(max(fill/4, 1))})
 				sweeps[k] = append(sweeps[k], r.Sweeps)
+				if r.Stop != model.StopTarget {
+					misses[k]++
+				}
 			}
 		}
 		log.Printf("%s: default %v, auto %v", name, sweeps[0], sweeps[1])
-		row(name, fmt.Sprint(f.FromEnergy(target)), median(sweeps[0]), median(sweeps[1]), ratio(median(sweeps[0]), median(sweeps[1])))
+		row(name, fmt.Sprint(f.FromEnergy(target)), median(sweeps[0]), median(sweeps[1]), ratio(median(sweeps[0]), median(sweeps[1])), misses[0], misses[1])
 	}
 }

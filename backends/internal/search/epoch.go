@@ -71,7 +71,8 @@ func (s *search) epochAfter(last epoch) epoch {
 	}
 	e.end = e.begin + min(length, 1<<61)
 	if anneals && !s.params.EveryReplica && s.width.replicas >= selected {
-		e.stage = max(length/selections, 2)
+		// A GPU stops for its host to select in every band, so more bands do so less often.
+		e.stage = max(length/selections, 2, int64(s.width.bands))
 	}
 	m := s.Model
 	e.fresh = e.number == 0 || s.restarts && length >= restartFrom
