@@ -39,7 +39,7 @@ func trades(m *walk.Model) Kind {
 				state[i] ^= 1
 			}
 		},
-		Bytes:     subsetBytes(m) + 24*n + 28*float64(len(g.Low)),
+		Bytes:     subsetBytes(m) + 24*n + 56*float64(len(g.Low)),
 		SweepCost: 16 + 40*n + 6*float64(len(g.ByRow.Entries)) + rowCost(m),
 		// Rows that bend leave only a small part of a move's size to be paid, so cold is very cold.
 		Rates:   func(moves float64) (melts, freezes float64) { return 0.1 * moves, 0.0005 * moves },

@@ -6,10 +6,10 @@ import (
 	"errors"
 	"math/rand/v2"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/lehr-solver/lehr"
+	"github.com/lehr-solver/lehr/formats/problemfile"
 	"github.com/lehr-solver/lehr/formulations"
 	"github.com/lehr-solver/lehr/graph"
 	"github.com/lehr-solver/lehr/host"
@@ -112,7 +112,7 @@ func (c *conformanceCommand) measureSpeed(ctx context.Context, h *host.Host, cas
 		if err != nil {
 			return rows, err
 		}
-		match.task = task{name: strconv.Itoa, solve: func(ctx context.Context, s *lehr.Solver, a *answer) error {
+		match.task = task{problem: &problemfile.File{Problem: p}, solve: func(ctx context.Context, s *lehr.Solver, a *answer) error {
 			_, err := a.Solve(ctx, p, s.Params, nil)
 			return err
 		}}
