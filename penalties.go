@@ -39,11 +39,11 @@ func (j *job) solveRecognising(ctx context.Context, p *model.Problem, params mod
 	defer stop()
 	began := time.Now()
 	found := penalties.Find(ctx, p)
-	if params.TimeLimit > 0 {
-		params.TimeLimit = max(params.TimeLimit-time.Since(began), time.Microsecond)
-	}
 	if found == nil {
 		return j.Solve(ctx, p, params, update)
+	}
+	if params.TimeLimit > 0 {
+		params.TimeLimit = max(params.TimeLimit-time.Since(began), time.Microsecond)
 	}
 	j.penalties = new(Penalties(found.Kinds()))
 	result, err := found.Solve(ctx, j.Solve, params, update)
