@@ -139,3 +139,14 @@ func TestHugeCoefficientsLeaveARowExact(t *testing.T) {
 		t.Errorf("got %v", best)
 	}
 }
+
+func TestTheLeastViolatingStateMayBreakAGroup(t *testing.T) {
+	all := []int32{0, 1, 2}
+	p := &model.Problem{N: 3, Constraints: []model.Constraint{
+		{Variables: all, Coefficients: []float64{1, 1, 1}, Lower: 3, Upper: 3},
+		{Variables: all, Coefficients: []float64{10, 20, 30}, Lower: math.Inf(-1), Upper: 50},
+	}}
+	if best := solve(t, p, model.Params{}).Solutions[0]; p.Violation(best.State) != 1 {
+		t.Errorf("%v has the violation %v, want 1", best.State, p.Violation(best.State))
+	}
+}

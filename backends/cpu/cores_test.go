@@ -124,8 +124,8 @@ func TestSpareCoresRunAhead(t *testing.T) {
 
 func TestAnnealsThatRanAheadCountOnlyIfTheSearchGetsThere(t *testing.T) {
 	p := glass(1500)
-	for _, limit := range []time.Duration{8, 20, 50} {
-		cut, _ := simulate(t, p, model.Params{Threads: 16, TimeLimit: limit * time.Millisecond, Persist: true})
+	for _, limit := range []time.Duration{8 * time.Millisecond, 20 * time.Millisecond, 50 * time.Millisecond} {
+		cut, _ := simulate(t, p, model.Params{Threads: 16, TimeLimit: limit, Persist: true})
 		cut.Stop = model.StopSweeps
 		if diff := cmp.Diff(cut, solve(t, p, model.Params{Threads: 1, Sweeps: cut.Sweeps}), sameBits); diff != "" {
 			t.Error(diff)

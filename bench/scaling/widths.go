@@ -53,7 +53,7 @@ func limits() {
 					cancel()
 					slowest, replay = max(slowest, r.Elapsed), replay+int(min(r.Sweeps, 1))
 				}
-				row(name, ladders, map[model.Stop]string{model.StopTime: "limit", model.StopCancelled: "cancel"}[stop], slowest, fmt.Sprintf("%d/%d", replay, *runs))
+				row(name, ladders, stop, slowest, fmt.Sprintf("%d/%d", replay, *runs))
 			}
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/internal/crew"
 	"github.com/lehr-solver/lehr/internal/ranking"
 	"github.com/lehr-solver/lehr/model"
@@ -89,7 +90,7 @@ func (s *search) bestStates() ([]model.Solution, error) {
 	finds := slices.Concat(found...)
 	slices.SortStableFunc(finds, func(a, b find) int { return cmp.Compare(a.energy, b.energy) })
 	s.note(finds[0].energy)
-	if s.Model.Exact && s.params.Samples < 2 {
+	if s.Model.Exact && s.params.Samples < 2 && finds[0].energy < walk.Infeasible {
 		// Without rounding, no other can be the answer.
 		best := finds[0].energy
 		finds = slices.DeleteFunc(finds, func(f find) bool { return f.energy > best })
@@ -98,6 +99,10 @@ func (s *search) bestStates() ([]model.Solution, error) {
 	s.crew.Each(len(finds), func(k int, _ crew.Crew) {
 		if !s.clock.drops(k) {
 			weighed[k] = s.solution(finds[k].state)
+			if state := weighed[k].State; finds[k].energy >= walk.Infeasible {
+				ease(s.problem, state)
+				weighed[k].Energy = s.problem.Energy(state)
+			}
 		}
 	})
 	solutions := slices.DeleteFunc(weighed, func(solution model.Solution) bool { return solution.State == nil })

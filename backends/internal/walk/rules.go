@@ -50,7 +50,7 @@ type Term struct{ Index, Value int32 }
 func (t *Terms) Of(k int32) []Term { return t.Entries[t.Start[k]:t.Start[k+1]] }
 
 const (
-	// With Rules, no field exceeds 2^FieldBits units of energy, and a row's largest
+	// FieldBits bounds a field, in units of energy, and a row's largest
 	// coefficient is near 2^rowBits. That leaves a weight room to be far more than any
 	// field, or far less.
 	FieldBits = 40
@@ -62,16 +62,18 @@ const (
 	// After each sweep a broken row's weight rises by one part in 2^Rise. Any other's
 	// falls by one in 2^Fall if no row is broken, and else only by one in 2^Fade, or
 	// with many rows some would always be broken.
-	Rise, Fall, Fade = 6, 7, 12
+	Rise = 6
+	Fall = 7
+	Fade = 12
 	// Lighter is the shift of FirstWeight.
 	Lighter = 4
 )
 
 // newRules also returns the problem that the walk is to minimise under them.
 func newRules(p *model.Problem) (*Rules, *model.Problem) {
-	rows := make([]row, len(p.Constraints))
-	for k := range rows {
-		rows[k] = newRow(&p.Constraints[k])
+	var rows []row
+	for k := range p.Constraints {
+		rows = append(rows, newRow(&p.Constraints[k]))
 	}
 	binding := func() { rows = slices.DeleteFunc(rows, func(r row) bool { return !r.binds() }) }
 	g := &Rules{exact: !slices.ContainsFunc(rows, func(r row) bool { return r.rounded })}
