@@ -2,13 +2,10 @@ package nats_test
 
 import (
 	"math"
-	"os"
 	"testing"
-	"time"
 
 	"github.com/lehr-solver/lehr/backends/cpu"
 	"github.com/lehr-solver/lehr/model"
-	"github.com/lehr-solver/lehr/plugins"
 )
 
 // budgeted has a group, and a weighted sum within bounds.
@@ -36,18 +33,4 @@ func TestConstraintsGiveTheLocalBits(t *testing.T) {
 			sameAsLocal(t, p, q, s.solve(p, q))
 		}
 	}
-}
-
-func TestProcessesWithAWorkerThatLacksConstraints(t *testing.T) {
-	f, p := newFarm(t), budgeted(12, math.Inf(-1), 100)
-	f.claim = 10 * time.Second
-	w := f.hire(must(os.Executable()), basicVariable+"=1")
-	_, err := f.Solve(t.Context(), p, model.Params{Sweeps: 200}, nil)
-	wantError(t, err, plugins.ErrUnavailable, "penalty QUBO", "replay")
-
-	f.options["replay"] = "never"
-	if best := f.solve(p, model.Params{Sweeps: 200}).Solutions[0]; p.CheckState(best.State) != nil || p.Violation(best.State) > 0 {
-		t.Errorf("got %v, which is not feasible", best)
-	}
-	f.await(w, "lacks the constraints capability")
 }

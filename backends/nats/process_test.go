@@ -5,6 +5,7 @@ package nats_test
 import (
 	"encoding/json"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -20,6 +21,7 @@ import (
 	"github.com/lehr-solver/lehr/host"
 	"github.com/lehr-solver/lehr/internal/version"
 	"github.com/lehr-solver/lehr/model"
+	"github.com/lehr-solver/lehr/plugins"
 )
 
 // newFarm has claims lapse soon, and lets the test run beside others.
@@ -288,4 +290,18 @@ func TestProcessesFillWithAWorkerThatCannot(t *testing.T) {
 	f.options["replay"] = "never"
 	f.solve(glass(50), model.Params{Fill: model.FillDevice, Sweeps: 5})
 	f.await(w, "cannot fit its replicas")
+}
+
+func TestProcessesWithAWorkerThatLacksConstraints(t *testing.T) {
+	f, p := newFarm(t), budgeted(12, math.Inf(-1), 100)
+	f.claim = 10 * time.Second
+	w := f.hire(must(os.Executable()), basicVariable+"=1")
+	_, err := f.Solve(t.Context(), p, model.Params{Sweeps: 200}, nil)
+	wantError(t, err, plugins.ErrUnavailable, "penalty QUBO", "replay")
+
+	f.options["replay"] = "never"
+	if best := f.solve(p, model.Params{Sweeps: 200}).Solutions[0]; p.CheckState(best.State) != nil || p.Violation(best.State) > 0 {
+		t.Errorf("got %v, which is not feasible", best)
+	}
+	f.await(w, "lacks the constraints capability")
 }
