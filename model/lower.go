@@ -29,7 +29,8 @@ type Lowered struct {
 	source *Problem
 	rows   *rows
 
-	constraints []wholeRow
+	// A slice would keep a Lowered from being compared, as it always could be.
+	constraints *[]wholeRow
 	// ceiling lies below the energy that the default penalty gives any infeasible
 	// state, and if it can above those of the feasible ones.
 	ceiling float64
@@ -62,7 +63,7 @@ func Lower(ctx context.Context, p *Problem, opts LowerOptions) (*Lowered, error)
 	if err != nil {
 		return nil, err
 	}
-	l := &Lowered{QUBO: p, source: p, ceiling: math.Inf(1)}
+	l := &Lowered{QUBO: p, source: p, constraints: new([]wholeRow), ceiling: math.Inf(1)}
 	switch p.Encoding {
 	case Binary:
 		if len(p.Constraints) == 0 {
@@ -213,7 +214,7 @@ func (l *Lowered) Encode(state []int32) []int32 {
 	case Binary, KHot:
 		bits = make([]int32, l.QUBO.N)
 		copy(bits, state)
-		for _, r := range l.constraints {
+		for _, r := range *l.constraints {
 			r.setSlack(bits)
 		}
 	case OneHot:

@@ -88,9 +88,9 @@ func (l *Lowered) lowerConstraints(ctx context.Context, opts LowerOptions) (*Pro
 	p := l.source
 	rows, variables, sound := p.wholeRows()
 	q := &Problem{N: variables}
-	l.constraints = rows
+	l.constraints = &rows
 	couplings := float64(len(p.Sparse.Value) + len(p.Dense) + len(p.Dense32))
-	for _, r := range l.constraints {
+	for _, r := range *l.constraints {
 		size := float64(len(r.terms) + len(r.slack))
 		couplings += size * (size - 1) / 2
 	}
@@ -122,7 +122,7 @@ func (l *Lowered) lowerConstraints(ctx context.Context, opts LowerOptions) (*Pro
 	}
 
 	offset := sum{high: p.Offset}
-	for _, r := range l.constraints {
+	for _, r := range *l.constraints {
 		terms, w := slices.Clone(r.terms), min(r.upper-r.lower, 1)
 		for _, s := range r.slack {
 			terms = append(terms, term{s.variable, -s.value})
