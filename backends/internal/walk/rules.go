@@ -59,11 +59,12 @@ const (
 	mostPenalty = 1 << 50
 	mostBend    = 13
 
-	// After each sweep a broken row's weight rises by one part in 2^Rise. Any other's
-	// falls by one in 2^Fall if no row is broken, and else only by one in 2^Fade, or
-	// with many rows some would always be broken.
+	// Rise is the shift of what a broken row's weight gains after a sweep.
 	Rise = 6
+	// Fall is that of what every weight loses if no row is broken.
 	Fall = 7
+	// Fade is that of what a kept row's loses otherwise. It is slight, or with many rows
+	// some would always be broken.
 	Fade = 12
 	// Lighter is the shift of FirstWeight.
 	Lighter = 4
