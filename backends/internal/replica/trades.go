@@ -202,8 +202,9 @@ func (r *trader[F]) visitMember(i int32, o *offer) {
 
 func (r *trader[F]) Survey() {}
 
-// partners bounds the pairs that Moves lists for a variable.
-const partners = 256
+// partners bounds the pairs that Moves lists for a variable, so that a pass over all of
+// them stays short beside a time limit.
+func (r *trader[F]) partners() int { return min(max(1<<16/r.m.N, 16), 256) }
 
 // Moves lists changes of the score.
 func (r *trader[F]) Moves(moves []Move, i int) []Move {
@@ -225,7 +226,7 @@ func (r *trader[F]) Steps(moves []Move, i int) []Move {
 }
 
 func (r *trader[F]) neighbours(i int32, visit func(flips ...int32)) {
-	g := r.m.Rules
+	g, partners := r.m.Rules, r.partners()
 	if g.GroupOf[i] < 0 {
 		visit(i)
 		rows := g.ByVariable.Of(i)
@@ -246,7 +247,7 @@ func (r *trader[F]) neighbours(i int32, visit func(flips ...int32)) {
 		}
 		return
 	}
-	for other := g.GroupOf[i] + 1; other < min(group.PeersEnd, g.GroupOf[i]+partners); other++ {
+	for other := g.GroupOf[i] + 1; other < min(group.PeersEnd, g.GroupOf[i]+int32(partners)); other++ {
 		if flips, ok := g.Exchange(i, r.slots[g.Groups[other].Slot]); ok {
 			visit(flips[:]...)
 		}
