@@ -44,7 +44,7 @@ func (s *search) reserve() time.Duration {
 	}
 	all := once + each*time.Duration(ceilDiv(len(s.ladders), s.crew.Size()))
 	// Rather than give up most of its time, a very wide search polishes fewer ladders.
-	return min(all, max(once+each, s.params.TimeLimit/3))
+	return min(all, max(once+each, s.params.TimeLimit/2))
 }
 
 // roundLength ends the round at the first lap's next event, or after about roundTime.
