@@ -15,6 +15,9 @@ import (
 type ClusterOptions struct {
 	// K is the number of clusters, or 0 to have it chosen from the graph.
 	K int
+	// Level asks for that one of the clustering's Levels, counted from 0, in place
+	// of the one that suits the graph best. It excludes K.
+	Level *int
 	// Method is "planted" if it is empty, or "modularity", "kmedoids" or "qp".
 	Method formulations.Method
 	// Refine improves the method's answer by the planted-partition likelihood.
@@ -50,7 +53,7 @@ const netEdges = 500_000
 // clustering and an error that wraps [host.ErrPartial].
 func (s *Solver) Cluster(ctx context.Context, g *graph.Graph, options ClusterOptions) (*Clustering, error) {
 	o := formulations.Options{
-		K: options.K, Method: options.Method, Refine: options.Refine, Resolution: options.Resolution,
+		K: options.K, Level: options.Level, Method: options.Method, Refine: options.Refine, Resolution: options.Resolution,
 		Alpha: options.Alpha, Beta: options.Beta, Welsch: options.Welsch, Params: s.withDefaults(s.Params),
 	}
 	j := s.newJob(func(energy float64) float64 { return energy })

@@ -15,6 +15,8 @@ package formulations
 import (
 	"context"
 	"errors"
+	"fmt"
+	"strings"
 	"time"
 
 	"github.com/lehr-solver/lehr/formulations/internal/annealing"
@@ -36,6 +38,12 @@ type Clustering struct {
 	Labels []int32
 	// Clusters is the number of clusters.
 	Clusters int
+	// Levels holds the clusterings that the graph supports, from coarse to fine.
+	// Each cluster of one lies within a cluster of the one before. Only Planted and
+	// refinement, without K, give more than one.
+	Levels []Level
+	// Level is the place in Levels of the one that the other fields describe.
+	Level int
 	// Confidence holds the probability of each vertex's cluster under the
 	// planted-partition likelihood, given the other vertices' labels. Where
 	// replicas sampled that likelihood, it is their mean. It is nil after
@@ -64,6 +72,12 @@ type Clustering struct {
 	problem func() *model.Problem
 }
 
+// Level is a graph's clusters at one scale, as [Clustering] gives them.
+type Level struct {
+	Labels   []int32
+	Clusters int
+}
+
 // Problem returns the problem for the whole graph whose objective Energy is.
 func (c *Clustering) Problem() *model.Problem { return c.problem() }
 
@@ -84,7 +98,19 @@ func Cluster(ctx context.Context, solver Solver, g *graph.Graph, opts Options) (
 	if solver == nil {
 		return nil, invalid("no solver was given")
 	}
-	return (&stages{opts: opts, began: time.Now()}).run(ctx, solver, g)
+	c, err := (&stages{opts: opts, began: time.Now()}).run(ctx, solver, g)
+	if c != nil && opts.Level != nil && *opts.Level >= len(c.Levels) {
+		return nil, errors.Join(err, noSuchLevel(*opts.Level, c.Levels))
+	}
+	return c, err
+}
+
+func noSuchLevel(level int, levels []Level) error {
+	var found []string
+	for i, l := range levels {
+		found = append(found, fmt.Sprintf("level %d has %d", i, l.Clusters))
+	}
+	return invalid("there is no level %d; of the clusters found, %s", level, strings.Join(found, ", "))
 }
 
 // solveOnce clusters by a method that is one problem. It asks for the time limit

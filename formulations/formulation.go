@@ -90,6 +90,7 @@ func (f *Formulation) clustering(state []int32) *Clustering {
 		c.joinMedoids(f.graph, state)
 	case model.Binary: // No method states one.
 	}
+	c.Levels = []Level{{c.Labels, c.Clusters}}
 	return c
 }
 

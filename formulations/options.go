@@ -60,6 +60,9 @@ type Options struct {
 	// Modularity takes the number that is best for it, and the others that which
 	// gives the shortest description of the graph.
 	K int
+	// Level asks for that one of [Clustering.Levels], counted from 0, in place of
+	// the one that suits the graph best. It excludes K.
+	Level *int
 	// Refine searches on from the method's answer, as Planted does. It keeps K only
 	// if that was given.
 	Refine bool
@@ -108,6 +111,10 @@ func (o *Options) check(g *graph.Graph) error {
 		return invalid("the graph has no vertices")
 	case o.K < 0 || o.K > n:
 		return invalid("cannot form K = %d clusters from %d vertices; K must be in 1..%d", o.K, n, n)
+	case o.Level != nil && o.K > 0:
+		return invalid("a level and K both set the number of clusters; give one of them")
+	case o.Level != nil && *o.Level < 0:
+		return invalid("the level is %d, but levels are numbered from 0, the coarsest", *o.Level)
 	case o.Method != KMedoids && (o.Alpha != nil || o.Beta != nil || o.Welsch):
 		return invalid("alpha, beta and the Welsch transform belong to the method %s, not %s", KMedoids, o.Method)
 	case o.Resolution != nil && o.Method != Modularity:

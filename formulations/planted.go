@@ -30,7 +30,7 @@ func searchPlanted(ctx context.Context, solver Solver, g *graph.Graph, opts anne
 	return &Clustering{
 		Labels: a.Labels, Clusters: a.Clusters, Confidence: a.Confidence, Structureless: a.Structureless,
 		Resolution: a.Resolution, DegreeCorrected: a.DegreeCorrected, WeightExponent: a.WeightExponent(),
-		Energy: a.Energy, Result: result,
+		Energy: a.Energy, Result: result, Levels: []Level{{a.Labels, a.Clusters}},
 		problem: func() *model.Problem { return a.Problem(g, a.Clusters) },
 	}, err
 }

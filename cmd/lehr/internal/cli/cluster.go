@@ -76,6 +76,7 @@ type clusterCommand struct {
 	search        searchFlags
 	page          reportFlag
 	truth, export string
+	level         int
 }
 
 type clusterResult struct {
@@ -90,6 +91,13 @@ type clusterResult struct {
 	Medoids    []string          `json:"medoids,omitempty"`
 	Labels     byVertex[int32]   `json:"labels"`
 	Confidence byVertex[float64] `json:"confidence"`
+	Level      int               `json:"level"`
+	Levels     []levelResult     `json:"levels"`
+}
+
+type levelResult struct {
+	Clusters int             `json:"clusters"`
+	Labels   byVertex[int32] `json:"labels"`
 }
 
 // likelihood is the part of a result that only the planted-partition form has.
@@ -117,6 +125,7 @@ result is CSV with each vertex and its cluster, and -o also writes .tsv, .json,
 	}
 	cmd.Flags().SortFlags = false
 	c.method.register(cmd)
+	cmd.Flags().IntVar(&c.level, "level", 0, "write level `N` of the nested clusterings; 0 is the coarsest (default chosen from the graph)")
 	cmd.Flags().StringVar(&c.truth, "truth", "", truthUsage)
 	cmd.Flags().StringVar(&c.export, "export", "", "also write the problem to `FILE`, as JSON that 'lehr solve' reads")
 	c.page.register(cmd)
@@ -132,6 +141,7 @@ func (c *clusterCommand) run(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
+	options.Level = given(cmd, "level", c.level)
 	out, export, err := c.outputs(path)
 	if err != nil {
 		return err
@@ -158,8 +168,11 @@ func (c *clusterCommand) run(cmd *cobra.Command, path string) error {
 
 	result := clusterResult{
 		header: newHeader("cluster"), Input: path, Method: string(options.Method),
-		Energy: found.Energy, Structureless: found.Structureless,
+		Energy: found.Energy, Structureless: found.Structureless, Level: found.Level,
 		Labels: byVertex[int32]{g.IDs, found.Labels}, Confidence: byVertex[float64]{g.IDs, found.Confidence},
+	}
+	for _, l := range found.Levels {
+		result.Levels = append(result.Levels, levelResult{l.Clusters, byVertex[int32]{g.IDs, l.Labels}})
 	}
 	if found.Resolution > 0 {
 		result.likelihood = &likelihood{found.Resolution, found.DegreeCorrected, found.WeightExponent}
