@@ -48,6 +48,13 @@ type Result struct {
 	// Elapsed is the time spent in the backend.
 	Elapsed time.Duration
 
+	// Bound, if not nil, is the backend's claim that no state which keeps the
+	// constraints has a lower energy. It is +Inf if no state keeps them.
+	Bound *float64
+	// Optimal is its claim that the best solution keeps the constraints, and that no
+	// state which does has a lower energy. Bound is then that energy.
+	Optimal bool
+
 	// Schedule, Replicas and Ladders are the settings that were used.
 	Schedule Schedule
 	Replicas int

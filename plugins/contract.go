@@ -26,6 +26,7 @@ const (
 	Progress      = contract.Progress
 	Fill          = contract.Fill
 	Constraints   = contract.Constraints
+	Bounds        = contract.Bounds
 )
 
 // The refusals, as package [contract] explains them.

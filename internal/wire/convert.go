@@ -55,7 +55,7 @@ func EncodeResult(r *model.Result) *pb.Result {
 	m := &pb.Result{
 		Stop: pb.Stop(r.Stop + 1), Sweeps: r.Sweeps, ElapsedNanos: int64(r.Elapsed),
 		Schedule: pb.Schedule(r.Schedule), Replicas: int64(r.Replicas), Ladders: int64(r.Ladders), Fill: int64(r.Fill), Idle: r.Idle,
-		Temperatures: r.Temperatures, ExchangeRates: r.ExchangeRates,
+		Temperatures: r.Temperatures, ExchangeRates: r.ExchangeRates, Bound: r.Bound, Optimal: r.Optimal,
 	}
 	for _, s := range r.Solutions {
 		m.Solutions = append(m.Solutions, &pb.Solution{State: encodeState(s.State), Energy: s.Energy})
@@ -71,7 +71,7 @@ func DecodeResult(m *pb.Result) (*model.Result, error) {
 	r := &model.Result{
 		Stop: model.Stop(m.Stop) - 1, Sweeps: m.Sweeps, Elapsed: time.Duration(m.ElapsedNanos),
 		Schedule: model.Schedule(m.Schedule), Replicas: int(m.Replicas), Ladders: int(m.Ladders), Fill: int(m.Fill), Idle: m.Idle,
-		Temperatures: m.Temperatures, ExchangeRates: m.ExchangeRates,
+		Temperatures: m.Temperatures, ExchangeRates: m.ExchangeRates, Bound: m.Bound, Optimal: m.Optimal,
 	}
 	for _, s := range m.Solutions {
 		state, err := decodeState(s.State)

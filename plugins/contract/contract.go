@@ -81,6 +81,9 @@ const (
 	// Constraints backends honour Problem.Constraints: the better of two states is
 	// the one with less violation, and only then the one with less energy.
 	Constraints Capability = "constraints"
+	// Bounds backends give a Result.Bound with every result, and set Result.Optimal
+	// once they have proved it. They end there, even with Params.Persist.
+	Bounds Capability = "bounds"
 )
 
 // Option describes a key of Params.Options.

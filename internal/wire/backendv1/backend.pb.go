@@ -327,8 +327,8 @@ type DescribeResponse struct {
 	Device    string     `protobuf:"bytes,3,opt,name=device,proto3" json:"device,omitempty"`
 	Encodings []Encoding `protobuf:"varint,4,rep,packed,name=encodings,proto3,enum=lehr.backend.v1.Encoding" json:"encodings,omitempty"`
 	// Any of "seeded", "lockstep", "sweep-limit", "target", "initial-states",
-	// "samples", "every-replica", "progress", "fill" and "constraints". A host
-	// ignores others.
+	// "samples", "every-replica", "progress", "fill", "constraints" and "bounds".
+	// A host ignores others.
 	Capabilities []string `protobuf:"bytes,5,rep,name=capabilities,proto3" json:"capabilities,omitempty"`
 	// The size of the largest problem, or 0 if only memory limits it.
 	MaxVariables int64     `protobuf:"varint,6,opt,name=max_variables,json=maxVariables,proto3" json:"max_variables,omitempty"`
@@ -1187,7 +1187,13 @@ type Result struct {
 	Fill int64 `protobuf:"varint,11,opt,name=fill,proto3" json:"fill,omitempty"`
 	// The share of the device, from 0 to 1, that a fill of -1 would have put to work
 	// and that this search left idle.
-	Idle          float64 `protobuf:"fixed64,12,opt,name=idle,proto3" json:"idle,omitempty"`
+	Idle float64 `protobuf:"fixed64,12,opt,name=idle,proto3" json:"idle,omitempty"`
+	// The claim that no state which keeps the constraints has a lower energy than
+	// this. It is +infinity if no state keeps them.
+	Bound *float64 `protobuf:"fixed64,13,opt,name=bound,proto3,oneof" json:"bound,omitempty"`
+	// The claim that the best solution keeps the constraints, and that no state which
+	// does has a lower energy.
+	Optimal       bool `protobuf:"varint,14,opt,name=optimal,proto3" json:"optimal,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1304,6 +1310,20 @@ func (x *Result) GetIdle() float64 {
 		return x.Idle
 	}
 	return 0
+}
+
+func (x *Result) GetBound() float64 {
+	if x != nil && x.Bound != nil {
+		return *x.Bound
+	}
+	return 0
+}
+
+func (x *Result) GetOptimal() bool {
+	if x != nil {
+		return x.Optimal
+	}
+	return false
 }
 
 type TracePoint struct {
@@ -1442,7 +1462,7 @@ const file_lehr_backend_v1_backend_proto_rawDesc = "" +
 	"\x06_state\"8\n" +
 	"\bSolution\x12\x14\n" +
 	"\x05state\x18\x01 \x01(\fR\x05state\x12\x16\n" +
-	"\x06energy\x18\x02 \x01(\x01R\x06energy\"\xbc\x03\n" +
+	"\x06energy\x18\x02 \x01(\x01R\x06energy\"\xfb\x03\n" +
 	"\x06Result\x127\n" +
 	"\tsolutions\x18\x01 \x03(\v2\x19.lehr.backend.v1.SolutionR\tsolutions\x12)\n" +
 	"\x04stop\x18\x02 \x01(\x0e2\x15.lehr.backend.v1.StopR\x04stop\x12\x16\n" +
@@ -1456,7 +1476,10 @@ const file_lehr_backend_v1_backend_proto_rawDesc = "" +
 	"\x05trace\x18\n" +
 	" \x03(\v2\x1b.lehr.backend.v1.TracePointR\x05trace\x12\x12\n" +
 	"\x04fill\x18\v \x01(\x03R\x04fill\x12\x12\n" +
-	"\x04idle\x18\f \x01(\x01R\x04idle\"a\n" +
+	"\x04idle\x18\f \x01(\x01R\x04idle\x12\x19\n" +
+	"\x05bound\x18\r \x01(\x01H\x00R\x05bound\x88\x01\x01\x12\x18\n" +
+	"\aoptimal\x18\x0e \x01(\bR\aoptimalB\b\n" +
+	"\x06_bound\"a\n" +
 	"\n" +
 	"TracePoint\x12\x16\n" +
 	"\x06sweeps\x18\x01 \x01(\x03R\x06sweeps\x12#\n" +
@@ -1570,6 +1593,7 @@ func file_lehr_backend_v1_backend_proto_init() {
 		(*SolveResponse_Result)(nil),
 	}
 	file_lehr_backend_v1_backend_proto_msgTypes[9].OneofWrappers = []any{}
+	file_lehr_backend_v1_backend_proto_msgTypes[11].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

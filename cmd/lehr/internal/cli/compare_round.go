@@ -174,7 +174,7 @@ func (m *comparison) commonWidth(params model.Params) model.Params {
 }
 
 func (m *comparison) ask(ctx context.Context, c *contender, params model.Params) (a *answer, err error) {
-	a = &answer{by: c, verdict: verdict{true, []violation{}}}
+	a = &answer{by: c, verdict: verdict{Feasible: true, Violations: []violation{}}}
 	return a, m.solve(ctx, &lehr.Solver{Backend: a, Params: params, Unlimited: m.unlimited}, a)
 }
 

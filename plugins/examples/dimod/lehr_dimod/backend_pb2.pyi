@@ -227,7 +227,7 @@ class Solution(_message.Message):
     def __init__(self, state: _Optional[bytes] = ..., energy: _Optional[float] = ...) -> None: ...
 
 class Result(_message.Message):
-    __slots__ = ("solutions", "stop", "sweeps", "elapsed_nanos", "schedule", "replicas", "ladders", "temperatures", "exchange_rates", "trace", "fill", "idle")
+    __slots__ = ("solutions", "stop", "sweeps", "elapsed_nanos", "schedule", "replicas", "ladders", "temperatures", "exchange_rates", "trace", "fill", "idle", "bound", "optimal")
     SOLUTIONS_FIELD_NUMBER: _ClassVar[int]
     STOP_FIELD_NUMBER: _ClassVar[int]
     SWEEPS_FIELD_NUMBER: _ClassVar[int]
@@ -240,6 +240,8 @@ class Result(_message.Message):
     TRACE_FIELD_NUMBER: _ClassVar[int]
     FILL_FIELD_NUMBER: _ClassVar[int]
     IDLE_FIELD_NUMBER: _ClassVar[int]
+    BOUND_FIELD_NUMBER: _ClassVar[int]
+    OPTIMAL_FIELD_NUMBER: _ClassVar[int]
     solutions: _containers.RepeatedCompositeFieldContainer[Solution]
     stop: Stop
     sweeps: int
@@ -252,7 +254,9 @@ class Result(_message.Message):
     trace: _containers.RepeatedCompositeFieldContainer[TracePoint]
     fill: int
     idle: float
-    def __init__(self, solutions: _Optional[_Iterable[_Union[Solution, _Mapping]]] = ..., stop: _Optional[_Union[Stop, str]] = ..., sweeps: _Optional[int] = ..., elapsed_nanos: _Optional[int] = ..., schedule: _Optional[_Union[Schedule, str]] = ..., replicas: _Optional[int] = ..., ladders: _Optional[int] = ..., temperatures: _Optional[_Iterable[float]] = ..., exchange_rates: _Optional[_Iterable[float]] = ..., trace: _Optional[_Iterable[_Union[TracePoint, _Mapping]]] = ..., fill: _Optional[int] = ..., idle: _Optional[float] = ...) -> None: ...
+    bound: float
+    optimal: bool
+    def __init__(self, solutions: _Optional[_Iterable[_Union[Solution, _Mapping]]] = ..., stop: _Optional[_Union[Stop, str]] = ..., sweeps: _Optional[int] = ..., elapsed_nanos: _Optional[int] = ..., schedule: _Optional[_Union[Schedule, str]] = ..., replicas: _Optional[int] = ..., ladders: _Optional[int] = ..., temperatures: _Optional[_Iterable[float]] = ..., exchange_rates: _Optional[_Iterable[float]] = ..., trace: _Optional[_Iterable[_Union[TracePoint, _Mapping]]] = ..., fill: _Optional[int] = ..., idle: _Optional[float] = ..., bound: _Optional[float] = ..., optimal: _Optional[bool] = ...) -> None: ...
 
 class TracePoint(_message.Message):
     __slots__ = ("sweeps", "elapsed_nanos", "energy")
