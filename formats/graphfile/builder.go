@@ -31,6 +31,7 @@ type builder struct {
 	from, to []int32
 	weights  []float64 // nil until a record has a weight
 	weighed  int       // how many records have one
+	unused   string    // a numeric attribute of the first edges that is not their weight
 	marks    decimals
 	directed bool
 	remarks  []string
@@ -256,6 +257,7 @@ func (b *builder) note(f format, g *graph.Graph) string {
 	say(repeats > 0, merged)
 	say(g.Weighted() && b.weighed < len(b.from), "gave weight 1 to "+textfile.Count(len(b.from)-b.weighed, "edge")+" with none")
 	say(b.options.Unweighted, "ignored any weights")
+	say(b.weighed == 0 && b.unused != "", fmt.Sprintf("ignored the edge attribute %[1]s (--weight %[1]s takes it as weights)", textfile.Quote(b.unused)))
 	return textfile.Printable(strings.Join(append(parts, b.remarks...), "; "))
 }
 

@@ -30,6 +30,7 @@ func TestPublicFiles(t *testing.T) {
 		{"graphs/facebook_combined.txt", "edgelist", 4039, 88234, 0, ""},
 		{"graphs/football-with-duplicates.gml", "gml", 115, 613, 0, "merged 3 "},
 		{"graphs/football.gml", "gml", 115, 613, 0, ""},
+		{"graphs/galFiltered.sif", "sif", 330, 358, 0, ""},
 		{"graphs/karate-labelled.gml", "gml", 34, 78, 0, ""},
 		{"graphs/lesmis.gml", "gml", 77, 254, 0, "weighted"},
 		{"graphs/polblogs.gml", "gml", 1490, 16715, 266, "dropped direction; dropped 3 self-loops"},

@@ -13,15 +13,19 @@ func detect(file *textfile.File, options Options) (string, error) {
 	if name, err := detectByKeyword(file); name != "" || err != nil {
 		return name, err
 	}
-	if options.Source != "" || options.Target != "" || options.Weight != "" {
-		return "edgelist", nil
-	}
-	if looksLikeMETIS(file) {
+	chosen := options.Source != "" || options.Target != "" || options.Weight != ""
+	if !chosen && looksLikeMETIS(file) {
 		return "metis", nil
 	}
 	t, err := newTable(file)
 	if err != nil {
 		return "", err
+	}
+	if t.looksLikeSIF(options) {
+		return "sif", nil
+	}
+	if chosen {
+		return "edgelist", nil
 	}
 	if _, ok := t.matrixLayout(false); ok {
 		return "matrix", nil

@@ -65,6 +65,7 @@ func formats() []format {
 		{name: "dimacs", title: "DIMACS", read: readDIMACS},
 		{name: "mtx", title: "Matrix Market", read: readMatrixMarket},
 		{name: "maxcut", title: "edge list under a line of counts", read: readCounted},
+		{name: "sif", title: "SIF", read: readSIF, columns: true},
 	}
 }
 

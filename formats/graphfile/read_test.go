@@ -168,6 +168,18 @@ func formatExamples() []example {
 		{name: "METIS", text: "% path\n4 2\n2\n1 3\n2\n\n", want: numbers + " 4"},
 		{name: "METIS cycle", text: "4 4\n2 4\n1 3\n2 4\n1 3\n", want: "1-2 1-4 2-3 3-4"},
 		{name: "METIS weights", text: "3 2 011 2\n7 7 2 5\n7 7 1 5 3 6\n7 7 2 6\n", want: "1-2:5 2-3:6"},
+		{name: "SIF", text: "a\tpp\tb\nb\tpd\tc\n", want: path, note: "SIF"},
+		{name: "SIF of numbers", text: "2 pp 3\n1 pp 2\n", want: numbers},
+		{name: "SIF with targets and lone vertices", text: "z\nb pd a c\n", want: "b-a b-c z"},
+		{name: "SIF with spaces in names", text: "a 1\tinteracts with\tb 2\t\tc\nlone one\n", want: "a 1-b 2 a 1-c lone one"},
+		{name: "SIF with relations of its own", text: "a eats b\nb eats c\nc fears d\nd fears a\n", want: "a-b a-d b-c c-d"},
+		{name: "SIF with a header", text: "A_NAME INTERACTION_TYPE B_NAME\na pp b\nb pp c\n", want: path, note: "line 1 is a header"},
+		{name: "SIF by its columns", text: "a pp b\nb pp c d\n", options: Options{Source: "1", Target: "3"}, want: path + " b-d"},
+		{name: "SIF forced", text: "a 1 b\nb -1 c\n", options: Options{Format: "sif"}, want: path},
+		{name: "not SIF: a star", text: "a pp 2\nb pp 3\n", want: "a-pp:2 pp-b:3"},
+		{name: "not SIF: ratings", text: "1 x 2\n2 x 1\n1 y 3\n2 y 1\n", want: "1-x:2 1-y:3 x-2:1 2-y:1"},
+		{name: "not SIF: a kind after the ends", text: "a b pp\nb c pp\n", options: Options{Unweighted: true}, want: path},
+		{name: "not SIF: further columns", text: "a pp b x\nb pp c y\n", options: Options{Source: "1", Target: "3"}, want: path},
 		{name: "DIMACS", text: "c a \"graph\np edge 4 2\nn 1 5\ne 1 2\ne 2 3\n", want: numbers + " 4"},
 		{name: "DIMACS arcs", text: "p sp 2 2\na 1 2 3\na 2 1 3\n", want: "1-2:3"},
 		{name: "Matrix Market", text: "%%MatrixMarket matrix coordinate real symmetric\n3 3 1\n2 1 .5\n", want: "1-2:0.5 3"},
@@ -197,6 +209,18 @@ func formatExamples() []example {
 				<nodes><node id="a"><nodes><node id="b"/></nodes></node><node id="c"/></nodes><edges>
 				<edge source="a" target="b" weight="0.5"/>
 				<edge source="b" target="c"><attvalues><attvalue for="0" value="2"/></attvalues></edge></edges></graph></gexf>`,
+		},
+		{
+			name: "GEXF with a number that is no weight", want: "a-b", note: `ignored the edge attribute "calls" (--weight "calls" takes`,
+			text: `<gexf><graph><attributes class="edge"><attribute id="0" title="calls" type="integer"/></attributes>
+				<nodes><node id="a"/><node id="b"/></nodes><edges>
+				<edge source="a" target="b"><attvalues><attvalue for="0" value="7"/></attvalues></edge></edges></graph></gexf>`,
+		},
+		{
+			name: "GEXF over time", want: "a-b:2.5", note: "gave 1 edge the mean of several weights",
+			text: `<gexf><graph><attributes class="edge"><attribute id="w" title="Weight"/></attributes><nodes><node id="a"/><node id="b"/></nodes>
+				<edges><edge source="a" target="b" weight="1"><attvalues><attvalue for="w" value="1" start="1" end="2"/>
+				<attvalue for="w" value="4" start="3"/></attvalues></edge></edges></graph></gexf>`,
 		},
 		{
 			name: "JSON", want: "é-1:0.5 1-[0,1]:1", note: "dropped direction",
@@ -285,6 +309,9 @@ func badExamples() []example {
 		{text: "3 2\n2\n1 3\n", options: Options{Format: "metis"}, want: "line 1: as a METIS header promises 2 edges"},
 		{text: "3 2\n2\n1 3\n1\n", options: Options{Format: "metis"}, want: "disagree"},
 		{text: "2 1 1\n2 5\n1\n", options: Options{Format: "metis"}, want: "line 3: lacks a weight"},
+		{text: "a pp b\nb pp\n", options: Options{Format: "sif"}, want: "line 2: SIF needs a source, a relation and a target"},
+		{text: "a pp b\n", options: Options{Format: "sif", Target: "2"}, want: "--format edgelist takes other columns"},
+		{text: "a pp b 0.5\nb pp c 2\n", want: "line 1: has 4 columns and no header"},
 		{text: "p edge 3 3\ne 1 2\n", want: "promises 3 edges, but the file holds 1"},
 		{text: "p edge 3 1\ne 0 1\n", want: "line 2: vertex 0 is outside"},
 		{text: "p qubo 0 2 1 1\n", want: "not a graph"},
@@ -320,6 +347,16 @@ func TestBadInputNamesItsCause(t *testing.T) {
 	for _, e := range badExamples() {
 		_, err := parse(e.text, e.options)
 		wantError(t, err, "standard input: ", e.want)
+	}
+}
+
+func TestExtensionSettlesSIF(t *testing.T) {
+	for text, want := range map[string]string{"a 1 b\nb -1 c\n": path, "a b\nb c\n": path, "a b 0.5\nb c 2\n": weighted, "1 x 2\n2 y 3\n": numbers} {
+		for _, name := range []string{"net.sif", "NET.SIF.gz"} {
+			if got := describe(must(parseFile(&textfile.File{Name: name, Data: []byte(text)}, Options{}))); got != want {
+				t.Errorf("%q in %s is %s", text, name, got)
+			}
+		}
 	}
 }
 

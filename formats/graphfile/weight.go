@@ -28,6 +28,9 @@ func checkWeight(w float64, err error) error {
 	return fmt.Errorf("the weight %w; use --unweighted to ignore weights", err)
 }
 
+// neverWeights are the numbers of an edge that name or colour it.
+const neverWeights = "id key edgeid networkxkey label r g b"
+
 // candidate is the attribute of an edge that has the best claim to be its weight.
 type candidate struct {
 	text     []byte
@@ -54,6 +57,8 @@ func (b *builder) offer(best *candidate, name string, text []byte, line int) {
 		claim = 2
 	case strings.EqualFold(name, "value") && isNumber(text):
 		claim = 1
+	case b.unused == "" && len(b.from) < sampleRows && isNumber(text) && findColumn([][]byte{[]byte(name)}, neverWeights) < 0:
+		b.unused = strings.Clone(name)
 	}
 	if claim > best.claim {
 		*best = candidate{text: text, line: line, claim: claim}
