@@ -80,7 +80,9 @@ func hasSIFExtension(name string) bool {
 func (t *table) looksLikeSIF(options Options) bool {
 	if t.separator == ' ' && slices.ContainsFunc(t.sample, func(r row) bool { return bytes.IndexByte(r.text(), '\t') >= 0 }) {
 		// Lone vertices can outnumber the rows that tabs divide. The same rows gave no error before.
-		t, _ = sampleTable(t.file, '\t')
+		if tabbed, _ := sampleTable(t.file, '\t'); !tabbed.isReallySpaced(t) {
+			t = tabbed
+		}
 	}
 	if t.separator != ' ' && t.separator != '\t' || !options.suitSIF() || t.namedHeader() >= 0 {
 		return false
