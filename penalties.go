@@ -32,7 +32,9 @@ func (j *job) solveRecognising(ctx context.Context, p *model.Problem, params mod
 	if err != nil {
 		return nil, err
 	}
-	if !penalties.Suits(params) || !slices.Contains(info.Capabilities, contract.Constraints) || !slices.Contains(info.Capabilities, contract.SweepLimit) {
+	// Heats would throw a proof away.
+	has := func(c contract.Capability) bool { return slices.Contains(info.Capabilities, c) }
+	if !penalties.Suits(params) || !has(contract.Constraints) || !has(contract.SweepLimit) || has(contract.Bounds) {
 		return j.solveOnly(ctx, p, params)
 	}
 	update, stop := j.begin(&params)

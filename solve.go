@@ -43,6 +43,8 @@ type Answer struct {
 	// TargetReached tells that there was a target, and that Solution is feasible and
 	// reaches it.
 	TargetReached bool
+	// Proof holds the claims of a backend that proves bounds, and is otherwise zero.
+	Proof
 	// Penalties is nil unless some were recognised in the problem, and searched as
 	// constraints too.
 	Penalties *Penalties
@@ -102,6 +104,7 @@ func (s *Solver) Solve(ctx context.Context, p *problemfile.File, options SolveOp
 		a.Samples[k] = Solution{p.Objective(solution), p.Assignment(solution.State)}
 	}
 	a.Solution = a.Samples[0]
+	a.Proof = proofOf(p, result)
 	a.Violations = violations(p.Problem, result.Solutions[0].State)
 	a.Feasible = len(a.Violations) == 0
 	a.TargetReached = a.Feasible && params.Target != nil && result.Solutions[0].Energy <= *params.Target

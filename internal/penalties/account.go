@@ -58,6 +58,8 @@ func (r *race) take(who *runner, result *model.Result, from int64, began time.Du
 	all := ranking.Best(qubo, slices.Concat(before.Solutions, solutions), r.params.Samples, ranking.AsGiven)
 	if len(before.Solutions) == 0 || all[0].Energy < before.Solutions[0].Energy {
 		r.result = *result
+		// A bound on the states that keep the rows is none on the QUBO.
+		r.result.Bound, r.result.Optimal = nil, false
 		r.result.Trace = extend(before, result, who.energy, from, began)
 	}
 	r.result.Solutions, r.result.Sweeps = all, max(before.Sweeps, from+result.Sweeps)

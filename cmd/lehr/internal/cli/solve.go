@@ -151,6 +151,7 @@ func (c *solveCommand) sayAnswer(result solveResult, found *model.Result) {
 		c.say("samples: %s", strings.Join(objectives, " "))
 	}
 	c.say("objective: %s", number(result.Objective))
+	c.sayProof(result.verdict, result.Objective)
 }
 
 // number writes whole numbers in full, and others without the noise of rounding.
