@@ -67,8 +67,11 @@ func device(isa simd.ISA, cores int) search.Device {
 			return rowThreads(job)
 		},
 		Open: func(c crew.Crew, job search.Job) (walk.Engine, error) {
-			if kernel.HasLanes(job.Model, job.Hottest, isa) {
+			switch {
+			case kernel.HasLanes(job.Model, job.Hottest, isa):
 				return newLanes(c, job, isa)
+			case kernel.HasPanels(job.Model, job.Hottest, isa):
+				return newPanels(c, job, isa)
 			}
 			return newRows(job, isa)
 		},

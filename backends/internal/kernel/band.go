@@ -7,6 +7,18 @@ import (
 	"github.com/lehr-solver/lehr/internal/crew"
 )
 
+// Band is replicas that are swept together.
+type Band interface {
+	// Load gives a state to each replica whose bit is set in mask.
+	Load(c crew.Crew, mask uint32, state []int32)
+	// Read copies out the state of a replica.
+	Read(c crew.Crew, replica int, state []int32)
+	// Copy gives each replica r the state of replica from[r], which keeps its own.
+	Copy(c crew.Crew, from []uint8)
+	// Sweep runs one sweep and adds its changes to the replicas' energies.
+	Sweep(c crew.Crew, key uint64, temps *[walk.Lanes]walk.Temp, energy []int64)
+}
+
 // thresholds is what a sweep reads for each replica. The generators know its layout.
 type thresholds struct {
 	// A threshold is noise·mul >> down. Narrow lanes take the high half of a
@@ -15,8 +27,8 @@ type thresholds struct {
 	mul, down      [walk.Lanes]uint32
 }
 
-// Band is 32 replicas that a Program sweeps together.
-type Band struct {
+// rowBand is 32 replicas that a Program sweeps together.
+type rowBand struct {
 	p    *Program
 	rows []byte
 	// steps sweep the segments of each of the program's.
@@ -39,8 +51,8 @@ type sweep struct {
 const grain = 1 << 13
 
 // NewBand returns replicas with every variable clear.
-func (p *Program) NewBand() *Band {
-	b := &Band{p: p, rows: walk.Aligned[byte]((p.n + 1) * p.rowSize), now: new(sweep), counted: new([walk.Lanes]int64)}
+func (p *Program) NewBand() Band {
+	b := &rowBand{p: p, rows: walk.Aligned[byte]((p.n + 1) * p.rowSize), now: new(sweep), counted: new([walk.Lanes]int64)}
 	most := 0
 	for _, step := range p.steps {
 		most = max(most, len(step))
@@ -59,14 +71,13 @@ func (p *Program) NewBand() *Band {
 }
 
 // eachRange shares out the rows, with the values of a state for them if there is one.
-func (b *Band) eachRange(c crew.Crew, state []int32, do func(rows []byte, state []int32)) {
+func (b *rowBand) eachRange(c crew.Crew, state []int32, do func(rows []byte, state []int32)) {
 	c.Ranges(b.p.n, grain, func(from, to int) {
 		do(b.rows[from*b.p.rowSize:to*b.p.rowSize], state[min(from, len(state)):min(to, len(state))])
 	})
 }
 
-// Load gives a state to each replica whose bit is set in mask.
-func (b *Band) Load(c crew.Crew, mask uint32, state []int32) {
+func (b *rowBand) Load(c crew.Crew, mask uint32, state []int32) {
 	var chosen uint32
 	for r, at := range b.p.place {
 		chosen |= mask >> r & 1 << at
@@ -74,8 +85,7 @@ func (b *Band) Load(c crew.Crew, mask uint32, state []int32) {
 	b.eachRange(c, state, func(rows []byte, state []int32) { b.p.load(rows, chosen, state) })
 }
 
-// Read copies out the state of a replica.
-func (b *Band) Read(c crew.Crew, replica int, state []int32) {
+func (b *rowBand) Read(c crew.Crew, replica int, state []int32) {
 	at := b.p.place[replica]
 	if c.Parts(b.p.n, grain) == 1 {
 		// This follows many a sweep, where a closure's allocation would show.
@@ -85,8 +95,7 @@ func (b *Band) Read(c crew.Crew, replica int, state []int32) {
 	b.eachRange(c, state, func(rows []byte, state []int32) { b.p.read(rows, at, state) })
 }
 
-// Copy gives each replica r the state of replica from[r].
-func (b *Band) Copy(c crew.Crew, from []uint8) {
+func (b *rowBand) Copy(c crew.Crew, from []uint8) {
 	// sources gives, for each place in a row, the place that it is copied from.
 	var sources [walk.Lanes]uint8
 	for r, to := range b.p.place {
@@ -98,9 +107,7 @@ func (b *Band) Copy(c crew.Crew, from []uint8) {
 	b.eachRange(c, nil, func(rows []byte, _ []int32) { shuffle(rows) })
 }
 
-// Sweep runs one sweep and adds its changes to the energies, of which there may
-// be fewer than lanes.
-func (b *Band) Sweep(c crew.Crew, key uint64, temps *[walk.Lanes]walk.Temp, energy []int64) {
+func (b *rowBand) Sweep(c crew.Crew, key uint64, temps *[walk.Lanes]walk.Temp, energy []int64) {
 	now := b.now
 	now.key = key
 	for r := range temps {

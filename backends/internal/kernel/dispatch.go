@@ -13,6 +13,9 @@ type kernels struct {
 	// place returns the byte or bit of a row at which a sweep has a replica.
 	place   func(f form, replica int) int
 	shuffle shuffleFunc
+	// visits are by the bits of an entry and of a field. They and windows may be nil.
+	visits  map[[2]int]visitFunc
+	windows func(out *windows, noise *uint16, key uint64, n int)
 	// products holds one for each Factor.
 	products []any
 	// fewPrices need read only the first half of one page.
@@ -38,3 +41,8 @@ type sweepFunc func(code *uint32, rows, first *byte, noise *uint16, key uint64, 
 
 // shuffleFunc is layout's shuffler for rows of bytes, of which there must be some.
 type shuffleFunc func(sources *[walk.Lanes]uint8) func(rows []byte)
+
+// visitFunc brings a block's fields up to date with a trail, and then offers each of its
+// variables a flip in turn, which it adds to the trail. first is the first variable's
+// row in the panel, and noise has an entry for each. It may prefetch from ahead on.
+type visitFunc func(block, trail, panel, ahead *byte, first int, noise *uint16)

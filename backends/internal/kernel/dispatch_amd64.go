@@ -22,6 +22,8 @@ var vectorCode = map[simd.ISA]*kernels{
 		},
 		place:     placeAVX2,
 		shuffle:   shuffleHalves,
+		visits:    visitsAVX2,
+		windows:   windowsAVX2,
 		products:  []any{products16AVX2, products32AVX2},
 		prices:    pricesAVX2,
 		fewPrices: fewPricesAVX2,
@@ -43,11 +45,17 @@ var vectorCode = map[simd.ISA]*kernels{
 		},
 		place:     func(_ form, replica int) int { return replica },
 		shuffle:   shuffleHalves,
+		visits:    visitsAVX2,
+		windows:   windowsAVX2,
 		products:  []any{products16AVX2, products32AVX512},
 		prices:    pricesAVX512,
 		fewPrices: fewPricesAVX2,
 		claim:     claimRows,
 	},
+}
+
+var visitsAVX2 = map[[2]int]visitFunc{
+	{2, 16}: visit2To16AVX2, {8, 16}: visit8To16AVX2, {16, 16}: visit16To16AVX2, {16, 32}: visit16To32AVX2, {32, 32}: visit32To32AVX2,
 }
 
 // placeAVX2 interleaves the replicas, since AVX2 widens bytes in place.

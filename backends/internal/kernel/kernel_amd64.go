@@ -259,6 +259,36 @@ func fewPricesAVX2(pages []struct {
 	Weight [16]int32
 }, a *[16]int32, b *[16]int32, c *[16]int32, d *[16]int32) int64
 
+// A visitFunc.
+//
+//go:noescape
+func visit2To16AVX2(block *byte, trail *byte, panel *byte, ahead *byte, first int, noise *uint16)
+
+// A visitFunc.
+//
+//go:noescape
+func visit8To16AVX2(block *byte, trail *byte, panel *byte, ahead *byte, first int, noise *uint16)
+
+// A visitFunc.
+//
+//go:noescape
+func visit16To16AVX2(block *byte, trail *byte, panel *byte, ahead *byte, first int, noise *uint16)
+
+// A visitFunc.
+//
+//go:noescape
+func visit16To32AVX2(block *byte, trail *byte, panel *byte, ahead *byte, first int, noise *uint16)
+
+// A visitFunc.
+//
+//go:noescape
+func visit32To32AVX2(block *byte, trail *byte, panel *byte, ahead *byte, first int, noise *uint16)
+
+// for each i below n, a positive multiple of 16, and each r: out[r][i] = noise[walk.Index(key, i)+r]
+//
+//go:noescape
+func windowsAVX2(out *[8][64]uint16, noise *uint16, key uint64, n int)
+
 // for each row of 32 bytes: row = shuffle(row, shuffles[0]) | shuffle(halves swapped, shuffles[1])
 //
 //go:noescape

@@ -1137,10 +1137,12 @@ GLOBL one<>(SB), RODATA|NOPTR, $32
 // func sweepBytes16AVX2(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 // Requires: AVX, AVX2
 TEXT ·sweepBytes16AVX2(SB), NOSPLIT, $72-56
-	MOVQ    code+0(FP), R8
-	MOVQ    rows+8(FP), R9
-	MOVQ    noise+24(FP), R10
-	MOVQ    key+32(FP), R11
+	MOVQ    noise+24(FP), CX
+	MOVQ    key+32(FP), DX
+	MOVQ    $0x9e3779b97f4a7c15, BX
+	MOVQ    $0xd6e8feb86659fd93, SI
+	MOVQ    code+0(FP), R10
+	MOVQ    rows+8(FP), R11
 	MOVQ    thresholds+40(FP), R12
 	VMOVDQU sweepBytes16AVX2Bit0<>+0(SB), Y2
 	VMOVDQU (R12), Y4
@@ -1149,57 +1151,55 @@ TEXT ·sweepBytes16AVX2(SB), NOSPLIT, $72-56
 	VMOVDQU 32(R12), Y9
 	VPXOR   Y6, Y6, Y6
 	MOVQ    first+16(FP), AX
-	MOVQ    $0x9e3779b97f4a7c15, CX
-	MOVQ    $0xd6e8feb86659fd93, DX
 
 run:
-	MOVL         (R8), BX
-	TESTL        BX, BX
+	MOVL         (R10), DI
+	TESTL        DI, DI
 	JZ           done
-	MOVL         4(R8), SI
-	MOVL         16(R8), DI
-	MOVL         DI, (SP)
-	ADDQ         $0x14, R8
-	CMPL         -8(R8), $0x00
+	MOVL         4(R10), R8
+	MOVL         16(R10), R9
+	MOVL         R9, (SP)
+	ADDQ         $0x14, R10
+	CMPL         -8(R10), $0x00
 	JE           weighted
-	MOVL         -12(R8), DI
-	VPBROADCASTW -8(R8), Y3
+	MOVL         -12(R10), R9
+	VPBROADCASTW -8(R10), Y3
 	VPSLLW       $0x08, Y3, Y8
 	PCALIGN      $0x40
 
 counted:
-	VPBROADCASTD (R8), Y0
+	VPBROADCASTD (R10), Y0
 	VMOVDQA      Y0, Y5
-	ADDQ         $0x04, R8
+	ADDQ         $0x04, R10
 	VPXOR        Y10, Y10, Y10
 	VPXOR        Y11, Y11, Y11
-	TESTL        SI, SI
+	TESTL        R8, R8
 	JZ           plus_end
-	LEAQ         (R8)(SI*4), R13
+	LEAQ         (R10)(R8*4), R13
 
 plus:
-	MOVQ   (R8), R15
+	MOVQ   (R10), R15
 	MOVL   R15, R14
 	SHRQ   $0x20, R15
-	VPADDB (R9)(R14*1), Y10, Y10
-	VPADDB (R9)(R15*1), Y11, Y11
-	ADDQ   $0x08, R8
-	CMPQ   R8, R13
+	VPADDB (R11)(R14*1), Y10, Y10
+	VPADDB (R11)(R15*1), Y11, Y11
+	ADDQ   $0x08, R10
+	CMPQ   R10, R13
 	JNE    plus
 
 plus_end:
-	TESTL DI, DI
+	TESTL R9, R9
 	JZ    minus_end
-	LEAQ  (R8)(DI*4), R13
+	LEAQ  (R10)(R9*4), R13
 
 minus:
-	MOVQ   (R8), R15
+	MOVQ   (R10), R15
 	MOVL   R15, R14
 	SHRQ   $0x20, R15
-	VPSUBB (R9)(R14*1), Y10, Y10
-	VPSUBB (R9)(R15*1), Y11, Y11
-	ADDQ   $0x08, R8
-	CMPQ   R8, R13
+	VPSUBB (R11)(R14*1), Y10, Y10
+	VPSUBB (R11)(R15*1), Y11, Y11
+	ADDQ   $0x08, R10
+	CMPQ   R10, R13
 	JNE    minus
 
 minus_end:
@@ -1208,17 +1208,17 @@ minus_end:
 	VPADDW     Y11, Y0, Y0
 	VPMADDUBSW Y10, Y8, Y10
 	VPADDW     Y10, Y5, Y5
-	MOVQ       R11, R13
+	MOVQ       DX, R13
 	SHRQ       $0x20, R13
-	XORQ       R11, R13
-	IMULQ      DX, R13
+	XORQ       DX, R13
+	IMULQ      SI, R13
 	SHRQ       $0x34, R13
-	ADDQ       CX, R11
+	ADDQ       BX, DX
 	VMOVDQU    (AX), Y10
 	VPMADDUBSW sweepBytes16AVX2MinusOne0<>+0(SB), Y10, Y11
 	VPXOR      Y11, Y0, Y0
 	VPSUBW     Y11, Y0, Y0
-	VPMULHUW   (R10)(R13*2), Y4, Y12
+	VPMULHUW   (CX)(R13*2), Y4, Y12
 	VPMULHUW   64(R12), Y12, Y12
 	VPCMPGTW   Y12, Y0, Y12
 	VPANDN     Y0, Y12, Y11
@@ -1227,7 +1227,7 @@ minus_end:
 	VPMADDUBSW sweepBytes16AVX2MinusOne1<>+0(SB), Y10, Y11
 	VPXOR      Y11, Y5, Y5
 	VPSUBW     Y11, Y5, Y5
-	VPMULHUW   32(R10)(R13*2), Y9, Y12
+	VPMULHUW   32(CX)(R13*2), Y9, Y12
 	VPMULHUW   96(R12), Y12, Y12
 	VPCMPGTW   Y12, Y5, Y12
 	VPANDN     Y5, Y12, Y11
@@ -1237,54 +1237,54 @@ minus_end:
 	VPXOR      Y5, Y10, Y10
 	VMOVDQU    Y10, (AX)
 	ADDQ       $0x20, AX
-	DECL       BX
+	DECL       DI
 	JNZ        counted
 	JMP        finish
 	PCALIGN $0x40
 
 weighted:
-	VPBROADCASTD (R8), Y0
+	VPBROADCASTD (R10), Y0
 	VMOVDQA      Y0, Y5
-	ADDQ         $0x04, R8
-	TESTL        SI, SI
+	ADDQ         $0x04, R10
+	TESTL        R8, R8
 	JZ           weigh_end
-	LEAQ         (R8)(SI*8), DI
+	LEAQ         (R10)(R8*8), R9
 
 weigh:
-	MOVL         (R8), R13
-	VMOVDQU      (R9)(R13*1), Y10
-	VPBROADCASTD 4(R8), Y3
+	MOVL         (R10), R13
+	VMOVDQU      (R11)(R13*1), Y10
+	VPBROADCASTD 4(R10), Y3
 	VPAND        Y10, Y2, Y8
 	VPSIGNW      Y8, Y3, Y8
 	VPADDW       Y8, Y0, Y0
 	VPAND        Y10, Y7, Y10
 	VPSIGNW      Y10, Y3, Y10
 	VPADDW       Y10, Y5, Y5
-	MOVL         8(R8), R13
-	VMOVDQU      (R9)(R13*1), Y10
-	VPBROADCASTD 12(R8), Y3
+	MOVL         8(R10), R13
+	VMOVDQU      (R11)(R13*1), Y10
+	VPBROADCASTD 12(R10), Y3
 	VPAND        Y10, Y2, Y8
 	VPSIGNW      Y8, Y3, Y8
 	VPADDW       Y8, Y0, Y0
 	VPAND        Y10, Y7, Y10
 	VPSIGNW      Y10, Y3, Y10
 	VPADDW       Y10, Y5, Y5
-	ADDQ         $0x10, R8
-	CMPQ         R8, DI
+	ADDQ         $0x10, R10
+	CMPQ         R10, R9
 	JNE          weigh
 
 weigh_end:
-	MOVQ       R11, DI
-	SHRQ       $0x20, DI
-	XORQ       R11, DI
-	IMULQ      DX, DI
-	SHRQ       $0x34, DI
-	ADDQ       CX, R11
+	MOVQ       DX, R9
+	SHRQ       $0x20, R9
+	XORQ       DX, R9
+	IMULQ      SI, R9
+	SHRQ       $0x34, R9
+	ADDQ       BX, DX
 	VMOVDQU    (AX), Y3
 	VPMADDUBSW sweepBytes16AVX2MinusOne0<>+0(SB), Y3, Y8
 	VPXOR      Y8, Y0, Y0
 	VPSUBW     Y8, Y0, Y0
-	VPMULHUW   (R10)(DI*2), Y4, Y10
+	VPMULHUW   (CX)(R9*2), Y4, Y10
 	VPMULHUW   64(R12), Y10, Y10
 	VPCMPGTW   Y10, Y0, Y10
 	VPANDN     Y0, Y10, Y8
@@ -1293,7 +1293,7 @@ weigh_end:
 	VPMADDUBSW sweepBytes16AVX2MinusOne1<>+0(SB), Y3, Y8
 	VPXOR      Y8, Y5, Y5
 	VPSUBW     Y8, Y5, Y5
-	VPMULHUW   32(R10)(DI*2), Y9, Y10
+	VPMULHUW   32(CX)(R9*2), Y9, Y10
 	VPMULHUW   96(R12), Y10, Y10
 	VPCMPGTW   Y10, Y5, Y10
 	VPANDN     Y5, Y10, Y8
@@ -1303,41 +1303,41 @@ weigh_end:
 	VPXOR      Y5, Y3, Y3
 	VMOVDQU    Y3, (AX)
 	ADDQ       $0x20, AX
-	DECL       BX
+	DECL       DI
 	JNZ        weighted
 
 finish:
 	CMPL      (SP), $0x00
 	JE        run
-	MOVQ      change+48(FP), BX
+	MOVQ      change+48(FP), DI
 	VMOVDQU   Y1, 8(SP)
 	VPXOR     Y1, Y1, Y1
 	VMOVDQU   Y6, 40(SP)
 	VPXOR     Y6, Y6, Y6
 	VPMOVSXWQ 8(SP), Y0
-	VPADDQ    (BX), Y0, Y0
-	VMOVDQU   Y0, (BX)
+	VPADDQ    (DI), Y0, Y0
+	VMOVDQU   Y0, (DI)
 	VPMOVSXWQ 16(SP), Y0
-	VPADDQ    32(BX), Y0, Y0
-	VMOVDQU   Y0, 32(BX)
+	VPADDQ    32(DI), Y0, Y0
+	VMOVDQU   Y0, 32(DI)
 	VPMOVSXWQ 24(SP), Y0
-	VPADDQ    64(BX), Y0, Y0
-	VMOVDQU   Y0, 64(BX)
+	VPADDQ    64(DI), Y0, Y0
+	VMOVDQU   Y0, 64(DI)
 	VPMOVSXWQ 32(SP), Y0
-	VPADDQ    96(BX), Y0, Y0
-	VMOVDQU   Y0, 96(BX)
+	VPADDQ    96(DI), Y0, Y0
+	VMOVDQU   Y0, 96(DI)
 	VPMOVSXWQ 40(SP), Y0
-	VPADDQ    128(BX), Y0, Y0
-	VMOVDQU   Y0, 128(BX)
+	VPADDQ    128(DI), Y0, Y0
+	VMOVDQU   Y0, 128(DI)
 	VPMOVSXWQ 48(SP), Y0
-	VPADDQ    160(BX), Y0, Y0
-	VMOVDQU   Y0, 160(BX)
+	VPADDQ    160(DI), Y0, Y0
+	VMOVDQU   Y0, 160(DI)
 	VPMOVSXWQ 56(SP), Y0
-	VPADDQ    192(BX), Y0, Y0
-	VMOVDQU   Y0, 192(BX)
+	VPADDQ    192(DI), Y0, Y0
+	VMOVDQU   Y0, 192(DI)
 	VPMOVSXWQ 64(SP), Y0
-	VPADDQ    224(BX), Y0, Y0
-	VMOVDQU   Y0, 224(BX)
+	VPADDQ    224(DI), Y0, Y0
+	VMOVDQU   Y0, 224(DI)
 	JMP       run
 
 done:
@@ -1387,10 +1387,12 @@ GLOBL sweepBytes16AVX2Bit1<>(SB), RODATA|NOPTR, $32
 // func sweepBytes32AVX2(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 // Requires: AVX, AVX2
 TEXT ·sweepBytes32AVX2(SB), NOSPLIT, $136-56
-	MOVQ    code+0(FP), R8
-	MOVQ    rows+8(FP), R9
-	MOVQ    noise+24(FP), R10
-	MOVQ    key+32(FP), R11
+	MOVQ    noise+24(FP), CX
+	MOVQ    key+32(FP), DX
+	MOVQ    $0x9e3779b97f4a7c15, BX
+	MOVQ    $0xd6e8feb86659fd93, SI
+	MOVQ    code+0(FP), R10
+	MOVQ    rows+8(FP), R11
 	MOVQ    thresholds+40(FP), R12
 	VMOVDQU sweepBytes32AVX2Bit0<>+0(SB), Y2
 	VPXOR   Y1, Y1, Y1
@@ -1401,33 +1403,31 @@ TEXT ·sweepBytes32AVX2(SB), NOSPLIT, $136-56
 	VMOVDQU sweepBytes32AVX2Bit3<>+0(SB), Y11
 	VPXOR   Y10, Y10, Y10
 	MOVQ    first+16(FP), AX
-	MOVQ    $0x9e3779b97f4a7c15, CX
-	MOVQ    $0xd6e8feb86659fd93, DX
 
 run:
-	MOVL    (R8), BX
-	TESTL   BX, BX
+	MOVL    (R10), DI
+	TESTL   DI, DI
 	JZ      done
-	MOVL    4(R8), SI
-	MOVL    16(R8), DI
-	MOVL    DI, (SP)
-	ADDQ    $0x14, R8
+	MOVL    4(R10), R8
+	MOVL    16(R10), R9
+	MOVL    R9, (SP)
+	ADDQ    $0x14, R10
 	PCALIGN $0x40
 
 weighted:
-	VPBROADCASTD (R8), Y0
+	VPBROADCASTD (R10), Y0
 	VMOVDQA      Y0, Y3
 	VMOVDQA      Y0, Y6
 	VMOVDQA      Y0, Y9
-	ADDQ         $0x04, R8
-	TESTL        SI, SI
+	ADDQ         $0x04, R10
+	TESTL        R8, R8
 	JZ           weigh_end
-	LEAQ         (R8)(SI*8), DI
+	LEAQ         (R10)(R8*8), R9
 
 weigh:
-	MOVL         (R8), R13
-	VMOVDQU      (R9)(R13*1), Y13
-	VPBROADCASTD 4(R8), Y12
+	MOVL         (R10), R13
+	VMOVDQU      (R11)(R13*1), Y13
+	VPBROADCASTD 4(R10), Y12
 	VPAND        Y13, Y2, Y14
 	VPSIGND      Y14, Y12, Y14
 	VPADDD       Y14, Y0, Y0
@@ -1440,9 +1440,9 @@ weigh:
 	VPAND        Y13, Y11, Y13
 	VPSIGND      Y13, Y12, Y13
 	VPADDD       Y13, Y9, Y9
-	MOVL         8(R8), R13
-	VMOVDQU      (R9)(R13*1), Y13
-	VPBROADCASTD 12(R8), Y12
+	MOVL         8(R10), R13
+	VMOVDQU      (R11)(R13*1), Y13
+	VPBROADCASTD 12(R10), Y12
 	VPAND        Y13, Y2, Y14
 	VPSIGND      Y14, Y12, Y14
 	VPADDD       Y14, Y0, Y0
@@ -1455,23 +1455,23 @@ weigh:
 	VPAND        Y13, Y11, Y13
 	VPSIGND      Y13, Y12, Y13
 	VPADDD       Y13, Y9, Y9
-	ADDQ         $0x10, R8
-	CMPQ         R8, DI
+	ADDQ         $0x10, R10
+	CMPQ         R10, R9
 	JNE          weigh
 
 weigh_end:
-	MOVQ      R11, DI
-	SHRQ      $0x20, DI
-	XORQ      R11, DI
-	IMULQ     DX, DI
-	SHRQ      $0x34, DI
-	ADDQ      CX, R11
+	MOVQ      DX, R9
+	SHRQ      $0x20, R9
+	XORQ      DX, R9
+	IMULQ     SI, R9
+	SHRQ      $0x34, R9
+	ADDQ      BX, DX
 	VMOVDQU   (AX), Y12
 	VPAND     Y12, Y2, Y13
 	VPCMPEQD  Y13, Y2, Y13
 	VPXOR     Y13, Y0, Y0
 	VPSUBD    Y13, Y0, Y0
-	VPMOVZXWD (R10)(DI*2), Y14
+	VPMOVZXWD (CX)(R9*2), Y14
 	VPMULLD   128(R12), Y14, Y14
 	VPSRLVD   256(R12), Y14, Y14
 	VPCMPGTD  Y14, Y0, Y14
@@ -1482,7 +1482,7 @@ weigh_end:
 	VPCMPEQD  Y13, Y5, Y13
 	VPXOR     Y13, Y3, Y3
 	VPSUBD    Y13, Y3, Y3
-	VPMOVZXWD 16(R10)(DI*2), Y14
+	VPMOVZXWD 16(CX)(R9*2), Y14
 	VPMULLD   160(R12), Y14, Y14
 	VPSRLVD   288(R12), Y14, Y14
 	VPCMPGTD  Y14, Y3, Y14
@@ -1493,7 +1493,7 @@ weigh_end:
 	VPCMPEQD  Y13, Y8, Y13
 	VPXOR     Y13, Y6, Y6
 	VPSUBD    Y13, Y6, Y6
-	VPMOVZXWD 32(R10)(DI*2), Y14
+	VPMOVZXWD 32(CX)(R9*2), Y14
 	VPMULLD   192(R12), Y14, Y14
 	VPSRLVD   320(R12), Y14, Y14
 	VPCMPGTD  Y14, Y6, Y14
@@ -1504,7 +1504,7 @@ weigh_end:
 	VPCMPEQD  Y13, Y11, Y13
 	VPXOR     Y13, Y9, Y9
 	VPSUBD    Y13, Y9, Y9
-	VPMOVZXWD 48(R10)(DI*2), Y14
+	VPMOVZXWD 48(CX)(R9*2), Y14
 	VPMULLD   224(R12), Y14, Y14
 	VPSRLVD   352(R12), Y14, Y14
 	VPCMPGTD  Y14, Y9, Y14
@@ -1517,11 +1517,11 @@ weigh_end:
 	VPXOR     Y9, Y12, Y12
 	VMOVDQU   Y12, (AX)
 	ADDQ      $0x20, AX
-	DECL      BX
+	DECL      DI
 	JNZ       weighted
 	CMPL      (SP), $0x00
 	JE        run
-	MOVQ      change+48(FP), BX
+	MOVQ      change+48(FP), DI
 	VMOVDQU   Y1, 8(SP)
 	VPXOR     Y1, Y1, Y1
 	VMOVDQU   Y4, 40(SP)
@@ -1531,29 +1531,29 @@ weigh_end:
 	VMOVDQU   Y10, 104(SP)
 	VPXOR     Y10, Y10, Y10
 	VPMOVSXDQ 8(SP), Y0
-	VPADDQ    (BX), Y0, Y0
-	VMOVDQU   Y0, (BX)
+	VPADDQ    (DI), Y0, Y0
+	VMOVDQU   Y0, (DI)
 	VPMOVSXDQ 24(SP), Y0
-	VPADDQ    32(BX), Y0, Y0
-	VMOVDQU   Y0, 32(BX)
+	VPADDQ    32(DI), Y0, Y0
+	VMOVDQU   Y0, 32(DI)
 	VPMOVSXDQ 40(SP), Y0
-	VPADDQ    64(BX), Y0, Y0
-	VMOVDQU   Y0, 64(BX)
+	VPADDQ    64(DI), Y0, Y0
+	VMOVDQU   Y0, 64(DI)
 	VPMOVSXDQ 56(SP), Y0
-	VPADDQ    96(BX), Y0, Y0
-	VMOVDQU   Y0, 96(BX)
+	VPADDQ    96(DI), Y0, Y0
+	VMOVDQU   Y0, 96(DI)
 	VPMOVSXDQ 72(SP), Y0
-	VPADDQ    128(BX), Y0, Y0
-	VMOVDQU   Y0, 128(BX)
+	VPADDQ    128(DI), Y0, Y0
+	VMOVDQU   Y0, 128(DI)
 	VPMOVSXDQ 88(SP), Y0
-	VPADDQ    160(BX), Y0, Y0
-	VMOVDQU   Y0, 160(BX)
+	VPADDQ    160(DI), Y0, Y0
+	VMOVDQU   Y0, 160(DI)
 	VPMOVSXDQ 104(SP), Y0
-	VPADDQ    192(BX), Y0, Y0
-	VMOVDQU   Y0, 192(BX)
+	VPADDQ    192(DI), Y0, Y0
+	VMOVDQU   Y0, 192(DI)
 	VPMOVSXDQ 120(SP), Y0
-	VPADDQ    224(BX), Y0, Y0
-	VMOVDQU   Y0, 224(BX)
+	VPADDQ    224(DI), Y0, Y0
+	VMOVDQU   Y0, 224(DI)
 	JMP       run
 
 done:
@@ -1603,10 +1603,12 @@ GLOBL sweepBytes32AVX2Bit3<>(SB), RODATA|NOPTR, $32
 // func sweepBits16AVX2(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 // Requires: AVX, AVX2
 TEXT ·sweepBits16AVX2(SB), NOSPLIT, $72-56
-	MOVQ    code+0(FP), R8
-	MOVQ    rows+8(FP), R9
-	MOVQ    noise+24(FP), R10
-	MOVQ    key+32(FP), R11
+	MOVQ    noise+24(FP), CX
+	MOVQ    key+32(FP), DX
+	MOVQ    $0x9e3779b97f4a7c15, BX
+	MOVQ    $0xd6e8feb86659fd93, SI
+	MOVQ    code+0(FP), R10
+	MOVQ    rows+8(FP), R11
 	MOVQ    thresholds+40(FP), R12
 	VMOVDQU sweepBits16AVX2Bit0<>+0(SB), Y2
 	VMOVDQU (R12), Y4
@@ -1615,73 +1617,71 @@ TEXT ·sweepBits16AVX2(SB), NOSPLIT, $72-56
 	VMOVDQU 32(R12), Y9
 	VPXOR   Y6, Y6, Y6
 	MOVQ    first+16(FP), AX
-	MOVQ    $0x9e3779b97f4a7c15, CX
-	MOVQ    $0xd6e8feb86659fd93, DX
 
 run:
-	MOVL         (R8), BX
-	TESTL        BX, BX
+	MOVL         (R10), DI
+	TESTL        DI, DI
 	JZ           done
-	MOVL         4(R8), SI
-	MOVL         16(R8), DI
-	MOVL         DI, (SP)
-	ADDQ         $0x14, R8
-	CMPL         -8(R8), $0x00
+	MOVL         4(R10), R8
+	MOVL         16(R10), R9
+	MOVL         R9, (SP)
+	ADDQ         $0x14, R10
+	CMPL         -8(R10), $0x00
 	JE           weighted
-	MOVL         -12(R8), DI
-	VPBROADCASTW -8(R8), Y3
+	MOVL         -12(R10), R9
+	VPBROADCASTW -8(R10), Y3
 	VPSLLW       $0x08, Y3, Y8
 	PCALIGN      $0x40
 
 counted:
-	VPBROADCASTD (R8), Y0
+	VPBROADCASTD (R10), Y0
 	VMOVDQA      Y0, Y5
-	ADDQ         $0x04, R8
+	ADDQ         $0x04, R10
 	VPXOR        Y10, Y10, Y10
 	VPXOR        Y11, Y11, Y11
-	TESTL        SI, SI
+	TESTL        R8, R8
 	JZ           plus_end
-	LEAQ         (R8)(SI*4), R13
+	LEAQ         (R10)(R8*4), R13
 
 plus:
-	MOVQ         (R8), R15
+	MOVQ         (R10), R15
 	MOVL         R15, R14
 	SHRQ         $0x20, R15
-	VPBROADCASTD (R9)(R14*1), Y12
+	VPBROADCASTD (R11)(R14*1), Y12
 	VPSHUFB      spread<>+0(SB), Y12, Y12
 	VPAND        bit<>+0(SB), Y12, Y12
 	VPMINUB      one<>+0(SB), Y12, Y12
 	VPADDB       Y12, Y10, Y10
-	VPBROADCASTD (R9)(R15*1), Y12
+	VPBROADCASTD (R11)(R15*1), Y12
 	VPSHUFB      spread<>+0(SB), Y12, Y12
 	VPAND        bit<>+0(SB), Y12, Y12
 	VPMINUB      one<>+0(SB), Y12, Y12
 	VPADDB       Y12, Y11, Y11
-	ADDQ         $0x08, R8
-	CMPQ         R8, R13
+	ADDQ         $0x08, R10
+	CMPQ         R10, R13
 	JNE          plus
 
 plus_end:
-	TESTL DI, DI
+	TESTL R9, R9
 	JZ    minus_end
-	LEAQ  (R8)(DI*4), R13
+	LEAQ  (R10)(R9*4), R13
 
 minus:
-	MOVQ         (R8), R15
+	MOVQ         (R10), R15
 	MOVL         R15, R14
 	SHRQ         $0x20, R15
-	VPBROADCASTD (R9)(R14*1), Y12
+	VPBROADCASTD (R11)(R14*1), Y12
 	VPSHUFB      spread<>+0(SB), Y12, Y12
 	VPAND        bit<>+0(SB), Y12, Y12
 	VPMINUB      one<>+0(SB), Y12, Y12
 	VPSUBB       Y12, Y10, Y10
-	VPBROADCASTD (R9)(R15*1), Y12
+	VPBROADCASTD (R11)(R15*1), Y12
 	VPSHUFB      spread<>+0(SB), Y12, Y12
 	VPAND        bit<>+0(SB), Y12, Y12
 	VPMINUB      one<>+0(SB), Y12, Y12
 	VPSUBB       Y12, Y11, Y11
-	ADDQ         $0x08, R8
-	CMPQ         R8, R13
+	ADDQ         $0x08, R10
+	CMPQ         R10, R13
 	JNE          minus
 
 minus_end:
@@ -1690,12 +1690,12 @@ minus_end:
 	VPADDW       Y11, Y0, Y0
 	VPMADDUBSW   Y10, Y8, Y10
 	VPADDW       Y10, Y5, Y5
-	MOVQ         R11, R13
+	MOVQ         DX, R13
 	SHRQ         $0x20, R13
-	XORQ         R11, R13
-	IMULQ        DX, R13
+	XORQ         DX, R13
+	IMULQ        SI, R13
 	SHRQ         $0x34, R13
-	ADDQ         CX, R11
+	ADDQ         BX, DX
 	VPBROADCASTD (AX), Y10
 	VPSHUFB      spread<>+0(SB), Y10, Y10
 	VPAND        bit<>+0(SB), Y10, Y10
@@ -1703,7 +1703,7 @@ minus_end:
 	VPMADDUBSW   sweepBits16AVX2MinusOne0<>+0(SB), Y10, Y11
 	VPXOR        Y11, Y0, Y0
 	VPSUBW       Y11, Y0, Y0
-	VPMULHUW     (R10)(R13*2), Y4, Y12
+	VPMULHUW     (CX)(R13*2), Y4, Y12
 	VPMULHUW     64(R12), Y12, Y12
 	VPCMPGTW     Y12, Y0, Y12
 	VPANDN       Y0, Y12, Y11
@@ -1712,7 +1712,7 @@ minus_end:
 	VPMADDUBSW   sweepBits16AVX2MinusOne1<>+0(SB), Y10, Y11
 	VPXOR        Y11, Y5, Y5
 	VPSUBW       Y11, Y5, Y5
-	VPMULHUW     32(R10)(R13*2), Y9, Y12
+	VPMULHUW     32(CX)(R13*2), Y9, Y12
 	VPMULHUW     96(R12), Y12, Y12
 	VPCMPGTW     Y12, Y5, Y12
 	VPANDN       Y5, Y12, Y11
@@ -1724,55 +1724,55 @@ minus_end:
 	VPMOVMSKB    Y10, R13
 	MOVL         R13, (AX)
 	ADDQ         $0x04, AX
-	DECL         BX
+	DECL         DI
 	JNZ          counted
 	JMP          finish
 	PCALIGN $0x40
 
 weighted:
-	VPBROADCASTD (R8), Y0
+	VPBROADCASTD (R10), Y0
 	VMOVDQA      Y0, Y5
-	ADDQ         $0x04, R8
-	TESTL        SI, SI
+	ADDQ         $0x04, R10
+	TESTL        R8, R8
 	JZ           weigh_end
-	LEAQ         (R8)(SI*8), DI
+	LEAQ         (R10)(R8*8), R9
 
 weigh:
-	MOVL         (R8), R13
-	VPBROADCASTD (R9)(R13*1), Y3
+	MOVL         (R10), R13
+	VPBROADCASTD (R11)(R13*1), Y3
 	VPSHUFB      spread<>+0(SB), Y3, Y3
 	VPAND        bit<>+0(SB), Y3, Y3
 	VPMINUB      one<>+0(SB), Y3, Y3
-	VPBROADCASTD 4(R8), Y8
+	VPBROADCASTD 4(R10), Y8
 	VPAND        Y3, Y2, Y10
 	VPSIGNW      Y10, Y8, Y10
 	VPADDW       Y10, Y0, Y0
 	VPAND        Y3, Y7, Y3
 	VPSIGNW      Y3, Y8, Y3
 	VPADDW       Y3, Y5, Y5
-	MOVL         8(R8), R13
-	VPBROADCASTD (R9)(R13*1), Y3
+	MOVL         8(R10), R13
+	VPBROADCASTD (R11)(R13*1), Y3
 	VPSHUFB      spread<>+0(SB), Y3, Y3
 	VPAND        bit<>+0(SB), Y3, Y3
 	VPMINUB      one<>+0(SB), Y3, Y3
-	VPBROADCASTD 12(R8), Y8
+	VPBROADCASTD 12(R10), Y8
 	VPAND        Y3, Y2, Y10
 	VPSIGNW      Y10, Y8, Y10
 	VPADDW       Y10, Y0, Y0
 	VPAND        Y3, Y7, Y3
 	VPSIGNW      Y3, Y8, Y3
 	VPADDW       Y3, Y5, Y5
-	ADDQ         $0x10, R8
-	CMPQ         R8, DI
+	ADDQ         $0x10, R10
+	CMPQ         R10, R9
 	JNE          weigh
 
 weigh_end:
-	MOVQ         R11, DI
-	SHRQ         $0x20, DI
-	XORQ         R11, DI
-	IMULQ        DX, DI
-	SHRQ         $0x34, DI
-	ADDQ         CX, R11
+	MOVQ         DX, R9
+	SHRQ         $0x20, R9
+	XORQ         DX, R9
+	IMULQ        SI, R9
+	SHRQ         $0x34, R9
+	ADDQ         BX, DX
 	VPBROADCASTD (AX), Y3
 	VPSHUFB      spread<>+0(SB), Y3, Y3
 	VPAND        bit<>+0(SB), Y3, Y3
@@ -1780,7 +1780,7 @@ weigh_end:
 	VPMADDUBSW   sweepBits16AVX2MinusOne0<>+0(SB), Y3, Y8
 	VPXOR        Y8, Y0, Y0
 	VPSUBW       Y8, Y0, Y0
-	VPMULHUW     (R10)(DI*2), Y4, Y10
+	VPMULHUW     (CX)(R9*2), Y4, Y10
 	VPMULHUW     64(R12), Y10, Y10
 	VPCMPGTW     Y10, Y0, Y10
 	VPANDN       Y0, Y10, Y8
@@ -1789,7 +1789,7 @@ weigh_end:
 	VPMADDUBSW   sweepBits16AVX2MinusOne1<>+0(SB), Y3, Y8
 	VPXOR        Y8, Y5, Y5
 	VPSUBW       Y8, Y5, Y5
-	VPMULHUW     32(R10)(DI*2), Y9, Y10
+	VPMULHUW     32(CX)(R9*2), Y9, Y10
 	VPMULHUW     96(R12), Y10, Y10
 	VPCMPGTW     Y10, Y5, Y10
 	VPANDN       Y5, Y10, Y8
@@ -1798,44 +1798,44 @@ weigh_end:
 	VPXOR        Y0, Y3, Y3
 	VPXOR        Y5, Y3, Y3
 	VPSLLW       $0x07, Y3, Y3
-	VPMOVMSKB    Y3, DI
-	MOVL         DI, (AX)
+	VPMOVMSKB    Y3, R9
+	MOVL         R9, (AX)
 	ADDQ         $0x04, AX
-	DECL         BX
+	DECL         DI
 	JNZ          weighted
 
 finish:
 	CMPL      (SP), $0x00
 	JE        run
-	MOVQ      change+48(FP), BX
+	MOVQ      change+48(FP), DI
 	VMOVDQU   Y1, 8(SP)
 	VPXOR     Y1, Y1, Y1
 	VMOVDQU   Y6, 40(SP)
 	VPXOR     Y6, Y6, Y6
 	VPMOVSXWQ 8(SP), Y0
-	VPADDQ    (BX), Y0, Y0
-	VMOVDQU   Y0, (BX)
+	VPADDQ    (DI), Y0, Y0
+	VMOVDQU   Y0, (DI)
 	VPMOVSXWQ 16(SP), Y0
-	VPADDQ    32(BX), Y0, Y0
-	VMOVDQU   Y0, 32(BX)
+	VPADDQ    32(DI), Y0, Y0
+	VMOVDQU   Y0, 32(DI)
 	VPMOVSXWQ 24(SP), Y0
-	VPADDQ    64(BX), Y0, Y0
-	VMOVDQU   Y0, 64(BX)
+	VPADDQ    64(DI), Y0, Y0
+	VMOVDQU   Y0, 64(DI)
 	VPMOVSXWQ 32(SP), Y0
-	VPADDQ    96(BX), Y0, Y0
-	VMOVDQU   Y0, 96(BX)
+	VPADDQ    96(DI), Y0, Y0
+	VMOVDQU   Y0, 96(DI)
 	VPMOVSXWQ 40(SP), Y0
-	VPADDQ    128(BX), Y0, Y0
-	VMOVDQU   Y0, 128(BX)
+	VPADDQ    128(DI), Y0, Y0
+	VMOVDQU   Y0, 128(DI)
 	VPMOVSXWQ 48(SP), Y0
-	VPADDQ    160(BX), Y0, Y0
-	VMOVDQU   Y0, 160(BX)
+	VPADDQ    160(DI), Y0, Y0
+	VMOVDQU   Y0, 160(DI)
 	VPMOVSXWQ 56(SP), Y0
-	VPADDQ    192(BX), Y0, Y0
-	VMOVDQU   Y0, 192(BX)
+	VPADDQ    192(DI), Y0, Y0
+	VMOVDQU   Y0, 192(DI)
 	VPMOVSXWQ 64(SP), Y0
-	VPADDQ    224(BX), Y0, Y0
-	VMOVDQU   Y0, 224(BX)
+	VPADDQ    224(DI), Y0, Y0
+	VMOVDQU   Y0, 224(DI)
 	JMP       run
 
 done:
@@ -1885,10 +1885,12 @@ GLOBL sweepBits16AVX2Bit1<>(SB), RODATA|NOPTR, $32
 // func sweepBits32AVX2(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 // Requires: AVX, AVX2
 TEXT ·sweepBits32AVX2(SB), NOSPLIT, $136-56
-	MOVQ    code+0(FP), R8
-	MOVQ    rows+8(FP), R9
-	MOVQ    noise+24(FP), R10
-	MOVQ    key+32(FP), R11
+	MOVQ    noise+24(FP), CX
+	MOVQ    key+32(FP), DX
+	MOVQ    $0x9e3779b97f4a7c15, BX
+	MOVQ    $0xd6e8feb86659fd93, SI
+	MOVQ    code+0(FP), R10
+	MOVQ    rows+8(FP), R11
 	MOVQ    thresholds+40(FP), R12
 	VMOVDQU sweepBits32AVX2Bit0<>+0(SB), Y2
 	VPXOR   Y1, Y1, Y1
@@ -1899,36 +1901,34 @@ TEXT ·sweepBits32AVX2(SB), NOSPLIT, $136-56
 	VMOVDQU sweepBits32AVX2Bit3<>+0(SB), Y11
 	VPXOR   Y10, Y10, Y10
 	MOVQ    first+16(FP), AX
-	MOVQ    $0x9e3779b97f4a7c15, CX
-	MOVQ    $0xd6e8feb86659fd93, DX
 
 run:
-	MOVL    (R8), BX
-	TESTL   BX, BX
+	MOVL    (R10), DI
+	TESTL   DI, DI
 	JZ      done
-	MOVL    4(R8), SI
-	MOVL    16(R8), DI
-	MOVL    DI, (SP)
-	ADDQ    $0x14, R8
+	MOVL    4(R10), R8
+	MOVL    16(R10), R9
+	MOVL    R9, (SP)
+	ADDQ    $0x14, R10
 	PCALIGN $0x40
 
 weighted:
-	VPBROADCASTD (R8), Y0
+	VPBROADCASTD (R10), Y0
 	VMOVDQA      Y0, Y3
 	VMOVDQA      Y0, Y6
 	VMOVDQA      Y0, Y9
-	ADDQ         $0x04, R8
-	TESTL        SI, SI
+	ADDQ         $0x04, R10
+	TESTL        R8, R8
 	JZ           weigh_end
-	LEAQ         (R8)(SI*8), DI
+	LEAQ         (R10)(R8*8), R9
 
 weigh:
-	MOVL         (R8), R13
-	VPBROADCASTD (R9)(R13*1), Y12
+	MOVL         (R10), R13
+	VPBROADCASTD (R11)(R13*1), Y12
 	VPSHUFB      spread<>+0(SB), Y12, Y12
 	VPAND        bit<>+0(SB), Y12, Y12
 	VPMINUB      one<>+0(SB), Y12, Y12
-	VPBROADCASTD 4(R8), Y13
+	VPBROADCASTD 4(R10), Y13
 	VPAND        Y12, Y2, Y14
 	VPSIGND      Y14, Y13, Y14
 	VPADDD       Y14, Y0, Y0
@@ -1941,12 +1941,12 @@ weigh:
 	VPAND        Y12, Y11, Y12
 	VPSIGND      Y12, Y13, Y12
 	VPADDD       Y12, Y9, Y9
-	MOVL         8(R8), R13
-	VPBROADCASTD (R9)(R13*1), Y12
+	MOVL         8(R10), R13
+	VPBROADCASTD (R11)(R13*1), Y12
 	VPSHUFB      spread<>+0(SB), Y12, Y12
 	VPAND        bit<>+0(SB), Y12, Y12
 	VPMINUB      one<>+0(SB), Y12, Y12
-	VPBROADCASTD 12(R8), Y13
+	VPBROADCASTD 12(R10), Y13
 	VPAND        Y12, Y2, Y14
 	VPSIGND      Y14, Y13, Y14
 	VPADDD       Y14, Y0, Y0
@@ -1959,17 +1959,17 @@ weigh:
 	VPAND        Y12, Y11, Y12
 	VPSIGND      Y12, Y13, Y12
 	VPADDD       Y12, Y9, Y9
-	ADDQ         $0x10, R8
-	CMPQ         R8, DI
+	ADDQ         $0x10, R10
+	CMPQ         R10, R9
 	JNE          weigh
 
 weigh_end:
-	MOVQ         R11, DI
-	SHRQ         $0x20, DI
-	XORQ         R11, DI
-	IMULQ        DX, DI
-	SHRQ         $0x34, DI
-	ADDQ         CX, R11
+	MOVQ         DX, R9
+	SHRQ         $0x20, R9
+	XORQ         DX, R9
+	IMULQ        SI, R9
+	SHRQ         $0x34, R9
+	ADDQ         BX, DX
 	VPBROADCASTD (AX), Y12
 	VPSHUFB      spread<>+0(SB), Y12, Y12
 	VPAND        bit<>+0(SB), Y12, Y12
@@ -1978,7 +1978,7 @@ weigh_end:
 	VPCMPEQD     Y13, Y2, Y13
 	VPXOR        Y13, Y0, Y0
 	VPSUBD       Y13, Y0, Y0
-	VPMOVZXWD    (R10)(DI*2), Y14
+	VPMOVZXWD    (CX)(R9*2), Y14
 	VPMULLD      128(R12), Y14, Y14
 	VPSRLVD      256(R12), Y14, Y14
 	VPCMPGTD     Y14, Y0, Y14
@@ -1989,7 +1989,7 @@ weigh_end:
 	VPCMPEQD     Y13, Y5, Y13
 	VPXOR        Y13, Y3, Y3
 	VPSUBD       Y13, Y3, Y3
-	VPMOVZXWD    16(R10)(DI*2), Y14
+	VPMOVZXWD    16(CX)(R9*2), Y14
 	VPMULLD      160(R12), Y14, Y14
 	VPSRLVD      288(R12), Y14, Y14
 	VPCMPGTD     Y14, Y3, Y14
@@ -2000,7 +2000,7 @@ weigh_end:
 	VPCMPEQD     Y13, Y8, Y13
 	VPXOR        Y13, Y6, Y6
 	VPSUBD       Y13, Y6, Y6
-	VPMOVZXWD    32(R10)(DI*2), Y14
+	VPMOVZXWD    32(CX)(R9*2), Y14
 	VPMULLD      192(R12), Y14, Y14
 	VPSRLVD      320(R12), Y14, Y14
 	VPCMPGTD     Y14, Y6, Y14
@@ -2011,7 +2011,7 @@ weigh_end:
 	VPCMPEQD     Y13, Y11, Y13
 	VPXOR        Y13, Y9, Y9
 	VPSUBD       Y13, Y9, Y9
-	VPMOVZXWD    48(R10)(DI*2), Y14
+	VPMOVZXWD    48(CX)(R9*2), Y14
 	VPMULLD      224(R12), Y14, Y14
 	VPSRLVD      352(R12), Y14, Y14
 	VPCMPGTD     Y14, Y9, Y14
@@ -2023,14 +2023,14 @@ weigh_end:
 	VPXOR        Y6, Y12, Y12
 	VPXOR        Y9, Y12, Y12
 	VPSLLW       $0x07, Y12, Y12
-	VPMOVMSKB    Y12, DI
-	MOVL         DI, (AX)
+	VPMOVMSKB    Y12, R9
+	MOVL         R9, (AX)
 	ADDQ         $0x04, AX
-	DECL         BX
+	DECL         DI
 	JNZ          weighted
 	CMPL         (SP), $0x00
 	JE           run
-	MOVQ         change+48(FP), BX
+	MOVQ         change+48(FP), DI
 	VMOVDQU      Y1, 8(SP)
 	VPXOR        Y1, Y1, Y1
 	VMOVDQU      Y4, 40(SP)
@@ -2040,29 +2040,29 @@ weigh_end:
 	VMOVDQU      Y10, 104(SP)
 	VPXOR        Y10, Y10, Y10
 	VPMOVSXDQ    8(SP), Y0
-	VPADDQ       (BX), Y0, Y0
-	VMOVDQU      Y0, (BX)
+	VPADDQ       (DI), Y0, Y0
+	VMOVDQU      Y0, (DI)
 	VPMOVSXDQ    24(SP), Y0
-	VPADDQ       32(BX), Y0, Y0
-	VMOVDQU      Y0, 32(BX)
+	VPADDQ       32(DI), Y0, Y0
+	VMOVDQU      Y0, 32(DI)
 	VPMOVSXDQ    40(SP), Y0
-	VPADDQ       64(BX), Y0, Y0
-	VMOVDQU      Y0, 64(BX)
+	VPADDQ       64(DI), Y0, Y0
+	VMOVDQU      Y0, 64(DI)
 	VPMOVSXDQ    56(SP), Y0
-	VPADDQ       96(BX), Y0, Y0
-	VMOVDQU      Y0, 96(BX)
+	VPADDQ       96(DI), Y0, Y0
+	VMOVDQU      Y0, 96(DI)
 	VPMOVSXDQ    72(SP), Y0
-	VPADDQ       128(BX), Y0, Y0
-	VMOVDQU      Y0, 128(BX)
+	VPADDQ       128(DI), Y0, Y0
+	VMOVDQU      Y0, 128(DI)
 	VPMOVSXDQ    88(SP), Y0
-	VPADDQ       160(BX), Y0, Y0
-	VMOVDQU      Y0, 160(BX)
+	VPADDQ       160(DI), Y0, Y0
+	VMOVDQU      Y0, 160(DI)
 	VPMOVSXDQ    104(SP), Y0
-	VPADDQ       192(BX), Y0, Y0
-	VMOVDQU      Y0, 192(BX)
+	VPADDQ       192(DI), Y0, Y0
+	VMOVDQU      Y0, 192(DI)
 	VPMOVSXDQ    120(SP), Y0
-	VPADDQ       224(BX), Y0, Y0
-	VMOVDQU      Y0, 224(BX)
+	VPADDQ       224(DI), Y0, Y0
+	VMOVDQU      Y0, 224(DI)
 	JMP          run
 
 done:
@@ -2112,67 +2112,67 @@ GLOBL sweepBits32AVX2Bit3<>(SB), RODATA|NOPTR, $32
 // func sweepBytes16AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 // Requires: AVX, AVX2, AVX512BW, AVX512F, AVX512VL
 TEXT ·sweepBytes16AVX512(SB), NOSPLIT, $72-56
-	MOVQ         code+0(FP), R8
-	MOVQ         rows+8(FP), R9
-	MOVQ         noise+24(FP), R10
-	MOVQ         key+32(FP), R11
+	MOVQ         noise+24(FP), CX
+	MOVQ         key+32(FP), DX
+	MOVQ         $0x9e3779b97f4a7c15, BX
+	MOVQ         $0xd6e8feb86659fd93, SI
+	MOVQ         code+0(FP), R10
+	MOVQ         rows+8(FP), R11
 	MOVQ         thresholds+40(FP), AX
-	MOVL         $0x00000001, CX
-	VPBROADCASTB CX, Y0
+	MOVL         $0x00000001, DI
+	VPBROADCASTB DI, Y0
 	VPXORD       Z1, Z1, Z1
 	VMOVDQU64    (AX), Z5
 	VMOVDQU64    64(AX), Z6
 	VMOVDQA64    Z1, Z3
 	MOVQ         first+16(FP), AX
-	MOVQ         $0x9e3779b97f4a7c15, CX
-	MOVQ         $0xd6e8feb86659fd93, DX
 
 run:
-	MOVL         (R8), BX
-	TESTL        BX, BX
+	MOVL         (R10), DI
+	TESTL        DI, DI
 	JZ           done
-	MOVL         4(R8), SI
-	MOVL         16(R8), DI
-	MOVL         DI, (SP)
-	ADDQ         $0x14, R8
-	CMPL         -8(R8), $0x00
+	MOVL         4(R10), R8
+	MOVL         16(R10), R9
+	MOVL         R9, (SP)
+	ADDQ         $0x14, R10
+	CMPL         -8(R10), $0x00
 	JE           weighted
-	MOVL         -12(R8), DI
-	VPBROADCASTW -8(R8), Z4
+	MOVL         -12(R10), R9
+	VPBROADCASTW -8(R10), Z4
 	PCALIGN      $0x40
 
 counted:
-	VPBROADCASTD (R8), Z2
-	ADDQ         $0x04, R8
+	VPBROADCASTD (R10), Z2
+	ADDQ         $0x04, R10
 	VPXOR        Y7, Y7, Y7
 	VPXOR        Y8, Y8, Y8
-	TESTL        SI, SI
+	TESTL        R8, R8
 	JZ           plus_end
-	LEAQ         (R8)(SI*4), R12
+	LEAQ         (R10)(R8*4), R12
 
 plus:
-	MOVQ   (R8), R14
+	MOVQ   (R10), R14
 	MOVL   R14, R13
 	SHRQ   $0x20, R14
-	VPADDB (R9)(R13*1), Y7, Y7
-	VPADDB (R9)(R14*1), Y8, Y8
-	ADDQ   $0x08, R8
-	CMPQ   R8, R12
+	VPADDB (R11)(R13*1), Y7, Y7
+	VPADDB (R11)(R14*1), Y8, Y8
+	ADDQ   $0x08, R10
+	CMPQ   R10, R12
 	JNE    plus
 
 plus_end:
-	TESTL DI, DI
+	TESTL R9, R9
 	JZ    minus_end
-	LEAQ  (R8)(DI*4), R12
+	LEAQ  (R10)(R9*4), R12
 
 minus:
-	MOVQ   (R8), R14
+	MOVQ   (R10), R14
 	MOVL   R14, R13
 	SHRQ   $0x20, R14
-	VPSUBB (R9)(R13*1), Y7, Y7
-	VPSUBB (R9)(R14*1), Y8, Y8
-	ADDQ   $0x08, R8
-	CMPQ   R8, R12
+	VPSUBB (R11)(R13*1), Y7, Y7
+	VPSUBB (R11)(R14*1), Y8, Y8
+	ADDQ   $0x08, R10
+	CMPQ   R10, R12
 	JNE    minus
 
 minus_end:
@@ -2180,15 +2180,15 @@ minus_end:
 	VPMOVSXBW  Y7, Z7
 	VPMULLW    Z4, Z7, Z7
 	VPADDW     Z7, Z2, Z2
-	MOVQ       R11, R12
+	MOVQ       DX, R12
 	SHRQ       $0x20, R12
-	XORQ       R11, R12
-	IMULQ      DX, R12
+	XORQ       DX, R12
+	IMULQ      SI, R12
 	SHRQ       $0x34, R12
-	ADDQ       CX, R11
+	ADDQ       BX, DX
 	VPTESTMB   (AX), Y0, K1
 	VPSUBW     Z2, Z1, K1, Z2
-	VPMULHUW   (R10)(R12*2), Z5, Z7
+	VPMULHUW   (CX)(R12*2), Z5, Z7
 	VPMULHUW   Z6, Z7, Z7
 	VPCMPW     $0x02, Z7, Z2, K2
 	VPADDW     Z2, Z3, K2, Z3
@@ -2196,41 +2196,41 @@ minus_end:
 	VMOVDQU8.Z Y0, K1, Y2
 	VMOVDQU    Y2, (AX)
 	ADDQ       $0x20, AX
-	DECL       BX
+	DECL       DI
 	JNZ        counted
 	JMP        finish
 	PCALIGN $0x40
 
 weighted:
-	VPBROADCASTD (R8), Z2
-	ADDQ         $0x04, R8
-	TESTL        SI, SI
+	VPBROADCASTD (R10), Z2
+	ADDQ         $0x04, R10
+	TESTL        R8, R8
 	JZ           weigh_end
-	LEAQ         (R8)(SI*8), DI
+	LEAQ         (R10)(R8*8), R9
 
 weigh:
-	MOVL         (R8), R12
-	VPBROADCASTD 4(R8), Z4
-	VPTESTMB     (R9)(R12*1), Y0, K1
+	MOVL         (R10), R12
+	VPBROADCASTD 4(R10), Z4
+	VPTESTMB     (R11)(R12*1), Y0, K1
 	VPADDW       Z4, Z2, K1, Z2
-	MOVL         8(R8), R12
-	VPBROADCASTD 12(R8), Z4
-	VPTESTMB     (R9)(R12*1), Y0, K1
+	MOVL         8(R10), R12
+	VPBROADCASTD 12(R10), Z4
+	VPTESTMB     (R11)(R12*1), Y0, K1
 	VPADDW       Z4, Z2, K1, Z2
-	ADDQ         $0x10, R8
-	CMPQ         R8, DI
+	ADDQ         $0x10, R10
+	CMPQ         R10, R9
 	JNE          weigh
 
 weigh_end:
-	MOVQ       R11, DI
-	SHRQ       $0x20, DI
-	XORQ       R11, DI
-	IMULQ      DX, DI
-	SHRQ       $0x34, DI
-	ADDQ       CX, R11
+	MOVQ       DX, R9
+	SHRQ       $0x20, R9
+	XORQ       DX, R9
+	IMULQ      SI, R9
+	SHRQ       $0x34, R9
+	ADDQ       BX, DX
 	VPTESTMB   (AX), Y0, K1
 	VPSUBW     Z2, Z1, K1, Z2
-	VPMULHUW   (R10)(DI*2), Z5, Z4
+	VPMULHUW   (CX)(R9*2), Z5, Z4
 	VPMULHUW   Z6, Z4, Z4
 	VPCMPW     $0x02, Z4, Z2, K2
 	VPADDW     Z2, Z3, K2, Z3
@@ -2238,27 +2238,27 @@ weigh_end:
 	VMOVDQU8.Z Y0, K1, Y2
 	VMOVDQU    Y2, (AX)
 	ADDQ       $0x20, AX
-	DECL       BX
+	DECL       DI
 	JNZ        weighted
 
 finish:
 	CMPL      (SP), $0x00
 	JE        run
-	MOVQ      change+48(FP), BX
+	MOVQ      change+48(FP), DI
 	VMOVDQU64 Z3, 8(SP)
 	VPXORD    Z3, Z3, Z3
 	VPMOVSXWQ 8(SP), Z2
-	VPADDQ    (BX), Z2, Z2
-	VMOVDQU64 Z2, (BX)
+	VPADDQ    (DI), Z2, Z2
+	VMOVDQU64 Z2, (DI)
 	VPMOVSXWQ 24(SP), Z2
-	VPADDQ    64(BX), Z2, Z2
-	VMOVDQU64 Z2, 64(BX)
+	VPADDQ    64(DI), Z2, Z2
+	VMOVDQU64 Z2, 64(DI)
 	VPMOVSXWQ 40(SP), Z2
-	VPADDQ    128(BX), Z2, Z2
-	VMOVDQU64 Z2, 128(BX)
+	VPADDQ    128(DI), Z2, Z2
+	VMOVDQU64 Z2, 128(DI)
 	VPMOVSXWQ 56(SP), Z2
-	VPADDQ    192(BX), Z2, Z2
-	VMOVDQU64 Z2, 192(BX)
+	VPADDQ    192(DI), Z2, Z2
+	VMOVDQU64 Z2, 192(DI)
 	JMP       run
 
 done:
@@ -2268,10 +2268,12 @@ done:
 // func sweepBytes32AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 // Requires: AVX, AVX512BW, AVX512F, AVX512VL
 TEXT ·sweepBytes32AVX512(SB), NOSPLIT, $136-56
-	MOVQ         code+0(FP), R8
-	MOVQ         rows+8(FP), R9
-	MOVQ         noise+24(FP), R10
-	MOVQ         key+32(FP), R11
+	MOVQ         noise+24(FP), CX
+	MOVQ         key+32(FP), DX
+	MOVQ         $0x9e3779b97f4a7c15, BX
+	MOVQ         $0xd6e8feb86659fd93, SI
+	MOVQ         code+0(FP), R10
+	MOVQ         rows+8(FP), R11
 	MOVQ         thresholds+40(FP), R12
 	MOVL         $0x00000001, AX
 	VPBROADCASTB AX, Y0
@@ -2279,61 +2281,59 @@ TEXT ·sweepBytes32AVX512(SB), NOSPLIT, $136-56
 	VMOVDQA64    Z1, Z3
 	VMOVDQA64    Z1, Z5
 	MOVQ         first+16(FP), AX
-	MOVQ         $0x9e3779b97f4a7c15, CX
-	MOVQ         $0xd6e8feb86659fd93, DX
 
 run:
-	MOVL    (R8), BX
-	TESTL   BX, BX
+	MOVL    (R10), DI
+	TESTL   DI, DI
 	JZ      done
-	MOVL    4(R8), SI
-	MOVL    16(R8), DI
-	MOVL    DI, (SP)
-	ADDQ    $0x14, R8
+	MOVL    4(R10), R8
+	MOVL    16(R10), R9
+	MOVL    R9, (SP)
+	ADDQ    $0x14, R10
 	PCALIGN $0x40
 
 weighted:
-	VPBROADCASTD (R8), Z2
+	VPBROADCASTD (R10), Z2
 	VMOVDQA64    Z2, Z4
-	ADDQ         $0x04, R8
-	TESTL        SI, SI
+	ADDQ         $0x04, R10
+	TESTL        R8, R8
 	JZ           weigh_end
-	LEAQ         (R8)(SI*8), DI
+	LEAQ         (R10)(R8*8), R9
 
 weigh:
-	MOVL         (R8), R13
-	VPBROADCASTD 4(R8), Z6
-	VPTESTMB     (R9)(R13*1), Y0, K1
+	MOVL         (R10), R13
+	VPBROADCASTD 4(R10), Z6
+	VPTESTMB     (R11)(R13*1), Y0, K1
 	KSHIFTRD     $0x10, K1, K2
 	VPADDD       Z6, Z2, K1, Z2
 	VPADDD       Z6, Z4, K2, Z4
-	MOVL         8(R8), R13
-	VPBROADCASTD 12(R8), Z6
-	VPTESTMB     (R9)(R13*1), Y0, K1
+	MOVL         8(R10), R13
+	VPBROADCASTD 12(R10), Z6
+	VPTESTMB     (R11)(R13*1), Y0, K1
 	KSHIFTRD     $0x10, K1, K2
 	VPADDD       Z6, Z2, K1, Z2
 	VPADDD       Z6, Z4, K2, Z4
-	ADDQ         $0x10, R8
-	CMPQ         R8, DI
+	ADDQ         $0x10, R10
+	CMPQ         R10, R9
 	JNE          weigh
 
 weigh_end:
-	MOVQ       R11, DI
-	SHRQ       $0x20, DI
-	XORQ       R11, DI
-	IMULQ      DX, DI
-	SHRQ       $0x34, DI
-	ADDQ       CX, R11
+	MOVQ       DX, R9
+	SHRQ       $0x20, R9
+	XORQ       DX, R9
+	IMULQ      SI, R9
+	SHRQ       $0x34, R9
+	ADDQ       BX, DX
 	VPTESTMB   (AX), Y0, K1
 	KSHIFTRD   $0x10, K1, K2
 	VPSUBD     Z2, Z1, K1, Z2
-	VPMOVZXWD  (R10)(DI*2), Z6
+	VPMOVZXWD  (CX)(R9*2), Z6
 	VPMULLD    128(R12), Z6, Z6
 	VPSRLVD    256(R12), Z6, Z6
 	VPCMPD     $0x02, Z6, Z2, K3
 	VPADDD     Z2, Z3, K3, Z3
 	VPSUBD     Z4, Z1, K2, Z4
-	VPMOVZXWD  32(R10)(DI*2), Z2
+	VPMOVZXWD  32(CX)(R9*2), Z2
 	VPMULLD    192(R12), Z2, Z2
 	VPSRLVD    320(R12), Z2, Z2
 	VPCMPD     $0x02, Z2, Z4, K2
@@ -2343,27 +2343,27 @@ weigh_end:
 	VMOVDQU8.Z Y0, K1, Y2
 	VMOVDQU    Y2, (AX)
 	ADDQ       $0x20, AX
-	DECL       BX
+	DECL       DI
 	JNZ        weighted
 	CMPL       (SP), $0x00
 	JE         run
-	MOVQ       change+48(FP), BX
+	MOVQ       change+48(FP), DI
 	VMOVDQU64  Z3, 8(SP)
 	VPXORD     Z3, Z3, Z3
 	VMOVDQU64  Z5, 72(SP)
 	VPXORD     Z5, Z5, Z5
 	VPMOVSXDQ  8(SP), Z2
-	VPADDQ     (BX), Z2, Z2
-	VMOVDQU64  Z2, (BX)
+	VPADDQ     (DI), Z2, Z2
+	VMOVDQU64  Z2, (DI)
 	VPMOVSXDQ  40(SP), Z2
-	VPADDQ     64(BX), Z2, Z2
-	VMOVDQU64  Z2, 64(BX)
+	VPADDQ     64(DI), Z2, Z2
+	VMOVDQU64  Z2, 64(DI)
 	VPMOVSXDQ  72(SP), Z2
-	VPADDQ     128(BX), Z2, Z2
-	VMOVDQU64  Z2, 128(BX)
+	VPADDQ     128(DI), Z2, Z2
+	VMOVDQU64  Z2, 128(DI)
 	VPMOVSXDQ  104(SP), Z2
-	VPADDQ     192(BX), Z2, Z2
-	VMOVDQU64  Z2, 192(BX)
+	VPADDQ     192(DI), Z2, Z2
+	VMOVDQU64  Z2, 192(DI)
 	JMP        run
 
 done:
@@ -2373,71 +2373,71 @@ done:
 // func sweepBits16AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 // Requires: AVX, AVX2, AVX512BW, AVX512F, AVX512VL
 TEXT ·sweepBits16AVX512(SB), NOSPLIT, $72-56
-	MOVQ         code+0(FP), R8
-	MOVQ         rows+8(FP), R9
-	MOVQ         noise+24(FP), R10
-	MOVQ         key+32(FP), R11
+	MOVQ         noise+24(FP), CX
+	MOVQ         key+32(FP), DX
+	MOVQ         $0x9e3779b97f4a7c15, BX
+	MOVQ         $0xd6e8feb86659fd93, SI
+	MOVQ         code+0(FP), R10
+	MOVQ         rows+8(FP), R11
 	MOVQ         thresholds+40(FP), AX
-	MOVL         $0x00000001, CX
-	VPBROADCASTB CX, Y0
+	MOVL         $0x00000001, DI
+	VPBROADCASTB DI, Y0
 	VPXORD       Z1, Z1, Z1
 	VMOVDQU64    (AX), Z5
 	VMOVDQU64    64(AX), Z6
 	VMOVDQA64    Z1, Z3
 	MOVQ         first+16(FP), AX
-	MOVQ         $0x9e3779b97f4a7c15, CX
-	MOVQ         $0xd6e8feb86659fd93, DX
 
 run:
-	MOVL         (R8), BX
-	TESTL        BX, BX
+	MOVL         (R10), DI
+	TESTL        DI, DI
 	JZ           done
-	MOVL         4(R8), SI
-	MOVL         16(R8), DI
-	MOVL         DI, (SP)
-	ADDQ         $0x14, R8
-	CMPL         -8(R8), $0x00
+	MOVL         4(R10), R8
+	MOVL         16(R10), R9
+	MOVL         R9, (SP)
+	ADDQ         $0x14, R10
+	CMPL         -8(R10), $0x00
 	JE           weighted
-	MOVL         -12(R8), DI
-	VPBROADCASTW -8(R8), Z4
+	MOVL         -12(R10), R9
+	VPBROADCASTW -8(R10), Z4
 	PCALIGN      $0x40
 
 counted:
-	VPBROADCASTD (R8), Z2
-	ADDQ         $0x04, R8
+	VPBROADCASTD (R10), Z2
+	ADDQ         $0x04, R10
 	VPXOR        Y7, Y7, Y7
 	VPXOR        Y8, Y8, Y8
-	TESTL        SI, SI
+	TESTL        R8, R8
 	JZ           plus_end
-	LEAQ         (R8)(SI*4), R12
+	LEAQ         (R10)(R8*4), R12
 
 plus:
-	MOVQ   (R8), R14
+	MOVQ   (R10), R14
 	MOVL   R14, R13
 	SHRQ   $0x20, R14
-	KMOVD  (R9)(R13*1), K1
+	KMOVD  (R11)(R13*1), K1
 	VPADDB Y0, Y7, K1, Y7
-	KMOVD  (R9)(R14*1), K1
+	KMOVD  (R11)(R14*1), K1
 	VPADDB Y0, Y8, K1, Y8
-	ADDQ   $0x08, R8
-	CMPQ   R8, R12
+	ADDQ   $0x08, R10
+	CMPQ   R10, R12
 	JNE    plus
 
 plus_end:
-	TESTL DI, DI
+	TESTL R9, R9
 	JZ    minus_end
-	LEAQ  (R8)(DI*4), R12
+	LEAQ  (R10)(R9*4), R12
 
 minus:
-	MOVQ   (R8), R14
+	MOVQ   (R10), R14
 	MOVL   R14, R13
 	SHRQ   $0x20, R14
-	KMOVD  (R9)(R13*1), K1
+	KMOVD  (R11)(R13*1), K1
 	VPSUBB Y0, Y7, K1, Y7
-	KMOVD  (R9)(R14*1), K1
+	KMOVD  (R11)(R14*1), K1
 	VPSUBB Y0, Y8, K1, Y8
-	ADDQ   $0x08, R8
-	CMPQ   R8, R12
+	ADDQ   $0x08, R10
+	CMPQ   R10, R12
 	JNE    minus
 
 minus_end:
@@ -2445,83 +2445,83 @@ minus_end:
 	VPMOVSXBW Y7, Z7
 	VPMULLW   Z4, Z7, Z7
 	VPADDW    Z7, Z2, Z2
-	MOVQ      R11, R12
+	MOVQ      DX, R12
 	SHRQ      $0x20, R12
-	XORQ      R11, R12
-	IMULQ     DX, R12
+	XORQ      DX, R12
+	IMULQ     SI, R12
 	SHRQ      $0x34, R12
-	ADDQ      CX, R11
+	ADDQ      BX, DX
 	KMOVD     (AX), K1
 	VPSUBW    Z2, Z1, K1, Z2
-	VPMULHUW  (R10)(R12*2), Z5, Z7
+	VPMULHUW  (CX)(R12*2), Z5, Z7
 	VPMULHUW  Z6, Z7, Z7
 	VPCMPW    $0x02, Z7, Z2, K2
 	VPADDW    Z2, Z3, K2, Z3
 	KXORD     K1, K2, K1
 	KMOVD     K1, (AX)
 	ADDQ      $0x04, AX
-	DECL      BX
+	DECL      DI
 	JNZ       counted
 	JMP       finish
 	PCALIGN $0x40
 
 weighted:
-	VPBROADCASTD (R8), Z2
-	ADDQ         $0x04, R8
-	TESTL        SI, SI
+	VPBROADCASTD (R10), Z2
+	ADDQ         $0x04, R10
+	TESTL        R8, R8
 	JZ           weigh_end
-	LEAQ         (R8)(SI*8), DI
+	LEAQ         (R10)(R8*8), R9
 
 weigh:
-	MOVL         (R8), R12
-	KMOVD        (R9)(R12*1), K1
-	VPBROADCASTD 4(R8), Z4
+	MOVL         (R10), R12
+	KMOVD        (R11)(R12*1), K1
+	VPBROADCASTD 4(R10), Z4
 	VPADDW       Z4, Z2, K1, Z2
-	MOVL         8(R8), R12
-	KMOVD        (R9)(R12*1), K1
-	VPBROADCASTD 12(R8), Z4
+	MOVL         8(R10), R12
+	KMOVD        (R11)(R12*1), K1
+	VPBROADCASTD 12(R10), Z4
 	VPADDW       Z4, Z2, K1, Z2
-	ADDQ         $0x10, R8
-	CMPQ         R8, DI
+	ADDQ         $0x10, R10
+	CMPQ         R10, R9
 	JNE          weigh
 
 weigh_end:
-	MOVQ     R11, DI
-	SHRQ     $0x20, DI
-	XORQ     R11, DI
-	IMULQ    DX, DI
-	SHRQ     $0x34, DI
-	ADDQ     CX, R11
+	MOVQ     DX, R9
+	SHRQ     $0x20, R9
+	XORQ     DX, R9
+	IMULQ    SI, R9
+	SHRQ     $0x34, R9
+	ADDQ     BX, DX
 	KMOVD    (AX), K1
 	VPSUBW   Z2, Z1, K1, Z2
-	VPMULHUW (R10)(DI*2), Z5, Z4
+	VPMULHUW (CX)(R9*2), Z5, Z4
 	VPMULHUW Z6, Z4, Z4
 	VPCMPW   $0x02, Z4, Z2, K2
 	VPADDW   Z2, Z3, K2, Z3
 	KXORD    K1, K2, K1
 	KMOVD    K1, (AX)
 	ADDQ     $0x04, AX
-	DECL     BX
+	DECL     DI
 	JNZ      weighted
 
 finish:
 	CMPL      (SP), $0x00
 	JE        run
-	MOVQ      change+48(FP), BX
+	MOVQ      change+48(FP), DI
 	VMOVDQU64 Z3, 8(SP)
 	VPXORD    Z3, Z3, Z3
 	VPMOVSXWQ 8(SP), Z2
-	VPADDQ    (BX), Z2, Z2
-	VMOVDQU64 Z2, (BX)
+	VPADDQ    (DI), Z2, Z2
+	VMOVDQU64 Z2, (DI)
 	VPMOVSXWQ 24(SP), Z2
-	VPADDQ    64(BX), Z2, Z2
-	VMOVDQU64 Z2, 64(BX)
+	VPADDQ    64(DI), Z2, Z2
+	VMOVDQU64 Z2, 64(DI)
 	VPMOVSXWQ 40(SP), Z2
-	VPADDQ    128(BX), Z2, Z2
-	VMOVDQU64 Z2, 128(BX)
+	VPADDQ    128(DI), Z2, Z2
+	VMOVDQU64 Z2, 128(DI)
 	VPMOVSXWQ 56(SP), Z2
-	VPADDQ    192(BX), Z2, Z2
-	VMOVDQU64 Z2, 192(BX)
+	VPADDQ    192(DI), Z2, Z2
+	VMOVDQU64 Z2, 192(DI)
 	JMP       run
 
 done:
@@ -2531,10 +2531,12 @@ done:
 // func sweepBits32AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 // Requires: AVX, AVX512BW, AVX512F, AVX512VL
 TEXT ·sweepBits32AVX512(SB), NOSPLIT, $136-56
-	MOVQ         code+0(FP), R8
-	MOVQ         rows+8(FP), R9
-	MOVQ         noise+24(FP), R10
-	MOVQ         key+32(FP), R11
+	MOVQ         noise+24(FP), CX
+	MOVQ         key+32(FP), DX
+	MOVQ         $0x9e3779b97f4a7c15, BX
+	MOVQ         $0xd6e8feb86659fd93, SI
+	MOVQ         code+0(FP), R10
+	MOVQ         rows+8(FP), R11
 	MOVQ         thresholds+40(FP), R12
 	MOVL         $0x00000001, AX
 	VPBROADCASTB AX, Y0
@@ -2542,61 +2544,59 @@ TEXT ·sweepBits32AVX512(SB), NOSPLIT, $136-56
 	VMOVDQA64    Z1, Z2
 	VMOVDQA64    Z1, Z4
 	MOVQ         first+16(FP), AX
-	MOVQ         $0x9e3779b97f4a7c15, CX
-	MOVQ         $0xd6e8feb86659fd93, DX
 
 run:
-	MOVL    (R8), BX
-	TESTL   BX, BX
+	MOVL    (R10), DI
+	TESTL   DI, DI
 	JZ      done
-	MOVL    4(R8), SI
-	MOVL    16(R8), DI
-	MOVL    DI, (SP)
-	ADDQ    $0x14, R8
+	MOVL    4(R10), R8
+	MOVL    16(R10), R9
+	MOVL    R9, (SP)
+	ADDQ    $0x14, R10
 	PCALIGN $0x40
 
 weighted:
-	VPBROADCASTD (R8), Z0
+	VPBROADCASTD (R10), Z0
 	VMOVDQA64    Z0, Z3
-	ADDQ         $0x04, R8
-	TESTL        SI, SI
+	ADDQ         $0x04, R10
+	TESTL        R8, R8
 	JZ           weigh_end
-	LEAQ         (R8)(SI*8), DI
+	LEAQ         (R10)(R8*8), R9
 
 weigh:
-	MOVL         (R8), R13
-	KMOVD        (R9)(R13*1), K1
-	VPBROADCASTD 4(R8), Z5
+	MOVL         (R10), R13
+	KMOVD        (R11)(R13*1), K1
+	VPBROADCASTD 4(R10), Z5
 	KSHIFTRD     $0x10, K1, K2
 	VPADDD       Z5, Z0, K1, Z0
 	VPADDD       Z5, Z3, K2, Z3
-	MOVL         8(R8), R13
-	KMOVD        (R9)(R13*1), K1
-	VPBROADCASTD 12(R8), Z5
+	MOVL         8(R10), R13
+	KMOVD        (R11)(R13*1), K1
+	VPBROADCASTD 12(R10), Z5
 	KSHIFTRD     $0x10, K1, K2
 	VPADDD       Z5, Z0, K1, Z0
 	VPADDD       Z5, Z3, K2, Z3
-	ADDQ         $0x10, R8
-	CMPQ         R8, DI
+	ADDQ         $0x10, R10
+	CMPQ         R10, R9
 	JNE          weigh
 
 weigh_end:
-	MOVQ      R11, DI
-	SHRQ      $0x20, DI
-	XORQ      R11, DI
-	IMULQ     DX, DI
-	SHRQ      $0x34, DI
-	ADDQ      CX, R11
+	MOVQ      DX, R9
+	SHRQ      $0x20, R9
+	XORQ      DX, R9
+	IMULQ     SI, R9
+	SHRQ      $0x34, R9
+	ADDQ      BX, DX
 	KMOVD     (AX), K1
 	KSHIFTRD  $0x10, K1, K2
 	VPSUBD    Z0, Z1, K1, Z0
-	VPMOVZXWD (R10)(DI*2), Z5
+	VPMOVZXWD (CX)(R9*2), Z5
 	VPMULLD   128(R12), Z5, Z5
 	VPSRLVD   256(R12), Z5, Z5
 	VPCMPD    $0x02, Z5, Z0, K3
 	VPADDD    Z0, Z2, K3, Z2
 	VPSUBD    Z3, Z1, K2, Z3
-	VPMOVZXWD 32(R10)(DI*2), Z0
+	VPMOVZXWD 32(CX)(R9*2), Z0
 	VPMULLD   192(R12), Z0, Z0
 	VPSRLVD   320(R12), Z0, Z0
 	VPCMPD    $0x02, Z0, Z3, K2
@@ -2605,27 +2605,27 @@ weigh_end:
 	KXORD     K1, K3, K1
 	KMOVD     K1, (AX)
 	ADDQ      $0x04, AX
-	DECL      BX
+	DECL      DI
 	JNZ       weighted
 	CMPL      (SP), $0x00
 	JE        run
-	MOVQ      change+48(FP), BX
+	MOVQ      change+48(FP), DI
 	VMOVDQU64 Z2, 8(SP)
 	VPXORD    Z2, Z2, Z2
 	VMOVDQU64 Z4, 72(SP)
 	VPXORD    Z4, Z4, Z4
 	VPMOVSXDQ 8(SP), Z0
-	VPADDQ    (BX), Z0, Z0
-	VMOVDQU64 Z0, (BX)
+	VPADDQ    (DI), Z0, Z0
+	VMOVDQU64 Z0, (DI)
 	VPMOVSXDQ 40(SP), Z0
-	VPADDQ    64(BX), Z0, Z0
-	VMOVDQU64 Z0, 64(BX)
+	VPADDQ    64(DI), Z0, Z0
+	VMOVDQU64 Z0, 64(DI)
 	VPMOVSXDQ 72(SP), Z0
-	VPADDQ    128(BX), Z0, Z0
-	VMOVDQU64 Z0, 128(BX)
+	VPADDQ    128(DI), Z0, Z0
+	VMOVDQU64 Z0, 128(DI)
 	VPMOVSXDQ 104(SP), Z0
-	VPADDQ    192(BX), Z0, Z0
-	VMOVDQU64 Z0, 192(BX)
+	VPADDQ    192(DI), Z0, Z0
+	VMOVDQU64 Z0, 192(DI)
 	JMP       run
 
 done:
@@ -2716,6 +2716,1321 @@ loop:
 	VPADDQ       X1, X0, X0
 	VMOVQ        X0, AX
 	MOVQ         AX, ret+56(FP)
+	VZEROUPPER
+	RET
+
+// func visit2To16AVX2(block *byte, trail *byte, panel *byte, ahead *byte, first int, noise *uint16)
+// Requires: AVX, AVX2, BMI
+TEXT ·visit2To16AVX2(SB), NOSPLIT, $0-48
+	MOVQ         panel+16(FP), AX
+	MOVQ         block+0(FP), CX
+	MOVQ         trail+8(FP), DX
+	VPBROADCASTW 64(DX), Y0
+	VMOVDQU      (CX), Y1
+	VMOVDQU      32(CX), Y2
+	VMOVDQU      64(CX), Y3
+	VMOVDQU      96(CX), Y4
+	VMOVDQU      crumbShifts<>+0(SB), Y5
+	VMOVDQU      crumbs<>+0(SB), Y6
+	VPXOR        Y8, Y8, Y8
+	VPXOR        Y9, Y9, Y9
+	VPXOR        Y10, Y10, Y10
+	VPXOR        Y11, Y11, Y11
+	VPXOR        Y7, Y7, Y7
+	MOVQ         (DX), BX
+	MOVQ         8(DX), DI
+	MOVQ         256(CX), SI
+	LEAQ         (BX)(DI*4), DI
+	LEAQ         (BX)(SI*4), SI
+
+side0:
+	MOVL           (SI), BX
+	VBROADCASTI128 (AX)(BX*1), Y12
+	VPSRLVD        Y5, Y12, Y12
+	VPAND          Y6, Y12, Y12
+	MOVL           4(SI), BX
+	VBROADCASTI128 (AX)(BX*1), Y13
+	VPSRLVD        Y5, Y13, Y13
+	VPAND          Y6, Y13, Y13
+	VPADDW         Y12, Y13, Y13
+	MOVL           8(SI), BX
+	VBROADCASTI128 (AX)(BX*1), Y12
+	VPSRLVD        Y5, Y12, Y12
+	VPAND          Y6, Y12, Y12
+	VPADDW         Y13, Y12, Y12
+	MOVL           12(SI), BX
+	VBROADCASTI128 (AX)(BX*1), Y13
+	VPSRLVD        Y5, Y13, Y13
+	VPAND          Y6, Y13, Y13
+	VPADDW         Y12, Y13, Y13
+	MOVL           16(SI), BX
+	VBROADCASTI128 (AX)(BX*1), Y12
+	VPSRLVD        Y5, Y12, Y12
+	VPAND          Y6, Y12, Y12
+	VPADDW         Y13, Y12, Y12
+	MOVL           20(SI), BX
+	VBROADCASTI128 (AX)(BX*1), Y13
+	VPSRLVD        Y5, Y13, Y13
+	VPAND          Y6, Y13, Y13
+	VPADDW         Y12, Y13, Y13
+	MOVL           24(SI), BX
+	VBROADCASTI128 (AX)(BX*1), Y12
+	VPSRLVD        Y5, Y12, Y12
+	VPAND          Y6, Y12, Y12
+	VPADDW         Y13, Y12, Y12
+	VPADDW         Y12, Y8, Y8
+	VPSRLW         $0x04, Y12, Y12
+	VPADDW         Y12, Y9, Y9
+	VPSRLW         $0x04, Y12, Y12
+	VPADDW         Y12, Y10, Y10
+	VPSRLW         $0x04, Y12, Y12
+	VPADDW         Y12, Y11, Y11
+	VPADDW         crumbBias<>+0(SB), Y7, Y7
+	ADDQ           $0x1c, SI
+	CMPQ           SI, DI
+	JB             side0
+	MOVQ           24(DX), BX
+	MOVQ           32(DX), R8
+	MOVQ           264(CX), SI
+	LEAQ           (BX)(R8*4), R8
+	LEAQ           (BX)(SI*4), SI
+
+side1:
+	MOVL           (SI), BX
+	VBROADCASTI128 (AX)(BX*1), Y12
+	VPSRLVD        Y5, Y12, Y12
+	VPAND          Y6, Y12, Y12
+	MOVL           4(SI), BX
+	VBROADCASTI128 (AX)(BX*1), Y13
+	VPSRLVD        Y5, Y13, Y13
+	VPAND          Y6, Y13, Y13
+	VPADDW         Y12, Y13, Y13
+	MOVL           8(SI), BX
+	VBROADCASTI128 (AX)(BX*1), Y12
+	VPSRLVD        Y5, Y12, Y12
+	VPAND          Y6, Y12, Y12
+	VPADDW         Y13, Y12, Y12
+	MOVL           12(SI), BX
+	VBROADCASTI128 (AX)(BX*1), Y13
+	VPSRLVD        Y5, Y13, Y13
+	VPAND          Y6, Y13, Y13
+	VPADDW         Y12, Y13, Y13
+	MOVL           16(SI), BX
+	VBROADCASTI128 (AX)(BX*1), Y12
+	VPSRLVD        Y5, Y12, Y12
+	VPAND          Y6, Y12, Y12
+	VPADDW         Y13, Y12, Y12
+	MOVL           20(SI), BX
+	VBROADCASTI128 (AX)(BX*1), Y13
+	VPSRLVD        Y5, Y13, Y13
+	VPAND          Y6, Y13, Y13
+	VPADDW         Y12, Y13, Y13
+	MOVL           24(SI), BX
+	VBROADCASTI128 (AX)(BX*1), Y12
+	VPSRLVD        Y5, Y12, Y12
+	VPAND          Y6, Y12, Y12
+	VPADDW         Y13, Y12, Y12
+	VPSUBW         Y12, Y8, Y8
+	VPSRLW         $0x04, Y12, Y12
+	VPSUBW         Y12, Y9, Y9
+	VPSRLW         $0x04, Y12, Y12
+	VPSUBW         Y12, Y10, Y10
+	VPSRLW         $0x04, Y12, Y12
+	VPSUBW         Y12, Y11, Y11
+	VPSUBW         crumbBias<>+0(SB), Y7, Y7
+	ADDQ           $0x1c, SI
+	CMPQ           SI, R8
+	JB             side1
+	VPSLLW         $0x04, Y9, Y5
+	VPSUBW         Y5, Y8, Y8
+	VPSUBW         Y7, Y8, Y8
+	VPMULLW        Y0, Y8, Y8
+	VPADDW         Y8, Y1, Y1
+	VPSLLW         $0x04, Y10, Y5
+	VPSUBW         Y5, Y9, Y9
+	VPSUBW         Y7, Y9, Y9
+	VPMULLW        Y0, Y9, Y9
+	VPADDW         Y9, Y2, Y2
+	VPSLLW         $0x04, Y11, Y5
+	VPSUBW         Y5, Y10, Y10
+	VPSUBW         Y7, Y10, Y10
+	VPMULLW        Y0, Y10, Y10
+	VPADDW         Y10, Y3, Y3
+	VPSUBW         Y7, Y11, Y11
+	VPMULLW        Y0, Y11, Y11
+	VPADDW         Y11, Y4, Y4
+	MOVQ           noise+40(FP), BX
+	VPBROADCASTW   56(DX), Y5
+	VMOVD          60(DX), X6
+	VMOVDQU        128(CX), Y8
+	VPMULHUW       (BX), Y5, Y7
+	VPSRLW         X6, Y7, Y7
+	VPSRAW         $0x0f, Y8, Y8
+	VPXOR          Y8, Y7, Y7
+	VMOVDQU        160(CX), Y10
+	VPMULHUW       32(BX), Y5, Y9
+	VPSRLW         X6, Y9, Y9
+	VPSRAW         $0x0f, Y10, Y10
+	VPXOR          Y10, Y9, Y9
+	VMOVDQU        192(CX), Y12
+	VPMULHUW       64(BX), Y5, Y11
+	VPSRLW         X6, Y11, Y11
+	VPSRAW         $0x0f, Y12, Y12
+	VPXOR          Y12, Y11, Y11
+	VMOVDQU        224(CX), Y13
+	VPMULHUW       96(BX), Y5, Y5
+	VPSRLW         X6, Y5, Y5
+	VPSRAW         $0x0f, Y13, Y13
+	VPXOR          Y13, Y5, Y5
+	VPACKSSWB      Y10, Y8, Y8
+	VPERMQ         $0xd8, Y8, Y8
+	VPMOVMSKB      Y8, BX
+	VPACKSSWB      Y13, Y12, Y12
+	VPERMQ         $0xd8, Y12, Y12
+	VPMOVMSKB      Y12, SI
+	SHLQ           $0x20, SI
+	ORQ            SI, BX
+	NOTQ           BX
+	MOVQ           first+32(FP), SI
+	XORL           R9, R9
+
+scan:
+	VPCMPGTW       Y7, Y1, Y6
+	VPCMPGTW       Y9, Y2, Y8
+	VPCMPGTW       Y11, Y3, Y10
+	VPCMPGTW       Y5, Y4, Y12
+	VPACKSSWB      Y8, Y6, Y6
+	VPERMQ         $0xd8, Y6, Y6
+	VPMOVMSKB      Y6, R10
+	VPACKSSWB      Y12, Y10, Y10
+	VPERMQ         $0xd8, Y10, Y10
+	VPMOVMSKB      Y10, R11
+	SHLQ           $0x20, R11
+	ORQ            R11, R10
+	VMOVDQU        Y1, (CX)
+	VMOVDQU        Y2, 32(CX)
+	VMOVDQU        Y3, 64(CX)
+	VMOVDQU        Y4, 96(CX)
+	XORQ           BX, R10
+	ANDNQ          R10, R9, R10
+	JZ             done
+	BLSMSKQ        R10, R9
+	TZCNTQ         R10, R10
+	VPBROADCASTW   128(CX)(R10*2), Y6
+	LEAQ           (SI)(R10*1), R11
+	SHLQ           $0x04, R11
+	VBROADCASTI128 (AX)(R11*1), Y8
+	VPSRLVD        crumbShifts<>+0(SB), Y8, Y8
+	VPSRLW         $0x00, Y8, Y10
+	VPAND          crumb<>+0(SB), Y10, Y10
+	VPMULLW        Y0, Y10, Y10
+	VPSUBW         Y0, Y10, Y10
+	VPSIGNW        Y6, Y10, Y10
+	VPADDW         Y10, Y1, Y1
+	VPSRLW         $0x04, Y8, Y10
+	VPAND          crumb<>+0(SB), Y10, Y10
+	VPMULLW        Y0, Y10, Y10
+	VPSUBW         Y0, Y10, Y10
+	VPSIGNW        Y6, Y10, Y10
+	VPADDW         Y10, Y2, Y2
+	VPSRLW         $0x08, Y8, Y10
+	VPAND          crumb<>+0(SB), Y10, Y10
+	VPMULLW        Y0, Y10, Y10
+	VPSUBW         Y0, Y10, Y10
+	VPSIGNW        Y6, Y10, Y10
+	VPADDW         Y10, Y3, Y3
+	VPSRLW         $0x0c, Y8, Y8
+	VPAND          crumb<>+0(SB), Y8, Y8
+	VPMULLW        Y0, Y8, Y8
+	VPSUBW         Y0, Y8, Y8
+	VPSIGNW        Y6, Y8, Y8
+	VPADDW         Y8, Y4, Y4
+	MOVWQSX        128(CX)(R10*2), R12
+	MOVWQSX        (CX)(R10*2), R13
+	IMULQ          R12, R13
+	ADDQ           R13, 48(DX)
+	MOVL           R11, (DI)
+	LEAQ           2(DI)(R12*2), DI
+	NEGQ           R12
+	MOVL           R11, (R8)
+	LEAQ           2(R8)(R12*2), R8
+	MOVW           R12, 128(CX)(R10*2)
+	JMP            scan
+
+done:
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, (DI)
+	SUBQ    (DX), DI
+	SHRQ    $0x02, DI
+	MOVQ    DI, 8(DX)
+	MOVQ    DI, 256(CX)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, (R8)
+	SUBQ    24(DX), R8
+	SHRQ    $0x02, R8
+	MOVQ    R8, 32(DX)
+	MOVQ    R8, 264(CX)
+	VZEROUPPER
+	RET
+
+DATA crumbShifts<>+0(SB)/4, $0x00000000
+DATA crumbShifts<>+4(SB)/4, $0x00000000
+DATA crumbShifts<>+8(SB)/4, $0x00000000
+DATA crumbShifts<>+12(SB)/4, $0x00000000
+DATA crumbShifts<>+16(SB)/4, $0x00000002
+DATA crumbShifts<>+20(SB)/4, $0x00000002
+DATA crumbShifts<>+24(SB)/4, $0x00000002
+DATA crumbShifts<>+28(SB)/4, $0x00000002
+GLOBL crumbShifts<>(SB), RODATA|NOPTR, $32
+
+DATA crumb<>+0(SB)/4, $0x00030003
+DATA crumb<>+4(SB)/4, $0x00030003
+DATA crumb<>+8(SB)/4, $0x00030003
+DATA crumb<>+12(SB)/4, $0x00030003
+DATA crumb<>+16(SB)/4, $0x00030003
+DATA crumb<>+20(SB)/4, $0x00030003
+DATA crumb<>+24(SB)/4, $0x00030003
+DATA crumb<>+28(SB)/4, $0x00030003
+GLOBL crumb<>(SB), RODATA|NOPTR, $32
+
+DATA crumbs<>+0(SB)/4, $0x33333333
+DATA crumbs<>+4(SB)/4, $0x33333333
+DATA crumbs<>+8(SB)/4, $0x33333333
+DATA crumbs<>+12(SB)/4, $0x33333333
+DATA crumbs<>+16(SB)/4, $0x33333333
+DATA crumbs<>+20(SB)/4, $0x33333333
+DATA crumbs<>+24(SB)/4, $0x33333333
+DATA crumbs<>+28(SB)/4, $0x33333333
+GLOBL crumbs<>(SB), RODATA|NOPTR, $32
+
+DATA crumbBias<>+0(SB)/4, $0x00070007
+DATA crumbBias<>+4(SB)/4, $0x00070007
+DATA crumbBias<>+8(SB)/4, $0x00070007
+DATA crumbBias<>+12(SB)/4, $0x00070007
+DATA crumbBias<>+16(SB)/4, $0x00070007
+DATA crumbBias<>+20(SB)/4, $0x00070007
+DATA crumbBias<>+24(SB)/4, $0x00070007
+DATA crumbBias<>+28(SB)/4, $0x00070007
+GLOBL crumbBias<>(SB), RODATA|NOPTR, $32
+
+// func visit8To16AVX2(block *byte, trail *byte, panel *byte, ahead *byte, first int, noise *uint16)
+// Requires: AVX, AVX2, BMI, MMX+
+TEXT ·visit8To16AVX2(SB), NOSPLIT, $0-48
+	MOVQ         panel+16(FP), AX
+	MOVQ         block+0(FP), CX
+	MOVQ         trail+8(FP), DX
+	VPBROADCASTW 64(DX), Y0
+	VPSLLW       $0x08, Y0, Y1
+	VMOVDQU      (CX), Y2
+	VMOVDQU      32(CX), Y3
+	VMOVDQU      64(CX), Y4
+	VMOVDQU      96(CX), Y5
+	MOVQ         ahead+24(FP), BX
+	MOVQ         (DX), SI
+	MOVQ         8(DX), R8
+	MOVQ         256(CX), DI
+	LEAQ         (SI)(R8*4), R8
+	LEAQ         (SI)(DI*4), DI
+
+side0:
+	MOVL       (DI), SI
+	VMOVDQU    (AX)(SI*1), Y6
+	VPMADDUBSW Y6, Y0, Y7
+	VPADDW     Y7, Y2, Y2
+	VPMADDUBSW Y6, Y1, Y6
+	VPADDW     Y6, Y3, Y3
+	VMOVDQU    32(AX)(SI*1), Y6
+	VPMADDUBSW Y6, Y0, Y7
+	VPADDW     Y7, Y4, Y4
+	VPMADDUBSW Y6, Y1, Y6
+	VPADDW     Y6, Y5, Y5
+	PREFETCHT1 (BX)
+	MOVL       4(DI), SI
+	VMOVDQU    (AX)(SI*1), Y6
+	VPMADDUBSW Y6, Y0, Y7
+	VPADDW     Y7, Y2, Y2
+	VPMADDUBSW Y6, Y1, Y6
+	VPADDW     Y6, Y3, Y3
+	VMOVDQU    32(AX)(SI*1), Y6
+	VPMADDUBSW Y6, Y0, Y7
+	VPADDW     Y7, Y4, Y4
+	VPMADDUBSW Y6, Y1, Y6
+	VPADDW     Y6, Y5, Y5
+	PREFETCHT1 64(BX)
+	MOVL       8(DI), SI
+	VMOVDQU    (AX)(SI*1), Y6
+	VPMADDUBSW Y6, Y0, Y7
+	VPADDW     Y7, Y2, Y2
+	VPMADDUBSW Y6, Y1, Y6
+	VPADDW     Y6, Y3, Y3
+	VMOVDQU    32(AX)(SI*1), Y6
+	VPMADDUBSW Y6, Y0, Y7
+	VPADDW     Y7, Y4, Y4
+	VPMADDUBSW Y6, Y1, Y6
+	VPADDW     Y6, Y5, Y5
+	PREFETCHT1 128(BX)
+	MOVL       12(DI), SI
+	VMOVDQU    (AX)(SI*1), Y6
+	VPMADDUBSW Y6, Y0, Y7
+	VPADDW     Y7, Y2, Y2
+	VPMADDUBSW Y6, Y1, Y6
+	VPADDW     Y6, Y3, Y3
+	VMOVDQU    32(AX)(SI*1), Y6
+	VPMADDUBSW Y6, Y0, Y7
+	VPADDW     Y7, Y4, Y4
+	VPMADDUBSW Y6, Y1, Y6
+	VPADDW     Y6, Y5, Y5
+	PREFETCHT1 192(BX)
+	ADDQ       $0x00000100, BX
+	ADDQ       $0x10, DI
+	CMPQ       DI, R8
+	JB         side0
+	MOVQ       24(DX), SI
+	MOVQ       32(DX), R9
+	MOVQ       264(CX), DI
+	LEAQ       (SI)(R9*4), R9
+	LEAQ       (SI)(DI*4), DI
+
+side1:
+	MOVL         (DI), SI
+	VMOVDQU      (AX)(SI*1), Y6
+	VPMADDUBSW   Y6, Y0, Y7
+	VPSUBW       Y7, Y2, Y2
+	VPMADDUBSW   Y6, Y1, Y6
+	VPSUBW       Y6, Y3, Y3
+	VMOVDQU      32(AX)(SI*1), Y6
+	VPMADDUBSW   Y6, Y0, Y7
+	VPSUBW       Y7, Y4, Y4
+	VPMADDUBSW   Y6, Y1, Y6
+	VPSUBW       Y6, Y5, Y5
+	PREFETCHT1   (BX)
+	MOVL         4(DI), SI
+	VMOVDQU      (AX)(SI*1), Y6
+	VPMADDUBSW   Y6, Y0, Y7
+	VPSUBW       Y7, Y2, Y2
+	VPMADDUBSW   Y6, Y1, Y6
+	VPSUBW       Y6, Y3, Y3
+	VMOVDQU      32(AX)(SI*1), Y6
+	VPMADDUBSW   Y6, Y0, Y7
+	VPSUBW       Y7, Y4, Y4
+	VPMADDUBSW   Y6, Y1, Y6
+	VPSUBW       Y6, Y5, Y5
+	PREFETCHT1   64(BX)
+	MOVL         8(DI), SI
+	VMOVDQU      (AX)(SI*1), Y6
+	VPMADDUBSW   Y6, Y0, Y7
+	VPSUBW       Y7, Y2, Y2
+	VPMADDUBSW   Y6, Y1, Y6
+	VPSUBW       Y6, Y3, Y3
+	VMOVDQU      32(AX)(SI*1), Y6
+	VPMADDUBSW   Y6, Y0, Y7
+	VPSUBW       Y7, Y4, Y4
+	VPMADDUBSW   Y6, Y1, Y6
+	VPSUBW       Y6, Y5, Y5
+	PREFETCHT1   128(BX)
+	MOVL         12(DI), SI
+	VMOVDQU      (AX)(SI*1), Y6
+	VPMADDUBSW   Y6, Y0, Y7
+	VPSUBW       Y7, Y2, Y2
+	VPMADDUBSW   Y6, Y1, Y6
+	VPSUBW       Y6, Y3, Y3
+	VMOVDQU      32(AX)(SI*1), Y6
+	VPMADDUBSW   Y6, Y0, Y7
+	VPSUBW       Y7, Y4, Y4
+	VPMADDUBSW   Y6, Y1, Y6
+	VPSUBW       Y6, Y5, Y5
+	PREFETCHT1   192(BX)
+	ADDQ         $0x00000100, BX
+	ADDQ         $0x10, DI
+	CMPQ         DI, R9
+	JB           side1
+	MOVQ         noise+40(FP), BX
+	VPBROADCASTW 56(DX), Y6
+	VMOVD        60(DX), X7
+	VMOVDQU      128(CX), Y9
+	VPMULHUW     (BX), Y6, Y8
+	VPSRLW       X7, Y8, Y8
+	VPSRAW       $0x0f, Y9, Y9
+	VPXOR        Y9, Y8, Y8
+	VMOVDQU      160(CX), Y11
+	VPMULHUW     32(BX), Y6, Y10
+	VPSRLW       X7, Y10, Y10
+	VPSRAW       $0x0f, Y11, Y11
+	VPXOR        Y11, Y10, Y10
+	VMOVDQU      192(CX), Y13
+	VPMULHUW     64(BX), Y6, Y12
+	VPSRLW       X7, Y12, Y12
+	VPSRAW       $0x0f, Y13, Y13
+	VPXOR        Y13, Y12, Y12
+	VMOVDQU      224(CX), Y14
+	VPMULHUW     96(BX), Y6, Y6
+	VPSRLW       X7, Y6, Y6
+	VPSRAW       $0x0f, Y14, Y14
+	VPXOR        Y14, Y6, Y6
+	VPACKSSWB    Y11, Y9, Y9
+	VPERMQ       $0xd8, Y9, Y9
+	VPMOVMSKB    Y9, BX
+	VPACKSSWB    Y14, Y13, Y13
+	VPERMQ       $0xd8, Y13, Y13
+	VPMOVMSKB    Y13, SI
+	SHLQ         $0x20, SI
+	ORQ          SI, BX
+	NOTQ         BX
+	MOVQ         first+32(FP), SI
+	XORL         DI, DI
+
+scan:
+	VPCMPGTW     Y8, Y2, Y7
+	VPCMPGTW     Y10, Y3, Y9
+	VPCMPGTW     Y12, Y4, Y11
+	VPCMPGTW     Y6, Y5, Y13
+	VPACKSSWB    Y9, Y7, Y7
+	VPERMQ       $0xd8, Y7, Y7
+	VPMOVMSKB    Y7, R10
+	VPACKSSWB    Y13, Y11, Y11
+	VPERMQ       $0xd8, Y11, Y11
+	VPMOVMSKB    Y11, R11
+	SHLQ         $0x20, R11
+	ORQ          R11, R10
+	VMOVDQU      Y2, (CX)
+	VMOVDQU      Y3, 32(CX)
+	VMOVDQU      Y4, 64(CX)
+	VMOVDQU      Y5, 96(CX)
+	XORQ         BX, R10
+	ANDNQ        R10, DI, R10
+	JZ           done
+	BLSMSKQ      R10, DI
+	TZCNTQ       R10, R10
+	VPBROADCASTW 128(CX)(R10*2), Y7
+	LEAQ         (SI)(R10*1), R11
+	SHLQ         $0x06, R11
+	VMOVDQU      (AX)(R11*1), Y9
+	VPMADDUBSW   Y9, Y0, Y11
+	VPSIGNW      Y7, Y11, Y11
+	VPADDW       Y11, Y2, Y2
+	VPMADDUBSW   Y9, Y1, Y9
+	VPSIGNW      Y7, Y9, Y9
+	VPADDW       Y9, Y3, Y3
+	VMOVDQU      32(AX)(R11*1), Y9
+	VPMADDUBSW   Y9, Y0, Y11
+	VPSIGNW      Y7, Y11, Y11
+	VPADDW       Y11, Y4, Y4
+	VPMADDUBSW   Y9, Y1, Y9
+	VPSIGNW      Y7, Y9, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVWQSX      128(CX)(R10*2), R12
+	MOVWQSX      (CX)(R10*2), R13
+	IMULQ        R12, R13
+	ADDQ         R13, 48(DX)
+	MOVL         R11, (R8)
+	LEAQ         2(R8)(R12*2), R8
+	NEGQ         R12
+	MOVL         R11, (R9)
+	LEAQ         2(R9)(R12*2), R9
+	MOVW         R12, 128(CX)(R10*2)
+	JMP          scan
+
+done:
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, (R8)
+	SUBQ    (DX), R8
+	SHRQ    $0x02, R8
+	MOVQ    R8, 8(DX)
+	MOVQ    R8, 256(CX)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, (R9)
+	SUBQ    24(DX), R9
+	SHRQ    $0x02, R9
+	MOVQ    R9, 32(DX)
+	MOVQ    R9, 264(CX)
+	VZEROUPPER
+	RET
+
+// func visit16To16AVX2(block *byte, trail *byte, panel *byte, ahead *byte, first int, noise *uint16)
+// Requires: AVX, AVX2, BMI, MMX+
+TEXT ·visit16To16AVX2(SB), NOSPLIT, $0-48
+	MOVQ    panel+16(FP), AX
+	MOVQ    block+0(FP), CX
+	MOVQ    trail+8(FP), DX
+	VMOVDQU (CX), Y0
+	VMOVDQU 32(CX), Y1
+	VMOVDQU 64(CX), Y2
+	VMOVDQU 96(CX), Y3
+	MOVQ    ahead+24(FP), BX
+	MOVQ    (DX), SI
+	MOVQ    8(DX), R8
+	MOVQ    256(CX), DI
+	LEAQ    (SI)(R8*4), R8
+	LEAQ    (SI)(DI*4), DI
+
+side0:
+	MOVL       (DI), SI
+	VPADDW     (AX)(SI*1), Y0, Y0
+	VPADDW     32(AX)(SI*1), Y1, Y1
+	VPADDW     64(AX)(SI*1), Y2, Y2
+	VPADDW     96(AX)(SI*1), Y3, Y3
+	PREFETCHT1 (BX)
+	PREFETCHT1 64(BX)
+	MOVL       4(DI), SI
+	VPADDW     (AX)(SI*1), Y0, Y0
+	VPADDW     32(AX)(SI*1), Y1, Y1
+	VPADDW     64(AX)(SI*1), Y2, Y2
+	VPADDW     96(AX)(SI*1), Y3, Y3
+	PREFETCHT1 128(BX)
+	PREFETCHT1 192(BX)
+	MOVL       8(DI), SI
+	VPADDW     (AX)(SI*1), Y0, Y0
+	VPADDW     32(AX)(SI*1), Y1, Y1
+	VPADDW     64(AX)(SI*1), Y2, Y2
+	VPADDW     96(AX)(SI*1), Y3, Y3
+	PREFETCHT1 256(BX)
+	PREFETCHT1 320(BX)
+	MOVL       12(DI), SI
+	VPADDW     (AX)(SI*1), Y0, Y0
+	VPADDW     32(AX)(SI*1), Y1, Y1
+	VPADDW     64(AX)(SI*1), Y2, Y2
+	VPADDW     96(AX)(SI*1), Y3, Y3
+	PREFETCHT1 384(BX)
+	PREFETCHT1 448(BX)
+	ADDQ       $0x00000200, BX
+	ADDQ       $0x10, DI
+	CMPQ       DI, R8
+	JB         side0
+	MOVQ       24(DX), SI
+	MOVQ       32(DX), R9
+	MOVQ       264(CX), DI
+	LEAQ       (SI)(R9*4), R9
+	LEAQ       (SI)(DI*4), DI
+
+side1:
+	MOVL         (DI), SI
+	VPSUBW       (AX)(SI*1), Y0, Y0
+	VPSUBW       32(AX)(SI*1), Y1, Y1
+	VPSUBW       64(AX)(SI*1), Y2, Y2
+	VPSUBW       96(AX)(SI*1), Y3, Y3
+	PREFETCHT1   (BX)
+	PREFETCHT1   64(BX)
+	MOVL         4(DI), SI
+	VPSUBW       (AX)(SI*1), Y0, Y0
+	VPSUBW       32(AX)(SI*1), Y1, Y1
+	VPSUBW       64(AX)(SI*1), Y2, Y2
+	VPSUBW       96(AX)(SI*1), Y3, Y3
+	PREFETCHT1   128(BX)
+	PREFETCHT1   192(BX)
+	MOVL         8(DI), SI
+	VPSUBW       (AX)(SI*1), Y0, Y0
+	VPSUBW       32(AX)(SI*1), Y1, Y1
+	VPSUBW       64(AX)(SI*1), Y2, Y2
+	VPSUBW       96(AX)(SI*1), Y3, Y3
+	PREFETCHT1   256(BX)
+	PREFETCHT1   320(BX)
+	MOVL         12(DI), SI
+	VPSUBW       (AX)(SI*1), Y0, Y0
+	VPSUBW       32(AX)(SI*1), Y1, Y1
+	VPSUBW       64(AX)(SI*1), Y2, Y2
+	VPSUBW       96(AX)(SI*1), Y3, Y3
+	PREFETCHT1   384(BX)
+	PREFETCHT1   448(BX)
+	ADDQ         $0x00000200, BX
+	ADDQ         $0x10, DI
+	CMPQ         DI, R9
+	JB           side1
+	MOVQ         noise+40(FP), BX
+	VPBROADCASTW 56(DX), Y4
+	VMOVD        60(DX), X5
+	VMOVDQU      128(CX), Y7
+	VPMULHUW     (BX), Y4, Y6
+	VPSRLW       X5, Y6, Y6
+	VPSRAW       $0x0f, Y7, Y7
+	VPXOR        Y7, Y6, Y6
+	VMOVDQU      160(CX), Y9
+	VPMULHUW     32(BX), Y4, Y8
+	VPSRLW       X5, Y8, Y8
+	VPSRAW       $0x0f, Y9, Y9
+	VPXOR        Y9, Y8, Y8
+	VMOVDQU      192(CX), Y11
+	VPMULHUW     64(BX), Y4, Y10
+	VPSRLW       X5, Y10, Y10
+	VPSRAW       $0x0f, Y11, Y11
+	VPXOR        Y11, Y10, Y10
+	VMOVDQU      224(CX), Y12
+	VPMULHUW     96(BX), Y4, Y4
+	VPSRLW       X5, Y4, Y4
+	VPSRAW       $0x0f, Y12, Y12
+	VPXOR        Y12, Y4, Y4
+	VPACKSSWB    Y9, Y7, Y7
+	VPERMQ       $0xd8, Y7, Y7
+	VPMOVMSKB    Y7, BX
+	VPACKSSWB    Y12, Y11, Y11
+	VPERMQ       $0xd8, Y11, Y11
+	VPMOVMSKB    Y11, SI
+	SHLQ         $0x20, SI
+	ORQ          SI, BX
+	NOTQ         BX
+	MOVQ         first+32(FP), SI
+	XORL         DI, DI
+
+scan:
+	VPCMPGTW     Y6, Y0, Y5
+	VPCMPGTW     Y8, Y1, Y7
+	VPCMPGTW     Y10, Y2, Y9
+	VPCMPGTW     Y4, Y3, Y11
+	VPACKSSWB    Y7, Y5, Y5
+	VPERMQ       $0xd8, Y5, Y5
+	VPMOVMSKB    Y5, R10
+	VPACKSSWB    Y11, Y9, Y9
+	VPERMQ       $0xd8, Y9, Y9
+	VPMOVMSKB    Y9, R11
+	SHLQ         $0x20, R11
+	ORQ          R11, R10
+	VMOVDQU      Y0, (CX)
+	VMOVDQU      Y1, 32(CX)
+	VMOVDQU      Y2, 64(CX)
+	VMOVDQU      Y3, 96(CX)
+	XORQ         BX, R10
+	ANDNQ        R10, DI, R10
+	JZ           done
+	BLSMSKQ      R10, DI
+	TZCNTQ       R10, R10
+	VPBROADCASTW 128(CX)(R10*2), Y5
+	LEAQ         (SI)(R10*1), R11
+	SHLQ         $0x07, R11
+	VMOVDQU      (AX)(R11*1), Y7
+	VPSIGNW      Y5, Y7, Y7
+	VPADDW       Y7, Y0, Y0
+	VMOVDQU      32(AX)(R11*1), Y7
+	VPSIGNW      Y5, Y7, Y7
+	VPADDW       Y7, Y1, Y1
+	VMOVDQU      64(AX)(R11*1), Y7
+	VPSIGNW      Y5, Y7, Y7
+	VPADDW       Y7, Y2, Y2
+	VMOVDQU      96(AX)(R11*1), Y7
+	VPSIGNW      Y5, Y7, Y7
+	VPADDW       Y7, Y3, Y3
+	MOVWQSX      128(CX)(R10*2), R12
+	MOVWQSX      (CX)(R10*2), R13
+	IMULQ        R12, R13
+	ADDQ         R13, 48(DX)
+	MOVL         R11, (R8)
+	LEAQ         2(R8)(R12*2), R8
+	NEGQ         R12
+	MOVL         R11, (R9)
+	LEAQ         2(R9)(R12*2), R9
+	MOVW         R12, 128(CX)(R10*2)
+	JMP          scan
+
+done:
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, (R8)
+	SUBQ    (DX), R8
+	SHRQ    $0x02, R8
+	MOVQ    R8, 8(DX)
+	MOVQ    R8, 256(CX)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, (R9)
+	SUBQ    24(DX), R9
+	SHRQ    $0x02, R9
+	MOVQ    R9, 32(DX)
+	MOVQ    R9, 264(CX)
+	VZEROUPPER
+	RET
+
+// func visit16To32AVX2(block *byte, trail *byte, panel *byte, ahead *byte, first int, noise *uint16)
+// Requires: AVX, AVX2, BMI, MMX+
+TEXT ·visit16To32AVX2(SB), NOSPLIT, $0-48
+	MOVQ         panel+16(FP), AX
+	MOVQ         block+0(FP), CX
+	MOVQ         trail+8(FP), DX
+	VPBROADCASTD 64(DX), Y0
+	VPSLLD       $0x10, Y0, Y1
+	VMOVDQU      (CX), Y2
+	VMOVDQU      32(CX), Y3
+	VMOVDQU      64(CX), Y4
+	VMOVDQU      96(CX), Y5
+	MOVQ         ahead+24(FP), BX
+	MOVQ         (DX), SI
+	MOVQ         8(DX), R8
+	MOVQ         256(CX), DI
+	LEAQ         (SI)(R8*4), R8
+	LEAQ         (SI)(DI*4), DI
+
+side0:
+	MOVL       (DI), SI
+	VMOVDQU    (AX)(SI*1), Y6
+	VPMADDWD   Y6, Y0, Y7
+	VPADDD     Y7, Y2, Y2
+	VPMADDWD   Y6, Y1, Y6
+	VPADDD     Y6, Y3, Y3
+	VMOVDQU    32(AX)(SI*1), Y6
+	VPMADDWD   Y6, Y0, Y7
+	VPADDD     Y7, Y4, Y4
+	VPMADDWD   Y6, Y1, Y6
+	VPADDD     Y6, Y5, Y5
+	PREFETCHT1 (BX)
+	MOVL       4(DI), SI
+	VMOVDQU    (AX)(SI*1), Y6
+	VPMADDWD   Y6, Y0, Y7
+	VPADDD     Y7, Y2, Y2
+	VPMADDWD   Y6, Y1, Y6
+	VPADDD     Y6, Y3, Y3
+	VMOVDQU    32(AX)(SI*1), Y6
+	VPMADDWD   Y6, Y0, Y7
+	VPADDD     Y7, Y4, Y4
+	VPMADDWD   Y6, Y1, Y6
+	VPADDD     Y6, Y5, Y5
+	PREFETCHT1 64(BX)
+	MOVL       8(DI), SI
+	VMOVDQU    (AX)(SI*1), Y6
+	VPMADDWD   Y6, Y0, Y7
+	VPADDD     Y7, Y2, Y2
+	VPMADDWD   Y6, Y1, Y6
+	VPADDD     Y6, Y3, Y3
+	VMOVDQU    32(AX)(SI*1), Y6
+	VPMADDWD   Y6, Y0, Y7
+	VPADDD     Y7, Y4, Y4
+	VPMADDWD   Y6, Y1, Y6
+	VPADDD     Y6, Y5, Y5
+	PREFETCHT1 128(BX)
+	MOVL       12(DI), SI
+	VMOVDQU    (AX)(SI*1), Y6
+	VPMADDWD   Y6, Y0, Y7
+	VPADDD     Y7, Y2, Y2
+	VPMADDWD   Y6, Y1, Y6
+	VPADDD     Y6, Y3, Y3
+	VMOVDQU    32(AX)(SI*1), Y6
+	VPMADDWD   Y6, Y0, Y7
+	VPADDD     Y7, Y4, Y4
+	VPMADDWD   Y6, Y1, Y6
+	VPADDD     Y6, Y5, Y5
+	PREFETCHT1 192(BX)
+	ADDQ       $0x00000100, BX
+	ADDQ       $0x10, DI
+	CMPQ       DI, R8
+	JB         side0
+	MOVQ       24(DX), SI
+	MOVQ       32(DX), R9
+	MOVQ       264(CX), DI
+	LEAQ       (SI)(R9*4), R9
+	LEAQ       (SI)(DI*4), DI
+
+side1:
+	MOVL         (DI), SI
+	VMOVDQU      (AX)(SI*1), Y6
+	VPMADDWD     Y6, Y0, Y7
+	VPSUBD       Y7, Y2, Y2
+	VPMADDWD     Y6, Y1, Y6
+	VPSUBD       Y6, Y3, Y3
+	VMOVDQU      32(AX)(SI*1), Y6
+	VPMADDWD     Y6, Y0, Y7
+	VPSUBD       Y7, Y4, Y4
+	VPMADDWD     Y6, Y1, Y6
+	VPSUBD       Y6, Y5, Y5
+	PREFETCHT1   (BX)
+	MOVL         4(DI), SI
+	VMOVDQU      (AX)(SI*1), Y6
+	VPMADDWD     Y6, Y0, Y7
+	VPSUBD       Y7, Y2, Y2
+	VPMADDWD     Y6, Y1, Y6
+	VPSUBD       Y6, Y3, Y3
+	VMOVDQU      32(AX)(SI*1), Y6
+	VPMADDWD     Y6, Y0, Y7
+	VPSUBD       Y7, Y4, Y4
+	VPMADDWD     Y6, Y1, Y6
+	VPSUBD       Y6, Y5, Y5
+	PREFETCHT1   64(BX)
+	MOVL         8(DI), SI
+	VMOVDQU      (AX)(SI*1), Y6
+	VPMADDWD     Y6, Y0, Y7
+	VPSUBD       Y7, Y2, Y2
+	VPMADDWD     Y6, Y1, Y6
+	VPSUBD       Y6, Y3, Y3
+	VMOVDQU      32(AX)(SI*1), Y6
+	VPMADDWD     Y6, Y0, Y7
+	VPSUBD       Y7, Y4, Y4
+	VPMADDWD     Y6, Y1, Y6
+	VPSUBD       Y6, Y5, Y5
+	PREFETCHT1   128(BX)
+	MOVL         12(DI), SI
+	VMOVDQU      (AX)(SI*1), Y6
+	VPMADDWD     Y6, Y0, Y7
+	VPSUBD       Y7, Y2, Y2
+	VPMADDWD     Y6, Y1, Y6
+	VPSUBD       Y6, Y3, Y3
+	VMOVDQU      32(AX)(SI*1), Y6
+	VPMADDWD     Y6, Y0, Y7
+	VPSUBD       Y7, Y4, Y4
+	VPMADDWD     Y6, Y1, Y6
+	VPSUBD       Y6, Y5, Y5
+	PREFETCHT1   192(BX)
+	ADDQ         $0x00000100, BX
+	ADDQ         $0x10, DI
+	CMPQ         DI, R9
+	JB           side1
+	MOVQ         noise+40(FP), BX
+	VPBROADCASTD 56(DX), Y6
+	VMOVD        60(DX), X7
+	VMOVDQU      128(CX), Y9
+	VPMOVZXWD    (BX), Y8
+	VPMULLD      Y6, Y8, Y8
+	VPSRLD       X7, Y8, Y8
+	VPSRAD       $0x1f, Y9, Y9
+	VPXOR        Y9, Y8, Y8
+	VMOVDQU      160(CX), Y11
+	VPMOVZXWD    16(BX), Y10
+	VPMULLD      Y6, Y10, Y10
+	VPSRLD       X7, Y10, Y10
+	VPSRAD       $0x1f, Y11, Y11
+	VPXOR        Y11, Y10, Y10
+	VMOVDQU      192(CX), Y13
+	VPMOVZXWD    32(BX), Y12
+	VPMULLD      Y6, Y12, Y12
+	VPSRLD       X7, Y12, Y12
+	VPSRAD       $0x1f, Y13, Y13
+	VPXOR        Y13, Y12, Y12
+	VMOVDQU      224(CX), Y15
+	VPMOVZXWD    48(BX), Y14
+	VPMULLD      Y6, Y14, Y14
+	VPSRLD       X7, Y14, Y14
+	VPSRAD       $0x1f, Y15, Y15
+	VPXOR        Y15, Y14, Y14
+	VMOVMSKPS    Y9, BX
+	VMOVMSKPS    Y11, SI
+	SHLQ         $0x08, SI
+	ORQ          SI, BX
+	VMOVMSKPS    Y13, SI
+	SHLQ         $0x10, SI
+	ORQ          SI, BX
+	VMOVMSKPS    Y15, SI
+	SHLQ         $0x18, SI
+	ORQ          SI, BX
+	NOTQ         BX
+	MOVQ         first+32(FP), SI
+	XORL         DI, DI
+
+scan:
+	VPCMPGTD     Y8, Y2, Y6
+	VPCMPGTD     Y10, Y3, Y7
+	VPCMPGTD     Y12, Y4, Y9
+	VPCMPGTD     Y14, Y5, Y11
+	VMOVMSKPS    Y6, R10
+	VMOVMSKPS    Y7, R11
+	SHLQ         $0x08, R11
+	ORQ          R11, R10
+	VMOVMSKPS    Y9, R11
+	SHLQ         $0x10, R11
+	ORQ          R11, R10
+	VMOVMSKPS    Y11, R11
+	SHLQ         $0x18, R11
+	ORQ          R11, R10
+	VMOVDQU      Y2, (CX)
+	VMOVDQU      Y3, 32(CX)
+	VMOVDQU      Y4, 64(CX)
+	VMOVDQU      Y5, 96(CX)
+	XORQ         BX, R10
+	ANDNL        R10, DI, R10
+	JZ           done
+	BLSMSKQ      R10, DI
+	TZCNTQ       R10, R10
+	VPBROADCASTD 128(CX)(R10*4), Y6
+	LEAQ         (SI)(R10*1), R11
+	SHLQ         $0x06, R11
+	VMOVDQU      (AX)(R11*1), Y7
+	VPMADDWD     Y7, Y0, Y9
+	VPSIGND      Y6, Y9, Y9
+	VPADDD       Y9, Y2, Y2
+	VPMADDWD     Y7, Y1, Y7
+	VPSIGND      Y6, Y7, Y7
+	VPADDD       Y7, Y3, Y3
+	VMOVDQU      32(AX)(R11*1), Y7
+	VPMADDWD     Y7, Y0, Y9
+	VPSIGND      Y6, Y9, Y9
+	VPADDD       Y9, Y4, Y4
+	VPMADDWD     Y7, Y1, Y7
+	VPSIGND      Y6, Y7, Y7
+	VPADDD       Y7, Y5, Y5
+	MOVLQSX      128(CX)(R10*4), R12
+	MOVLQSX      (CX)(R10*4), R13
+	IMULQ        R12, R13
+	ADDQ         R13, 48(DX)
+	MOVL         R11, (R8)
+	LEAQ         2(R8)(R12*2), R8
+	NEGQ         R12
+	MOVL         R11, (R9)
+	LEAQ         2(R9)(R12*2), R9
+	MOVL         R12, 128(CX)(R10*4)
+	JMP          scan
+
+done:
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, (R8)
+	SUBQ    (DX), R8
+	SHRQ    $0x02, R8
+	MOVQ    R8, 8(DX)
+	MOVQ    R8, 256(CX)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, (R9)
+	SUBQ    24(DX), R9
+	SHRQ    $0x02, R9
+	MOVQ    R9, 32(DX)
+	MOVQ    R9, 264(CX)
+	VZEROUPPER
+	RET
+
+// func visit32To32AVX2(block *byte, trail *byte, panel *byte, ahead *byte, first int, noise *uint16)
+// Requires: AVX, AVX2, BMI, MMX+
+TEXT ·visit32To32AVX2(SB), NOSPLIT, $0-48
+	MOVQ    panel+16(FP), AX
+	MOVQ    block+0(FP), CX
+	MOVQ    trail+8(FP), DX
+	VMOVDQU (CX), Y0
+	VMOVDQU 32(CX), Y1
+	VMOVDQU 64(CX), Y2
+	VMOVDQU 96(CX), Y3
+	MOVQ    ahead+24(FP), BX
+	MOVQ    (DX), SI
+	MOVQ    8(DX), R8
+	MOVQ    256(CX), DI
+	LEAQ    (SI)(R8*4), R8
+	LEAQ    (SI)(DI*4), DI
+
+side0:
+	MOVL       (DI), SI
+	VPADDD     (AX)(SI*1), Y0, Y0
+	VPADDD     32(AX)(SI*1), Y1, Y1
+	VPADDD     64(AX)(SI*1), Y2, Y2
+	VPADDD     96(AX)(SI*1), Y3, Y3
+	PREFETCHT1 (BX)
+	PREFETCHT1 64(BX)
+	MOVL       4(DI), SI
+	VPADDD     (AX)(SI*1), Y0, Y0
+	VPADDD     32(AX)(SI*1), Y1, Y1
+	VPADDD     64(AX)(SI*1), Y2, Y2
+	VPADDD     96(AX)(SI*1), Y3, Y3
+	PREFETCHT1 128(BX)
+	PREFETCHT1 192(BX)
+	MOVL       8(DI), SI
+	VPADDD     (AX)(SI*1), Y0, Y0
+	VPADDD     32(AX)(SI*1), Y1, Y1
+	VPADDD     64(AX)(SI*1), Y2, Y2
+	VPADDD     96(AX)(SI*1), Y3, Y3
+	PREFETCHT1 256(BX)
+	PREFETCHT1 320(BX)
+	MOVL       12(DI), SI
+	VPADDD     (AX)(SI*1), Y0, Y0
+	VPADDD     32(AX)(SI*1), Y1, Y1
+	VPADDD     64(AX)(SI*1), Y2, Y2
+	VPADDD     96(AX)(SI*1), Y3, Y3
+	PREFETCHT1 384(BX)
+	PREFETCHT1 448(BX)
+	ADDQ       $0x00000200, BX
+	ADDQ       $0x10, DI
+	CMPQ       DI, R8
+	JB         side0
+	MOVQ       24(DX), SI
+	MOVQ       32(DX), R9
+	MOVQ       264(CX), DI
+	LEAQ       (SI)(R9*4), R9
+	LEAQ       (SI)(DI*4), DI
+
+side1:
+	MOVL         (DI), SI
+	VPSUBD       (AX)(SI*1), Y0, Y0
+	VPSUBD       32(AX)(SI*1), Y1, Y1
+	VPSUBD       64(AX)(SI*1), Y2, Y2
+	VPSUBD       96(AX)(SI*1), Y3, Y3
+	PREFETCHT1   (BX)
+	PREFETCHT1   64(BX)
+	MOVL         4(DI), SI
+	VPSUBD       (AX)(SI*1), Y0, Y0
+	VPSUBD       32(AX)(SI*1), Y1, Y1
+	VPSUBD       64(AX)(SI*1), Y2, Y2
+	VPSUBD       96(AX)(SI*1), Y3, Y3
+	PREFETCHT1   128(BX)
+	PREFETCHT1   192(BX)
+	MOVL         8(DI), SI
+	VPSUBD       (AX)(SI*1), Y0, Y0
+	VPSUBD       32(AX)(SI*1), Y1, Y1
+	VPSUBD       64(AX)(SI*1), Y2, Y2
+	VPSUBD       96(AX)(SI*1), Y3, Y3
+	PREFETCHT1   256(BX)
+	PREFETCHT1   320(BX)
+	MOVL         12(DI), SI
+	VPSUBD       (AX)(SI*1), Y0, Y0
+	VPSUBD       32(AX)(SI*1), Y1, Y1
+	VPSUBD       64(AX)(SI*1), Y2, Y2
+	VPSUBD       96(AX)(SI*1), Y3, Y3
+	PREFETCHT1   384(BX)
+	PREFETCHT1   448(BX)
+	ADDQ         $0x00000200, BX
+	ADDQ         $0x10, DI
+	CMPQ         DI, R9
+	JB           side1
+	MOVQ         noise+40(FP), BX
+	VPBROADCASTD 56(DX), Y4
+	VMOVD        60(DX), X5
+	VMOVDQU      128(CX), Y7
+	VPMOVZXWD    (BX), Y6
+	VPMULLD      Y4, Y6, Y6
+	VPSRLD       X5, Y6, Y6
+	VPSRAD       $0x1f, Y7, Y7
+	VPXOR        Y7, Y6, Y6
+	VMOVDQU      160(CX), Y9
+	VPMOVZXWD    16(BX), Y8
+	VPMULLD      Y4, Y8, Y8
+	VPSRLD       X5, Y8, Y8
+	VPSRAD       $0x1f, Y9, Y9
+	VPXOR        Y9, Y8, Y8
+	VMOVDQU      192(CX), Y11
+	VPMOVZXWD    32(BX), Y10
+	VPMULLD      Y4, Y10, Y10
+	VPSRLD       X5, Y10, Y10
+	VPSRAD       $0x1f, Y11, Y11
+	VPXOR        Y11, Y10, Y10
+	VMOVDQU      224(CX), Y13
+	VPMOVZXWD    48(BX), Y12
+	VPMULLD      Y4, Y12, Y12
+	VPSRLD       X5, Y12, Y12
+	VPSRAD       $0x1f, Y13, Y13
+	VPXOR        Y13, Y12, Y12
+	VMOVMSKPS    Y7, BX
+	VMOVMSKPS    Y9, SI
+	SHLQ         $0x08, SI
+	ORQ          SI, BX
+	VMOVMSKPS    Y11, SI
+	SHLQ         $0x10, SI
+	ORQ          SI, BX
+	VMOVMSKPS    Y13, SI
+	SHLQ         $0x18, SI
+	ORQ          SI, BX
+	NOTQ         BX
+	MOVQ         first+32(FP), SI
+	XORL         DI, DI
+
+scan:
+	VPCMPGTD     Y6, Y0, Y4
+	VPCMPGTD     Y8, Y1, Y5
+	VPCMPGTD     Y10, Y2, Y7
+	VPCMPGTD     Y12, Y3, Y9
+	VMOVMSKPS    Y4, R10
+	VMOVMSKPS    Y5, R11
+	SHLQ         $0x08, R11
+	ORQ          R11, R10
+	VMOVMSKPS    Y7, R11
+	SHLQ         $0x10, R11
+	ORQ          R11, R10
+	VMOVMSKPS    Y9, R11
+	SHLQ         $0x18, R11
+	ORQ          R11, R10
+	VMOVDQU      Y0, (CX)
+	VMOVDQU      Y1, 32(CX)
+	VMOVDQU      Y2, 64(CX)
+	VMOVDQU      Y3, 96(CX)
+	XORQ         BX, R10
+	ANDNL        R10, DI, R10
+	JZ           done
+	BLSMSKQ      R10, DI
+	TZCNTQ       R10, R10
+	VPBROADCASTD 128(CX)(R10*4), Y4
+	LEAQ         (SI)(R10*1), R11
+	SHLQ         $0x07, R11
+	VMOVDQU      (AX)(R11*1), Y5
+	VPSIGND      Y4, Y5, Y5
+	VPADDD       Y5, Y0, Y0
+	VMOVDQU      32(AX)(R11*1), Y5
+	VPSIGND      Y4, Y5, Y5
+	VPADDD       Y5, Y1, Y1
+	VMOVDQU      64(AX)(R11*1), Y5
+	VPSIGND      Y4, Y5, Y5
+	VPADDD       Y5, Y2, Y2
+	VMOVDQU      96(AX)(R11*1), Y5
+	VPSIGND      Y4, Y5, Y5
+	VPADDD       Y5, Y3, Y3
+	MOVLQSX      128(CX)(R10*4), R12
+	MOVLQSX      (CX)(R10*4), R13
+	IMULQ        R12, R13
+	ADDQ         R13, 48(DX)
+	MOVL         R11, (R8)
+	LEAQ         2(R8)(R12*2), R8
+	NEGQ         R12
+	MOVL         R11, (R9)
+	LEAQ         2(R9)(R12*2), R9
+	MOVL         R12, 128(CX)(R10*4)
+	JMP          scan
+
+done:
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, (R8)
+	SUBQ    (DX), R8
+	SHRQ    $0x02, R8
+	MOVQ    R8, 8(DX)
+	MOVQ    R8, 256(CX)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, (R9)
+	SUBQ    24(DX), R9
+	SHRQ    $0x02, R9
+	MOVQ    R9, 32(DX)
+	MOVQ    R9, 264(CX)
+	VZEROUPPER
+	RET
+
+// func windowsAVX2(out *[8][64]uint16, noise *uint16, key uint64, n int)
+// Requires: AVX, AVX2
+TEXT ·windowsAVX2(SB), NOSPLIT, $0-32
+	MOVQ out+0(FP), AX
+	MOVQ n+24(FP), CX
+	MOVQ noise+8(FP), DX
+	MOVQ key+16(FP), BX
+	MOVQ $0x9e3779b97f4a7c15, SI
+	MOVQ $0xd6e8feb86659fd93, DI
+
+loop:
+	MOVQ           BX, R8
+	SHRQ           $0x20, R8
+	XORQ           BX, R8
+	IMULQ          DI, R8
+	SHRQ           $0x34, R8
+	ADDQ           SI, BX
+	VBROADCASTI128 (DX)(R8*2), Y0
+	MOVQ           BX, R8
+	SHRQ           $0x20, R8
+	XORQ           BX, R8
+	IMULQ          DI, R8
+	SHRQ           $0x34, R8
+	ADDQ           SI, BX
+	VBROADCASTI128 (DX)(R8*2), Y1
+	MOVQ           BX, R8
+	SHRQ           $0x20, R8
+	XORQ           BX, R8
+	IMULQ          DI, R8
+	SHRQ           $0x34, R8
+	ADDQ           SI, BX
+	VBROADCASTI128 (DX)(R8*2), Y2
+	MOVQ           BX, R8
+	SHRQ           $0x20, R8
+	XORQ           BX, R8
+	IMULQ          DI, R8
+	SHRQ           $0x34, R8
+	ADDQ           SI, BX
+	VBROADCASTI128 (DX)(R8*2), Y3
+	MOVQ           BX, R8
+	SHRQ           $0x20, R8
+	XORQ           BX, R8
+	IMULQ          DI, R8
+	SHRQ           $0x34, R8
+	ADDQ           SI, BX
+	VBROADCASTI128 (DX)(R8*2), Y4
+	MOVQ           BX, R8
+	SHRQ           $0x20, R8
+	XORQ           BX, R8
+	IMULQ          DI, R8
+	SHRQ           $0x34, R8
+	ADDQ           SI, BX
+	VBROADCASTI128 (DX)(R8*2), Y5
+	MOVQ           BX, R8
+	SHRQ           $0x20, R8
+	XORQ           BX, R8
+	IMULQ          DI, R8
+	SHRQ           $0x34, R8
+	ADDQ           SI, BX
+	VBROADCASTI128 (DX)(R8*2), Y6
+	MOVQ           BX, R8
+	SHRQ           $0x20, R8
+	XORQ           BX, R8
+	IMULQ          DI, R8
+	SHRQ           $0x34, R8
+	ADDQ           SI, BX
+	VBROADCASTI128 (DX)(R8*2), Y7
+	MOVQ           BX, R8
+	SHRQ           $0x20, R8
+	XORQ           BX, R8
+	IMULQ          DI, R8
+	SHRQ           $0x34, R8
+	ADDQ           SI, BX
+	VINSERTI128    $0x01, (DX)(R8*2), Y0, Y0
+	MOVQ           BX, R8
+	SHRQ           $0x20, R8
+	XORQ           BX, R8
+	IMULQ          DI, R8
+	SHRQ           $0x34, R8
+	ADDQ           SI, BX
+	VINSERTI128    $0x01, (DX)(R8*2), Y1, Y1
+	MOVQ           BX, R8
+	SHRQ           $0x20, R8
+	XORQ           BX, R8
+	IMULQ          DI, R8
+	SHRQ           $0x34, R8
+	ADDQ           SI, BX
+	VINSERTI128    $0x01, (DX)(R8*2), Y2, Y2
+	MOVQ           BX, R8
+	SHRQ           $0x20, R8
+	XORQ           BX, R8
+	IMULQ          DI, R8
+	SHRQ           $0x34, R8
+	ADDQ           SI, BX
+	VINSERTI128    $0x01, (DX)(R8*2), Y3, Y3
+	MOVQ           BX, R8
+	SHRQ           $0x20, R8
+	XORQ           BX, R8
+	IMULQ          DI, R8
+	SHRQ           $0x34, R8
+	ADDQ           SI, BX
+	VINSERTI128    $0x01, (DX)(R8*2), Y4, Y4
+	MOVQ           BX, R8
+	SHRQ           $0x20, R8
+	XORQ           BX, R8
+	IMULQ          DI, R8
+	SHRQ           $0x34, R8
+	ADDQ           SI, BX
+	VINSERTI128    $0x01, (DX)(R8*2), Y5, Y5
+	MOVQ           BX, R8
+	SHRQ           $0x20, R8
+	XORQ           BX, R8
+	IMULQ          DI, R8
+	SHRQ           $0x34, R8
+	ADDQ           SI, BX
+	VINSERTI128    $0x01, (DX)(R8*2), Y6, Y6
+	MOVQ           BX, R8
+	SHRQ           $0x20, R8
+	XORQ           BX, R8
+	IMULQ          DI, R8
+	SHRQ           $0x34, R8
+	ADDQ           SI, BX
+	VINSERTI128    $0x01, (DX)(R8*2), Y7, Y7
+	VPUNPCKLWD     Y4, Y0, Y8
+	VPUNPCKHWD     Y4, Y0, Y0
+	VPUNPCKLWD     Y5, Y1, Y4
+	VPUNPCKHWD     Y5, Y1, Y1
+	VPUNPCKLWD     Y6, Y2, Y5
+	VPUNPCKHWD     Y6, Y2, Y2
+	VPUNPCKLWD     Y7, Y3, Y6
+	VPUNPCKHWD     Y7, Y3, Y3
+	VPUNPCKLWD     Y5, Y8, Y7
+	VPUNPCKHWD     Y5, Y8, Y5
+	VPUNPCKLWD     Y2, Y0, Y8
+	VPUNPCKHWD     Y2, Y0, Y0
+	VPUNPCKLWD     Y6, Y4, Y2
+	VPUNPCKHWD     Y6, Y4, Y4
+	VPUNPCKLWD     Y3, Y1, Y6
+	VPUNPCKHWD     Y3, Y1, Y1
+	VPUNPCKLWD     Y2, Y7, Y3
+	VPUNPCKHWD     Y2, Y7, Y2
+	VPUNPCKLWD     Y4, Y5, Y7
+	VPUNPCKHWD     Y4, Y5, Y4
+	VPUNPCKLWD     Y6, Y8, Y5
+	VPUNPCKHWD     Y6, Y8, Y6
+	VPUNPCKLWD     Y1, Y0, Y8
+	VPUNPCKHWD     Y1, Y0, Y0
+	VMOVDQU        Y3, (AX)
+	VMOVDQU        Y2, 128(AX)
+	VMOVDQU        Y7, 256(AX)
+	VMOVDQU        Y4, 384(AX)
+	VMOVDQU        Y5, 512(AX)
+	VMOVDQU        Y6, 640(AX)
+	VMOVDQU        Y8, 768(AX)
+	VMOVDQU        Y0, 896(AX)
+	ADDQ           $0x20, AX
+	SUBQ           $0x10, CX
+	JG             loop
 	VZEROUPPER
 	RET
 

@@ -57,9 +57,11 @@ func NewProgram(c crew.Crew, m *walk.Model, hottest walk.Temp, isa simd.ISA, tur
 	return newProgram(c, m, hottest, isa, threads, threads > 1 || m.N*turns >= packFrom)
 }
 
+// needsWide reports whether 16 bits are too few for a field or a threshold.
+func needsWide(m *walk.Model, hottest walk.Temp) bool { return m.Width > 16 || hottest.Down <= 16 }
+
 func newProgram(c crew.Crew, m *walk.Model, hottest walk.Temp, isa simd.ISA, threads int, packed bool) *Program {
-	wide := m.Width > 16 || hottest.Down <= 16
-	vectors, form := vectorCode[isa], form{wide, packed}
+	vectors, form := vectorCode[isa], form{needsWide(m, hottest), packed}
 	p := &Program{n: m.N, rowSize: walk.Lanes, layout: byteRows{vectors.shuffle}, steps: cut(m, threads), sweep: vectors.sweeps[form], claim: vectors.claim}
 	if packed {
 		p.rowSize, p.layout = packedRow, bitRows{}

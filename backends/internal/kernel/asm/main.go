@@ -26,6 +26,10 @@ func main() {
 	}
 	summer{}.products(16)
 	summer{}.prices("fewPrices", 8)
+	for _, sizes := range [][2]int{{2, 16}, {8, 16}, {16, 16}, {16, 32}, {32, 32}} {
+		visit(sizes[0], sizes[1])
+	}
+	windows()
 	shuffle()
 	claim()
 	Generate()

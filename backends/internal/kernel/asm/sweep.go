@@ -5,8 +5,6 @@ import (
 	"github.com/mmcloughlin/avo/ir"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
-
-	"github.com/lehr-solver/lehr/backends/internal/kernel/asm/abi"
 )
 
 // lanes is the vector part of a sweep, for one width and instruction set.
@@ -35,8 +33,9 @@ type counter interface {
 type walker struct {
 	lanes
 	layout
-	code, rows, row, noise, key, stride, multiplier reg.Register
-	count, first, second                            reg.GPVirtual
+	hasher
+	code, rows, row      reg.Register
+	count, first, second reg.GPVirtual
 }
 
 func sweep(kind string, rows layout, v lanes) {
@@ -46,13 +45,10 @@ func sweep(kind string, rows layout, v lanes) {
 		"flip it if its change of energy is at most noise[walk.Index(key, i)+r] * mul[r] >> down[r],",
 		"and add that to change[r].")
 	Pragma("noescape")
-	w := &walker{lanes: v, layout: rows, row: GP64(), stride: GP64(), multiplier: GP64(), count: GP64(), first: GP64(), second: GP64()}
+	w := &walker{lanes: v, layout: rows, row: GP64(), hasher: newHasher(), count: GP64(), first: GP64(), second: GP64()}
 	w.code, w.rows = Load(Param("code"), GP64()), Load(Param("rows"), GP64())
-	w.noise, w.key = Load(Param("noise"), GP64()), Load(Param("key"), GP64())
 	v.setUp(name, Mem{Base: Load(Param("thresholds"), GP64())})
 	Load(Param("first"), w.row)
-	MOVQ(U64(abi.Golden), w.stride)
-	MOVQ(U64(abi.Scramble), w.multiplier)
 
 	code, flush := Mem{Base: w.code}, AllocLocal(8)
 	Label("run")
@@ -89,15 +85,8 @@ func (w *walker) variables(label string, neighbours func()) {
 	w.start(Mem{Base: w.code})
 	ADDQ(U8(4), w.code)
 	neighbours()
-	index := GP64()
-	MOVQ(w.key, index)
-	SHRQ(U8(32), index)
-	XORQ(w.key, index)
-	IMULQ(w.multiplier, index)
-	SHRQ(U8(64-abi.TableBits), index)
-	ADDQ(w.stride, w.key)
-	row := Mem{Base: w.row}
-	w.write(w.decide(w.read(row), Mem{Base: w.noise, Index: index, Scale: 2}), row)
+	row, noise := Mem{Base: w.row}, w.window()
+	w.write(w.decide(w.read(row), noise), row)
 	ADDQ(U8(w.size()), w.row)
 	DECL(w.count.As32())
 	JNZ(LabelRef(label))

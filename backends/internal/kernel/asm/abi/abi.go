@@ -9,6 +9,21 @@ const (
 	DownAt    = 256
 )
 
+// Offsets within a kernel.block.
+const (
+	BlockSignsAt = 128
+	BlockSeenAt  = 256
+)
+
+// Offsets within a kernel.trail.
+const (
+	TrailListsAt  = 0
+	TrailChangeAt = 48
+	TrailMulAt    = 56
+	TrailDownAt   = 60
+	TrailScaleAt  = 64
+)
+
 // Page spells out kernel.Page, whose package a generator cannot load while it writes it.
 const Page = "struct{ Sum, Low, High, Margin, Bend, Weight [16]int32 }"
 
