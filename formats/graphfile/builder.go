@@ -35,6 +35,9 @@ type builder struct {
 	marks    decimals
 	directed bool
 	remarks  []string
+
+	details                  details
+	hasDetails, wantsDetails bool
 }
 
 func (b *builder) remark(format string, args ...any) {
@@ -204,7 +207,7 @@ func (b *builder) finish(f format) (*Graph, error) {
 	}
 	return &Graph{
 		Graph: g, IDs: b.ids, format: f.name, Note: b.note(f, g),
-		name: b.file.Name, attributes: b.attributes,
+		name: b.file.Name, attributes: b.attributes, weightOption: b.options.Weight, laterDetails: b.laterDetails(f),
 	}, nil
 }
 

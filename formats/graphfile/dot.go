@@ -31,6 +31,8 @@ type dotToken struct {
 	line int
 }
 
+const dotDefaults = "DOT's defaults and graph attributes"
+
 func readDOT(b *builder) error {
 	p := &dot{builder: b, text: b.file.Data, line: 1, budget: freeCount + len(b.file.Data)}
 	p.advance()
@@ -108,8 +110,10 @@ func (p *dot) block(weight candidate) {
 			p.expected(`"}"`)
 		case p.accept(';'):
 		case p.acceptKeyword("edge"):
-			weight = p.edgeAttributes(weight)
+			p.lose(dotDefaults)
+			weight, _ = p.edgeAttributes(weight)
 		case p.acceptKeyword("node"), p.acceptKeyword("graph"):
+			p.lose(dotDefaults)
 			p.attributeLists(func(string, dotToken) {})
 		default:
 			p.statement(weight)
@@ -132,17 +136,14 @@ func (p *dot) statement(weight candidate) {
 			if isSubgraph || string(value.text) == `\N` || !p.spend(len(first), line) {
 				return
 			}
-			kind := textKind
-			if value.kind == 'w' {
-				kind = literalKind(string(value.text))
-			}
+			kind := value.valueKind()
 			for _, v := range first {
 				p.attributes.set(v, name, kind, string(value.text))
 			}
 		})
 		return
 	}
-	weight = p.edgeAttributes(weight)
+	weight, values := p.edgeAttributes(weight)
 	for i, members := range chain {
 		if len(members) > 1 && p.spend(len(members), line) {
 			chain[i] = slices.Compact(slices.Sorted(slices.Values(members)))
@@ -154,6 +155,9 @@ func (p *dot) statement(weight candidate) {
 				return
 			}
 			for _, v := range targets {
+				if p.wantsDetails {
+					p.details.edges.values = append(p.details.edges.values, values)
+				}
 				p.fail(p.edge(u, v, weight.text, weight.line))
 			}
 		}
@@ -184,6 +188,7 @@ func (p *dot) operand(weight candidate) (vertices []int32, isSubgraph bool) {
 		line := p.token.line
 		id := p.id()
 		if p.accept('=') {
+			p.lose(dotDefaults)
 			p.id()
 			continue
 		}
@@ -198,9 +203,19 @@ func (p *dot) operand(weight candidate) (vertices []int32, isSubgraph bool) {
 	return p.mentions[start:], false
 }
 
-func (p *dot) edgeAttributes(fallback candidate) candidate {
-	var weight candidate
+func (t dotToken) valueKind() kind {
+	if t.kind == 'w' {
+		return literalKind(string(t.text))
+	}
+	return textKind
+}
+
+// edgeAttributes returns the weight, and all the values if details are wanted.
+func (p *dot) edgeAttributes(fallback candidate) (weight candidate, values []value) {
 	p.attributeLists(func(name string, value dotToken) {
+		if p.detailed() {
+			values = append(values, p.details.edges.admit(name, value.valueKind(), string(value.text)))
+		}
 		var one candidate
 		p.offer(&one, name, value.text, value.line)
 		if one.claim >= weight.claim {
@@ -208,9 +223,9 @@ func (p *dot) edgeAttributes(fallback candidate) candidate {
 		}
 	})
 	if weight.claim < fallback.claim {
-		return fallback
+		return fallback, values
 	}
-	return weight
+	return weight, values
 }
 
 func (p *dot) attributeLists(use func(name string, value dotToken)) {

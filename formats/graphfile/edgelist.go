@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/lehr-solver/lehr/internal/textfile"
 )
@@ -20,6 +21,13 @@ type edgeList struct {
 	bipartite bool
 	isolated  [][]byte
 	decimals  decimals
+	extras    []extra
+}
+
+// extra is a column that is kept as an attribute of the edges.
+type extra struct {
+	column int
+	name   string
 }
 
 func readEdgeList(b *builder) error {
@@ -34,7 +42,7 @@ func readEdgeList(b *builder) error {
 	if err := l.checkMemory(); err != nil {
 		return err
 	}
-	if !l.readPlain() {
+	if l.findExtras(); len(l.extras) > 0 && l.detailed() || !l.readPlain() {
 		if err := l.readRows(); err != nil {
 			return err
 		}
@@ -63,6 +71,26 @@ func newEdgeList(b *builder, t *table) (*edgeList, error) {
 		return nil, b.file.Errorf(body[0].line, "the rows are in brackets; remove them, or put the identifiers in double quotes")
 	}
 	return l, nil
+}
+
+// findExtras passes over the columns that only number the rows or hold an arrow.
+func (l *edgeList) findExtras() {
+	if l.first == len(l.table.sample) {
+		return
+	}
+	for column := range l.width {
+		name, cell := string(field(l.header, column)), field(l.table.sample[l.first].fields, column)
+		switch {
+		case column == l.source || column == l.target || column == l.weight && strings.EqualFold(cmp.Or(name, "weight"), "weight"):
+		case name != "":
+			l.extras = append(l.extras, extra{column, name})
+		case !isArrow(cell) && (l.header == nil || column > 0):
+			l.extras = append(l.extras, extra{column, "column_" + strconv.Itoa(column+1)})
+		}
+	}
+	if c := l.table.rowsFrom(l.first); c.next() && bytes.Count(c.dictionary, []byte("':")) > bytes.Count(c.dictionary, []byte("'weight':")) {
+		l.lose("the attributes in the rows' dictionaries")
+	}
 }
 
 // checkMemory estimates the records and the graph from the rows in a few windows
@@ -139,6 +167,13 @@ func (l *edgeList) readRow(c *cursor) error {
 		source, target = append([]byte("left:"), source...), append([]byte("right:"), target...)
 	}
 	u, v := l.index.add(source), l.index.add(target)
+	if l.wantsDetails {
+		for _, x := range l.extras {
+			if text := string(field(c.fields, x.column)); text != "" {
+				l.describeEdge(x.name, cellKind(text), text)
+			}
+		}
+	}
 	weight := field(c.fields, l.weight)
 	if c.dictionary != nil && len(weight) == 0 && !l.options.Unweighted {
 		weight, l.guessed = lookUp(c.dictionary, cmp.Or(l.options.Weight, "weight")), false

@@ -1,12 +1,14 @@
 package graphfile
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/lehr-solver/lehr/graph"
 	"github.com/lehr-solver/lehr/internal/textfile"
 )
 
@@ -14,24 +16,195 @@ const (
 	clusterAttribute = "cluster"
 	// identifierAttribute keeps the identifiers that GML's numeric id cannot.
 	identifierAttribute = "identifier"
+	// maxChanges is the most changes that a line names.
+	maxChanges = 12
 )
 
-// export is a clustered graph on its way into GraphML, GEXF or GML.
+// export is a graph on its way into GraphML, GEXF or GML, with a place and a name
+// settled for each of its details.
 type export struct {
 	*Graph
-	clusters []int32
-	keys     []attribute // the graph's attributes under names that the format allows
-	taken    map[string]bool
+	*details
+	// The edges' sheet and looks are by the graph's edges, not by record.
+	vertexSheet, edgeSheet, graphSheet *sheet
+	mergedLooks                        looks
+	weightKey                          attribute
+	changes                            []string
+
+	write func(p printer, clusters []int32, provenance string)
 }
 
-// export names the attributes. One that is in the way of ours, such as the
-// clusters of an earlier run, is kept as "cluster_2".
-func (g *Graph) export(clusters []int32, legal func(string) string) *export {
-	e := &export{g, clusters, slices.Clone(g.attributes.list), map[string]bool{clusterAttribute: true, "id": true}}
-	for i, key := range e.keys {
-		e.keys[i].name = unique(legal(key.name), e.taken)
+// sheet is the attributes of the vertices, the edges or the graph, as they are written.
+type sheet struct {
+	*attributes
+	// keys has the names and kinds in the output. One without a name is written in
+	// some other way.
+	keys  []attribute
+	taken map[string]bool
+	owner string
+}
+
+func newSheet(a *attributes, owner string) *sheet {
+	s := &sheet{a, slices.Clone(a.list), map[string]bool{}, owner}
+	for i, key := range s.keys {
+		if declared := a.types[key.name]; declaredKind(declared) == key.kind {
+			s.keys[i].declared = declared
+		}
 	}
+	return s
+}
+
+// lift leaves the attribute of this very name out of the sheet, and reports whether there is one.
+func (s *sheet) lift(name string) bool {
+	at, found := s.byName[name]
+	if found {
+		s.keys[at].name = ""
+	}
+	return found
+}
+
+// row returns the values of row i that have a name.
+func (s *sheet) row(i int) []value {
+	return slices.DeleteFunc(s.of(i), func(x value) bool { return s.keys[x.attribute].name == "" })
+}
+
+// newExport returns nil for a format that holds no graph.
+func (g *Graph) newExport(format string) *export {
+	plan := map[string]func(*export){"graphml": planGraphML, "gexf": planGEXF, "gml": planGML}[format]
+	if plan == nil {
+		return nil
+	}
+	e := &export{Graph: g, details: g.allDetails(), weightKey: attribute{name: "weight", kind: realKind}}
+	for _, l := range e.lost {
+		if l.unless != format {
+			e.change("dropped %s", l.what)
+		}
+	}
+	e.vertexSheet, e.graphSheet = newSheet(&e.vertices, "vertex"), newSheet(&e.whole, "graph")
+	e.mergeEdges()
+	for _, s := range []*sheet{e.vertexSheet, e.edgeSheet, e.graphSheet} {
+		if at, found := s.byName[gmlGraphics]; found && format != "gml" && s.list[at].kind == listKind && s != e.graphSheet {
+			s.lift(gmlGraphics)
+		}
+	}
+	if !e.keepsRepeats(format) {
+		for _, s := range []*sheet{e.vertexSheet, e.edgeSheet, e.graphSheet} {
+			if names := slices.DeleteFunc(s.repeated(), func(name string) bool { return s.keys[s.byName[name]].name == "" }); len(names) > 0 {
+				e.change("kept the last of several values of %s", listSome(names, 5))
+			}
+		}
+	}
+	plan(e)
 	return e
+}
+
+// keepsRepeats reports whether a key that is repeated stays so, which is how GML holds a list.
+func (e *export) keepsRepeats(format string) bool { return format == "gml" && e.format == "gml" }
+
+func (e *export) change(format string, args ...any) {
+	e.changes = append(e.changes, fmt.Sprintf(format, args...))
+}
+
+// Changes returns one line on what [Graph.WriteClusters] renames, converts or drops
+// in a format, besides what Note says. It is empty if there is nothing to tell.
+func (g *Graph) Changes(format string) string {
+	e := g.newExport(format)
+	if e == nil {
+		return ""
+	}
+	if len(e.changes) > maxChanges {
+		e.changes = append(e.changes[:maxChanges], "and more")
+	}
+	return textfile.Printable(strings.Join(e.changes, "; "))
+}
+
+// mergeEdges gives each edge of the graph the values of its records, and sets the weights' key.
+func (e *export) mergeEdges() {
+	g := e.Graph.Graph
+	var edgeOf []int
+	if len(e.edges.list)+len(e.edgeLooks.list) > 0 {
+		edgeOf = numberRecords(g, e.from, e.to)
+	}
+	merged, differing := e.edges.merge(edgeOf, g.NumEdges())
+	mergedLooks, differingLooks := e.edgeLooks.merge(edgeOf, g.NumEdges())
+	e.edgeSheet, e.mergedLooks = newSheet(merged, "edge"), looks{*mergedLooks}
+	weight := ""
+	if at := merged.find("weight"); at >= 0 && g.Weighted() && strings.EqualFold(cmp.Or(e.weightOption, "weight"), "weight") {
+		whole := e.edgeSheet.keys[at].kind == integerKind
+		for edge := range g.Edges() {
+			whole = whole && edge.Weight == math.Trunc(edge.Weight) && edge.Weight <= math.MaxInt32
+		}
+		if weight = merged.list[at].name; whole || e.edgeSheet.keys[at].kind == realKind {
+			e.weightKey.kind, e.weightKey.declared = e.edgeSheet.keys[at].kind, e.edgeSheet.keys[at].declared
+		}
+		e.edgeSheet.lift(weight)
+	}
+	// Records are bound to differ in these, and the note tells how weights are merged.
+	expected := func(name string) bool { return name == weight || strings.EqualFold(name, "id") }
+	if differing = slices.DeleteFunc(differing, expected); len(differingLooks) > 0 {
+		differing = append(differing, "looks")
+	}
+	if len(differing) > 0 {
+		e.change("kept the first value of %s where merged edges differ", listSome(differing, 5))
+	}
+	if slices.Contains(edgeOf, -1) && !every(merged.list, func(a attribute) bool { return expected(a.name) }) {
+		e.change("dropped the attributes of self-loops and edges of weight 0")
+	}
+}
+
+// numberRecords returns the place of each record among g's edges, or -1 if it was dropped.
+func numberRecords(g *graph.Graph, from, to []int32) []int {
+	// The edges from u to higher vertices end at end[u].
+	end, total := make([]int, g.NumVertices()), 0
+	for u := range end {
+		lower, _ := slices.BinarySearch(g.Neighbors(u), int32(u))
+		total += g.Degree(u) - lower
+		end[u] = total
+	}
+	edgeOf := make([]int, len(from))
+	for k := range from {
+		u, v := int(min(from[k], to[k])), max(from[k], to[k])
+		at, found := slices.BinarySearch(g.Neighbors(u), v)
+		if edgeOf[k] = end[u] - g.Degree(u) + at; !found {
+			edgeOf[k] = -1
+		}
+	}
+	return edgeOf
+}
+
+// settle gives the attributes names that the format allows. One that is in the way
+// of ours, such as the clusters of an earlier run, is kept as "cluster_2".
+func (e *export) settle(s *sheet, legal func(string) string, reserved ...string) {
+	for _, key := range s.keys {
+		// Programs differ on whether case counts, but ours are found by their exact names.
+		if slices.ContainsFunc(reserved, func(name string) bool { return strings.EqualFold(name, key.name) }) {
+			s.taken[key.name] = true
+		}
+	}
+	for _, name := range reserved {
+		s.taken[name] = true
+	}
+	// Names that can stay go first, so that none is taken from its owner.
+	stays := make([]bool, len(s.keys))
+	for i, key := range s.keys {
+		if stays[i] = key.name == "" || legal(key.name) == key.name && !s.taken[key.name]; stays[i] {
+			s.taken[key.name] = true
+		}
+	}
+	for i, key := range s.keys {
+		if !stays[i] {
+			s.keys[i].name = unique(legal(key.name), s.taken)
+			e.change("renamed the %s attribute %s to %s", s.owner, textfile.Quote(key.name), textfile.Quote(s.keys[i].name))
+		}
+	}
+}
+
+// reservedForEdges adds the weight to names, if one is written.
+func (e *export) reservedForEdges(names ...string) []string {
+	if e.Graph.Graph.Weighted() {
+		return append(names, "weight")
+	}
+	return names
 }
 
 // unique returns name, with a number if it is taken, and takes it.
@@ -44,24 +217,23 @@ func unique(name string, taken map[string]bool) string {
 	return free
 }
 
-func (e *export) cluster(v int) string { return strconv.Itoa(int(e.clusters[v])) }
+// dropLooks tells of those among the named looks that the input has.
+func (e *export) dropLooks(names ...string) {
+	for _, name := range names {
+		if e.vertexLooks.find(name) >= 0 || e.edgeLooks.find(name) >= 0 {
+			e.change("dropped the drawing's %s", name)
+		}
+	}
+}
+
+func (e *export) weight(edge graph.Edge) string {
+	if e.weightKey.kind == integerKind {
+		return strconv.Itoa(int(edge.Weight))
+	}
+	return formatWeight(edge.Weight)
+}
 
 func formatWeight(w float64) string { return strconv.FormatFloat(w, 'g', -1, 64) }
-
-// isBeyondXML reports whether XML 1.0 cannot hold text, even with references.
-func isBeyondXML(text string) bool {
-	return strings.ContainsFunc(text, func(r rune) bool {
-		return r < ' ' && r != '\t' && r != '\n' && r != '\r' || r == 0xFFFE || r == 0xFFFF
-	})
-}
-
-// xmlName escapes text that is beyond XML.
-func xmlName(text string) string {
-	if !isBeyondXML(text) {
-		return text
-	}
-	return strings.NewReplacer("\ufffe", `\ufffe`, "\uffff", `\uffff`).Replace(textfile.Escape(text))
-}
 
 // references replaces markup, and the characters that also picks, by references.
 func references(text string, also func(rune) bool) string {
@@ -87,189 +259,4 @@ func references(text string, also func(rune) bool) string {
 		}
 	}
 	return string(out)
-}
-
-func xmlText(text string) string { return references(xmlName(text), textfile.IsControl) }
-
-func (e *export) xmlValue(x value) string {
-	if e.keys[x.attribute].kind == booleanKind {
-		return strings.ToLower(x.text)
-	}
-	return xmlText(x.text)
-}
-
-// xmlIDs returns the identifiers, escaped and still distinct.
-func (e *export) xmlIDs() []string {
-	ids := make([]string, len(e.IDs))
-	protected := slices.ContainsFunc(e.IDs, isBeyondXML)
-	for v, id := range e.IDs {
-		if protected && strings.HasPrefix(id, "'") && !isBeyondXML(id) {
-			id = textfile.Escape(id)
-		}
-		ids[v] = xmlText(id)
-	}
-	return ids
-}
-
-const xmlDeclaration = `<?xml version="1.0" encoding="UTF-8"?>` + "\n"
-
-func (e *export) writeGraphML(p printer, provenance string) {
-	p.print(xmlDeclaration, `<graphml xmlns="http://graphml.graphdrawing.org/xmlns">`, "\n")
-	declare := func(id, domain, name string, k kind) {
-		p.print(`  <key id="`, id, `" for="`, domain, `" attr.name="`, xmlText(name), `" attr.type="`, string(k), "\"/>\n")
-	}
-	declare("provenance", "graph", "provenance", textKind)
-	declare(clusterAttribute, "node", clusterAttribute, "int")
-	for i, key := range e.keys {
-		declare("d"+strconv.Itoa(i), "node", key.name, key.kind)
-	}
-	if e.Graph.Graph.Weighted() {
-		declare("weight", "edge", "weight", realKind)
-	}
-	p.print("  <graph edgedefault=\"undirected\">\n", `    <data key="provenance">`, xmlText(provenance), "</data>\n")
-	ids := e.xmlIDs()
-	for v, id := range ids {
-		p.print(`    <node id="`, id, `"><data key="cluster">`, e.cluster(v), "</data>")
-		for _, x := range e.attributes.of(v) {
-			p.print(`<data key="d`, strconv.Itoa(x.attribute), `">`, e.xmlValue(x), "</data>")
-		}
-		p.print("</node>\n")
-	}
-	for edge := range e.Graph.Graph.Edges() {
-		if p.print(`    <edge source="`, ids[edge.U], `" target="`, ids[edge.V]); e.Graph.Graph.Weighted() {
-			p.print(`"><data key="weight">`, formatWeight(edge.Weight), "</data></edge>\n")
-		} else {
-			p.print("\"/>\n")
-		}
-	}
-	p.print("  </graph>\n</graphml>\n")
-}
-
-func (e *export) writeGEXF(p printer, provenance string) {
-	p.print(xmlDeclaration, `<gexf xmlns="http://www.gexf.net/1.2draft" version="1.2">`, "\n",
-		"  <meta><creator>Lehr</creator><description>", xmlText(provenance), "</description></meta>\n",
-		"  <graph defaultedgetype=\"undirected\" mode=\"static\">\n    <attributes class=\"node\" mode=\"static\">\n")
-	declare := func(id, name string, k kind) {
-		p.print(`      <attribute id="`, id, `" title="`, xmlText(name), `" type="`, string(k), "\"/>\n")
-	}
-	declare(clusterAttribute, clusterAttribute, "integer")
-	labelKey := slices.IndexFunc(e.keys, func(key attribute) bool { return key.name == "label" })
-	for i, key := range e.keys {
-		if i != labelKey {
-			declare("d"+strconv.Itoa(i), key.name, key.kind)
-		}
-	}
-	p.print("    </attributes>\n    <nodes>\n")
-	ids, names := e.xmlIDs(), e.Names()
-	for v, id := range ids {
-		label := id
-		if names != nil && names[v] != "" {
-			label = xmlText(names[v])
-		}
-		p.print(`      <node id="`, id, `" label="`, label, `"><attvalues><attvalue for="cluster" value="`, e.cluster(v), `"/>`)
-		for _, x := range e.attributes.of(v) {
-			if x.attribute != labelKey {
-				p.print(`<attvalue for="d`, strconv.Itoa(x.attribute), `" value="`, e.xmlValue(x), `"/>`)
-			}
-		}
-		p.print("</attvalues></node>\n")
-	}
-	p.print("    </nodes>\n    <edges>\n")
-	n := 0
-	for edge := range e.Graph.Graph.Edges() {
-		p.print(`      <edge id="`, strconv.Itoa(n), `" source="`, ids[edge.U], `" target="`, ids[edge.V])
-		if n++; e.Graph.Graph.Weighted() {
-			p.print(`" weight="`, formatWeight(edge.Weight))
-		}
-		p.print("\"/>\n")
-	}
-	p.print("    </edges>\n  </graph>\n</gexf>\n")
-}
-
-// gmlKey makes a name of ASCII letters, digits and underscores.
-func gmlKey(name string) string {
-	key := strings.Map(func(r rune) rune {
-		if r < 0x80 && r != '.' && isDOTLetter(byte(r)) {
-			return r
-		}
-		return '_'
-	}, name)
-	if key == "" || key[0] == '_' || isDigit(key[0]) || strings.EqualFold(key, "id") ||
-		strings.EqualFold(key, "inf") || strings.EqualFold(key, "nan") {
-		return "attribute_" + key
-	}
-	return key
-}
-
-// gmlString quotes text. GML is ASCII, and networkx insists on it.
-func gmlString(text string) string {
-	return `"` + references(text, func(r rune) bool { return r < ' ' || r > '~' }) + `"`
-}
-
-// gmlReal writes the point without which GML takes a number for an integer.
-func gmlReal(x float64) string {
-	text := strings.ToUpper(formatWeight(x))
-	if math.IsNaN(x) || math.IsInf(x, 0) || strings.Contains(text, ".") {
-		return text
-	}
-	if digits, exponent, found := strings.Cut(text, "E"); found {
-		return digits + ".0E" + exponent
-	}
-	return text + ".0"
-}
-
-func gmlValue(k kind, text string) string {
-	switch x, _ := strconv.ParseFloat(text, 64); {
-	case k == integerKind:
-		return text
-	case k == realKind:
-		return gmlReal(x)
-	case k == booleanKind && strings.EqualFold(text, "true"):
-		return "1"
-	case k == booleanKind:
-		return "0"
-	}
-	return gmlString(text)
-}
-
-// writeGML serves two readers: igraph needs each id to be an integer, and
-// networkx names nodes by label, so each needs a distinct one.
-func (e *export) writeGML(p printer, provenance string) {
-	ids := e.IDs
-	numeric := every(ids, func(id string) bool {
-		n, err := strconv.ParseInt(id, 10, 32)
-		return err == nil && strconv.FormatInt(n, 10) == id
-	})
-	if !numeric {
-		ids = numerals(len(ids), func(v int) int { return v })
-	}
-	labels := e.vertexAttribute("label")
-	ownLabels := e.taken["label"] && e.vertexIndex(labels) != nil && !slices.Contains(labels, "")
-	for i, key := range e.keys {
-		if key.name == "label" && !ownLabels || key.name == identifierAttribute && !numeric {
-			e.keys[i].name = unique(key.name, e.taken)
-		}
-	}
-	p.print("Creator \"Lehr\"\ngraph [\n  directed 0\n  provenance ", gmlString(provenance), "\n")
-	for v, id := range ids {
-		if p.print("  node [\n    id ", id, "\n"); !ownLabels {
-			p.print("    label ", gmlString(e.IDs[v]), "\n")
-		}
-		if !numeric {
-			p.print("    ", identifierAttribute, " ", gmlString(e.IDs[v]), "\n")
-		}
-		p.print("    cluster ", e.cluster(v), "\n")
-		for _, x := range e.attributes.of(v) {
-			key := e.keys[x.attribute]
-			p.print("    ", key.name, " ", gmlValue(key.kind, x.text), "\n")
-		}
-		p.print("  ]\n")
-	}
-	for edge := range e.Graph.Graph.Edges() {
-		if p.print("  edge [\n    source ", ids[edge.U], "\n    target ", ids[edge.V], "\n"); e.Graph.Graph.Weighted() {
-			p.print("    weight ", gmlReal(edge.Weight), "\n")
-		}
-		p.print("  ]\n")
-	}
-	p.print("]\n")
 }

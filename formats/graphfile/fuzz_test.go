@@ -16,8 +16,8 @@ var mutations = flag.Int("mutations", 3000, "how many damaged files TestDamagedF
 
 func seeds() []string {
 	var texts []string
-	for _, e := range slices.Concat(edgeListExamples(), formatExamples(), badExamples(), labelExamples()) {
-		if len(e.text) < 500 {
+	for _, e := range slices.Concat(edgeListExamples(), formatExamples(), badExamples(), labelExamples(), drawnExamples(), exportExamples()) {
+		if len(e.text) < 1500 {
 			texts = append(texts, e.text)
 		}
 	}

@@ -1,10 +1,10 @@
 package graphfile
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/xml"
 	"slices"
-	"strings"
 
 	"github.com/lehr-solver/lehr/internal/textfile"
 )
@@ -22,13 +22,18 @@ type gexf struct {
 func readGEXF(b *builder) error {
 	p, found := gexf{builder: b}, false
 	err := readXML(b.file, "gexf", func(d *document, e element) error {
-		if e.name != "graph" {
+		if p.document = d; e.name == "meta" && b.detailed() {
+			return d.children(p.meta)
+		} else if e.name != "graph" {
 			return nil
 		}
 		if found {
 			return b.file.Errorf(e.line, "starts a second graph; keep one in a file")
 		}
-		found, p.document, p.edgeType = true, d, e.get("defaultedgetype")
+		found, p.edgeType = true, e.get("defaultedgetype")
+		if name := e.get("name"); name != "" && b.detailed() {
+			b.details.whole.set(0, "name", textKind, name)
+		}
 		return d.children(p.part)
 	})
 	if p.averaged > 0 {
@@ -37,12 +42,21 @@ func readGEXF(b *builder) error {
 	return err
 }
 
+func (p *gexf) meta(e element) error {
+	var text []byte
+	err := p.content(&text, nil)
+	if text = bytes.TrimSpace(text); len(text) > 0 {
+		p.describeGraph(e.name, textKind, string(text))
+	}
+	return err
+}
+
 func (p *gexf) part(part element) error {
+	p.loseTimes(part)
 	switch part.name {
 	case "attributes":
 		return p.children(func(e element) error {
-			key := xmlKey{cmp.Or(e.get("title"), e.get("id")), declaredKind(e.get("type"))}
-			return p.keys.declare(p.builder, p.document, e, part.get("class"), key)
+			return p.keys.declare(p.builder, p.document, e, part.get("class"), e.get("title"), e.get("type"))
 		})
 	case "nodes", "edges":
 		return p.children(p.part)
@@ -62,18 +76,45 @@ func (p *gexf) node(node element) error {
 	if label := node.get("label"); label != "" {
 		p.attributes.set(v, "label", textKind, label)
 	}
+	if node.get("pid") != "" {
+		p.lose("the nesting of nodes")
+	}
 	return p.children(func(e element) error {
 		switch e.name {
 		case "attvalues":
 			return p.values(p.keys.node, func(key xmlKey, value element) {
 				p.attributes.set(v, key.name, key.kind, value.get("value"))
 			})
-		case "position":
-			p.attributes.set(v, "x", realKind, e.get("x"))
-			p.attributes.set(v, "y", realKind, e.get("y"))
+		case "nodes", "parents":
+			p.lose("the nesting of nodes")
 		}
+		p.viz(e, &p.details.vertexLooks, v)
 		return p.part(e)
 	})
+}
+
+// viz keeps an element of GEXF's module for drawing.
+func (p *gexf) viz(e element, l *looks, i int32) {
+	if e.name == "attvalues" || !p.detailed() {
+		return
+	}
+	switch e.name {
+	case "position", "color":
+		l.paint(i, e.get("hex"))
+		for _, name := range []string{"x", "y", "z", "r", "g", "b"} {
+			l.draw(i, name, e.get(name))
+		}
+		l.draw(i, "alpha", cmp.Or(e.get("a"), e.get("alpha")))
+	case "size", "thickness", "shape":
+		l.draw(i, e.name, cmp.Or(e.get("value"), e.get("shape")))
+		l.draw(i, "uri", e.get("uri"))
+	}
+}
+
+func (p *gexf) loseTimes(e element) {
+	if e.name == "spells" || e.name == "slices" || isTimed(e) {
+		p.lose("times")
+	}
 }
 
 func (p *gexf) link(edge element) error {
@@ -81,11 +122,17 @@ func (p *gexf) link(edge element) error {
 	var weight candidate
 	var timed []candidate
 	p.offer(&weight, "weight", []byte(edge.get("weight")), edge.line)
+	p.describeXMLEdge(edge)
 	err := p.children(func(e element) error {
 		if e.name != "attvalues" {
+			p.loseTimes(e)
+			p.viz(e, &p.details.edgeLooks, int32(len(p.from)))
 			return nil
 		}
 		return p.values(p.keys.edge, func(key xmlKey, value element) {
+			if p.detailed() {
+				p.describeEdge(key.name, key.kind, value.get("value"))
+			}
 			best := &weight
 			if isTimed(value) {
 				timed = append(timed, candidate{})
@@ -105,7 +152,11 @@ func (p *gexf) link(edge element) error {
 
 func isTimed(e element) bool {
 	return slices.ContainsFunc(e.attributes, func(a xml.Attr) bool {
-		return strings.HasPrefix(a.Name.Local, "timestamp") || slices.Contains([]string{"start", "end", "startopen", "endopen", "intervals"}, a.Name.Local)
+		switch a.Name.Local {
+		case "start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals":
+			return true
+		}
+		return false
 	})
 }
 
@@ -137,6 +188,7 @@ func (p *gexf) average(weight *candidate, timed []candidate) error {
 
 func (p *gexf) values(keys map[string]xmlKey, use func(xmlKey, element)) error {
 	return p.children(func(e element) error {
+		p.loseTimes(e)
 		use(lookUpKey(keys, cmp.Or(e.get("for"), e.get("id"))), e)
 		return nil
 	})

@@ -3,6 +3,7 @@ package graphfile
 import (
 	"bytes"
 	"html"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -30,6 +31,10 @@ func readGML(b *builder) error {
 	p := &gml{builder: b, text: b.file.Data, line: 1}
 	found := false
 	err := p.list(0, func(key []byte, value gmlToken) error {
+		if value.kind == '"' && bytes.EqualFold(key, []byte("creator")) && b.detailed() {
+			b.describeGraph("creator", textKind, unescapeEntities(value.text))
+			b.details.downward = bytes.Contains(value.text, []byte("yFiles")) || bytes.Contains(value.text, []byte("Cytoscape"))
+		}
 		if value.kind != '[' || !bytes.EqualFold(key, []byte("graph")) {
 			return p.skip(value)
 		}
@@ -133,24 +138,77 @@ func (p *gml) graphEntry(key []byte, value gmlToken) error {
 		return p.link(value.line)
 	case bytes.EqualFold(key, []byte("directed")):
 		p.directed = string(value.text) == "1"
+	case !bytes.EqualFold(key, []byte("multigraph")) && p.detailed():
+		return p.keep(&p.details.whole, nil, 0, key, value)
 	}
 	return p.skip(value)
+}
+
+// gmlGraphics is the key of the list that says how a node or an edge is drawn.
+const gmlGraphics = "graphics"
+
+func (t gmlToken) scalar() (kind, string) {
+	if t.kind == '"' {
+		return textKind, unescapeEntities(t.text)
+	}
+	text := string(t.text)
+	return literalKind(text), text
+}
+
+// keep stores a value in row i of a, and graphics in l too.
+func (p *gml) keep(a *attributes, l *looks, i int32, key []byte, value gmlToken) error {
+	if value.kind != '[' {
+		k, text := value.scalar()
+		a.set(i, string(key), k, text)
+		return nil
+	}
+	if !p.detailed() {
+		return p.skip(value)
+	}
+	var out strings.Builder
+	var graphics map[string]string
+	if l != nil && string(key) == gmlGraphics {
+		graphics = map[string]string{}
+	}
+	err := p.spell(&out, value, graphics)
+	if a.set(i, string(key), listKind, out.String()); graphics != nil {
+		for _, pair := range [][2]string{{"x", "x"}, {"y", "y"}, {"z", "z"}, {"type", "shape"}, {"style", "shape"}, {"width", "thickness"}} {
+			l.draw(i, pair[1], graphics[pair[0]])
+		}
+		if l.frame(i, graphics["w"], graphics["h"]); !l.paint(i, graphics["fill"]) && graphics["fill"] != "" {
+			p.loseUnless("gml", "colours that are not #RRGGBB")
+		}
+	}
+	return err
+}
+
+// spell writes a value in a form that every reader takes. If graphics is not nil, it
+// gets the entries of the list.
+func (p *gml) spell(out *strings.Builder, value gmlToken, graphics map[string]string) error {
+	if value.kind != '[' {
+		out.WriteString(gmlValue(value.scalar()))
+		return nil
+	}
+	out.WriteString("[")
+	defer out.WriteString(" ]")
+	return p.list(value.line, func(key []byte, inner gmlToken) error {
+		if name := string(key); graphics != nil {
+			if _, graphics[name] = inner.scalar(); !slices.Contains([]string{"x", "y", "z", "w", "h", "d", "type", "style", "width", "fill"}, name) {
+				p.loseUnless("gml", "graphics other than position, size, shape and colour")
+			}
+		}
+		out.WriteString(" " + gmlKey(string(key)) + " ")
+		return p.spell(out, inner, nil)
+	})
 }
 
 func (p *gml) node(line int) error {
 	var id []byte
 	err := p.list(line, func(key []byte, value gmlToken) error {
-		switch {
-		case value.kind == '[':
-			return p.skip(value)
-		case bytes.EqualFold(key, []byte("id")):
+		if value.kind != '[' && bytes.EqualFold(key, []byte("id")) {
 			return p.setOnce(&id, key, value)
-		case value.kind == '"':
-			p.attributes.set(p.declared, string(key), textKind, unescapeEntities(value.text))
-		default:
-			p.attributes.set(p.declared, string(key), literalKind(string(value.text)), string(value.text))
 		}
-		return nil
+		return p.keep(&p.attributes, &p.details.vertexLooks, p.declared, key, value)
 	})
 	if err == nil {
 		_, err = p.declare(id, line)
@@ -164,14 +222,17 @@ func (p *gml) link(line int) error {
 	err := p.list(line, func(key []byte, value gmlToken) error {
 		switch {
 		case value.kind == '[':
-			return p.skip(value)
 		case bytes.EqualFold(key, []byte("source")):
 			return p.setOnce(&source, key, value)
 		case bytes.EqualFold(key, []byte("target")):
 			return p.setOnce(&target, key, value)
+		default:
+			p.offer(&weight, string(key), value.text, value.line)
 		}
-		p.offer(&weight, string(key), value.text, value.line)
-		return nil
+		if !p.detailed() {
+			return p.skip(value)
+		}
+		return p.keep(&p.details.edges, &p.details.edgeLooks, int32(len(p.from)), key, value)
 	})
 	if err != nil {
 		return err

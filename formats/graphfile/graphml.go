@@ -1,9 +1,6 @@
 package graphfile
 
-import (
-	"bytes"
-	"cmp"
-)
+import "cmp"
 
 // graphML reads GraphML. The nodes of nested graphs join the outer one.
 type graphML struct {
@@ -17,21 +14,23 @@ func readGraphML(b *builder) error {
 	return readXML(b.file, "graphml", func(d *document, e element) error {
 		switch p.document = d; e.name {
 		case "key":
-			key := xmlKey{cmp.Or(e.get("attr.name"), e.get("id")), declaredKind(e.get("attr.type"))}
-			return p.keys.declare(b, d, e, cmp.Or(e.get("for"), "all"), key)
+			return p.keys.declare(b, d, e, cmp.Or(e.get("for"), "all"), e.get("attr.name"), e.get("attr.type"))
 		case "graph":
 			if found {
 				return b.file.Errorf(e.line, "starts a second graph; keep one in a file")
 			}
 			found = true
-			return p.graph(e)
+			return p.graph(e, true)
 		}
-		return nil
+		return p.graphData(e)
 	})
 }
 
-func (p *graphML) graph(graph element) error {
+func (p *graphML) graph(graph element, outermost bool) error {
 	directed := graph.get("edgedefault") == "directed"
+	if !outermost {
+		p.lose("the nesting of nodes")
+	}
 	return p.children(func(e element) error {
 		switch e.name {
 		case "node":
@@ -42,8 +41,50 @@ func (p *graphML) graph(graph element) error {
 		case "hyperedge":
 			return p.builder.file.Errorf(e.line, "is a hyperedge; only edges between two nodes can be read")
 		}
+		if outermost {
+			return p.graphData(e)
+		}
 		return nil
 	})
+}
+
+// datum is a data or desc element. It holds text, or else markup such as yEd's.
+type datum struct {
+	key     xmlKey
+	text    []byte
+	markup  bool
+	drawing yEdDrawing
+}
+
+func (p *graphML) datum(e element, keys map[string]xmlKey) (datum, error) {
+	d := datum{key: lookUpKey(keys, cmp.Or(e.get("key"), e.name))}
+	err := p.content(&d.text, func(inner element) error {
+		d.markup = true
+		return p.readDrawing(inner, &d.drawing)
+	})
+	return d, err
+}
+
+// keep stores a datum as row i of a, or of l.
+func (p *graphML) keep(d datum, a *attributes, l *looks, i int32) {
+	if !d.markup {
+		a.set(i, d.key.name, d.key.kind, string(d.text))
+		return
+	}
+	if p.keepDrawing(d.drawing, l, i); len(d.drawing.label) > 0 {
+		a.set(i, "label", textKind, string(d.drawing.label))
+	}
+}
+
+func (p *graphML) graphData(e element) error {
+	if e.name != "data" && e.name != "desc" || !p.detailed() {
+		return nil
+	}
+	d, err := p.datum(e, p.keys.graph)
+	if !d.markup {
+		p.keep(d, &p.details.whole, nil, 0)
+	}
+	return err
 }
 
 func (p *graphML) node(node element) error {
@@ -54,52 +95,42 @@ func (p *graphML) node(node element) error {
 	return p.children(func(e element) error {
 		switch e.name {
 		case "graph":
-			return p.graph(e)
-		case "data":
-			var text, label []byte
-			markup := false
-			err := p.content(&text, func(inner element) error {
-				markup = true
-				return p.findLabel(inner, &label)
-			})
-			if key := lookUpKey(p.keys.node, e.get("key")); !markup {
-				p.attributes.set(v, key.name, key.kind, string(text))
-			} else if len(label) > 0 {
-				p.attributes.set(v, "label", textKind, string(label))
-			}
+			return p.graph(e, false)
+		case "port":
+			p.lose("ports")
+		case "data", "desc":
+			d, err := p.datum(e, p.keys.node)
+			p.keep(d, &p.attributes, &p.details.vertexLooks, v)
 			return err
 		}
 		return nil
 	})
 }
 
-// findLabel looks for the first label in yEd's drawing of a node.
-func (p *graphML) findLabel(e element, label *[]byte) error {
-	if e.name != "NodeLabel" || len(*label) > 0 {
-		return p.children(func(inner element) error { return p.findLabel(inner, label) })
-	}
-	err := p.content(label, nil)
-	*label = bytes.TrimSpace(*label)
-	return err
-}
-
 func (p *graphML) link(edge element) error {
 	var weight candidate
 	p.offer(&weight, "weight", []byte(edge.get("weight")), edge.line)
+	// A graph within the edge adds its records first.
+	var data []datum
 	err := p.children(func(e element) error {
 		switch e.name {
 		case "graph":
-			return p.graph(e)
-		case "data":
-			var text []byte
-			err := p.content(&text, nil)
-			p.offer(&weight, lookUpKey(p.keys.edge, e.get("key")).name, text, e.line)
+			return p.graph(e, false)
+		case "data", "desc":
+			d, err := p.datum(e, p.keys.edge)
+			if p.offer(&weight, d.key.name, d.text, e.line); p.detailed() {
+				data = append(data, d)
+			}
 			return err
 		}
 		return nil
 	})
 	if err != nil {
 		return err
+	}
+	p.describeXMLEdge(edge)
+	for _, d := range data {
+		p.keep(d, &p.details.edges, &p.details.edgeLooks, int32(len(p.from)))
 	}
 	return p.keys.addEdge(p.builder, edge, weight)
 }

@@ -162,6 +162,7 @@ func readNodeLink(b *builder) error {
 		return err
 	}
 	var hasNodes, hasEdges bool
+	b.details.downward = true // as D3 draws
 	err = j.members("a node-link graph", func(key string) error {
 		switch columnKey([]byte(key)) {
 		case "nodes":
@@ -170,6 +171,15 @@ func readNodeLink(b *builder) error {
 		case "edges", "links":
 			hasEdges = true
 			return j.items(strconv.Quote(key), func() error { return b.jsonLink(j) })
+		case "graph":
+			if j.peek() == '{' && b.detailed() {
+				return j.members(key, func(name string) error {
+					if text, kind := j.value(); text != nil {
+						b.describeGraph(name, kind, string(text))
+					}
+					return nil
+				})
+			}
 		}
 		if text, _ := j.value(); key == "directed" {
 			b.directed = string(text) == "true"
@@ -205,13 +215,15 @@ func (b *builder) jsonLink(j *jsonText) error {
 	var source, target []byte
 	var weight candidate
 	err := j.members("an edge", func(key string) error {
-		switch text, _ := j.value(); key {
+		switch text, kind := j.value(); key {
 		case "source":
 			source = text
 		case "target":
 			target = text
 		default:
-			b.offer(&weight, key, text, j.line)
+			if b.offer(&weight, key, text, j.line); text != nil && b.detailed() {
+				b.describeEdge(key, kind, string(text))
+			}
 		}
 		return nil
 	})

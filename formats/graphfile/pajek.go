@@ -15,8 +15,11 @@ type pajek struct {
 	row     int32 // of a *Matrix section
 }
 
+const pajekOptions = "Pajek's drawing options"
+
 func readPajek(b *builder) error {
 	p := pajek{builder: b}
+	b.details.downward = true
 	s := b.file.Scan()
 	var fields [][]byte
 	for s.Next() {
@@ -60,6 +63,9 @@ func (p *pajek) startSection(fields [][]byte, line int) error {
 			p.section = name
 			return p.number(field(fields, 1), 1, line)
 		}
+		if len(fields) > 1 && p.detailed() {
+			p.describeGraph("name", textKind, string(bytes.Trim(bytes.Join(fields[1:], []byte(" ")), `"`)))
+		}
 	case "edges", "arcs", "edgeslist", "arcslist", "matrix":
 		if p.ids == nil {
 			return p.file.Errorf(line, "comes before *Vertices")
@@ -68,6 +74,7 @@ func (p *pajek) startSection(fields [][]byte, line int) error {
 		return nil
 	case "partition", "vector", "permutation", "cluster", "hierarchy":
 		p.section = "other"
+		p.lose("Pajek's partitions and vectors")
 		return nil
 	default:
 		return p.file.Errorf(line, "%s is not a Pajek section", textfile.Quote(fields[0]))
@@ -96,6 +103,7 @@ func (p *pajek) readLine(text []byte, fields [][]byte, line int) error {
 	case "edges", "arcs":
 		// Drawing options such as "c Blue" may follow, with or without a weight.
 		if len(fields) > 3 {
+			p.lose(pajekOptions)
 			if fields = fields[:3]; !isNumber(fields[2]) {
 				fields = fields[:2]
 			}
@@ -143,6 +151,13 @@ func (p *pajek) describe(v int32, text []byte, line int) error {
 	if startsWithNumbers(rest) {
 		p.attributes.set(v, "x", realKind, string(rest[0]))
 		p.attributes.set(v, "y", realKind, string(rest[1]))
+		if rest = rest[2:]; len(rest) > 0 && isNumber(rest[0]) {
+			p.attributes.set(v, "z", realKind, string(rest[0]))
+			rest = rest[1:]
+		}
+	}
+	if len(rest) > 0 {
+		p.lose(pajekOptions)
 	}
 	return nil
 }

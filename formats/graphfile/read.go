@@ -39,8 +39,16 @@ type Graph struct {
 	// Note is one line that tells the user what was read and what was changed.
 	Note string
 
-	name, format string
-	attributes   attributes
+	name, format, weightOption string
+	attributes                 attributes
+	laterDetails               func() *details
+}
+
+func (g *Graph) allDetails() *details {
+	if g.laterDetails == nil {
+		return &details{}
+	}
+	return g.laterDetails()
 }
 
 // format is one way to write a graph down.

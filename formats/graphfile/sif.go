@@ -44,6 +44,9 @@ func readSIF(b *builder) error {
 		}
 		u := b.index.add(fields[0])
 		for _, target := range fields[min(2, len(fields)):] {
+			if b.detailed() {
+				b.describeEdge("interaction", textKind, string(fields[1]))
+			}
 			b.add(u, b.index.add(target))
 		}
 	}

@@ -11,7 +11,8 @@ import (
 
 // WriteClusters writes each vertex's cluster: as a table in the formats "csv"
 // and "tsv", or as an attribute of the whole graph in "graphml", "gexf" and
-// "gml". Those three also record provenance, a line on how to replay the result.
+// "gml". Those three also record provenance, a line on how to replay the result,
+// and keep the input's attributes and layout, except as [Graph.Changes] says.
 func (g *Graph) WriteClusters(w io.Writer, format string, clusters []int32, provenance string) error {
 	if len(clusters) != len(g.IDs) {
 		return fmt.Errorf("%d labels for %d vertices", len(clusters), len(g.IDs))
@@ -22,14 +23,12 @@ func (g *Graph) WriteClusters(w io.Writer, format string, clusters []int32, prov
 		g.writeTable(printer{out}, ",", clusters)
 	case "tsv":
 		g.writeTable(printer{out}, "\t", clusters)
-	case "graphml":
-		g.export(clusters, xmlName).writeGraphML(printer{out}, provenance)
-	case "gexf":
-		g.export(clusters, xmlName).writeGEXF(printer{out}, provenance)
-	case "gml":
-		g.export(clusters, gmlKey).writeGML(printer{out}, provenance)
 	default:
-		return fmt.Errorf("there is no output format %q", format)
+		e := g.newExport(format)
+		if e == nil {
+			return fmt.Errorf("there is no output format %q", format)
+		}
+		e.write(printer{out}, clusters, provenance)
 	}
 	return out.Flush()
 }

@@ -4,9 +4,6 @@ import (
 	"encoding/csv"
 	"encoding/json"
 	"io"
-	"os"
-	"os/exec"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -47,7 +44,7 @@ func checkRoundTrips(t *testing.T, g *Graph) {
 		if format == "csv" || format == "tsv" {
 			continue
 		}
-		back, err := parse(text, Options{})
+		back, err := parse(text, Options{Unweighted: !g.Graph.Weighted()})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -124,25 +121,14 @@ func TestWriteErrorsAreReported(t *testing.T) {
 }
 
 func TestNetworkxAndIgraphReadOurFiles(t *testing.T) {
-	python := os.Getenv("LEHR_PYTHON")
-	if python == "" {
-		t.Skip("LEHR_PYTHON does not name a Python with networkx and igraph; make test sets it")
-	}
-	g, folder := hostile(), t.TempDir()
+	g, files := hostile(), map[string]string{}
 	for _, format := range []string{"graphml", "gexf", "gml"} {
-		must(0, os.WriteFile(filepath.Join(folder, "graph."+format), []byte(written(g, format)), 0o600))
+		files["graph."+format] = written(g, format)
 	}
-	command := exec.CommandContext(t.Context(), python, filepath.Join("testdata", "read_back.py"), folder)
-	command.Stderr = t.Output()
-	var seen map[string]struct {
-		Nodes []map[string]any
-		Edges []graph.Edge
-	}
-	if err := json.Unmarshal(must(command.Output()), &seen); err != nil || len(seen) != 5 {
-		t.Fatalf("%d readers answered: %v", len(seen), err)
-	}
-	for reader, got := range seen {
-		if diff := cmp.Diff(slices.Collect(g.Graph.Edges()), got.Edges); diff != "" || len(got.Nodes) != len(g.IDs) {
+	for reader, got := range readByPeers(t, files) {
+		var edges []graph.Edge
+		must(0, json.Unmarshal(must(json.Marshal(got.Edges)), &edges))
+		if diff := cmp.Diff(slices.Collect(g.Graph.Edges()), edges); diff != "" || len(got.Nodes) != len(g.IDs) {
 			t.Fatalf("%s: %d nodes, %s", reader, len(got.Nodes), diff)
 		}
 		for v, node := range got.Nodes {
@@ -151,20 +137,23 @@ func TestNetworkxAndIgraphReadOurFiles(t *testing.T) {
 				"id": g.IDs[v], "note": g.IDs[v], "cluster": float64(v % 2), "cluster_2": "old", "rank": float64(v),
 				"my score": score, "ok": v == 0, "label": "twin",
 			}
-			if strings.HasSuffix(reader, " gml") {
+			if strings.HasSuffix(reader, ".gml") {
 				want = map[string]any{
 					"identifier": g.IDs[v], "cluster": float64(v % 2), "rank": float64(v), "my_score": score, "label_2": "twin",
 				}
 			}
 			// igraph decodes only named entities in GML.
-			if reader == "igraph gml" && strings.ContainsAny(g.IDs[v], "ë\n\t") {
+			if reader == "igraph graph.gml" && strings.ContainsAny(g.IDs[v], "ë\n\t") {
 				delete(want, "identifier")
 			}
 			// igraph leaves the "&" of an XML attribute encoded, however it is written.
-			if reader == "igraph graphml" && strings.Contains(g.IDs[v], "&") {
+			if reader == "igraph graph.graphml" && strings.Contains(g.IDs[v], "&") {
 				delete(want, "id")
 			}
 			for name, value := range want {
+				if number, ok := node[name].(json.Number); ok {
+					node[name] = must(number.Float64())
+				}
 				if node[name] != value {
 					t.Errorf("%s: %s is %#v, want %#v", reader, name, node[name], value)
 				}

@@ -2,6 +2,7 @@ package graphfile
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/xml"
 	"errors"
 	"io"
@@ -163,14 +164,14 @@ type xmlKey struct {
 
 // xmlKeys holds the attributes that a document declares, by id.
 type xmlKeys struct {
-	node, edge map[string]xmlKey
-	weight     candidate // of edges that give none
+	node, edge, graph map[string]xmlKey
+	weight            candidate // of edges that give none
 }
 
 // declare reads a declaration, with its default value.
-func (k *xmlKeys) declare(b *builder, d *document, e element, domain string, key xmlKey) error {
+func (k *xmlKeys) declare(b *builder, d *document, e element, domain, name, typeName string) error {
 	if k.node == nil {
-		k.node, k.edge = map[string]xmlKey{}, map[string]xmlKey{}
+		k.node, k.edge, k.graph = map[string]xmlKey{}, map[string]xmlKey{}, map[string]xmlKey{}
 	}
 	var fallback []byte
 	err := d.children(func(inner element) error {
@@ -179,13 +180,21 @@ func (k *xmlKeys) declare(b *builder, d *document, e element, domain string, key
 		}
 		return nil
 	})
+	id := e.get("id")
+	key := xmlKey{cmp.Or(name, id), declaredKind(typeName)}
 	if domain == "node" || domain == "all" {
-		k.node[e.get("id")] = key
-		b.attributes.setFallback(key.name, key.kind, string(fallback))
+		k.node[id] = key
+		b.attributes.declare(key.name, typeName, string(fallback))
 	}
 	if domain == "edge" || domain == "all" {
-		k.edge[e.get("id")] = key
-		b.offer(&k.weight, key.name, fallback, e.line)
+		k.edge[id] = key
+		if b.offer(&k.weight, key.name, fallback, e.line); b.detailed() {
+			b.details.edges.declare(key.name, typeName, string(fallback))
+		}
+	}
+	if (domain == "graph" || domain == "graphml" || domain == "all") && b.detailed() {
+		k.graph[id] = key
+		b.details.whole.declare(key.name, typeName, string(fallback))
 	}
 	return err
 }
@@ -203,4 +212,13 @@ func (k *xmlKeys) addEdge(b *builder, e element, weight candidate) error {
 		weight = k.weight
 	}
 	return b.declaredEdge([]byte(e.get("source")), []byte(e.get("target")), weight, e.line)
+}
+
+// describeXMLEdge keeps what the tag of the next edge says besides its ends.
+func (b *builder) describeXMLEdge(edge element) {
+	for _, name := range []string{"id", "weight", "label", "kind"} {
+		if text := edge.get(name); text != "" && b.detailed() {
+			b.describeEdge(name, cmp.Or(map[string]kind{"id": cellKind(text), "weight": realKind}[name], textKind), text)
+		}
+	}
 }

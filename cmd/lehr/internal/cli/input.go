@@ -56,7 +56,12 @@ func (a *app) readGraph(cmd *cobra.Command, path string, in *inputFlags) (*graph
 		return nil, err
 	}
 	a.say("%s", g.Note)
-	return g, nil
+	// The user hears what -o cannot keep before the search, not after it.
+	changes, err := interruptible(cmd.Context(), func() (string, error) { return g.Changes(extension(a.outputPath)), nil })
+	if changes != "" {
+		a.warn("%s: %s", a.outputPath, changes)
+	}
+	return g, err
 }
 
 // readProblem reads a problem and says how.
