@@ -113,6 +113,8 @@ func (o *Options) check(g *graph.Graph) error {
 		return invalid("cannot form K = %d clusters from %d vertices; K must be in 1..%d", o.K, n, n)
 	case o.Level != nil && o.K > 0:
 		return invalid("a level and K both set the number of clusters; give one of them")
+	case o.Level != nil && o.Method != Planted && !o.Refine:
+		return invalid("levels belong to the method %s and to refinement, not to %s", Planted, o.Method)
 	case o.Level != nil && *o.Level < 0:
 		return invalid("the level is %d, but levels are numbered from 0, the coarsest", *o.Level)
 	case o.Method != KMedoids && (o.Alpha != nil || o.Beta != nil || o.Welsch):

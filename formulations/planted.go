@@ -3,6 +3,7 @@ package formulations
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/lehr-solver/lehr/formulations/internal/annealing"
@@ -13,7 +14,7 @@ import (
 
 // plantedOptions leaves Modularity at 0 unless that is the method.
 func (o *Options) plantedOptions() annealing.Options {
-	opts := annealing.Options{K: o.K, QUBO: o.QUBO, Params: o.Params, Progress: o.Progress}
+	opts := annealing.Options{K: o.K, Level: o.Level, QUBO: o.QUBO, Params: o.Params, Progress: o.Progress}
 	if o.Method == Modularity {
 		if opts.Modularity = 1; o.Resolution != nil {
 			opts.Modularity = *o.Resolution
@@ -27,10 +28,14 @@ func searchPlanted(ctx context.Context, solver Solver, g *graph.Graph, opts anne
 	if a == nil {
 		return nil, err
 	}
+	levels := make([]Level, len(a.Levels))
+	for i, labels := range a.Levels {
+		levels[i] = Level{labels, int(slices.Max(labels)) + 1}
+	}
 	return &Clustering{
 		Labels: a.Labels, Clusters: a.Clusters, Confidence: a.Confidence, Structureless: a.Structureless,
 		Resolution: a.Resolution, DegreeCorrected: a.DegreeCorrected, WeightExponent: a.WeightExponent(),
-		Energy: a.Energy, Result: result, Levels: []Level{{a.Labels, a.Clusters}},
+		Energy: a.Energy, Result: result, Levels: levels, Level: a.Level,
 		problem: func() *model.Problem { return a.Problem(g, a.Clusters) },
 	}, err
 }
@@ -59,7 +64,11 @@ func (s *stages) share(part float64) time.Duration {
 // likelihood searches by the planted-partition likelihood until it converges.
 func (s *stages) likelihood(ctx context.Context, solver Solver, g *graph.Graph, k int, part float64, initial ...[]int32) (*Clustering, error) {
 	q := s.opts.Params
-	c, err := searchPlanted(ctx, solver, g, annealing.Options{K: k, QUBO: s.opts.QUBO, Params: model.Params{
+	var level *int
+	if initial != nil {
+		level = s.opts.Level
+	}
+	c, err := searchPlanted(ctx, solver, g, annealing.Options{K: k, Level: level, QUBO: s.opts.QUBO, Params: model.Params{
 		Seed: q.Seed, Threads: q.Threads, Options: q.Options, TimeLimit: s.share(part), Initial: initial,
 	}})
 	if c != nil && c.Result.Stop != model.StopConverged {

@@ -22,6 +22,8 @@ import (
 type Options struct {
 	// K is the number of clusters, or 0 to choose it.
 	K int
+	// Level, if not nil, is the one of the answer's levels to give.
+	Level *int
 	// Modularity is the resolution of the modularity to maximise, or 0 for the
 	// likelihood.
 	Modularity float64
@@ -70,7 +72,7 @@ func (s *series) answer() *planted.Answer {
 	if s.stopped && s.solves == 0 {
 		best = nil
 	}
-	a, o := s.Conclude(s.descent(never), best, c, s.samples)
+	a, o := s.Conclude(s.descent(never), best, c, s.samples, s.opts.Level)
 
 	// The resolution has changed on the way, so all points take the last one.
 	lowest := math.Inf(1)

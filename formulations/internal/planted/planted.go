@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/lehr-solver/lehr/formulations/internal/multilevel"
+	"github.com/lehr-solver/lehr/formulations/internal/scales"
 	"github.com/lehr-solver/lehr/graph"
 	"github.com/lehr-solver/lehr/model"
 )
@@ -34,8 +35,11 @@ type Answer struct {
 	Labels     []int32
 	Clusters   int
 	Confidence []float64
-	// Structureless is set if no division is worth its description. The clusters
-	// are then the connected components.
+	// Levels holds nested labels from coarse to fine, of which Labels is Levels[Level].
+	Levels [][]int32
+	Level  int
+	// Structureless is set if the graph is no more clustered than chance. The
+	// clusters are then the connected components.
 	Structureless bool
 	Energy        float64
 }
@@ -44,17 +48,25 @@ type Answer struct {
 func Edgeless(n, k int, modularity float64) *Answer {
 	a := &Answer{Model: Model{Resolution: modularity, DegreeCorrected: modularity > 0}, Structureless: k == 0 && modularity == 0}
 	a.spread(n, nil, nil, nil, k)
+	a.Levels = [][]int32{a.Labels}
 	return a
 }
 
 // Conclude returns the answer that samples around c vote for, and its couplings.
 // The best clustering decides whether there is any structure. It is nil if the
 // start was cut short, which proves nothing and leaves no time for a vote.
-func (g *Goal) Conclude(d *multilevel.Descent, best, c *Fit, samples [][]int32) (*Answer, multilevel.Objective) {
-	a, votes := &Answer{Structureless: best != nil && g.Structureless(best)}, best != nil && g.Modularity == 0
+//
+// The answer is at the given level if there is one, and otherwise at that which
+// suits the graph best.
+func (g *Goal) Conclude(d *multilevel.Descent, best, c *Fit, samples [][]int32, level *int) (*Answer, multilevel.Objective) {
+	a, votes, finest := &Answer{}, best != nil && g.Modularity == 0, g.objective(c)
 	labels, confidence := slices.Clone(c.Labels), make([]float64, len(c.Labels))
-	if a.Structureless {
-		labels, confidence = make([]int32, len(labels)), slices.Repeat([]float64{1}, len(labels))
+	if best != nil && g.Structureless(best) {
+		// A description is cautious, and small or sparse graphs fail it with clear clusters.
+		labels, confidence, finest = scales.BeyondChance(d, g.Net), nil, multilevel.Objective{Form: multilevel.Corrected, Resolution: 1}
+		if a.Structureless = labels == nil; a.Structureless {
+			labels, confidence = make([]int32, len(c.Labels)), slices.Repeat([]float64{1}, len(c.Labels))
+		}
 	} else if best != nil {
 		labels, confidence = g.consensus(c, samples, votes)
 	}
@@ -63,13 +75,30 @@ func (g *Goal) Conclude(d *multilevel.Descent, best, c *Fit, samples [][]int32) 
 	} else if votes {
 		g.gather(labels, confidence)
 	}
-	final := g.refit(d, labels, c)
+	levels := [][]int32{labels}
+	if g.K == 0 && votes && !a.Structureless {
+		levels, a.Level = scales.Finest{Net: g.Net, Labels: labels, Objective: finest, Unit: g.dispersion}.Levels(d)
+	}
+	if level != nil && *level < len(levels) {
+		a.Level = *level
+	}
+	final := g.refit(d, levels[a.Level], c)
+	if confidence == nil || votes && !slices.Equal(final.Labels, labels) {
+		_, confidence = g.consensus(final, nil, false)
+	}
 	o := g.Couplings(final)
 	a.Model, a.Energy = Model{o.Resolution, o.Form == multilevel.Corrected, g.roots}, g.Energy(final.Sums, o)
 	if !a.DegreeCorrected {
 		a.Resolution *= g.Unit
 	}
 	a.spread(g.n, g.vertices, final.Labels, confidence, g.wanted)
+	for i, labels := range levels {
+		at := *a
+		if i != a.Level {
+			at.spread(g.n, g.vertices, labels, confidence, 0)
+		}
+		a.Levels = append(a.Levels, at.Labels)
+	}
 	return a, o
 }
 

@@ -1,0 +1,91 @@
+// Package scales finds the scales at which a graph has clusters, given the finest.
+//
+// As modularity's resolution falls, clusters merge. A cluster's life is the span of
+// the resolution's logarithm over which it stays as it is. Long lives mark the
+// scales that the graph supports, and [Finest.Levels] returns those. [BeyondChance]
+// tells whether a graph has any clusters.
+package scales
+
+import (
+	"math"
+
+	"github.com/lehr-solver/lehr/formulations/internal/multilevel"
+	"github.com/lehr-solver/lehr/internal/fmath"
+)
+
+const (
+	// usual is the resolution to which pieces are joined unless lives say otherwise.
+	// Modularity's own, 1, still cuts classes apart, and 1/2 begins to join them.
+	usual = 0.7
+	// cycleReads is the number of entries up to which the joined pieces get a second
+	// cycle of moves.
+	cycleReads = 100_000
+)
+
+// Finest is a graph with its finest clusters, each of them connected.
+type Finest struct {
+	Net    *multilevel.Network
+	Labels []int32
+	// Objective is the one that the labels were found by.
+	Objective multilevel.Objective
+	// Unit is the weight that counts as one edge.
+	Unit float64
+}
+
+// Levels returns nested clusterings from coarse to fine, and the place of the one
+// that suits the graph best. That is the finest, unless its clusters are only
+// pieces. Every cluster is connected. Levels may renumber f.Labels.
+func (f Finest) Levels(d *multilevel.Descent) (levels [][]int32, chosen int) {
+	k := multilevel.Compact(f.Labels)
+	if k < 3 {
+		return [][]int32{f.Labels}, 0
+	}
+	var cuts [][]int32
+	if between := f.Net.Contract(f.Labels, k); bordered(f.Net, between, f.Labels) {
+		var joined []int32
+		joined, f.Labels = f.join(d, between)
+		cuts, chosen = f.ofPieces(d, joined)
+	} else {
+		t := newTree(between, f.Unit)
+		t.grow(d, between, math.Inf(1), math.Inf(-1))
+		t.close()
+		cuts, chosen = t.levels(multilevel.Singletons(k), func(cut []int32) bool { return describes(between, cut, f.Unit) })
+	}
+	for _, cut := range cuts {
+		labels := multilevel.Project(cut, f.Labels)
+		multilevel.Compact(labels)
+		levels = append(levels, labels)
+	}
+	return levels, chosen
+}
+
+// join clusters the pieces at the usual resolution. Pieces straddle the true
+// borders, so vertices move too, and it also returns the pieces fitted to those.
+func (f Finest) join(d *multilevel.Descent, between *multilevel.Network) (joined, pieces []int32) {
+	o := modularity(usual)
+	joined = d.Cycle(f.Net, multilevel.Project(d.Agglomerate(between, o), f.Labels), o, 1)
+	if f.Net.Entries() <= cycleReads {
+		joined = d.Cycle(f.Net, joined, o, 1)
+	}
+	joined, _ = f.Net.Components(joined)
+
+	all := multilevel.Singletons(len(joined))
+	inside := f.Net.Inside(joined, all, all)
+	pieces, _ = multilevel.Overlay(joined, f.Labels)
+	d.Move(inside, pieces, f.Objective, multilevel.EnoughPasses)
+	pieces, k := inside.Components(pieces)
+	scraps := inside.Contract(pieces, k)
+	merged, _ := scraps.Components(d.Agglomerate(scraps, f.Objective))
+	return joined, multilevel.Project(merged, pieces)
+}
+
+// ofPieces returns the levels, as cuts of the tree that passes through joined.
+func (f Finest) ofPieces(d *multilevel.Descent, joined []int32) (cuts [][]int32, chosen int) {
+	k, groups, at := multilevel.Compact(f.Labels), multilevel.Compact(joined), fmath.Log(usual)
+	between, group := f.Net.Contract(f.Labels, k), multilevel.Lift(joined, f.Labels, k)
+	t := newTree(between, f.Unit)
+	t.growTo(d, between, group, groups, at)
+	t.grow(d, between.Contract(group, groups), at, math.Inf(-1))
+	t.close()
+	return t.levels(t.lasting(at), func([]int32) bool { return true })
+}
