@@ -106,7 +106,7 @@ func TestReportInBrowser(t *testing.T) {
 	}{
 		// Every name is a medoid, and so is in the table too.
 		"cluster": {[]string{"cluster", graphPath, "-k", "11", "--method", "qp"}, n, 1, sections},
-		"solve":   {[]string{"solve", problemPath}, 2, 1, sections},
+		"solve":   {[]string{"solve", problemPath, "--plain"}, 2, 1, sections},
 		"compare": {[]string{"compare", graphPath, "-k", "3", "--method", "kmedoids", "--backend", "cpu", "--backend", "cpu"}, 3, 2, "verdicts " + sections},
 	} {
 		t.Run(name, func(t *testing.T) {
