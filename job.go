@@ -47,6 +47,8 @@ type job struct {
 	infeasible atomic.Bool
 	// penalties are those that were recognised in the problem.
 	penalties *Penalties
+	// simplified is nil unless the problem was.
+	simplified *Simplified
 }
 
 func (s *Solver) newJob(objective func(float64) float64) *job {
@@ -85,6 +87,9 @@ func (j *job) Describe(ctx context.Context) (contract.Info, error) {
 	return info, nil
 }
 
+// has reports whether the backend, which has been described, declares a capability.
+func (j *job) has(c contract.Capability) bool { return slices.Contains(j.info.Capabilities, c) }
+
 // Solve passes a problem on. After a crash it may return both a result and an error.
 func (j *job) Solve(ctx context.Context, p *model.Problem, params model.Params, progress func(model.Progress)) (*model.Result, error) {
 	if _, err := j.Describe(ctx); err != nil {
@@ -92,7 +97,7 @@ func (j *job) Solve(ctx context.Context, p *model.Problem, params model.Params, 
 	}
 	// A host does this itself, for whichever backend answers.
 	b, isHosted := j.backend.(*hosted)
-	if !isHosted && params.Fill != 0 && !slices.Contains(j.info.Capabilities, contract.Fill) {
+	if !isHosted && params.Fill != 0 && !j.has(contract.Fill) {
 		if !j.unfilled {
 			j.solver.warn(fmt.Sprintf("backend %s cannot fit its replicas to a device; it runs its usual number", j.info.Name))
 		}

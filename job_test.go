@@ -92,7 +92,7 @@ func TestLimitsThatReachTheBackend(t *testing.T) {
 	} {
 		var got model.Params
 		c.solver.Backend = idler{cpu.New(), &got}
-		if _, err := c.solver.Solve(t.Context(), edge, SolveOptions{Target: c.target}); err != nil {
+		if _, err := c.solver.Solve(t.Context(), edge, SolveOptions{Target: c.target, Plain: true}); err != nil {
 			t.Fatal(err)
 		}
 		if got.TimeLimit != c.limit || got.Persist != c.persist {
@@ -112,7 +112,7 @@ func TestProgressIsInTheProblemsTerms(t *testing.T) {
 			cancel()
 		}
 	}}
-	if _, err := solver.Solve(ctx, edge, SolveOptions{}); err != nil {
+	if _, err := solver.Solve(ctx, edge, SolveOptions{Plain: true}); err != nil {
 		t.Fatal(err)
 	}
 	if *last.Best != 3 || last.Used != 0.25 {

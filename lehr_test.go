@@ -123,7 +123,7 @@ func solvePetersen(t *testing.T, solver *lehr.Solver) (*lehr.Answer, error) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return solver.Solve(t.Context(), problem, lehr.SolveOptions{})
+	return solver.Solve(t.Context(), problem, lehr.SolveOptions{Plain: true})
 }
 
 // This test binary cannot serve a plugin, as a user's program cannot.

@@ -2,12 +2,7 @@ package lehr
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"slices"
-	"time"
 
-	"github.com/lehr-solver/lehr/host"
 	"github.com/lehr-solver/lehr/internal/penalties"
 	"github.com/lehr-solver/lehr/model"
 	"github.com/lehr-solver/lehr/plugins/contract"
@@ -25,32 +20,15 @@ type Penalties struct {
 	Inequalities int `json:"inequalities"`
 }
 
-// solveRecognising is solveOnly, with the moves that keep any constraints whose penalties
-// are in p. It counts those in j.penalties.
-func (j *job) solveRecognising(ctx context.Context, p *model.Problem, params model.Params) (*model.Result, error) {
-	info, err := j.Describe(ctx)
-	if err != nil {
-		return nil, err
+// recognise looks for penalties if the backend can race the moves that keep their rows, and
+// counts them in j.penalties. The heats of a race would throw a proof away.
+func (j *job) recognise(ctx context.Context, p *model.Problem) *penalties.Found {
+	if !j.has(contract.Constraints) || !j.has(contract.SweepLimit) || j.has(contract.Bounds) {
+		return nil
 	}
-	// Heats would throw a proof away.
-	has := func(c contract.Capability) bool { return slices.Contains(info.Capabilities, c) }
-	if !penalties.Suits(params) || !has(contract.Constraints) || !has(contract.SweepLimit) || has(contract.Bounds) {
-		return j.solveOnly(ctx, p, params)
-	}
-	update, stop := j.begin(&params)
-	defer stop()
-	began := time.Now()
 	found := penalties.Find(ctx, p)
-	if found == nil {
-		return j.Solve(ctx, p, params, update)
+	if found != nil {
+		j.penalties = new(Penalties(found.Kinds()))
 	}
-	if params.TimeLimit > 0 {
-		params.TimeLimit = max(params.TimeLimit-time.Since(began), time.Microsecond)
-	}
-	j.penalties = new(Penalties(found.Kinds()))
-	result, err := found.Solve(ctx, j.Solve, params, update)
-	if result != nil && err != nil && !errors.Is(err, host.ErrPartial) {
-		err = fmt.Errorf("%w: %w", host.ErrPartial, err)
-	}
-	return result, err
+	return found
 }

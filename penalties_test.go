@@ -33,7 +33,16 @@ func (b constraintless) Solve(ctx context.Context, p *model.Problem, params mode
 }
 
 func TestPenaltiesAreSearchedOnlyWhereThatSuits(t *testing.T) {
-	oneHot, err := lehr.QUBO([]lehr.Term{{0, 0, -99}, {1, 1, -98}, {2, 2, -97}, {0, 1, 200}, {0, 2, 200}, {1, 2, 200}})
+	// A smaller group would be enumerated.
+	const n = 20
+	var terms []lehr.Term
+	for i := range n {
+		terms = append(terms, lehr.Term{i, i, float64(i - 99)})
+		for j := range i {
+			terms = append(terms, lehr.Term{i, j, 200})
+		}
+	}
+	oneHot, err := lehr.QUBO(terms)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -50,7 +59,7 @@ func TestPenaltiesAreSearchedOnlyWhereThatSuits(t *testing.T) {
 		"every replica":  {params: model.Params{EveryReplica: true, Sweeps: 2000, Replicas: 1}},
 		"temperatures":   {params: model.Params{Hot: 100, Cold: 1}},
 		"anneals":        {params: model.Params{AnnealSweeps: 10}},
-		"initial state":  {params: model.Params{Initial: [][]int32{{0, 0, 0}}}},
+		"initial state":  {params: model.Params{Initial: [][]int32{make([]int32, n)}}},
 	} {
 		s := lehr.Solver{Backend: constraintless{cpu.New(), c.lacks}, Params: c.params}
 		answer, err := s.Solve(t.Context(), oneHot, c.options)

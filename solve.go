@@ -17,7 +17,7 @@ type SolveOptions struct {
 	Target *float64
 	// Samples, if not 0, asks for up to this many of the best distinct solutions.
 	Samples int
-	// Plain searches a QUBO as it is, without looking for penalties in it.
+	// Plain searches the problem as it is, without simplifying it or looking for penalties.
 	Plain bool
 }
 
@@ -48,6 +48,8 @@ type Answer struct {
 	// Penalties is nil unless some were recognised in the problem, and searched as
 	// constraints too.
 	Penalties *Penalties
+	// Simplified is nil unless the problem was simplified before the search, or in its place.
+	Simplified *Simplified
 	// Result is the account of the search, in bits and energies.
 	Result *model.Result
 	// Backend describes the backend that answered, by the name that chose it.
@@ -78,7 +80,7 @@ func (s *Solver) Solve(ctx context.Context, p *problemfile.File, options SolveOp
 		return nil, err
 	}
 	j := s.newJob(p.FromEnergy)
-	solve := j.solveRecognising
+	solve := j.solveShrewdly
 	if options.Plain {
 		solve = j.solveOnly
 	}
@@ -99,7 +101,7 @@ func (s *Solver) Solve(ctx context.Context, p *problemfile.File, options SolveOp
 			return repeat
 		})
 	}
-	a := &Answer{Samples: make([]Solution, len(result.Solutions)), Penalties: j.penalties, Result: result, Backend: *j.info}
+	a := &Answer{Samples: make([]Solution, len(result.Solutions)), Penalties: j.penalties, Simplified: j.simplified, Result: result, Backend: *j.info}
 	for k, solution := range result.Solutions {
 		a.Samples[k] = Solution{p.Objective(solution), p.Assignment(solution.State)}
 	}

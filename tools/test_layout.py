@@ -27,6 +27,7 @@ EXCEPTIONS = {
     ("internal/wire", "model"),
     ("internal/ranking", "model"),
     ("internal/penalties", "model"),
+    ("internal/simplify", "model"),
     ("internal/lowering", "model"),
     ("internal/lowering", "plugins/contract"),
 }

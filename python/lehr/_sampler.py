@@ -100,7 +100,7 @@ class LehrSampler(Sampler):
             initial_states: Samples to start from, dealt out in turn. The search gives up to as
                 many distinct samples, the first no worse than the best of these.
             k_hot: The exact number of variables that must be 1.
-            plain: Search the model as it is, without looking for penalties in it.
+            plain: Search the model as it is, without simplifying it or looking for penalties.
             **unknown: Ignored with a warning, as dimod asks.
 
         Raises:

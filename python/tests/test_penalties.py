@@ -14,7 +14,8 @@ with warnings.catch_warnings():
     import dwave_networkx as dnx
     import pyqubo
 
-ITEMS = 14
+# Fewer would be enumerated.
+ITEMS = 17
 BITS = np.array(list(itertools.product((0, 1), repeat=ITEMS)))
 
 

@@ -127,12 +127,14 @@ def test_initial_states():
 
 def test_time_limit_and_target():
     bqm = model(12)
-    found = SAMPLER.sample(bqm, time_limit=timedelta(milliseconds=200))
+    found = SAMPLER.sample(bqm, time_limit=timedelta(milliseconds=200), plain=True)
     assert found.info["stop"] == "time"
     assert found.info["seconds"] > 0.1
     lowest = exact(bqm).first.energy
-    assert SAMPLER.sample(bqm, target=lowest + 1e-6).info["stop"] == "target"
-    assert SAMPLER.sample(bqm, target=lowest - 1e-3, time_limit=0.05).info["stop"] == "time"
+    for plain, missed in (True, "time"), (False, "converged"):
+        assert SAMPLER.sample(bqm, target=lowest + 1e-6, plain=plain).info["stop"] == "target"
+        found = SAMPLER.sample(bqm, target=lowest - 1e-3, time_limit=0.05, plain=plain)
+        assert found.info["stop"] == missed
     with pytest.warns(lehr.LehrWarning, match="before they had cooled") as caught:
         assert len(SAMPLER.sample(bqm, num_reads=3, num_sweeps=10**12, time_limit=0.1)) == 3
     assert caught[0].filename == __file__
@@ -230,7 +232,7 @@ def test_replicas():
     assert (usual["fill"], filled["fill"]) == (0, 8)
     assert filled["replicas"] > usual["replicas"]
     assert len(sampler.sample(bqm, num_reads=3, num_sweeps=5)) == 3
-    assert lehr.LehrSampler("cpu", replicas=6).sample(model(4)).info["replicas"] == 6
+    assert lehr.LehrSampler("cpu", replicas=6).sample(bqm).info["replicas"] == 6
     with pytest.raises(lehr.InputError, match="auto or auto:N"):
         lehr.LehrSampler(replicas="many").sample(bqm)
 

@@ -96,7 +96,7 @@ def test_standard_input_with_windows_line_ends(windows, linux, problem, encoding
 
 
 def test_output_to_nul(windows):
-    out, err = windows.run("solve", PETERSEN, "-o", "NUL")
+    out, err = windows.run("solve", PETERSEN, "--plain", "-o", "NUL")
     assert not out
     assert "converged" in err
     assert not list(windows.folder.iterdir())

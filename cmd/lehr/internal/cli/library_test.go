@@ -108,7 +108,7 @@ func TestLibraryFallsBackFromACrashedPlugin(t *testing.T) {
 	// The plugin crashes on seed 1.
 	for seed, backend := range []string{"astray", "cpu", "cpu"} {
 		solver.Params.Seed = uint64(seed)
-		answer, err := solver.Solve(t.Context(), edge, lehr.SolveOptions{})
+		answer, err := solver.Solve(t.Context(), edge, lehr.SolveOptions{Plain: true})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -138,7 +138,7 @@ func TestFallbackInProcessKeepsTheBetterAnswer(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	answer, err := solver.Solve(t.Context(), edge, lehr.SolveOptions{})
+	answer, err := solver.Solve(t.Context(), edge, lehr.SolveOptions{Plain: true})
 	if err != nil {
 		t.Fatal(err)
 	}

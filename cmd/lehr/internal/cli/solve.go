@@ -41,6 +41,8 @@ type solveResult struct {
 	TargetReached *bool  `json:"target_reached,omitempty"`
 	// Penalties is null unless some were recognised.
 	Penalties *lehr.Penalties `json:"penalties"`
+	// Simplified is null unless the problem was.
+	Simplified *lehr.Simplified `json:"simplified"`
 	verdict
 	record
 	sample
@@ -74,7 +76,7 @@ written, what it breaks is named, and the exit status is 1.`,
 	c.input.registerProblem(cmd)
 	cmd.Flags().Float64Var(&c.target, "target", 0, "search until the objective is `VALUE` or better")
 	cmd.Flags().IntVar(&c.samples, "samples", 1, "give the `N` best distinct solutions found")
-	cmd.Flags().BoolVar(&c.plain, "plain", false, "search a QUBO as it is, without looking for penalties in it")
+	cmd.Flags().BoolVar(&c.plain, "plain", false, "search the problem as it is: do not simplify it or look for penalties")
 	c.page.register(cmd)
 	a.addBackendFlag(cmd)
 	c.search.register(cmd)
@@ -120,7 +122,8 @@ func (c *solveCommand) run(cmd *cobra.Command, path string) error {
 	result := solveResult{
 		header: newHeader("solve"), Input: path, Format: f.Format, Sense: f.Sense(),
 		Variables: len(found.Values), sample: samples[0], Names: f.Labels, TargetReached: given(cmd, "target", found.TargetReached),
-		Penalties: found.Penalties, verdict: verdictOf(found), record: newRecord(cmd, s, found.Backend, found.Result, failure),
+		Penalties: found.Penalties, Simplified: found.Simplified,
+		verdict: verdictOf(found), record: newRecord(cmd, s, found.Backend, found.Result, failure),
 	}
 	if cmd.Flags().Changed("samples") {
 		result.Samples = samples
@@ -128,7 +131,12 @@ func (c *solveCommand) run(cmd *cobra.Command, path string) error {
 	reported := c.page.writeSolve(result, f, found.Result)
 	err = out.write(result, func(w io.Writer) error { return writeSamples(w, separatorOf(out.format), f, samples) })
 	c.sayPenalties(found.Penalties)
-	c.summarise(s, found.Backend, found.Result, failure)
+	c.saySimplified(found.Simplified)
+	if found.Simplified != nil && found.Simplified.Left == 0 && failure == nil {
+		c.say("solved exactly in %s, with no search", seconds(found.Result.Elapsed))
+	} else {
+		c.summarise(s, found.Backend, found.Result, failure)
+	}
 	c.sayAnswer(result, found.Result)
 	return errors.Join(failure, err, reported, result.infeasibility())
 }

@@ -1,0 +1,145 @@
+// Package simplify removes the variables of a binary problem whose best value follows
+// from their neighbours', and puts them back into the answer.
+//
+// It works on spins, where a field is a coupling to one more spin that is always +1,
+// and has two rules. A spin whose strongest coupling outweighs its others together
+// follows that neighbour, as one with up to two couplings always does. A spin with
+// three couplings gives way to a triangle of couplings among its neighbours. What is
+// left falls into components, and the small ones are enumerated.
+//
+// Whole coefficients stay whole, and the arithmetic on them is exact. With others, a
+// sum that cancels to 12 digits or more may count as zero.
+package simplify
+
+import (
+	"context"
+	"slices"
+
+	"github.com/lehr-solver/lehr/internal/memory"
+	"github.com/lehr-solver/lehr/model"
+)
+
+// Counts say what became of the variables.
+type Counts struct {
+	Fixed, Eliminated, Contracted, Enumerated int
+	// Left are still to be searched, and form so many Components.
+	Left, Components int
+}
+
+// Reduced is a problem and what is left of it.
+type Reduced struct {
+	Counts
+	// Problem has the variables that are left, in their order. Each of its states has
+	// the energy of the one that Expand makes of it, and its optimum is the given one's.
+	Problem *model.Problem
+
+	given *model.Problem
+	graph *graph
+	// left lists the variables of Problem, and components those of each component.
+	left       []int32
+	components [][]int32
+	// spins holds those that were enumerated.
+	spins []int8
+}
+
+// Reduce returns nil unless p is a valid Binary problem, without constraints or a
+// rank-one term, that is worth simplifying. It also gives up when ctx ends. Nothing
+// else that it does depends on the clock or the machine, unless memory is short.
+func Reduce(ctx context.Context, p *model.Problem) *Reduced {
+	if p.Encoding != model.Binary || p.N <= 0 || len(p.Constraints)+len(p.RankOne.U) > 0 {
+		return nil
+	}
+	if !promising(p) || p.Validate() != nil {
+		return nil
+	}
+	if memory.Reserve("its lists", footprint(p)) != nil {
+		return nil
+	}
+	g := newGraph(ctx, p)
+	if g == nil {
+		return nil
+	}
+	r := &Reduced{given: p, graph: g, spins: make([]int8, p.N+1)}
+	r.spins[g.ground] = 1
+	g.reduce(ctx, &r.Counts)
+	r.split(ctx)
+	if ctx.Err() != nil || !r.pays() {
+		return nil
+	}
+	r.Problem = g.problem(r.left, make([]int32, p.N))
+	r.Problem.Offset = p.Energy(r.Expand(make([]int32, r.Left)))
+	return r
+}
+
+// footprint estimates the most bytes that Reduce holds at once.
+func footprint(p *model.Problem) float64 {
+	const variable, coupling = 100, 80
+	return variable*float64(p.N) + coupling*float64(len(p.Sparse.Value)+nonzeros(p.Dense)+nonzeros(p.Dense32))
+}
+
+// split finds the components, and enumerates the small ones.
+func (r *Reduced) split(ctx context.Context) {
+	g := r.graph
+	seen, e := slices.Clone(g.gone), newEnumerator(g)
+	order := make([]int32, 0, len(g.gone)-len(g.removed))
+	for seed := range g.ground {
+		if seen[seed] {
+			continue
+		}
+		from := len(order)
+		seen[seed], order = true, append(order, seed)
+		for at := from; at < len(order); at++ {
+			for _, a := range g.tidy(order[at]) {
+				if !seen[a.to] {
+					seen[a.to], order = true, append(order, a.to)
+				}
+			}
+		}
+		if component := order[from:]; ctx.Err() == nil && e.solve(component, r.spins) {
+			r.Enumerated += len(component)
+		} else {
+			r.components = append(r.components, component)
+		}
+	}
+	for v := range g.ground {
+		if !g.gone[v] && r.spins[v] == 0 {
+			r.left = append(r.left, v)
+		}
+	}
+	r.Left, r.Components = len(r.left), len(r.components)
+}
+
+// pays reports whether what is left should be quicker to search. Couplings of one size
+// and fields of 16 bits have faster kernels, which a few variables less do not make up for.
+func (r *Reduced) pays() bool {
+	g, n := r.graph, r.given.N
+	if r.Components != 1 || (n-r.Left)*fewShare >= n {
+		return true
+	}
+	before, after := g.profile, g.profileOf(r.left)
+	return r.Left < n && (after.uniform() || !before.uniform()) && (after.narrow() || !before.narrow())
+}
+
+// Expand returns the best state of the given problem that agrees with one of r.Problem.
+func (r *Reduced) Expand(state []int32) []int32 {
+	g, spins := r.graph, slices.Clone(r.spins)
+	for k, v := range r.left {
+		spins[v] = int8(2*state[k] - 1)
+	}
+	// Whatever the rule, a spin does best to oppose the field that it had when it went.
+	for _, v := range slices.Backward(g.removed) {
+		field := g.field[v]
+		for _, a := range g.arcs[v] {
+			field += float64(a.weight * float64(spins[a.to]))
+		}
+		spins[v] = -1
+		if field < 0 {
+			spins[v] = 1
+		}
+	}
+	bits := make([]int32, g.ground)
+	for v := range bits {
+		bits[v] = int32(spins[v]+1) / 2
+	}
+	return bits
+}

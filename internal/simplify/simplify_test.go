@@ -1,0 +1,209 @@
+package simplify
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/lehr-solver/lehr/model"
+)
+
+// eachProblem makes problems of every shape and weight, as QUBOs and as spins with and
+// without fields. Two of their energies are equal if they are within tolerance.
+func eachProblem(rounds int, size func(*rand.Rand) int, do func(name string, r *rand.Rand, p *model.Problem, tolerance float64)) {
+	r := rand.New(rand.NewPCG(1, 2))
+	for _, shape := range slices.Sorted(maps.Keys(shapes)) {
+		for _, weight := range slices.Sorted(maps.Keys(weights)) {
+			for round := range 4 * rounds {
+				n := size(r)
+				p := qubo(r, n, shapes[shape](r, n), weights[weight])
+				if round%4 < 3 {
+					p = ising(r, n, shapes[shape](r, n), weights[weight], float64(round%4)/2)
+				}
+				tolerance := 0.0
+				for _, v := range slices.Concat(p.Linear, p.Sparse.Value) {
+					if weight == "tenths" || weight == "gaussian" || weight == "decades" {
+						tolerance += 1e-14 * math.Abs(v)
+					}
+				}
+				if r.IntN(4) == 0 {
+					p = asDense(p)
+				}
+				do(fmt.Sprint(shape, " ", weight, " ", round), r, p, tolerance)
+			}
+		}
+	}
+}
+
+func TestSmallProblemsAreSolvedAsByBruteForce(t *testing.T) {
+	var all Counts
+	eachProblem(4, func(r *rand.Rand) int { return 1 + r.IntN(12) }, func(name string, _ *rand.Rand, p *model.Problem, tolerance float64) {
+		r := Reduce(t.Context(), p)
+		if r == nil || r.Left != 0 || r.Fixed+r.Eliminated+r.Contracted+r.Enumerated != p.N {
+			t.Fatalf("%s: got %+v", name, r)
+		}
+		if got, want := p.Energy(r.Expand(nil)), lowest(p); got > want+tolerance || got != r.Problem.Offset {
+			t.Errorf("%s: energy %v and offset %v, want %v", name, got, r.Problem.Offset, want)
+		}
+		all = Counts{Fixed: all.Fixed + r.Fixed, Eliminated: all.Eliminated + r.Eliminated, Contracted: all.Contracted + r.Contracted, Enumerated: all.Enumerated + r.Enumerated}
+	})
+	if min(all.Fixed, all.Eliminated, all.Contracted, all.Enumerated) < 100 {
+		t.Errorf("a rule was hardly tried: %+v", all)
+	}
+}
+
+func TestWhatIsLeftHasTheEnergiesOfTheWhole(t *testing.T) {
+	tried := 0
+	eachProblem(1, func(r *rand.Rand) int { return 60 + r.IntN(200) }, func(name string, random *rand.Rand, p *model.Problem, tolerance float64) {
+		r := Reduce(t.Context(), p)
+		if r == nil || r.Left == 0 {
+			return
+		}
+		tried++
+		if err := r.Problem.Validate(); err != nil || r.Problem.N != r.Left || !slices.IsSorted(r.left) {
+			t.Fatalf("%s: %v, with the variables %v", name, err, r.left)
+		}
+		for range 5 {
+			state := randomState(random, r.Left)
+			if got, want := r.Problem.Energy(state), p.Energy(r.Expand(state)); math.Abs(got-want) > tolerance {
+				t.Errorf("%s: energy %v, but %v when expanded", name, got, want)
+			}
+		}
+		for _, v := range slices.Concat(r.Problem.Linear, r.Problem.Sparse.Value) {
+			if tolerance == 0 && v != math.Floor(v) {
+				t.Fatalf("%s: whole coefficients gave %v", name, v)
+			}
+		}
+	})
+	if tried < 50 {
+		t.Errorf("only %d problems left anything", tried)
+	}
+}
+
+func TestMaxCutGainsNoFieldsAndNoSpecks(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	for name, weight := range weights {
+		r := Reduce(t.Context(), ising(random, 2000, scatter(random, 2000, 4000), weight, 0))
+		for _, v := range r.left {
+			if r.graph.field[v] != 0 {
+				t.Fatalf("%s: variable %d has the field %v", name, v, r.graph.field[v])
+			}
+		}
+		for _, v := range slices.Concat(r.Problem.Linear, r.Problem.Sparse.Value) {
+			if name == "tenths" && v != 0 && math.Abs(v) < 0.09 {
+				t.Fatalf("tenths gave the coefficient %v", v)
+			}
+		}
+	}
+}
+
+// The optimum of a tree without fields satisfies every coupling.
+func TestLargeTreesAreSolved(t *testing.T) {
+	const n = 20_000
+	random := rand.New(rand.NewPCG(5, 6))
+	var star edges
+	for v := 1; v < n; v++ {
+		star = append(star, [2]int{0, v})
+	}
+	for name, list := range map[string]edges{"random": tree(random, n), "path": band(n, 1), "star": star} {
+		p, want := ising(random, n, list, weights["gaussian"], 0), 0.0
+		for _, v := range p.Sparse.Value {
+			want -= math.Abs(v) / 4
+		}
+		if r := Reduce(t.Context(), p); r.Left != 0 || math.Abs(r.Problem.Offset-want) > 1e-8 {
+			t.Errorf("%s: %+v with energy %v, want %v", name, r.Counts, r.Problem.Offset, want)
+		}
+	}
+}
+
+func TestWhatIsWorthSimplifying(t *testing.T) {
+	random := rand.New(rand.NewPCG(7, 8))
+	// A ring in which each vertex has 2·width neighbours, and leaves on it.
+	ring := func(n, width, leaves int) (list edges) {
+		for i := range n {
+			for step := 1; step <= width; step++ {
+				list = append(list, [2]int{i, (i + step) % n})
+			}
+		}
+		for k := range leaves {
+			list = append(list, [2]int{k % n, n + k})
+		}
+		return list
+	}
+	signs := func(n int, list edges) *model.Problem { return ising(random, n, list, sign, 0) }
+	change := func(edit func(*model.Problem)) *model.Problem {
+		p := signs(40, tree(random, 40))
+		edit(p)
+		return p
+	}
+	const untouched = -1
+	for name, c := range map[string]struct {
+		p    *model.Problem
+		left int
+	}{
+		"no rule applies":               {signs(100, ring(100, 2, 0)), untouched},
+		"a leaf":                        {signs(101, ring(100, 2, 1)), 100},
+		"a star that spoils the signs":  {signs(101, append(ring(100, 2, 0), [2]int{0, 100}, [2]int{30, 100}, [2]int{60, 100})), untouched},
+		"a ladder from its ends":        {ising(random, 500, band(500, 2), sign, 1), 0},
+		"a leaf on a dense problem":     {signs(1001, ring(1000, 20, 1)), untouched},
+		"many leaves on it":             {signs(1200, ring(1000, 20, 200)), 1000},
+		"those, stored dense":           {asDense(signs(600, ring(500, 20, 100))), 500},
+		"complete":                      {asDense(signs(50, band(50, 50))), untouched},
+		"cliques":                       {signs(700, copies(100, band(7, 7))), 0},
+		"two dense components":          {signs(100, copies(2, band(50, 50))), 100},
+		"no couplings":                  {&model.Problem{N: 100}, 0},
+		"k-hot":                         {change(func(p *model.Problem) { p.Encoding = model.KHot }), untouched},
+		"a constraint":                  {change(func(p *model.Problem) { p.Constraints = []model.Constraint{{}} }), untouched},
+		"a rank-one term":               {change(func(p *model.Problem) { p.RankOne.U = p.Linear }), untouched},
+		"more digits than float64 has":  {change(func(p *model.Problem) { p.Sparse.Value[0] = 1e17 }), untouched},
+		"not a number":                  {change(func(p *model.Problem) { p.Linear[0] = math.NaN() }), untouched},
+		"too few linear costs":          {change(func(p *model.Problem) { p.Linear = p.Linear[:3] }), untouched},
+		"an index that is out of range": {signs(100, ring(100, 2, 0)), untouched},
+	} {
+		if name == "an index that is out of range" {
+			c.p.Sparse.I[0], c.p.Sparse.J[1] = -1, 100
+		}
+		left := untouched
+		if r := Reduce(t.Context(), c.p); r != nil {
+			left = r.Left
+		}
+		if left != c.left {
+			t.Errorf("%s: %d variables are left, want %d", name, left, c.left)
+		}
+	}
+}
+
+func TestReduceGivesUpWhenCancelled(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	random := rand.New(rand.NewPCG(9, 10))
+	if r := Reduce(ctx, ising(random, 100, tree(random, 100), sign, 0)); r != nil {
+		t.Errorf("got %+v", r.Counts)
+	}
+}
+
+func BenchmarkReduce(b *testing.B) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for _, c := range []struct {
+		name string
+		n    int
+		list func(n int) edges
+	}{
+		{"tree-50k", 50_000, func(n int) edges { return tree(random, n) }},
+		{"degree-4-1M", 1_000_000, func(n int) edges { return scatter(random, n, 2*n) }},
+		{"degree-10-1M", 1_000_000, func(n int) edges { return scatter(random, n, 5*n) }},
+		{"degree-100-1000", 1000, func(n int) edges { return scatter(random, n, 50*n) }},
+		{"complete-2000", 2000, func(n int) edges { return band(n, n) }},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			p := ising(random, c.n, c.list(c.n), sign, 0)
+			for b.Loop() {
+				Reduce(b.Context(), p)
+			}
+		})
+	}
+}
