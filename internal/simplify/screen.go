@@ -12,8 +12,8 @@ const (
 	// neighbours of a large problem.
 	fewShare = 16
 	// One removal can set off all others, as along a ladder. That is worth a try up to so
-	// many couplings, and so many for each variable.
-	cheapCouplings, cheapDegree = 1 << 19, 8
+	// many couplings, if they are few or few for each variable.
+	cheapCouplings, fewCouplings, cheapDegree = 1 << 19, 1 << 10, 8
 	// Of any other problem, from probes to twice as many variables stand for all.
 	fewestProbes, mostProbes = 32, 1024
 )
@@ -62,7 +62,7 @@ func promising(p *model.Problem) bool {
 	case len(s.Value) < p.N:
 		// The mean degree is below 2.
 		return true
-	case len(s.Value) <= min(cheapCouplings, cheapDegree*p.N):
+	case len(s.Value) <= min(cheapCouplings, max(fewCouplings, cheapDegree*p.N)):
 		found, _ := probe(p, 0)
 		return found > 0 || scattered(p, 1)
 	}

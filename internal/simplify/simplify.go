@@ -12,6 +12,7 @@
 package simplify
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -35,7 +36,7 @@ type Reduced struct {
 
 	given *model.Problem
 	graph *graph
-	// left lists the variables of Problem, and components those of each component.
+	// left lists the variables of Problem, and components those of each, the largest first.
 	left       []int32
 	components [][]int32
 	// spins holds those that were enumerated.
@@ -106,6 +107,7 @@ func (r *Reduced) split(ctx context.Context) {
 			r.left = append(r.left, v)
 		}
 	}
+	slices.SortStableFunc(r.components, func(a, b []int32) int { return cmp.Compare(len(b), len(a)) })
 	r.Left, r.Components = len(r.left), len(r.components)
 }
 

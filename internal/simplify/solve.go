@@ -27,12 +27,17 @@ func (r *Reduced) Optimum(params model.Params) *model.Result {
 }
 
 // Solve has the backend search what is left, and returns the result in the terms of the
-// given problem. The parameters are valid and ask for one best state. Progress is given
-// the states of r.Problem.
+// given problem. The parameters are valid and ask for one best state. Of its progress, only
+// the energies are the given problem's. A lockstep backend gets large components one at a time.
 //
 // If the backend fails after it has given an answer, Solve returns that and the error.
-func (r *Reduced) Solve(ctx context.Context, backend Backend, params model.Params, progress func(model.Progress)) (*model.Result, error) {
-	result, err := r.aim(ctx, backend, params, progress)
+func (r *Reduced) Solve(ctx context.Context, backend Backend, lockstep bool, params model.Params, progress func(model.Progress)) (result *model.Result, err error) {
+	began := time.Now()
+	if lockstep && r.divides() {
+		result, err = (&rounds{Reduced: r, parts: r.parts(), backend: backend, params: params, progress: progress, began: began}).solve(ctx)
+	} else {
+		result, err = r.aim(ctx, backend, params, progress)
+	}
 	if result != nil {
 		r.restore(result)
 	}
