@@ -43,9 +43,10 @@ func (j *job) solveShrewdly(ctx context.Context, p *model.Problem, params model.
 
 	began := time.Now()
 	var reduced *simplify.Reduced
+	var hurried bool
 	// The second best state need not survive, and the backend refuses what is invalid.
 	if params.Samples <= 1 && params.Validate(p) == nil {
-		reduced = simplify.Reduce(ctx, p)
+		reduced, hurried = simplify.Reduce(ctx, p, params.TimeLimit)
 	}
 	var found *penalties.Found
 	if reduced == nil || reduced.Left > 0 {
@@ -68,6 +69,10 @@ func (j *job) solveShrewdly(ctx context.Context, p *model.Problem, params model.
 		return nil, err
 	}
 	simplify.Delay(result, spent)
+	if hurried && found == nil {
+		// Without the clock the search would be of another problem.
+		result.Sweeps = 0
+	}
 	if err != nil && !errors.Is(err, host.ErrPartial) && (found != nil || reduced != nil) {
 		err = fmt.Errorf("%w: %w", host.ErrPartial, err)
 	}

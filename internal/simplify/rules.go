@@ -55,8 +55,10 @@ func (a *agenda) pop() (v int32, stack int) {
 func (g *graph) reduce(ctx context.Context, counts *Counts) {
 	todo, work := agenda{listed: make([]bool, g.ground)}, 0
 	for v := g.ground - 1; v >= 0; v-- {
-		todo.wake(v, len(g.arcs[v]))
-		work += patience * (1 + len(g.arcs[v]))
+		if !g.gone[v] {
+			todo.wake(v, len(g.arcs[v]))
+			work += patience * (1 + len(g.arcs[v]))
+		}
 	}
 	var around []arc
 	for look := work; todo.count > 0 && work > 0; {

@@ -4,8 +4,9 @@
 // It works on spins, where a field is a coupling to one more spin that is always +1,
 // and has two rules. A spin whose strongest coupling outweighs its others together
 // follows that neighbour, as one with up to two couplings always does. A spin with
-// three couplings gives way to a triangle of couplings among its neighbours. What is
-// left falls into components, and the small ones are enumerated.
+// three couplings gives way to a triangle of couplings among its neighbours. Roof
+// duality then fixes spins in groups. What is left falls into components, and the small
+// ones are enumerated.
 //
 // Whole coefficients stay whole, and the arithmetic on them is exact. With others, a
 // sum that cancels to 12 digits or more may count as zero.
@@ -15,6 +16,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"time"
 
 	"github.com/lehr-solver/lehr/internal/memory"
 	"github.com/lehr-solver/lehr/model"
@@ -43,38 +45,54 @@ type Reduced struct {
 	spins []int8
 }
 
-// Reduce returns nil unless p is a valid Binary problem, without constraints or a
-// rank-one term, that is worth simplifying. It also gives up when ctx ends. Nothing
-// else that it does depends on the clock or the machine, unless memory is short.
-func Reduce(ctx context.Context, p *model.Problem) *Reduced {
+// leastTime is given to any problem, since a time limit may be missed by as much.
+const leastTime = 50 * time.Millisecond
+
+// Reduce returns nil unless p is a valid Binary problem, without constraints or a rank-one
+// term, that is worth simplifying. It also gives up when ctx ends, or if memory is short.
+//
+// After half of a time limit that is not 0, it makes do with what it has removed so far. It
+// is then hurried, and otherwise its result depends on p alone.
+func Reduce(ctx context.Context, p *model.Problem, limit time.Duration) (r *Reduced, hurried bool) {
 	if p.Encoding != model.Binary || p.N <= 0 || len(p.Constraints)+len(p.RankOne.U) > 0 {
-		return nil
+		return nil, false
 	}
-	if !promising(p) || p.Validate() != nil {
-		return nil
+	if !promising(p) || p.Validate() != nil || memory.Reserve("its lists", footprint(p)) != nil {
+		return nil, false
 	}
-	if memory.Reserve("its lists", footprint(p)) != nil {
-		return nil
+	timed := ctx
+	if limit > 0 {
+		var cancel context.CancelFunc
+		timed, cancel = context.WithTimeout(ctx, max(limit/2, leastTime))
+		defer cancel()
 	}
-	g := newGraph(ctx, p)
+	g := newGraph(timed, p)
 	if g == nil {
-		return nil
+		return nil, timed.Err() != nil
 	}
-	r := &Reduced{given: p, graph: g, spins: make([]int8, p.N+1)}
+	r = &Reduced{given: p, graph: g, spins: make([]int8, p.N+1)}
 	r.spins[g.ground] = 1
-	g.reduce(ctx, &r.Counts)
-	r.split(ctx)
-	if ctx.Err() != nil || !r.pays() {
-		return nil
+	g.reduce(timed, &r.Counts)
+	if fixed := g.fixTogether(timed); fixed > 0 {
+		r.Fixed += fixed
+		g.reduce(timed, &r.Counts)
+	}
+	if ctx.Err() != nil {
+		return nil, true
+	}
+	r.split(timed)
+	hurried = r.Left > 0 && timed.Err() != nil
+	if !r.pays() {
+		return nil, hurried
 	}
 	r.Problem = g.problem(r.left, make([]int32, p.N))
 	r.Problem.Offset = p.Energy(r.Expand(make([]int32, r.Left)))
-	return r
+	return r, hurried
 }
 
 // footprint estimates the most bytes that Reduce holds at once.
 func footprint(p *model.Problem) float64 {
-	const variable, coupling = 100, 80
+	const variable, coupling = 150, 150
 	return variable*float64(p.N) + coupling*float64(len(p.Sparse.Value)+nonzeros(p.Dense)+nonzeros(p.Dense32))
 }
 

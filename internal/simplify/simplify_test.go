@@ -12,6 +12,11 @@ import (
 	"github.com/lehr-solver/lehr/model"
 )
 
+func reduce(t testing.TB, p *model.Problem) *Reduced {
+	r, _ := Reduce(t.Context(), p, 0)
+	return r
+}
+
 // eachProblem makes problems of every shape and weight, as QUBOs and as spins with and
 // without fields. Two of their energies are equal if they are within tolerance.
 func eachProblem(rounds int, size func(*rand.Rand) int, do func(name string, r *rand.Rand, p *model.Problem, tolerance float64)) {
@@ -42,7 +47,7 @@ func eachProblem(rounds int, size func(*rand.Rand) int, do func(name string, r *
 func TestSmallProblemsAreSolvedAsByBruteForce(t *testing.T) {
 	var all Counts
 	eachProblem(4, func(r *rand.Rand) int { return 1 + r.IntN(12) }, func(name string, _ *rand.Rand, p *model.Problem, tolerance float64) {
-		r := Reduce(t.Context(), p)
+		r := reduce(t, p)
 		if r == nil || r.Left != 0 || r.Fixed+r.Eliminated+r.Contracted+r.Enumerated != p.N {
 			t.Fatalf("%s: got %+v", name, r)
 		}
@@ -59,7 +64,7 @@ func TestSmallProblemsAreSolvedAsByBruteForce(t *testing.T) {
 func TestWhatIsLeftHasTheEnergiesOfTheWhole(t *testing.T) {
 	tried := 0
 	eachProblem(1, func(r *rand.Rand) int { return 60 + r.IntN(200) }, func(name string, random *rand.Rand, p *model.Problem, tolerance float64) {
-		r := Reduce(t.Context(), p)
+		r := reduce(t, p)
 		if r == nil || r.Left == 0 {
 			return
 		}
@@ -87,7 +92,7 @@ func TestWhatIsLeftHasTheEnergiesOfTheWhole(t *testing.T) {
 func TestMaxCutGainsNoFieldsAndNoSpecks(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	for name, weight := range weights {
-		r := Reduce(t.Context(), ising(random, 2000, scatter(random, 2000, 4000), weight, 0))
+		r := reduce(t, ising(random, 2000, scatter(random, 2000, 4000), weight, 0))
 		for _, v := range r.left {
 			if r.graph.field[v] != 0 {
 				t.Fatalf("%s: variable %d has the field %v", name, v, r.graph.field[v])
@@ -114,7 +119,7 @@ func TestLargeTreesAreSolved(t *testing.T) {
 		for _, v := range p.Sparse.Value {
 			want -= math.Abs(v) / 4
 		}
-		if r := Reduce(t.Context(), p); r.Left != 0 || math.Abs(r.Problem.Offset-want) > 1e-8 {
+		if r := reduce(t, p); r.Left != 0 || math.Abs(r.Problem.Offset-want) > 1e-8 {
 			t.Errorf("%s: %+v with energy %v, want %v", name, r.Counts, r.Problem.Offset, want)
 		}
 	}
@@ -168,7 +173,7 @@ func TestWhatIsWorthSimplifying(t *testing.T) {
 			c.p.Sparse.I[0], c.p.Sparse.J[1] = -1, 100
 		}
 		left := untouched
-		if r := Reduce(t.Context(), c.p); r != nil {
+		if r := reduce(t, c.p); r != nil {
 			left = r.Left
 		}
 		if left != c.left {
@@ -181,7 +186,7 @@ func TestReduceGivesUpWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	random := rand.New(rand.NewPCG(9, 10))
-	if r := Reduce(ctx, ising(random, 100, tree(random, 100), sign, 0)); r != nil {
+	if r, _ := Reduce(ctx, ising(random, 100, tree(random, 100), sign, 0), 0); r != nil {
 		t.Errorf("got %+v", r.Counts)
 	}
 }
@@ -202,7 +207,7 @@ func BenchmarkReduce(b *testing.B) {
 		b.Run(c.name, func(b *testing.B) {
 			p := ising(random, c.n, c.list(c.n), sign, 0)
 			for b.Loop() {
-				Reduce(b.Context(), p)
+				reduce(b, p)
 			}
 		})
 	}

@@ -48,7 +48,7 @@ func guesser(ctx context.Context, p *model.Problem, params model.Params, progres
 func cliques(t *testing.T, k int, weight func(*rand.Rand) float64) *Reduced {
 	t.Helper()
 	const n = 20
-	r := Reduce(t.Context(), ising(rand.New(rand.NewPCG(1, 1)), k*n+1, append(copies(k, band(n, n)), [2]int{0, k * n}), weight, 0))
+	r := reduce(t, ising(rand.New(rand.NewPCG(1, 1)), k*n+1, append(copies(k, band(n, n)), [2]int{0, k * n}), weight, 0))
 	if r.Left != k*n || r.Components != k {
 		t.Fatalf("got %+v", r.Counts)
 	}
