@@ -3,6 +3,7 @@ package simplify
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/lehr-solver/lehr/model"
 )
@@ -17,6 +18,8 @@ const (
 	// exactTotal bounds the sum of the coefficients' sizes, in units of 1 or of the
 	// smallest. Beyond it the change to spins could round whole coefficients away.
 	exactTotal = 0x1p50
+	// spare arcs in each list hold a triangle without a move.
+	spare = 2
 	// lookEvery is the number of couplings or variables between looks at the context.
 	lookEvery = 1 << 14
 )
@@ -62,7 +65,7 @@ func newGraph(ctx context.Context, p *model.Problem) *graph {
 		next[s.J[k]+1]++
 	}
 	for v := range n {
-		next[v+1] += next[v]
+		next[v+1] += next[v] + spare
 	}
 	all := make([]arc, next[n])
 	for k, weight := range s.Value {
@@ -77,7 +80,7 @@ func newGraph(ctx context.Context, p *model.Problem) *graph {
 	from := 0
 	g.profile = newProfile()
 	for v, to := range next[:n] {
-		g.arcs[v], from = all[from:to:to], to
+		g.arcs[v], from = all[from:to:to+spare], to+spare
 		sum, size := sums(g.arcs[v])
 		if len(p.Linear) > 0 {
 			sum += float64(2 * p.Linear[v])
@@ -171,26 +174,35 @@ func (g *graph) couple(u, v int32, weight float64) {
 // tidy leaves v one arc for each neighbour, and returns them. Both ends of a coupling
 // add the same terms in the same order, so they agree to the bit.
 func (g *graph) tidy(v int32) []arc {
-	merged := g.arcs[v][:0]
-	for _, a := range g.arcs[v] {
-		switch at := g.place[a.to]; {
-		case g.gone[a.to]:
-		case at > 0:
-			merged[at-1].weight = g.add(merged[at-1].weight, a.weight)
-		default:
-			merged = append(merged, a)
+	arcs := g.arcs[v]
+	merged, indexed := arcs[:0], len(arcs) >= shortList
+	for _, a := range arcs {
+		if g.gone[a.to] {
+			continue
+		}
+		// A short list is quicker to search than a large index, which misses the cache.
+		var at int
+		if indexed {
+			at = int(g.place[a.to]) - 1
+		} else {
+			at = slices.IndexFunc(merged, func(b arc) bool { return b.to == a.to })
+		}
+		if at >= 0 {
+			merged[at].weight = g.add(merged[at].weight, a.weight)
+			continue
+		}
+		merged = append(merged, a)
+		if indexed {
 			g.place[a.to] = int32(len(merged))
 		}
 	}
-	kept := merged[:0]
-	for _, a := range merged {
-		g.place[a.to] = 0
-		if a.weight != 0 {
-			kept = append(kept, a)
+	if indexed {
+		for _, a := range merged {
+			g.place[a.to] = 0
 		}
 	}
-	g.arcs[v] = kept
-	return kept
+	g.arcs[v] = slices.DeleteFunc(merged, func(a arc) bool { return a.weight == 0 })
+	return g.arcs[v]
 }
 
 // problem returns whole components in bits, without an offset. Their variables rise and

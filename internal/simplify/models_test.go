@@ -92,6 +92,21 @@ func ising(r *rand.Rand, n int, list edges, weight func(*rand.Rand) float64, fie
 	return p
 }
 
+// magnet returns spins in fields, with couplings that can all be satisfied.
+func magnet(r *rand.Rand, n int, list edges) *model.Problem {
+	p, sides := &model.Problem{N: n, Linear: make([]float64, n)}, randomState(r, n)
+	for _, e := range list {
+		w := float64((1 + r.Int32N(50)) * (2*(sides[e[0]]^sides[e[1]]) - 1))
+		p.Sparse.Add(e[0], e[1], 2*w)
+		p.Linear[e[0]] -= w
+		p.Linear[e[1]] -= w
+	}
+	for i := range n {
+		p.Linear[i] += float64(r.IntN(301) - 150)
+	}
+	return p
+}
+
 func qubo(r *rand.Rand, n int, list edges, weight func(*rand.Rand) float64) *model.Problem {
 	p := &model.Problem{N: n, Offset: weight(r)}
 	for _, e := range list {

@@ -96,32 +96,10 @@ func probe(p *model.Problem, shift int) (found, probed int) {
 
 // scattered reports whether every component leaves out at least so many variables.
 func scattered(p *model.Problem, outside int) bool {
-	// A root holds 1 less its component's size, and any other variable 1 more than its parent.
-	up := make([]int32, p.N)
-	root := func(v int32) int32 {
-		for up[v] > 0 {
-			parent := up[v] - 1
-			if up[parent] > 0 {
-				up[v] = up[parent]
-			}
-			v = parent
-		}
-		return v
-	}
-	s := p.Sparse
+	f, s := make(forest, p.N), p.Sparse
 	for k, i := range s.I {
 		j := s.J[k]
-		if uint(i) >= uint(len(up)) || uint(j) >= uint(len(up)) {
-			return false
-		}
-		if i, j = root(i), root(j); i == j || s.Value[k] == 0 {
-			continue
-		}
-		if up[i] > up[j] {
-			i, j = j, i
-		}
-		up[i], up[j] = up[i]+up[j]-1, i+1
-		if size := int(1 - up[i]); p.N-size < outside {
+		if uint(i) >= uint(len(f)) || uint(j) >= uint(len(f)) || s.Value[k] != 0 && p.N-f.join(i, j) < outside {
 			return false
 		}
 	}

@@ -66,6 +66,11 @@ func Reduce(ctx context.Context, p *model.Problem, limit time.Duration) (r *Redu
 		timed, cancel = context.WithTimeout(ctx, max(limit/2, leastTime))
 		defer cancel()
 	}
+	return reduceUntil(ctx, timed, p)
+}
+
+// reduceUntil stops removing when timed ends, and gives up when ctx does.
+func reduceUntil(ctx, timed context.Context, p *model.Problem) (r *Reduced, hurried bool) {
 	g := newGraph(timed, p)
 	if g == nil {
 		return nil, timed.Err() != nil
@@ -92,29 +97,15 @@ func Reduce(ctx context.Context, p *model.Problem, limit time.Duration) (r *Redu
 
 // footprint estimates the most bytes that Reduce holds at once.
 func footprint(p *model.Problem) float64 {
-	const variable, coupling = 150, 150
+	const variable, coupling = 200, 150
 	return variable*float64(p.N) + coupling*float64(len(p.Sparse.Value)+nonzeros(p.Dense)+nonzeros(p.Dense32))
 }
 
 // split finds the components, and enumerates the small ones.
 func (r *Reduced) split(ctx context.Context) {
-	g := r.graph
-	seen, e := slices.Clone(g.gone), newEnumerator(g)
-	order := make([]int32, 0, len(g.gone)-len(g.removed))
-	for seed := range g.ground {
-		if seen[seed] {
-			continue
-		}
-		from := len(order)
-		seen[seed], order = true, append(order, seed)
-		for at := from; at < len(order); at++ {
-			for _, a := range g.tidy(order[at]) {
-				if !seen[a.to] {
-					seen[a.to], order = true, append(order, a.to)
-				}
-			}
-		}
-		if component := order[from:]; ctx.Err() == nil && e.solve(component, r.spins) {
+	g, e := r.graph, newEnumerator(r.graph)
+	for _, component := range g.components() {
+		if ctx.Err() == nil && e.solve(component, r.spins) {
 			r.Enumerated += len(component)
 		} else {
 			r.components = append(r.components, component)

@@ -167,11 +167,8 @@ func TestWhatIsWorthSimplifying(t *testing.T) {
 		"more digits than float64 has":  {change(func(p *model.Problem) { p.Sparse.Value[0] = 1e17 }), untouched},
 		"not a number":                  {change(func(p *model.Problem) { p.Linear[0] = math.NaN() }), untouched},
 		"too few linear costs":          {change(func(p *model.Problem) { p.Linear = p.Linear[:3] }), untouched},
-		"an index that is out of range": {signs(100, ring(100, 2, 0)), untouched},
+		"an index that is out of range": {change(func(p *model.Problem) { p.Sparse.Add(-1, 40, 1) }), untouched},
 	} {
-		if name == "an index that is out of range" {
-			c.p.Sparse.I[0], c.p.Sparse.J[1] = -1, 100
-		}
 		left := untouched
 		if r := reduce(t, c.p); r != nil {
 			left = r.Left
@@ -188,6 +185,69 @@ func TestReduceGivesUpWhenCancelled(t *testing.T) {
 	random := rand.New(rand.NewPCG(9, 10))
 	if r, _ := Reduce(ctx, ising(random, 100, tree(random, 100), sign, 0), 0); r != nil {
 		t.Errorf("got %+v", r.Counts)
+	}
+}
+
+// countdown ends once it has been asked so many times.
+type countdown struct {
+	context.Context
+	looks *int
+}
+
+func (c countdown) Err() error {
+	if *c.looks--; *c.looks < 0 {
+		return context.DeadlineExceeded
+	}
+	return nil
+}
+
+func TestAHurriedReductionIsStillExact(t *testing.T) {
+	const n = 5000
+	random, partial := rand.New(rand.NewPCG(11, 12)), 0
+	p := magnet(random, n, scatter(random, n, 2*n))
+	optimum := reduce(t, p).Expand(nil)
+	for looks, hurried := 0, true; hurried; looks++ {
+		var r *Reduced
+		r, hurried = reduceUntil(t.Context(), countdown{t.Context(), new(looks)}, p)
+		if r == nil || r.Left == 0 {
+			continue
+		}
+		partial++
+		state := make([]int32, r.Left)
+		for k, v := range r.left {
+			state[k] = optimum[v]
+		}
+		if got, want := r.Problem.Energy(state), p.Energy(optimum); got != want || !hurried {
+			t.Errorf("after %d looks: energy %v, want %v; hurried is %v", looks, got, want, hurried)
+		}
+	}
+	if partial < 3 {
+		t.Errorf("only %d reductions were cut short", partial)
+	}
+}
+
+// In a band each variable is coupled to the last few only, so a table of their states finds the optimum.
+func TestAMagnetInFieldsIsSolvedByItsFlow(t *testing.T) {
+	const n, width = 300, 5
+	random := rand.New(rand.NewPCG(13, 14))
+	for range 10 {
+		p := magnet(random, n, band(n, width))
+		dense, table := asDense(p).Dense, make([]float64, 1<<width)
+		for i := range n {
+			next := slices.Repeat([]float64{math.Inf(1)}, 1<<width)
+			for last, energy := range table {
+				set := energy + p.Linear[i]
+				for back := range min(width, i) {
+					set += dense[model.DenseIndex(n, i-1-back, i)] * float64(last>>back&1)
+				}
+				at := last << 1 % len(next)
+				next[at], next[at+1] = min(next[at], energy), min(next[at+1], set)
+			}
+			table = next
+		}
+		if r, want := reduce(t, p), slices.Min(table)+p.Offset; r.Left != 0 || r.Problem.Offset != want {
+			t.Errorf("%+v with energy %v, want %v", r.Counts, r.Problem.Offset, want)
+		}
 	}
 }
 
