@@ -92,9 +92,10 @@ func ising(r *rand.Rand, n int, list edges, weight func(*rand.Rand) float64, fie
 	return p
 }
 
-// magnet returns spins in fields, with couplings that can all be satisfied.
-func magnet(r *rand.Rand, n int, list edges) *model.Problem {
-	p, sides := &model.Problem{N: n, Linear: make([]float64, n)}, randomState(r, n)
+// magnet returns spins in fields, with couplings that are all satisfied by the state sides.
+func magnet(r *rand.Rand, list edges, sides []int32) *model.Problem {
+	n := len(sides)
+	p := &model.Problem{N: n, Linear: make([]float64, n)}
 	for _, e := range list {
 		w := float64((1 + r.Int32N(50)) * (2*(sides[e[0]]^sides[e[1]]) - 1))
 		p.Sparse.Add(e[0], e[1], 2*w)

@@ -3,6 +3,7 @@ package simplify
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/lehr-solver/lehr/model"
 )
@@ -61,6 +62,9 @@ func promising(p *model.Problem) bool {
 		return promisingDense(p, p.Dense32)
 	case len(s.Value) < p.N:
 		// The mean degree is below 2.
+		return true
+	case !slices.ContainsFunc(s.Value, func(v float64) bool { return v > 0 }):
+		// All couplings can be satisfied, so the flow needs no start from the other rules.
 		return true
 	case len(s.Value) <= min(cheapCouplings, max(fewCouplings, cheapDegree*p.N)):
 		found, _ := probe(p, 0)

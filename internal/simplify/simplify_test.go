@@ -204,7 +204,7 @@ func (c countdown) Err() error {
 func TestAHurriedReductionIsStillExact(t *testing.T) {
 	const n = 5000
 	random, partial := rand.New(rand.NewPCG(11, 12)), 0
-	p := magnet(random, n, scatter(random, n, 2*n))
+	p := magnet(random, scatter(random, n, 2*n), randomState(random, n))
 	optimum := reduce(t, p).Expand(nil)
 	for looks, hurried := 0, true; hurried; looks++ {
 		var r *Reduced
@@ -231,7 +231,7 @@ func TestAMagnetInFieldsIsSolvedByItsFlow(t *testing.T) {
 	const n, width = 300, 5
 	random := rand.New(rand.NewPCG(13, 14))
 	for range 10 {
-		p := magnet(random, n, band(n, width))
+		p := magnet(random, band(n, width), make([]int32, n))
 		dense, table := asDense(p).Dense, make([]float64, 1<<width)
 		for i := range n {
 			next := slices.Repeat([]float64{math.Inf(1)}, 1<<width)

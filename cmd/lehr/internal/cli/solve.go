@@ -133,7 +133,7 @@ func (c *solveCommand) run(cmd *cobra.Command, path string) error {
 	c.sayPenalties(found.Penalties)
 	c.saySimplified(found.Simplified)
 	if found.Simplified != nil && found.Simplified.Left == 0 && failure == nil {
-		c.say("solved exactly in %s, with no search", seconds(found.Result.Elapsed))
+		c.say("solved exactly, with no search")
 	} else {
 		c.summarise(s, found.Backend, found.Result, failure)
 	}
