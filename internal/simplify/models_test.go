@@ -3,6 +3,7 @@ package simplify
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/lehr-solver/lehr/model"
 )
@@ -11,7 +12,7 @@ type edges [][2]int
 
 // shapes make graphs on n vertices.
 var shapes = map[string]func(r *rand.Rand, n int) edges{
-	"tree":   func(r *rand.Rand, n int) edges { return tree(r, n) },
+	"tree":   tree,
 	"sparse": func(r *rand.Rand, n int) edges { return scatter(r, n, 2*n) },
 	"dense":  func(r *rand.Rand, n int) edges { return scatter(r, n, 4*n) },
 	"ladder": func(_ *rand.Rand, n int) edges { return band(n, 2) },
@@ -22,6 +23,9 @@ var shapes = map[string]func(r *rand.Rand, n int) edges{
 			list = append(list, [2]int{v, 0})
 		}
 		return list
+	},
+	"bridged": func(_ *rand.Rand, n int) edges {
+		return slices.DeleteFunc(band(n, 5), func(e [2]int) bool { return e[0] < n/2 && e[1] >= n/2 && e[1] > e[0]+1 })
 	},
 	"halves": func(r *rand.Rand, n int) edges { return copies(2, scatter(r, n/2, 2*n)) },
 }

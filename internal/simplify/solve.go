@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/lehr-solver/lehr/model"
@@ -81,12 +82,10 @@ func (r *Reduced) restore(result *model.Result) {
 	energy := r.given.Energy(state)
 	result.Solutions = []model.Solution{{State: state, Energy: energy}}
 	if n := len(result.Trace); n > 0 {
-		last, earlier := result.Trace[n-1], result.Trace[:n-1]
-		for len(earlier) > 0 && earlier[len(earlier)-1].Energy <= energy {
-			earlier = earlier[:len(earlier)-1]
-		}
+		// Rounding may have put earlier points below the true energy.
+		last := result.Trace[n-1]
 		last.Energy = energy
-		result.Trace = append(earlier, last)
+		result.Trace = append(slices.DeleteFunc(result.Trace[:n-1], func(p model.TracePoint) bool { return p.Energy <= energy }), last)
 	}
 	if result.Bound != nil && (result.Optimal || *result.Bound > energy) {
 		result.Bound = &energy

@@ -45,10 +45,10 @@ func guesser(ctx context.Context, p *model.Problem, params model.Params, progres
 }
 
 // cliques returns k complete components that no rule can touch.
-func cliques(t *testing.T, k int, weight func(*rand.Rand) float64) *Reduced {
+func cliques(t *testing.T, k int) *Reduced {
 	t.Helper()
 	const n = 20
-	r := reduce(t, ising(rand.New(rand.NewPCG(1, 1)), k*n+1, append(copies(k, band(n, n)), [2]int{0, k * n}), weight, 0))
+	r := reduce(t, ising(rand.New(rand.NewPCG(1, 1)), k*n+1, append(copies(k, band(n, n)), [2]int{0, k * n}), sign, 0))
 	if r.Left != k*n || r.Components != k {
 		t.Fatalf("got %+v", r.Counts)
 	}
@@ -71,7 +71,7 @@ func solved(ctx context.Context, t *testing.T, r *Reduced, backend Backend, para
 
 func TestComponentsAreSearchedApartAndReplayed(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		r := cliques(t, 3, sign)
+		r := cliques(t, 3)
 		want := r.Problem.Offset
 		for _, p := range r.parts() {
 			alone, _ := guesser(t.Context(), p.problem, model.Params{Sweeps: 200}, nil)
@@ -105,7 +105,7 @@ func TestComponentsAreSearchedApartAndReplayed(t *testing.T) {
 
 func TestARoundCutShortKeepsItsGains(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		r := cliques(t, 3, sign)
+		r := cliques(t, 3)
 		first := solved(t.Context(), t, r, guesser, model.Params{Sweeps: firstRound}).Solutions[0].Energy
 		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
 		defer cancel()
@@ -133,7 +133,7 @@ func TestARoundCutShortKeepsItsGains(t *testing.T) {
 }
 
 func TestManyComponentsShareParts(t *testing.T) {
-	r := cliques(t, 2*mostParts+1, sign)
+	r := cliques(t, 2*mostParts+1)
 	var places []int32
 	for _, p := range r.parts() {
 		places = append(places, p.places...)
@@ -145,7 +145,8 @@ func TestManyComponentsShareParts(t *testing.T) {
 
 func TestATargetIsThatOfTheGivenProblem(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		r := cliques(t, 1, weights["gaussian"])
+		random := rand.New(rand.NewPCG(1, 1))
+		r := reduce(t, ising(random, 200, scatter(random, 200, 500), weights["gaussian"], 0))
 		for seed := range uint64(20) {
 			reached := solved(t.Context(), t, r, guesser, model.Params{Seed: seed, Sweeps: 5}).Solutions[0].Energy
 			for _, target := range []float64{reached, math.Nextafter(reached, math.Inf(-1))} {
@@ -159,7 +160,7 @@ func TestATargetIsThatOfTheGivenProblem(t *testing.T) {
 }
 
 func TestClaimsPassAndWrongAnswersDoNot(t *testing.T) {
-	r := cliques(t, 2, sign)
+	r := cliques(t, 2)
 	state := make([]int32, r.Left)
 	energy := r.Problem.Energy(state)
 	for name, c := range map[string]struct {
