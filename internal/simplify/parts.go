@@ -92,7 +92,8 @@ func (r *rounds) solve(ctx context.Context) (*model.Result, error) {
 }
 
 // play runs a round, and reports whether it was complete and may be followed. With no sweeps
-// it is the last, and the largest part sets the count by converging.
+// it is the last, and the largest part sets the count by converging. If it gives no count, as a
+// pool may not, each part converges by itself.
 func (r *rounds) play(ctx context.Context, sweeps int64) (more bool, err error) {
 	last, complete := sweeps == 0, true
 	found := make([]model.Solution, 0, len(r.parts))
@@ -113,7 +114,7 @@ func (r *rounds) play(ctx context.Context, sweeps int64) (more bool, err error) 
 		}
 		found = append(found, result.Solutions[0])
 		if k == 0 {
-			sweeps = cmp.Or(sweeps, result.Sweeps, firstRound)
+			sweeps = cmp.Or(sweeps, result.Sweeps)
 			result.Sweeps, result.Solutions = r.result.Sweeps, r.result.Solutions
 			r.result = *result
 		}

@@ -132,6 +132,20 @@ func TestARoundCutShortKeepsItsGains(t *testing.T) {
 	})
 }
 
+func TestPartsConvergeEachWhereTheLargestGivesNoCount(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := cliques(t, 3)
+		got := solved(t.Context(), t, r, func(ctx context.Context, p *model.Problem, params model.Params, _ func(model.Progress)) (*model.Result, error) {
+			result, err := guesser(ctx, p, params, nil)
+			result.Sweeps = params.Sweeps
+			return result, err
+		}, model.Params{})
+		if want := solved(t.Context(), t, r, guesser, model.Params{}); got.Sweeps != 0 || !slices.Equal(got.Solutions[0].State, want.Solutions[0].State) {
+			t.Errorf("got %+v, want the state of %+v", got, want)
+		}
+	})
+}
+
 func TestManyComponentsShareParts(t *testing.T) {
 	r := cliques(t, 2*mostParts+1)
 	var places []int32
