@@ -2,6 +2,7 @@ package lehr
 
 import (
 	"context"
+	"fmt"
 	"time"
 
 	"github.com/lehr-solver/lehr/formulations"
@@ -28,6 +29,11 @@ type ClusterOptions struct {
 	Alpha, Beta *float64
 	Welsch      bool
 
+	// Names, if not nil, holds a name for each vertex, such as a file's IDs. The search
+	// then takes the vertices in the order of their names, so that the clusters do not
+	// depend on the order in which they were listed.
+	Names []string
+
 	// Formulated, if not nil, receives the problem before the search, provided that
 	// the clustering is a single solve: "kmedoids" or "qp" with K and without Refine.
 	// An error from it ends the clustering.
@@ -40,7 +46,12 @@ type Clustering struct {
 	formulations.Clustering
 	// Backend describes the backend that answered, by the name that chose it.
 	Backend contract.Info
+
+	order order
 }
+
+// Problem returns the problem for the whole graph whose objective Energy is.
+func (c *Clustering) Problem() *model.Problem { return c.order.restoreProblem(c.Clustering.Problem()) }
 
 // netEdges is the size of graph for which the default time limit is meant. That
 // is only a net, so it grows with a larger graph.
@@ -56,10 +67,18 @@ func (s *Solver) Cluster(ctx context.Context, g *graph.Graph, options ClusterOpt
 		K: options.K, Level: options.Level, Method: options.Method, Refine: options.Refine, Resolution: options.Resolution,
 		Alpha: options.Alpha, Beta: options.Beta, Welsch: options.Welsch, Params: s.withDefaults(s.Params),
 	}
+	sorted := orderByName(options.Names)
+	if g != nil && options.Names != nil && len(options.Names) != g.NumVertices() {
+		return nil, fmt.Errorf("%w: %d names for %d vertices", model.ErrInvalid, len(options.Names), g.NumVertices())
+	}
+	if g != nil && sorted != nil {
+		g, _ = g.Subgraph(sorted) // An order lists each vertex once.
+		o.Params.Initial = sorted.arrange(o.Params.Initial)
+	}
 	j := s.newJob(func(energy float64) float64 { return energy })
 	var solver formulations.Solver = j
 	if (o.Method == formulations.KMedoids || o.Method == formulations.QP) && o.K > 0 && !o.Refine {
-		solver = singleSolve{j, options.Formulated}
+		solver = singleSolve{j, options.Formulated, sorted}
 	} else {
 		// A series of solves shares one time limit and one account of progress.
 		if s.Params.TimeLimit == 0 && g != nil {
@@ -79,7 +98,10 @@ func (s *Solver) Cluster(ctx context.Context, g *graph.Graph, options ClusterOpt
 			return nil, unopened
 		}
 	}
-	c := &Clustering{Clustering: *found}
+	if sorted != nil {
+		sorted.restoreClustering(found)
+	}
+	c := &Clustering{Clustering: *found, order: sorted}
 	if j.info != nil {
 		c.Backend = *j.info
 	}
@@ -90,11 +112,12 @@ func (s *Solver) Cluster(ctx context.Context, g *graph.Graph, options ClusterOpt
 type singleSolve struct {
 	job        *job
 	formulated func(*model.Problem) error
+	order      order
 }
 
 func (s singleSolve) Solve(ctx context.Context, p *model.Problem, params model.Params, _ func(model.Progress)) (*model.Result, error) {
 	if s.formulated != nil {
-		if err := s.formulated(p); err != nil {
+		if err := s.formulated(s.order.restoreProblem(p)); err != nil {
 			return nil, err
 		}
 	}

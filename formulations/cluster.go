@@ -49,8 +49,8 @@ type Clustering struct {
 	// replicas sampled that likelihood, it is their mean. It is nil after
 	// [Formulation.Decode].
 	Confidence []float64
-	// Structureless tells that K was to be chosen, and that no division of a
-	// connected component is worth its description.
+	// Structureless tells that K was to be chosen, and that the graph is no more
+	// clustered than chance. Each connected component is then one cluster.
 	Structureless bool
 	// Medoids holds each cluster's medoid, if the method chooses them and the
 	// answer was not refined.

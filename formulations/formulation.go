@@ -44,6 +44,12 @@ func New(ctx context.Context, g *graph.Graph, opts Options) (*Formulation, error
 		if !opts.Method.usesDistances() {
 			return newFormulation(ctx, g, start.Problem(g, opts.K), start.Model, opts.QUBO)
 		}
+		// The objective would spend an isolated vertex's cluster on dividing another.
+		for v := range g.NumVertices() {
+			if g.Degree(v) == 0 && opts.K > 1 {
+				opts.K--
+			}
+		}
 	}
 	jaccard := graph.NewJaccard(g, opts.Params.Threads)
 	d, err := newDistances(ctx, jaccard, g.NumVertices(), jaccard.Fill() > maxSparseFill)

@@ -46,7 +46,7 @@ func (g *golden) add(name string, solver Solver, b benchmark, opts Options) *Clu
 			g.steps = fmt.Appendf(g.steps, "%d %.7g", point.Sweeps, point.Energy)
 		}
 	}
-	sum := sha256.Sum256(fmt.Appendf(g.steps, "%v %.5f %.7g", []any{c.Labels, c.Medoids, c.Structureless, c.DegreeCorrected, c.Result.Stop},
+	sum := sha256.Sum256(fmt.Appendf(g.steps, "%v %.5f %.7g", []any{c.Labels, c.Levels, c.Medoids, c.Structureless, c.DegreeCorrected, c.Result.Stop},
 		c.Confidence, []float64{c.Energy, c.Resolution, c.WeightExponent}))
 	fmt.Fprintf(&g.lines, "%x %4d clusters %5d sweeps  %s\n", sum[:8], c.Clusters, c.Result.Sweeps, name)
 	g.steps = nil
@@ -102,6 +102,8 @@ func TestGoldenMethods(t *testing.T) {
 		{"noisy weights", equalClusters(4, 25, 0.4, 0.04).weighted(powersOfTwo), 4},
 		{"telling weights", equalClusters(3, 20, 0.5, 0.4).weighted(heavierInside), 3},
 		{"strays", equalClusters(3, 25, 0.4, 0.05).withStrays(), 3},
+		{"pieces", patches(13), 3},
+		{"hubs", hubs(5), 2},
 		{"edgeless", equalClusters(1, 5, 0, 0), 2},
 	} {
 		for _, method := range Methods() {

@@ -22,10 +22,12 @@ const (
 	// the clusters. u is 1, or in the degree-corrected model a vertex's
 	// strength over the root of the sum of all strengths. The resolution γ is
 	// estimated from the graph (Newman 2016), and description length chooses the
-	// form of u and, unless it is given, K (Zhang and Peixoto 2020). Each vertex
-	// takes the cluster that is likeliest over replicas drawn from the posterior.
+	// form of u and, unless K is given, the finest clusters (Zhang and Peixoto 2020).
+	// Each vertex takes the cluster that is likeliest over replicas drawn from the
+	// posterior.
 	//
-	// Without K every cluster is connected, so an isolated vertex is one.
+	// Without K, clusters that are only pieces of larger ones are joined: see
+	// [Clustering.Levels]. Every cluster is connected, so an isolated vertex is one.
 	Planted Method = "planted"
 	// Modularity maximises Newman's modularity: the degree-corrected problem of
 	// Planted, with Options.Resolution as γ.
@@ -57,8 +59,8 @@ type Options struct {
 	// Method is Planted if it is empty.
 	Method Method
 	// K is the number of clusters, from 1 to the number of vertices n. With 0,
-	// Modularity takes the number that is best for it, and the others that which
-	// gives the shortest description of the graph.
+	// Modularity takes the number that is best for it, and the others that of the
+	// scale which suits the graph best.
 	K int
 	// Level asks for that one of [Clustering.Levels], counted from 0, in place of
 	// the one that suits the graph best. It excludes K.

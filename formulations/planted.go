@@ -85,7 +85,6 @@ func (s *stages) run(ctx context.Context, solver Solver, g *graph.Graph) (*Clust
 		if chosen, err = s.likelihood(ctx, solver, g, 0, 0.5); err != nil || ctx.Err() != nil {
 			return s.account(chosen), err
 		}
-		opts.K = chosen.Clusters
 	}
 
 	part := 1.0
@@ -93,13 +92,16 @@ func (s *stages) run(ctx context.Context, solver Solver, g *graph.Graph) (*Clust
 		part = 0.6
 	}
 	var c *Clustering
-	if opts.Method.usesDistances() {
-		limit := func() time.Duration { return s.share(part) }
-		if chosen == nil && !opts.Refine {
+	limit := func() time.Duration { return s.share(part) }
+	switch {
+	case chosen != nil:
+		c, err = solveApart(ctx, solver, g, opts, chosen, limit)
+	case opts.Method.usesDistances():
+		if !opts.Refine {
 			limit = func() time.Duration { return opts.Params.TimeLimit }
 		}
 		c, err = solveOnce(ctx, solver, g, opts, limit)
-	} else {
+	default:
 		opts.Params.TimeLimit = s.share(part)
 		c, err = searchPlanted(ctx, solver, g, opts.plantedOptions())
 	}

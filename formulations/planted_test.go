@@ -138,14 +138,12 @@ func TestEveryClusteringIsWellFormed(t *testing.T) {
 		if len(c.Confidence) != n || !(slices.Min(c.Confidence) >= 0 && slices.Max(c.Confidence) <= 1) {
 			t.Fatalf("the confidences are %v", c.Confidence)
 		}
+		checkLevels(t, g, c, opts.K == 0 && c.Resolution > 0)
 		if c.Resolution == 0 {
 			return
 		}
 		if energy := c.Problem().Energy(c.Labels); !(math.Abs(energy-c.Energy) <= 1e-6*(1+math.Abs(energy))) {
 			t.Fatalf("the energy is %v, but %v in the problem", c.Energy, energy)
-		}
-		if parts := countParts(g, labels); opts.K == 0 && parts != k {
-			t.Fatalf("the %d clusters %v have %d connected parts", k, labels, parts)
 		}
 	})
 }

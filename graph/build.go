@@ -12,8 +12,8 @@ import (
 // Writing each end of an edge straight into its row misses the cache every
 // time. So the entries are first dealt to blocks of neighbouring rows, few
 // enough to be filled as streams, and each block is then sorted within the
-// cache. All sorts are stable radix sorts: the time is linear, and repeated
-// weights add in the order given, whatever the number of threads.
+// cache. All sorts are stable radix sorts: the time is linear, and the result
+// the same on any number of threads.
 const (
 	blockEntries = 1 << 14 // aimed for
 	maxBlocks    = 512     // unless a block would pass 1<<16 rows
@@ -202,9 +202,13 @@ func mergeWeights(signed []float64) float64 {
 	if len(signed) == 2 && signed[0] == -signed[1] {
 		return math.Abs(signed[0])
 	}
+	for k, w := range signed {
+		signed[k] = math.Abs(w)
+	}
+	slices.Sort(signed) // so that the order of the rows does not round the sum
 	total := 0.0
 	for _, w := range signed {
-		total += math.Abs(w)
+		total += w
 	}
 	return total
 }

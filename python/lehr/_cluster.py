@@ -1,7 +1,7 @@
 """Graph clustering."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from datetime import timedelta
 from typing import Any, Literal
 
@@ -41,11 +41,15 @@ class Clustering:
     medoids: list[Any]
     """Each cluster's medoid after unrefined K-medoids, and otherwise empty."""
     structureless: bool
-    """Whether K was to be chosen, and no division described the graph better than chance."""
+    """Whether K was to be chosen, and the graph is no more clustered than chance."""
     energy: float
     """The method's objective."""
     info: dict[str, Any]
     """How the search ran."""
+    levels: list[dict[Any, int]] = field(default_factory=list)
+    """The labels at each scale that the graph supports, nested from coarse to fine."""
+    level: int = 0
+    """The place of `labels` in `levels`."""
 
     @property
     def communities(self) -> list[set[Any]]:
@@ -75,6 +79,7 @@ def cluster(
     k: int | None = None,
     method: Literal["planted", "modularity", "kmedoids", "qp"] = "planted",
     *,
+    level: int | None = None,
     weight: str | None = "weight",
     refine: bool = False,
     resolution: float | None = None,
@@ -95,6 +100,8 @@ def cluster(
             self-loops are dropped.
         k: The number of clusters. By default it is chosen from the graph.
         method: The objective.
+        level: The one of the result's `levels` to give as its labels, from 0, the coarsest.
+            By default it is chosen from the graph.
         weight: The edge attribute that holds weights, where an edge without it weighs 1.
             None ignores all weights, those of a matrix too.
         refine: Improve the method's answer by the planted-partition likelihood.
@@ -118,10 +125,14 @@ def cluster(
 
     def decode(result: dict[str, Any], info: dict[str, Any], data: list[bytearray]) -> Clustering:
         labels, confidence, medoids = data
+        rows = np.frombuffer(labels, np.int32).reshape(-1, len(vertices)).tolist()
+        levels = [dict(zip(vertices, row, strict=True)) for row in rows]
         quality = result["quality"]
         measures: dict[str, Any] = {f.name: float(quality[f.name]) for f in fields(Quality)}
         return Clustering(
-            labels=dict(zip(vertices, np.frombuffer(labels, np.int32).tolist(), strict=True)),
+            labels=levels[result["level"]],
+            levels=levels,
+            level=result["level"],
             confidence=dict(zip(vertices, np.frombuffer(confidence).tolist(), strict=True)),
             quality=Quality(**measures | {"singletons": quality["singletons"]}),
             medoids=[vertices[v] for v in np.frombuffer(medoids, np.int32)],
@@ -133,7 +144,9 @@ def cluster(
     request = settings(backend, options, threads, replicas, seed, time_limit)
     request["cluster"] = {
         "vertices": len(vertices),
+        "names": _graphs.names(vertices),
         "k": whole("k", k),
+        "level": whole("level", level),
         "method": str(method),
         "refine": bool(refine),
         "resolution": real("resolution", resolution),

@@ -51,6 +51,19 @@ def read(graph: Any, weight: str | None) -> Edges:
     )
 
 
+def names(vertices: Sequence[Hashable]) -> list[str] | None:
+    """The names that order the vertices, or None if some have none that every run repeats."""
+    if isinstance(vertices, range) or not all(map(_is_plain, vertices)):
+        return None
+    return [str(vertex) for vertex in vertices]
+
+
+def _is_plain(vertex: Hashable) -> bool:
+    if isinstance(vertex, tuple):
+        return all(map(_is_plain, vertex))
+    return isinstance(vertex, str | int | float | bytes | np.generic)
+
+
 def _edges(vertices: Sequence[Hashable], first: Any, second: Any, weights: Any) -> Edges:
     edges = Edges(
         vertices,

@@ -85,6 +85,24 @@ def test_the_answer_is_the_commands(arguments, flags, tmp_path):
     assert found.energy == expected["energy"]
 
 
+def test_levels():
+    families = np.kron(np.eye(4), np.ones((4, 4)))
+    probabilities = 0.002 + 0.06 * families + 0.6 * np.eye(16)
+    graph = nx.stochastic_block_model([15] * 16, probabilities, seed=1)
+    found = lehr.cluster(graph)
+    assert found.levels[found.level] == found.labels == {v: v // 15 for v in graph}
+    level = found.levels.index({v: v // 60 for v in graph})
+    coarse = lehr.cluster(graph, level=level)
+    assert (coarse.k, coarse.level, coarse.levels) == (4, level, found.levels)
+
+
+def test_the_order_of_nodes_does_not_matter():
+    graph = nx.relabel_nodes(nx.gnp_random_graph(80, 0.1, seed=1), lambda v: (str(v), v))
+    other = nx.Graph(reversed(list(graph.edges)))
+    first, second = (set(map(frozenset, lehr.cluster(g, 5).communities)) for g in (graph, other))
+    assert first == second
+
+
 def test_isolated_vertices_are_kept():
     graph = nx.union(CLIQUES, nx.empty_graph(["alone"]))
     assert lehr.cluster(graph).communities[-1] == {"alone"}
@@ -96,6 +114,7 @@ def test_isolated_vertices_are_kept():
     [
         (CLIQUES, {"k": 25}, lehr.InputError, "25 clusters from 24 vertices"),
         (CLIQUES, {"k": 0}, lehr.InputError, "at least 1"),
+        (CLIQUES, {"level": 3}, lehr.InputError, "no level 3"),
         (CLIQUES, {"k": 2.0}, TypeError, "k must be an integer"),
         (CLIQUES, {"method": "best"}, lehr.InputError, "unknown method"),
         (CLIQUES, {"welsch": True}, lehr.InputError, "kmedoids"),

@@ -61,9 +61,9 @@ func Edgeless(n, k int, modularity float64) *Answer {
 func (g *Goal) Conclude(d *multilevel.Descent, best, c *Fit, samples [][]int32, level *int) (*Answer, multilevel.Objective) {
 	a, votes, finest := &Answer{}, best != nil && g.Modularity == 0, g.objective(c)
 	labels, confidence := slices.Clone(c.Labels), make([]float64, len(c.Labels))
-	if best != nil && g.Structureless(best) {
+	if aside, undivided := g.undivided(best); undivided {
 		// A description is cautious, and small or sparse graphs fail it with clear clusters.
-		labels, confidence, finest = scales.BeyondChance(d, g.Net), nil, multilevel.Objective{Form: multilevel.Corrected, Resolution: 1}
+		labels, confidence, finest = scales.BeyondChance(d, g.Net, aside), nil, multilevel.Objective{Form: multilevel.Corrected, Resolution: 1}
 		if a.Structureless = labels == nil; a.Structureless {
 			labels, confidence = make([]int32, len(c.Labels)), slices.Repeat([]float64{1}, len(c.Labels))
 		}
@@ -100,6 +100,28 @@ func (g *Goal) Conclude(d *multilevel.Descent, best, c *Fit, samples [][]int32, 
 		a.Levels = append(a.Levels, at.Labels)
 	}
 	return a, o
+}
+
+// bulk is the share of the weight beside which the other components are strays.
+const bulk = 0.9
+
+// undivided reports whether the shortest description, best, finds no clusters but
+// stray components. It marks the nodes of those.
+func (g *Goal) undivided(best *Fit) (strays []bool, found bool) {
+	if best == nil || g.K > 0 || g.Modularity > 0 {
+		return nil, false
+	}
+	if g.Structureless(best) {
+		return make([]bool, len(best.Labels)), true
+	}
+	most := slices.Max(best.home)
+	if most < bulk*g.weight || best.inside < g.weight*(1-1e-9) {
+		return nil, false
+	}
+	for _, l := range best.Labels {
+		strays = append(strays, best.home[l] < most)
+	}
+	return strays, true
 }
 
 // spread labels all n vertices from the labels of some. The rest are isolated:

@@ -24,9 +24,10 @@ const (
 
 // BeyondChance returns the clusters of a network of vertices by modularity, or nil
 // if a rewiring with the same degrees comes near their modularity. On a random graph
-// one of the first few does, so the test is short (Besag and Clifford 1991).
-func BeyondChance(d *multilevel.Descent, net *multilevel.Network) []int32 {
-	r := newRewiring(net)
+// one of the first few does, so the test is short (Besag and Clifford 1991). The
+// edges of the vertices marked as fixed are not rewired.
+func BeyondChance(d *multilevel.Descent, net *multilevel.Network, fixed []bool) []int32 {
+	r := newRewiring(net, fixed)
 	if r.core < 2 {
 		return nil
 	}
@@ -67,18 +68,18 @@ type rewiring struct {
 	vertices int
 	from, to []int32
 	weights  []float64 // nil if all are 1
-	// The first core edges lie on no such tree, and present holds them.
+	// The first core edges are those that swap, and present holds them.
 	core    int
 	present map[uint64]struct{}
 }
 
-func newRewiring(net *multilevel.Network) *rewiring {
+func newRewiring(net *multilevel.Network, fixed []bool) *rewiring {
 	r, hanging := &rewiring{vertices: net.Nodes()}, hangingVertices(net)
-	for _, wanted := range []bool{false, true} {
+	for _, staying := range []bool{false, true} {
 		r.core = len(r.from)
 		for v := range r.vertices {
 			for at, j := range net.Neighbours(v) {
-				if int(j) < v || (hanging[v] || hanging[j]) != wanted {
+				if int(j) < v || (fixed[v] || hanging[v] || hanging[j]) != staying {
 					continue
 				}
 				r.from, r.to = append(r.from, int32(v)), append(r.to, j)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"slices"
@@ -113,6 +114,7 @@ func newClusterCommand(a *app) *cobra.Command {
 		Use:   "cluster GRAPH [-k K]",
 		Short: "Divide a graph into clusters",
 		Long: `Divide a graph into clusters. Without -k, their number is chosen from the graph.
+If it has clusters at several scales, the summary lists those levels.
 
 The format of GRAPH is detected from its content; "-" is standard input. The
 result is CSV with each vertex and its cluster, and -o also writes .tsv, .json,
@@ -202,6 +204,7 @@ func (c *clusterCommand) run(cmd *cobra.Command, path string) error {
 // before the search if the problem is known by then.
 func (c *clusterCommand) cluster(ctx context.Context, s *lehr.Solver, g *graphfile.Graph, options lehr.ClusterOptions, export *textfile.Output) (*lehr.Clustering, error) {
 	exported := false
+	options.Names = g.IDs
 	if export != nil {
 		options.Formulated = func(p *model.Problem) error {
 			exported = true
@@ -218,14 +221,15 @@ func (c *clusterCommand) cluster(ctx context.Context, s *lehr.Solver, g *graphfi
 	return found, err
 }
 
-// sayModel tells what was minimised, and if the graph has no clusters to find.
+// sayModel tells what was minimised, which levels there are, and if the graph has no
+// clusters to find.
 func (c *clusterCommand) sayModel(found *lehr.Clustering, options lehr.ClusterOptions) {
 	if found.Structureless {
 		outcome := "it is one cluster"
 		if found.Clusters > 1 {
 			outcome = "each connected component is one cluster"
 		}
-		c.say("no cluster structure was found: no division describes the graph better than chance, so %s", outcome)
+		c.warn("no cluster structure was found: the graph is no more clustered than chance, so %s; -k or --method modularity divides it all the same", outcome)
 	}
 	if options.Refine {
 		options.Method = formulations.Planted
@@ -237,6 +241,14 @@ func (c *clusterCommand) sayModel(found *lehr.Clustering, options lehr.ClusterOp
 	}
 	if found.Resolution > 0 && found.WeightExponent < 1 {
 		c.say("%-20s%g (the weights vary too widely to count in full)", "weight exponent", found.WeightExponent)
+	}
+	if len(found.Levels) > 1 {
+		var levels []string
+		for i, l := range found.Levels {
+			levels = append(levels, fmt.Sprintf("%d: %s", i, textfile.Count(l.Clusters, "cluster")))
+		}
+		levels[found.Level] += " (written)"
+		c.say("%-20s%s; --level N writes another", "levels", strings.Join(levels, ", "))
 	}
 }
 

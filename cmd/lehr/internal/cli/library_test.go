@@ -81,6 +81,7 @@ func TestLibraryGivesTheCommandsAnswers(t *testing.T) {
 			"--method qp -k 4":                {Method: "qp", K: 4},
 			"--method kmedoids -k 4 --refine": {Method: "kmedoids", K: 4, Refine: true},
 		} {
+			options.Names = g.IDs
 			found, err := solver.Cluster(t.Context(), g.Graph, options)
 			if err != nil {
 				t.Fatal(err)

@@ -126,7 +126,9 @@ func (n *names) integerProblem(p *model.Problem, arrays message) (*problemfile.F
 // weights if they have any.
 type clusterTask struct {
 	Vertices   int                 `json:"vertices"`
+	Names      []string            `json:"names"`
 	K          *int                `json:"k"`
+	Level      *int                `json:"level"`
 	Method     formulations.Method `json:"method"`
 	Refine     bool                `json:"refine"`
 	Resolution *float64            `json:"resolution"`
@@ -135,11 +137,11 @@ type clusterTask struct {
 	Welsch     bool                `json:"welsch"`
 }
 
-// run replies with the labels, the confidences and the medoids.
+// run replies with the labels of one level after another, the confidences and the medoids.
 func (t *clusterTask) run(ctx context.Context, s *lehr.Solver, arrays message, r *reply) error {
 	options := lehr.ClusterOptions{
 		Method: t.Method, Refine: t.Refine, Resolution: t.Resolution,
-		Alpha: t.Alpha, Beta: t.Beta, Welsch: t.Welsch,
+		Alpha: t.Alpha, Beta: t.Beta, Welsch: t.Welsch, Level: t.Level, Names: t.Names,
 	}
 	if t.K != nil {
 		if options.K = *t.K; options.K < 1 {
@@ -160,8 +162,12 @@ func (t *clusterTask) run(ctx context.Context, s *lehr.Solver, arrays message, r
 	if err != nil {
 		return errors.Join(failure, err)
 	}
-	r.Result = map[string]any{"quality": measured.Quality, "energy": found.Energy, "structureless": found.Structureless}
-	r.arrays = message{bytesOf(found.Labels), bytesOf(found.Confidence), bytesOf(found.Medoids)}
+	r.Result = map[string]any{"quality": measured.Quality, "energy": found.Energy, "structureless": found.Structureless, "level": found.Level}
+	var levels []int32
+	for _, l := range found.Levels {
+		levels = append(levels, l.Labels...)
+	}
+	r.arrays = message{bytesOf(levels), bytesOf(found.Confidence), bytesOf(found.Medoids)}
 	r.Info = info(s, found.Backend, found.Result, failure)
 	return failure
 }
