@@ -83,7 +83,7 @@ func TestKernelsForLargeDenseBinaryProblems(t *testing.T) {
 	}
 }
 
-// Hubs overflow a count in bytes, large fields a sum of energy in 16 bits, and
+// Hubs overflow a count or a field in bytes, large fields a sum of energy in 16 bits, and
 // high temperatures a narrow threshold.
 func TestKernelsAtTheirLimits(t *testing.T) {
 	for _, c := range []struct {
@@ -92,6 +92,7 @@ func TestKernelsAtTheirLimits(t *testing.T) {
 	}{
 		{127, 1, 200}, {128, 1, 200}, {128, -1, 200}, {127, 255, 2047}, {127, -255, 2047}, {127, 256, 2047},
 		{3, 10922, 2047}, {3, 10922, 2048}, {3, 10923, 1e5}, {3, 7e8 + 1, 1 << 26}, {3, 7e8 + 1, 1 << 30}, {5, 1, 1e-9},
+		{126, 1, 9}, {126, -1, 9}, {6, 21, 14}, {3, 42, 15}, {4, 32, 15}, {3, 1e15 + 1, 1e15}, {3, 1e15 + 1, 1e18},
 	} {
 		p := &model.Problem{N: 2 + c.leaves, Linear: make([]float64, 2+c.leaves)}
 		for leaf := 2; leaf < p.N; leaf++ {

@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"math/bits"
 	"unsafe"
 
 	"github.com/lehr-solver/lehr/backends/internal/walk"
@@ -25,6 +26,27 @@ type thresholds struct {
 	// product twice instead.
 	mul16, scale16 [walk.Lanes]uint16
 	mul, down      [walk.Lanes]uint32
+	// The widest lanes shift the product up by 32 bits first.
+	mul64, down64 [walk.Lanes]uint64
+	// tabled is mayTable if all replicas have one temperature, and otherwise 0.
+	tabled uint64
+}
+
+// set fills in what lanes of the given width read.
+func (s *thresholds) set(temps *[walk.Lanes]walk.Temp, width int) {
+	var odd uint64
+	for r := range temps {
+		t := &temps[r]
+		odd |= t.Mul ^ temps[0].Mul | t.Down ^ temps[0].Down
+		if width == 64 {
+			up := uint64(bits.Len64(t.Mul >> 16))
+			s.mul64[r], s.down64[r] = t.Mul>>up, 32+t.Down-up
+			continue
+		}
+		s.mul16[r], s.scale16[r] = uint16(t.Mul), uint16(uint64(1<<32)>>(t.Down&63))
+		s.mul[r], s.down[r] = uint32(t.Mul), uint32(t.Down)
+	}
+	s.tabled = mayTable * (1 - min(odd, 1))
 }
 
 // rowBand is 32 replicas that a Program sweeps together.
@@ -44,7 +66,7 @@ type rowBand struct {
 type sweep struct {
 	thresholds
 	key uint64
-	_   [56]byte
+	_   [48]byte
 }
 
 // grain is the fewest rows that are worth a thread's turn.
@@ -108,13 +130,8 @@ func (b *rowBand) Copy(c crew.Crew, from []uint8) {
 }
 
 func (b *rowBand) Sweep(c crew.Crew, key uint64, temps *[walk.Lanes]walk.Temp, energy []int64) {
-	now := b.now
-	now.key = key
-	for r := range temps {
-		t := &temps[r]
-		now.mul16[r], now.scale16[r] = uint16(t.Mul), uint16(uint64(1<<32)>>(t.Down&63))
-		now.mul[r], now.down[r] = uint32(t.Mul), uint32(t.Down)
-	}
+	b.now.key = key
+	b.now.set(temps, b.p.width)
 	for k, step := range b.steps {
 		c.Each(len(b.p.steps[k]), step)
 	}

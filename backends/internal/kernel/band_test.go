@@ -8,9 +8,9 @@ import (
 	"testing"
 
 	"github.com/lehr-solver/lehr/backends/internal/walk"
-	"github.com/lehr-solver/lehr/backends/internal/walktest"
 	"github.com/lehr-solver/lehr/internal/crew"
 	"github.com/lehr-solver/lehr/internal/simd"
+	"github.com/lehr-solver/lehr/model"
 )
 
 // follow holds bands to the definition through loads, copies, and sweeps both at one
@@ -56,20 +56,54 @@ func follow(t *testing.T, c crew.Crew, m *walk.Model, hot float64, replicas int,
 	}
 }
 
+// uneven returns a problem that has every kind of run. Most variables have a few neighbours,
+// and some have dozens. Couplings are weight times a number from least to most.
+func uneven(n int, weight float64, least, most int) *model.Problem {
+	rng, p := rand.New(rand.NewPCG(3, 4)), &model.Problem{N: n, Linear: make([]float64, n)}
+	for i := range n {
+		p.Linear[i] += float64(rng.IntN(5) - 2)
+		for j := range i {
+			if w := weight * float64(least+rng.IntN(most-least+1)); rng.IntN(8+j) < 6 && i%5 > j%3 && j%11 != 10 {
+				// This keeps the field centred, so that it fits in a byte for as long as it can.
+				p.Sparse.Add(i, j, w)
+				p.Linear[i] -= math.Floor(w / 2)
+				p.Linear[j] -= math.Floor(w / 2)
+			}
+		}
+	}
+	return p
+}
+
 func TestLaneKernelsFollowTheDefinitionInBothLayouts(t *testing.T) {
 	if simd.Best() == simd.Scalar {
 		t.Skip("this CPU has no vector code")
 	}
-	for _, values := range []string{"unit", "byte", "int"} {
-		t.Run(values, func(t *testing.T) {
-			m := walk.Compile(walktest.Kind{Storage: "sparse", Values: values}.Problem(rand.New(rand.NewPCG(3, 4)), 37, 0))
-			hot, bands := math.Abs(float64(m.Value[0]))+1, map[string]Band{}
-			for _, isa := range simd.Available()[1:] {
+	for _, c := range []struct {
+		n           int
+		weight      float64
+		least, most int
+		hot         float64
+		width       int
+	}{
+		{tableFrom + 1, 2, 1, 1, 3, 16}, {tableFrom + 1, 14, -1, 1, 40, 16}, {70, 2, -4, 4, 2047, 16}, {70, 1, -100, 100, 50, 16},
+		{50, 2, -1, 1, 2048, 32}, {50, 1, -1e6, 1e6, 1e6, 32}, {50, 1, -1e6, 1e6, 1 << 27, 64}, {50, 1e5 + 1, -1e6, 1e6, 1e11, 64},
+	} {
+		t.Run(fmt.Sprint(c), func(t *testing.T) {
+			m, hottest, bands := walk.Compile(uneven(c.n, c.weight, c.least, c.most)), walk.NewTemp(c.hot), map[string]Band{}
+			if got := width(m, hottest); got != c.width {
+				t.Fatalf("the fields have %d bits", got)
+			}
+			for _, isa := range simd.Available() {
 				for _, packed := range []bool{false, true} {
-					bands[fmt.Sprint(isa, ", packed ", packed)] = newProgram(crew.Crew{}, m, walk.NewTemp(hot), isa, 1, packed).NewBand()
+					if HasLanes(m, hottest, isa) {
+						bands[fmt.Sprint(isa, ", packed ", packed)] = newProgram(crew.Crew{}, m, hottest, isa, 1, packed).NewBand()
+					}
 				}
 			}
-			follow(t, crew.Crew{}, m, hot, walk.Lanes, bands)
+			if len(bands) == 0 {
+				t.Skip("this CPU has no lanes of that width")
+			}
+			follow(t, crew.Crew{}, m, c.hot, walk.Lanes, bands)
 		})
 	}
 }

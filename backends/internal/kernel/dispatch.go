@@ -9,10 +9,14 @@ type kernels struct {
 	rows   []any
 	sweeps map[form]sweepFunc
 	// grouped tells that the sweeps take weighted variables as appendGroups writes them.
+	// Other sweeps take runs with the flag inBytes.
 	grouped bool
 	// place returns the byte or bit of a row at which a sweep has a replica.
-	place   func(f form, replica int) int
-	shuffle shuffleFunc
+	place func(f form, replica int) int
+	// packFrom is the number of variables, in all the bands that a thread sweeps, from
+	// which unpacking bits costs less than waiting for bytes.
+	packFrom int
+	shuffle  shuffleFunc
 	// visits are by the bits of an entry and of a field. They and windows may be nil.
 	visits  map[[2]int]visitFunc
 	windows func(out *windows, noise *uint16, key uint64, n int)
@@ -24,15 +28,13 @@ type kernels struct {
 	claim func(rows []byte)
 }
 
-// form tells whether a sweep's fields have 32 bits or 16, and its rows bits or bytes.
-type form struct{ wide, packed bool }
-
-func (f form) fieldBytes() int {
-	if f.wide {
-		return 4
-	}
-	return 2
+// form is the bits of a sweep's fields, and whether its rows have bits or bytes.
+type form struct {
+	width  int
+	packed bool
 }
+
+func (f form) fieldBytes() int { return f.width / 8 }
 
 // sweepFunc runs a segment's code. For each variable i, from that whose row is first, it
 // flips each replica r whose change of energy is at most

@@ -15,13 +15,13 @@ var vectorCode = map[simd.ISA]*kernels{
 			rowKernels[int64, int64]{add64To64AVX2, sub64To64AVX2, atMost64To64AVX2},
 		},
 		sweeps: map[form]sweepFunc{
-			{}:                         sweepBytes16AVX2,
-			{packed: true}:             sweepBits16AVX2,
-			{wide: true}:               sweepBytes32AVX2,
-			{wide: true, packed: true}: sweepBits32AVX2,
+			{16, false}: sweepBytes16AVX2, {16, true}: sweepBits16AVX2,
+			{32, false}: sweepBytes32AVX2, {32, true}: sweepBits32AVX2,
+			{64, true}: sweepBits64AVX2,
 		},
-		place:     placeAVX2,
 		shuffle:   shuffleHalves,
+		packFrom:  1 << 15,
+		place:     placeAVX2,
 		visits:    visitsAVX2,
 		windows:   windowsAVX2,
 		products:  []any{products16AVX2, products32AVX2},
@@ -38,13 +38,13 @@ var vectorCode = map[simd.ISA]*kernels{
 			rowKernels[int64, int64]{add64To64AVX512, sub64To64AVX512, atMost64To64AVX512},
 		},
 		sweeps: map[form]sweepFunc{
-			{}:                         sweepBytes16AVX512,
-			{packed: true}:             sweepBits16AVX512,
-			{wide: true}:               sweepBytes32AVX512,
-			{wide: true, packed: true}: sweepBits32AVX512,
+			{16, false}: sweepBytes16AVX512, {16, true}: sweepBits16AVX512,
+			{32, false}: sweepBytes32AVX512, {32, true}: sweepBits32AVX512,
+			{64, true}: sweepBits64AVX512,
 		},
-		place:     func(_ form, replica int) int { return replica },
 		shuffle:   shuffleHalves,
+		packFrom:  1 << 12,
+		place:     func(_ form, replica int) int { return replica },
 		visits:    visitsAVX2,
 		windows:   windowsAVX2,
 		products:  []any{products16AVX2, products32AVX512},
@@ -58,10 +58,18 @@ var visitsAVX2 = map[[2]int]visitFunc{
 	{2, 16}: visit2To16AVX2, {8, 16}: visit8To16AVX2, {16, 16}: visit16To16AVX2, {16, 32}: visit16To32AVX2, {32, 32}: visit32To32AVX2,
 }
 
-// placeAVX2 interleaves the replicas, since AVX2 widens bytes in place.
+// placeAVX2 interleaves the replicas of bytes, since AVX2 widens those in place. A bit is
+// that which a replica's lane is shifted by, plus that which its register tests.
 func placeAVX2(f form, replica int) int {
 	lanes := walk.Lanes / f.fieldBytes()
-	return replica%lanes*f.fieldBytes() + replica/lanes
+	register, lane := replica/lanes, replica%lanes
+	switch {
+	case !f.packed:
+		return lane*f.fieldBytes() + register
+	case f.width == 16:
+		return lane/2 + lane%2*16 + register*8
+	}
+	return lane%4 + lane/4*16 + register*4
 }
 
 // shuffleHalves needs two byte shuffles, since one reaches only within its half of a

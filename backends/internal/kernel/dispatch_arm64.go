@@ -15,13 +15,14 @@ var vectorCode = map[simd.ISA]*kernels{
 			rowKernels[int64, int64]{add64To64NEON, sub64To64NEON, atMost64To64NEON},
 		},
 		sweeps: map[form]sweepFunc{
-			{}:                         sweepBytes16NEON,
-			{packed: true}:             sweepBits16NEON,
-			{wide: true}:               sweepBytes32NEON,
-			{wide: true, packed: true}: sweepBits32NEON,
+			{16, false}: sweepBytes16NEON,
+			{16, true}:  sweepBits16NEON,
+			{32, false}: sweepBytes32NEON,
+			{32, true}:  sweepBits32NEON,
 		},
-		grouped: true,
-		place:   placeNEON,
+		grouped:  true,
+		packFrom: 1 << 16,
+		place:    placeNEON,
 		shuffle: func(sources *[walk.Lanes]uint8) func([]byte) {
 			return func(rows []byte) { shuffleNEON(rows, sources) }
 		},

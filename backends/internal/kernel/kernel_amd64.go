@@ -186,61 +186,55 @@ func pricesAVX512(pages []struct {
 	Weight [16]int32
 }, a *[16]int32, b *[16]int32, c *[16]int32, d *[16]int32) int64
 
-// for each variable i, from that whose row is first, and each replica r:
-// flip it if its change of energy is at most noise[walk.Index(key, i)+r] * mul[r] >> down[r],
-// and add that to change[r].
+// A sweepFunc.
 //
 //go:noescape
 func sweepBytes16AVX2(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 
-// for each variable i, from that whose row is first, and each replica r:
-// flip it if its change of energy is at most noise[walk.Index(key, i)+r] * mul[r] >> down[r],
-// and add that to change[r].
-//
-//go:noescape
-func sweepBytes32AVX2(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
-
-// for each variable i, from that whose row is first, and each replica r:
-// flip it if its change of energy is at most noise[walk.Index(key, i)+r] * mul[r] >> down[r],
-// and add that to change[r].
-//
-//go:noescape
-func sweepBits16AVX2(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
-
-// for each variable i, from that whose row is first, and each replica r:
-// flip it if its change of energy is at most noise[walk.Index(key, i)+r] * mul[r] >> down[r],
-// and add that to change[r].
-//
-//go:noescape
-func sweepBits32AVX2(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
-
-// for each variable i, from that whose row is first, and each replica r:
-// flip it if its change of energy is at most noise[walk.Index(key, i)+r] * mul[r] >> down[r],
-// and add that to change[r].
+// A sweepFunc.
 //
 //go:noescape
 func sweepBytes16AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 
-// for each variable i, from that whose row is first, and each replica r:
-// flip it if its change of energy is at most noise[walk.Index(key, i)+r] * mul[r] >> down[r],
-// and add that to change[r].
+// A sweepFunc.
 //
 //go:noescape
-func sweepBytes32AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
+func sweepBits16AVX2(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 
-// for each variable i, from that whose row is first, and each replica r:
-// flip it if its change of energy is at most noise[walk.Index(key, i)+r] * mul[r] >> down[r],
-// and add that to change[r].
+// A sweepFunc.
 //
 //go:noescape
 func sweepBits16AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 
-// for each variable i, from that whose row is first, and each replica r:
-// flip it if its change of energy is at most noise[walk.Index(key, i)+r] * mul[r] >> down[r],
-// and add that to change[r].
+// A sweepFunc.
+//
+//go:noescape
+func sweepBytes32AVX2(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
+
+// A sweepFunc.
+//
+//go:noescape
+func sweepBytes32AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
+
+// A sweepFunc.
+//
+//go:noescape
+func sweepBits32AVX2(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
+
+// A sweepFunc.
 //
 //go:noescape
 func sweepBits32AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
+
+// A sweepFunc.
+//
+//go:noescape
+func sweepBits64AVX2(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
+
+// A sweepFunc.
+//
+//go:noescape
+func sweepBits64AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 
 // See Products.
 //

@@ -1104,1528 +1104,10281 @@ loop:
 	VZEROUPPER
 	RET
 
-DATA spread<>+0(SB)/4, $0x00000000
-DATA spread<>+4(SB)/4, $0x00000000
-DATA spread<>+8(SB)/4, $0x01010101
-DATA spread<>+12(SB)/4, $0x01010101
-DATA spread<>+16(SB)/4, $0x02020202
-DATA spread<>+20(SB)/4, $0x02020202
-DATA spread<>+24(SB)/4, $0x03030303
-DATA spread<>+28(SB)/4, $0x03030303
-GLOBL spread<>(SB), RODATA|NOPTR, $32
-
-DATA bit<>+0(SB)/4, $0x08040201
-DATA bit<>+4(SB)/4, $0x80402010
-DATA bit<>+8(SB)/4, $0x08040201
-DATA bit<>+12(SB)/4, $0x80402010
-DATA bit<>+16(SB)/4, $0x08040201
-DATA bit<>+20(SB)/4, $0x80402010
-DATA bit<>+24(SB)/4, $0x08040201
-DATA bit<>+28(SB)/4, $0x80402010
-GLOBL bit<>(SB), RODATA|NOPTR, $32
-
-DATA one<>+0(SB)/4, $0x01010101
-DATA one<>+4(SB)/4, $0x01010101
-DATA one<>+8(SB)/4, $0x01010101
-DATA one<>+12(SB)/4, $0x01010101
-DATA one<>+16(SB)/4, $0x01010101
-DATA one<>+20(SB)/4, $0x01010101
-DATA one<>+24(SB)/4, $0x01010101
-DATA one<>+28(SB)/4, $0x01010101
-GLOBL one<>(SB), RODATA|NOPTR, $32
-
 // func sweepBytes16AVX2(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 // Requires: AVX, AVX2
-TEXT ·sweepBytes16AVX2(SB), NOSPLIT, $72-56
-	MOVQ    noise+24(FP), CX
-	MOVQ    key+32(FP), DX
-	MOVQ    $0x9e3779b97f4a7c15, BX
-	MOVQ    $0xd6e8feb86659fd93, SI
+TEXT ·sweepBytes16AVX2(SB), $8264-56
+	MOVQ    noise+24(FP), AX
+	MOVQ    key+32(FP), CX
+	MOVQ    $0x9e3779b97f4a7c15, DX
+	MOVQ    $0xd6e8feb86659fd93, BX
+	MOVQ    first+16(FP), SI
 	MOVQ    code+0(FP), R10
 	MOVQ    rows+8(FP), R11
 	MOVQ    thresholds+40(FP), R12
-	VMOVDQU sweepBytes16AVX2Bit0<>+0(SB), Y2
-	VMOVDQU (R12), Y4
-	VPXOR   Y1, Y1, Y1
-	VMOVDQU sweepBytes16AVX2Bit1<>+0(SB), Y7
-	VMOVDQU 32(R12), Y9
-	VPXOR   Y6, Y6, Y6
-	MOVQ    first+16(FP), AX
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU constant1<>+0(SB), Y1
+	VPXOR   Y3, Y3, Y3
+	VMOVDQU constant2<>+0(SB), Y4
+	VMOVDQU constant3<>+0(SB), Y6
+	VMOVDQU constant4<>+0(SB), Y7
+	MOVL    $0x00000000, 4(SP)
 
 run:
-	MOVL         (R10), DI
-	TESTL        DI, DI
-	JZ           done
-	MOVL         4(R10), R8
-	MOVL         16(R10), R9
-	MOVL         R9, (SP)
-	ADDQ         $0x14, R10
-	CMPL         -8(R10), $0x00
-	JE           weighted
+	ADDQ   $0x14, R10
+	MOVL   -20(R10), DI
+	TESTL  DI, DI
+	JZ     done
+	IMUL3Q $0x20, DI, DI
+	ADDQ   SI, DI
+	MOVL   -16(R10), R8
+	MOVL   -4(R10), R9
+	MOVL   R9, (SP)
+	TESTB  $0x01, -7(R10)
+	JZ     words
+	CMPL   4(SP), $0x00
+	JNE    tabled
+	MOVL   -8(R10), R9
+	MOVQ   thresholds+40(FP), R13
+	TESTL  R9, 896(R13)
+	JZ     untabled
+	MOVL   $0x00000001, 4(SP)
+	XORL   R9, R9
+
+table:
+	VMOVDQU   (AX)(R9*2), Y2
+	VPMULHUW  (R12), Y2, Y2
+	VPMULHUW  64(R12), Y2, Y2
+	VMOVDQU   32(AX)(R9*2), Y5
+	VPMULHUW  32(R12), Y5, Y5
+	VPMULHUW  96(R12), Y5, Y5
+	VPACKSSWB Y5, Y2, Y2
+	VPSHUFB   constant5<>+0(SB), Y2, Y2
+	VMOVDQU   Y2, 8(SP)(R9*2)
+	ADDQ      $0x10, R9
+	CMPQ      R9, $0x00001010
+	JB        table
+
+tabled:
+	CMPB         -8(R10), $0x00
+	JE           tabledWeighted
 	MOVL         -12(R10), R9
-	VPBROADCASTW -8(R10), Y3
-	VPSLLW       $0x08, Y3, Y8
+	VPBROADCASTB -8(R10), Y5
+	VPSRLW       $0x08, Y5, Y5
+	VPBROADCASTB -12(R10), Y8
 	PCALIGN      $0x40
 
-counted:
-	VPBROADCASTD (R10), Y0
-	VMOVDQA      Y0, Y5
-	ADDQ         $0x04, R10
+tabledCounted:
+	VPBROADCASTD (R10), Y2
+	VPXOR        Y9, Y9, Y9
 	VPXOR        Y10, Y10, Y10
-	VPXOR        Y11, Y11, Y11
-	TESTL        R8, R8
-	JZ           plus_end
-	LEAQ         (R10)(R8*4), R13
+	TESTL        $0x00000002, R8
+	JZ           tabledPlusFours
+	MOVL         4(R10), R13
+	VPADDB       (R11)(R13*1), Y9, Y9
+	MOVL         8(R10), R13
+	VPADDB       (R11)(R13*1), Y10, Y10
+	ADDQ         $0x08, R10
 
-plus:
-	MOVQ   (R10), R15
-	MOVL   R15, R14
-	SHRQ   $0x20, R15
+tabledPlusFours:
+	MOVL R8, R13
+	SHRL $0x02, R13
+	JZ   tabledPlusEnd
+
+tabledPlus:
+	MOVL   4(R10), R14
+	VPADDB (R11)(R14*1), Y9, Y9
+	MOVL   8(R10), R14
 	VPADDB (R11)(R14*1), Y10, Y10
-	VPADDB (R11)(R15*1), Y11, Y11
+	MOVL   12(R10), R14
+	VPADDB (R11)(R14*1), Y9, Y9
+	MOVL   16(R10), R14
+	VPADDB (R11)(R14*1), Y10, Y10
+	ADDQ   $0x10, R10
+	DECL   R13
+	JNZ    tabledPlus
+
+tabledPlusEnd:
+	TESTL  R9, R9
+	JZ     tabledMinusEnd
+	TESTL  $0x00000002, R9
+	JZ     tabledMinusFours
+	MOVL   4(R10), R13
+	VPSUBB (R11)(R13*1), Y9, Y9
+	MOVL   8(R10), R13
+	VPSUBB (R11)(R13*1), Y10, Y10
 	ADDQ   $0x08, R10
-	CMPQ   R10, R13
-	JNE    plus
 
-plus_end:
-	TESTL R9, R9
-	JZ    minus_end
-	LEAQ  (R10)(R9*4), R13
+tabledMinusFours:
+	MOVL R9, R13
+	SHRL $0x02, R13
+	JZ   tabledMinusEnd
 
-minus:
-	MOVQ   (R10), R15
-	MOVL   R15, R14
-	SHRQ   $0x20, R15
+tabledMinus:
+	MOVL   4(R10), R14
+	VPSUBB (R11)(R14*1), Y9, Y9
+	MOVL   8(R10), R14
 	VPSUBB (R11)(R14*1), Y10, Y10
-	VPSUBB (R11)(R15*1), Y11, Y11
-	ADDQ   $0x08, R10
-	CMPQ   R10, R13
-	JNE    minus
+	MOVL   12(R10), R14
+	VPSUBB (R11)(R14*1), Y9, Y9
+	MOVL   16(R10), R14
+	VPSUBB (R11)(R14*1), Y10, Y10
+	ADDQ   $0x10, R10
+	DECL   R13
+	JNZ    tabledMinus
 
-minus_end:
-	VPADDB     Y10, Y11, Y10
-	VPMADDUBSW Y10, Y3, Y11
-	VPADDW     Y11, Y0, Y0
-	VPMADDUBSW Y10, Y8, Y10
-	VPADDW     Y10, Y5, Y5
-	MOVQ       DX, R13
+tabledMinusEnd:
+	ADDQ       $0x04, R10
+	VPADDB     Y9, Y10, Y9
+	VPADDB     Y8, Y9, Y9
+	VPMULLW    Y5, Y9, Y9
+	VPADDB     Y9, Y2, Y2
+	MOVQ       CX, R13
 	SHRQ       $0x20, R13
-	XORQ       DX, R13
-	IMULQ      SI, R13
+	XORQ       CX, R13
+	IMULQ      BX, R13
 	SHRQ       $0x34, R13
-	ADDQ       BX, DX
-	VMOVDQU    (AX), Y10
-	VPMADDUBSW sweepBytes16AVX2MinusOne0<>+0(SB), Y10, Y11
-	VPXOR      Y11, Y0, Y0
-	VPSUBW     Y11, Y0, Y0
-	VPMULHUW   (CX)(R13*2), Y4, Y12
-	VPMULHUW   64(R12), Y12, Y12
-	VPCMPGTW   Y12, Y0, Y12
-	VPANDN     Y0, Y12, Y11
-	VPADDW     Y11, Y1, Y1
-	VPANDN     Y2, Y12, Y0
-	VPMADDUBSW sweepBytes16AVX2MinusOne1<>+0(SB), Y10, Y11
-	VPXOR      Y11, Y5, Y5
-	VPSUBW     Y11, Y5, Y5
-	VPMULHUW   32(CX)(R13*2), Y9, Y12
-	VPMULHUW   96(R12), Y12, Y12
-	VPCMPGTW   Y12, Y5, Y12
-	VPANDN     Y5, Y12, Y11
-	VPADDW     Y11, Y6, Y6
-	VPANDN     Y7, Y12, Y5
-	VPXOR      Y0, Y10, Y10
-	VPXOR      Y5, Y10, Y10
-	VMOVDQU    Y10, (AX)
-	ADDQ       $0x20, AX
-	DECL       DI
-	JNZ        counted
+	ADDQ       DX, CX
+	VMOVDQU    (SI), Y10
+	VPSHUFB    Y10, Y7, Y9
+	VPSIGNB    Y9, Y2, Y2
+	VPCMPGTB   8(SP)(R13*2), Y2, Y9
+	VPANDN     Y2, Y9, Y2
+	VPMADDUBSW Y2, Y1, Y11
+	VPADDW     Y11, Y0, Y0
+	VPMADDUBSW Y2, Y4, Y2
+	VPADDW     Y2, Y3, Y3
+	VPANDN     Y6, Y9, Y9
+	VPXOR      Y9, Y10, Y10
+	VMOVDQU    Y10, (SI)
+	ADDQ       $0x20, SI
+	CMPQ       SI, DI
+	JNE        tabledCounted
+	JMP        finish
+
+tabledWeighted:
+	CMPL    R8, $0x02
+	JE      tabledWeighted2
+	CMPL    R8, $0x04
+	JE      tabledWeighted4
+	CMPL    R8, $0x06
+	JE      tabledWeighted6
+	CMPL    R8, $0x08
+	JE      tabledWeighted8
+	PCALIGN $0x40
+
+tabledWeightedAny:
+	VPBROADCASTD (R10), Y2
+	TESTL        $0x00000002, R8
+	JZ           tabledWeightedListFours
+	MOVL         4(R10), R9
+	VPBROADCASTD 8(R10), Y5
+	VPSIGNB      (R11)(R9*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         12(R10), R9
+	VPBROADCASTD 16(R10), Y5
+	VPSIGNB      (R11)(R9*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	ADDQ         $0x10, R10
+
+tabledWeightedListFours:
+	MOVL R8, R9
+	SHRL $0x02, R9
+	JZ   tabledWeightedListEnd
+
+tabledWeightedList:
+	MOVL         4(R10), R13
+	VPBROADCASTD 8(R10), Y5
+	VPSIGNB      (R11)(R13*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         12(R10), R13
+	VPBROADCASTD 16(R10), Y5
+	VPSIGNB      (R11)(R13*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         20(R10), R13
+	VPBROADCASTD 24(R10), Y5
+	VPSIGNB      (R11)(R13*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         28(R10), R13
+	VPBROADCASTD 32(R10), Y5
+	VPSIGNB      (R11)(R13*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	ADDQ         $0x20, R10
+	DECL         R9
+	JNZ          tabledWeightedList
+
+tabledWeightedListEnd:
+	ADDQ       $0x04, R10
+	MOVQ       CX, R9
+	SHRQ       $0x20, R9
+	XORQ       CX, R9
+	IMULQ      BX, R9
+	SHRQ       $0x34, R9
+	ADDQ       DX, CX
+	VMOVDQU    (SI), Y8
+	VPSHUFB    Y8, Y7, Y5
+	VPSIGNB    Y5, Y2, Y2
+	VPCMPGTB   8(SP)(R9*2), Y2, Y5
+	VPANDN     Y2, Y5, Y2
+	VPMADDUBSW Y2, Y1, Y9
+	VPADDW     Y9, Y0, Y0
+	VPMADDUBSW Y2, Y4, Y2
+	VPADDW     Y2, Y3, Y3
+	VPANDN     Y6, Y5, Y5
+	VPXOR      Y5, Y8, Y8
+	VMOVDQU    Y8, (SI)
+	ADDQ       $0x20, SI
+	CMPQ       SI, DI
+	JNE        tabledWeightedAny
 	JMP        finish
 	PCALIGN $0x40
 
-weighted:
-	VPBROADCASTD (R10), Y0
-	VMOVDQA      Y0, Y5
-	ADDQ         $0x04, R10
-	TESTL        R8, R8
-	JZ           weigh_end
-	LEAQ         (R10)(R8*8), R9
-
-weigh:
-	MOVL         (R10), R13
-	VMOVDQU      (R11)(R13*1), Y10
-	VPBROADCASTD 4(R10), Y3
-	VPAND        Y10, Y2, Y8
-	VPSIGNW      Y8, Y3, Y8
-	VPADDW       Y8, Y0, Y0
-	VPAND        Y10, Y7, Y10
-	VPSIGNW      Y10, Y3, Y10
-	VPADDW       Y10, Y5, Y5
-	MOVL         8(R10), R13
-	VMOVDQU      (R11)(R13*1), Y10
-	VPBROADCASTD 12(R10), Y3
-	VPAND        Y10, Y2, Y8
-	VPSIGNW      Y8, Y3, Y8
-	VPADDW       Y8, Y0, Y0
-	VPAND        Y10, Y7, Y10
-	VPSIGNW      Y10, Y3, Y10
-	VPADDW       Y10, Y5, Y5
-	ADDQ         $0x10, R10
-	CMPQ         R10, R9
-	JNE          weigh
-
-weigh_end:
-	MOVQ       DX, R9
-	SHRQ       $0x20, R9
-	XORQ       DX, R9
-	IMULQ      SI, R9
-	SHRQ       $0x34, R9
-	ADDQ       BX, DX
-	VMOVDQU    (AX), Y3
-	VPMADDUBSW sweepBytes16AVX2MinusOne0<>+0(SB), Y3, Y8
-	VPXOR      Y8, Y0, Y0
-	VPSUBW     Y8, Y0, Y0
-	VPMULHUW   (CX)(R9*2), Y4, Y10
-	VPMULHUW   64(R12), Y10, Y10
-	VPCMPGTW   Y10, Y0, Y10
-	VPANDN     Y0, Y10, Y8
-	VPADDW     Y8, Y1, Y1
-	VPANDN     Y2, Y10, Y0
-	VPMADDUBSW sweepBytes16AVX2MinusOne1<>+0(SB), Y3, Y8
-	VPXOR      Y8, Y5, Y5
-	VPSUBW     Y8, Y5, Y5
-	VPMULHUW   32(CX)(R9*2), Y9, Y10
-	VPMULHUW   96(R12), Y10, Y10
-	VPCMPGTW   Y10, Y5, Y10
-	VPANDN     Y5, Y10, Y8
-	VPADDW     Y8, Y6, Y6
-	VPANDN     Y7, Y10, Y5
-	VPXOR      Y0, Y3, Y3
-	VPXOR      Y5, Y3, Y3
-	VMOVDQU    Y3, (AX)
-	ADDQ       $0x20, AX
-	DECL       DI
-	JNZ        weighted
-
-finish:
-	CMPL      (SP), $0x00
-	JE        run
-	MOVQ      change+48(FP), DI
-	VMOVDQU   Y1, 8(SP)
-	VPXOR     Y1, Y1, Y1
-	VMOVDQU   Y6, 40(SP)
-	VPXOR     Y6, Y6, Y6
-	VPMOVSXWQ 8(SP), Y0
-	VPADDQ    (DI), Y0, Y0
-	VMOVDQU   Y0, (DI)
-	VPMOVSXWQ 16(SP), Y0
-	VPADDQ    32(DI), Y0, Y0
-	VMOVDQU   Y0, 32(DI)
-	VPMOVSXWQ 24(SP), Y0
-	VPADDQ    64(DI), Y0, Y0
-	VMOVDQU   Y0, 64(DI)
-	VPMOVSXWQ 32(SP), Y0
-	VPADDQ    96(DI), Y0, Y0
-	VMOVDQU   Y0, 96(DI)
-	VPMOVSXWQ 40(SP), Y0
-	VPADDQ    128(DI), Y0, Y0
-	VMOVDQU   Y0, 128(DI)
-	VPMOVSXWQ 48(SP), Y0
-	VPADDQ    160(DI), Y0, Y0
-	VMOVDQU   Y0, 160(DI)
-	VPMOVSXWQ 56(SP), Y0
-	VPADDQ    192(DI), Y0, Y0
-	VMOVDQU   Y0, 192(DI)
-	VPMOVSXWQ 64(SP), Y0
-	VPADDQ    224(DI), Y0, Y0
-	VMOVDQU   Y0, 224(DI)
-	JMP       run
-
-done:
-	VZEROUPPER
-	RET
-
-DATA sweepBytes16AVX2MinusOne0<>+0(SB)/4, $0x00ff00ff
-DATA sweepBytes16AVX2MinusOne0<>+4(SB)/4, $0x00ff00ff
-DATA sweepBytes16AVX2MinusOne0<>+8(SB)/4, $0x00ff00ff
-DATA sweepBytes16AVX2MinusOne0<>+12(SB)/4, $0x00ff00ff
-DATA sweepBytes16AVX2MinusOne0<>+16(SB)/4, $0x00ff00ff
-DATA sweepBytes16AVX2MinusOne0<>+20(SB)/4, $0x00ff00ff
-DATA sweepBytes16AVX2MinusOne0<>+24(SB)/4, $0x00ff00ff
-DATA sweepBytes16AVX2MinusOne0<>+28(SB)/4, $0x00ff00ff
-GLOBL sweepBytes16AVX2MinusOne0<>(SB), RODATA|NOPTR, $32
-
-DATA sweepBytes16AVX2Bit0<>+0(SB)/4, $0x00010001
-DATA sweepBytes16AVX2Bit0<>+4(SB)/4, $0x00010001
-DATA sweepBytes16AVX2Bit0<>+8(SB)/4, $0x00010001
-DATA sweepBytes16AVX2Bit0<>+12(SB)/4, $0x00010001
-DATA sweepBytes16AVX2Bit0<>+16(SB)/4, $0x00010001
-DATA sweepBytes16AVX2Bit0<>+20(SB)/4, $0x00010001
-DATA sweepBytes16AVX2Bit0<>+24(SB)/4, $0x00010001
-DATA sweepBytes16AVX2Bit0<>+28(SB)/4, $0x00010001
-GLOBL sweepBytes16AVX2Bit0<>(SB), RODATA|NOPTR, $32
-
-DATA sweepBytes16AVX2MinusOne1<>+0(SB)/4, $0xff00ff00
-DATA sweepBytes16AVX2MinusOne1<>+4(SB)/4, $0xff00ff00
-DATA sweepBytes16AVX2MinusOne1<>+8(SB)/4, $0xff00ff00
-DATA sweepBytes16AVX2MinusOne1<>+12(SB)/4, $0xff00ff00
-DATA sweepBytes16AVX2MinusOne1<>+16(SB)/4, $0xff00ff00
-DATA sweepBytes16AVX2MinusOne1<>+20(SB)/4, $0xff00ff00
-DATA sweepBytes16AVX2MinusOne1<>+24(SB)/4, $0xff00ff00
-DATA sweepBytes16AVX2MinusOne1<>+28(SB)/4, $0xff00ff00
-GLOBL sweepBytes16AVX2MinusOne1<>(SB), RODATA|NOPTR, $32
-
-DATA sweepBytes16AVX2Bit1<>+0(SB)/4, $0x01000100
-DATA sweepBytes16AVX2Bit1<>+4(SB)/4, $0x01000100
-DATA sweepBytes16AVX2Bit1<>+8(SB)/4, $0x01000100
-DATA sweepBytes16AVX2Bit1<>+12(SB)/4, $0x01000100
-DATA sweepBytes16AVX2Bit1<>+16(SB)/4, $0x01000100
-DATA sweepBytes16AVX2Bit1<>+20(SB)/4, $0x01000100
-DATA sweepBytes16AVX2Bit1<>+24(SB)/4, $0x01000100
-DATA sweepBytes16AVX2Bit1<>+28(SB)/4, $0x01000100
-GLOBL sweepBytes16AVX2Bit1<>(SB), RODATA|NOPTR, $32
-
-// func sweepBytes32AVX2(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
-// Requires: AVX, AVX2
-TEXT ·sweepBytes32AVX2(SB), NOSPLIT, $136-56
-	MOVQ    noise+24(FP), CX
-	MOVQ    key+32(FP), DX
-	MOVQ    $0x9e3779b97f4a7c15, BX
-	MOVQ    $0xd6e8feb86659fd93, SI
-	MOVQ    code+0(FP), R10
-	MOVQ    rows+8(FP), R11
-	MOVQ    thresholds+40(FP), R12
-	VMOVDQU sweepBytes32AVX2Bit0<>+0(SB), Y2
-	VPXOR   Y1, Y1, Y1
-	VMOVDQU sweepBytes32AVX2Bit1<>+0(SB), Y5
-	VPXOR   Y4, Y4, Y4
-	VMOVDQU sweepBytes32AVX2Bit2<>+0(SB), Y8
-	VPXOR   Y7, Y7, Y7
-	VMOVDQU sweepBytes32AVX2Bit3<>+0(SB), Y11
-	VPXOR   Y10, Y10, Y10
-	MOVQ    first+16(FP), AX
-
-run:
-	MOVL    (R10), DI
-	TESTL   DI, DI
-	JZ      done
-	MOVL    4(R10), R8
-	MOVL    16(R10), R9
-	MOVL    R9, (SP)
-	ADDQ    $0x14, R10
-	PCALIGN $0x40
-
-weighted:
-	VPBROADCASTD (R10), Y0
-	VMOVDQA      Y0, Y3
-	VMOVDQA      Y0, Y6
-	VMOVDQA      Y0, Y9
-	ADDQ         $0x04, R10
-	TESTL        R8, R8
-	JZ           weigh_end
-	LEAQ         (R10)(R8*8), R9
-
-weigh:
-	MOVL         (R10), R13
-	VMOVDQU      (R11)(R13*1), Y13
-	VPBROADCASTD 4(R10), Y12
-	VPAND        Y13, Y2, Y14
-	VPSIGND      Y14, Y12, Y14
-	VPADDD       Y14, Y0, Y0
-	VPAND        Y13, Y5, Y14
-	VPSIGND      Y14, Y12, Y14
-	VPADDD       Y14, Y3, Y3
-	VPAND        Y13, Y8, Y14
-	VPSIGND      Y14, Y12, Y14
-	VPADDD       Y14, Y6, Y6
-	VPAND        Y13, Y11, Y13
-	VPSIGND      Y13, Y12, Y13
-	VPADDD       Y13, Y9, Y9
-	MOVL         8(R10), R13
-	VMOVDQU      (R11)(R13*1), Y13
-	VPBROADCASTD 12(R10), Y12
-	VPAND        Y13, Y2, Y14
-	VPSIGND      Y14, Y12, Y14
-	VPADDD       Y14, Y0, Y0
-	VPAND        Y13, Y5, Y14
-	VPSIGND      Y14, Y12, Y14
-	VPADDD       Y14, Y3, Y3
-	VPAND        Y13, Y8, Y14
-	VPSIGND      Y14, Y12, Y14
-	VPADDD       Y14, Y6, Y6
-	VPAND        Y13, Y11, Y13
-	VPSIGND      Y13, Y12, Y13
-	VPADDD       Y13, Y9, Y9
-	ADDQ         $0x10, R10
-	CMPQ         R10, R9
-	JNE          weigh
-
-weigh_end:
-	MOVQ      DX, R9
-	SHRQ      $0x20, R9
-	XORQ      DX, R9
-	IMULQ     SI, R9
-	SHRQ      $0x34, R9
-	ADDQ      BX, DX
-	VMOVDQU   (AX), Y12
-	VPAND     Y12, Y2, Y13
-	VPCMPEQD  Y13, Y2, Y13
-	VPXOR     Y13, Y0, Y0
-	VPSUBD    Y13, Y0, Y0
-	VPMOVZXWD (CX)(R9*2), Y14
-	VPMULLD   128(R12), Y14, Y14
-	VPSRLVD   256(R12), Y14, Y14
-	VPCMPGTD  Y14, Y0, Y14
-	VPANDN    Y0, Y14, Y13
-	VPADDD    Y13, Y1, Y1
-	VPANDN    Y2, Y14, Y0
-	VPAND     Y12, Y5, Y13
-	VPCMPEQD  Y13, Y5, Y13
-	VPXOR     Y13, Y3, Y3
-	VPSUBD    Y13, Y3, Y3
-	VPMOVZXWD 16(CX)(R9*2), Y14
-	VPMULLD   160(R12), Y14, Y14
-	VPSRLVD   288(R12), Y14, Y14
-	VPCMPGTD  Y14, Y3, Y14
-	VPANDN    Y3, Y14, Y13
-	VPADDD    Y13, Y4, Y4
-	VPANDN    Y5, Y14, Y3
-	VPAND     Y12, Y8, Y13
-	VPCMPEQD  Y13, Y8, Y13
-	VPXOR     Y13, Y6, Y6
-	VPSUBD    Y13, Y6, Y6
-	VPMOVZXWD 32(CX)(R9*2), Y14
-	VPMULLD   192(R12), Y14, Y14
-	VPSRLVD   320(R12), Y14, Y14
-	VPCMPGTD  Y14, Y6, Y14
-	VPANDN    Y6, Y14, Y13
-	VPADDD    Y13, Y7, Y7
-	VPANDN    Y8, Y14, Y6
-	VPAND     Y12, Y11, Y13
-	VPCMPEQD  Y13, Y11, Y13
-	VPXOR     Y13, Y9, Y9
-	VPSUBD    Y13, Y9, Y9
-	VPMOVZXWD 48(CX)(R9*2), Y14
-	VPMULLD   224(R12), Y14, Y14
-	VPSRLVD   352(R12), Y14, Y14
-	VPCMPGTD  Y14, Y9, Y14
-	VPANDN    Y9, Y14, Y13
-	VPADDD    Y13, Y10, Y10
-	VPANDN    Y11, Y14, Y9
-	VPXOR     Y0, Y12, Y12
-	VPXOR     Y3, Y12, Y12
-	VPXOR     Y6, Y12, Y12
-	VPXOR     Y9, Y12, Y12
-	VMOVDQU   Y12, (AX)
-	ADDQ      $0x20, AX
-	DECL      DI
-	JNZ       weighted
-	CMPL      (SP), $0x00
-	JE        run
-	MOVQ      change+48(FP), DI
-	VMOVDQU   Y1, 8(SP)
-	VPXOR     Y1, Y1, Y1
-	VMOVDQU   Y4, 40(SP)
-	VPXOR     Y4, Y4, Y4
-	VMOVDQU   Y7, 72(SP)
-	VPXOR     Y7, Y7, Y7
-	VMOVDQU   Y10, 104(SP)
-	VPXOR     Y10, Y10, Y10
-	VPMOVSXDQ 8(SP), Y0
-	VPADDQ    (DI), Y0, Y0
-	VMOVDQU   Y0, (DI)
-	VPMOVSXDQ 24(SP), Y0
-	VPADDQ    32(DI), Y0, Y0
-	VMOVDQU   Y0, 32(DI)
-	VPMOVSXDQ 40(SP), Y0
-	VPADDQ    64(DI), Y0, Y0
-	VMOVDQU   Y0, 64(DI)
-	VPMOVSXDQ 56(SP), Y0
-	VPADDQ    96(DI), Y0, Y0
-	VMOVDQU   Y0, 96(DI)
-	VPMOVSXDQ 72(SP), Y0
-	VPADDQ    128(DI), Y0, Y0
-	VMOVDQU   Y0, 128(DI)
-	VPMOVSXDQ 88(SP), Y0
-	VPADDQ    160(DI), Y0, Y0
-	VMOVDQU   Y0, 160(DI)
-	VPMOVSXDQ 104(SP), Y0
-	VPADDQ    192(DI), Y0, Y0
-	VMOVDQU   Y0, 192(DI)
-	VPMOVSXDQ 120(SP), Y0
-	VPADDQ    224(DI), Y0, Y0
-	VMOVDQU   Y0, 224(DI)
-	JMP       run
-
-done:
-	VZEROUPPER
-	RET
-
-DATA sweepBytes32AVX2Bit0<>+0(SB)/4, $0x00000001
-DATA sweepBytes32AVX2Bit0<>+4(SB)/4, $0x00000001
-DATA sweepBytes32AVX2Bit0<>+8(SB)/4, $0x00000001
-DATA sweepBytes32AVX2Bit0<>+12(SB)/4, $0x00000001
-DATA sweepBytes32AVX2Bit0<>+16(SB)/4, $0x00000001
-DATA sweepBytes32AVX2Bit0<>+20(SB)/4, $0x00000001
-DATA sweepBytes32AVX2Bit0<>+24(SB)/4, $0x00000001
-DATA sweepBytes32AVX2Bit0<>+28(SB)/4, $0x00000001
-GLOBL sweepBytes32AVX2Bit0<>(SB), RODATA|NOPTR, $32
-
-DATA sweepBytes32AVX2Bit1<>+0(SB)/4, $0x00000100
-DATA sweepBytes32AVX2Bit1<>+4(SB)/4, $0x00000100
-DATA sweepBytes32AVX2Bit1<>+8(SB)/4, $0x00000100
-DATA sweepBytes32AVX2Bit1<>+12(SB)/4, $0x00000100
-DATA sweepBytes32AVX2Bit1<>+16(SB)/4, $0x00000100
-DATA sweepBytes32AVX2Bit1<>+20(SB)/4, $0x00000100
-DATA sweepBytes32AVX2Bit1<>+24(SB)/4, $0x00000100
-DATA sweepBytes32AVX2Bit1<>+28(SB)/4, $0x00000100
-GLOBL sweepBytes32AVX2Bit1<>(SB), RODATA|NOPTR, $32
-
-DATA sweepBytes32AVX2Bit2<>+0(SB)/4, $0x00010000
-DATA sweepBytes32AVX2Bit2<>+4(SB)/4, $0x00010000
-DATA sweepBytes32AVX2Bit2<>+8(SB)/4, $0x00010000
-DATA sweepBytes32AVX2Bit2<>+12(SB)/4, $0x00010000
-DATA sweepBytes32AVX2Bit2<>+16(SB)/4, $0x00010000
-DATA sweepBytes32AVX2Bit2<>+20(SB)/4, $0x00010000
-DATA sweepBytes32AVX2Bit2<>+24(SB)/4, $0x00010000
-DATA sweepBytes32AVX2Bit2<>+28(SB)/4, $0x00010000
-GLOBL sweepBytes32AVX2Bit2<>(SB), RODATA|NOPTR, $32
-
-DATA sweepBytes32AVX2Bit3<>+0(SB)/4, $0x01000000
-DATA sweepBytes32AVX2Bit3<>+4(SB)/4, $0x01000000
-DATA sweepBytes32AVX2Bit3<>+8(SB)/4, $0x01000000
-DATA sweepBytes32AVX2Bit3<>+12(SB)/4, $0x01000000
-DATA sweepBytes32AVX2Bit3<>+16(SB)/4, $0x01000000
-DATA sweepBytes32AVX2Bit3<>+20(SB)/4, $0x01000000
-DATA sweepBytes32AVX2Bit3<>+24(SB)/4, $0x01000000
-DATA sweepBytes32AVX2Bit3<>+28(SB)/4, $0x01000000
-GLOBL sweepBytes32AVX2Bit3<>(SB), RODATA|NOPTR, $32
-
-// func sweepBits16AVX2(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
-// Requires: AVX, AVX2
-TEXT ·sweepBits16AVX2(SB), NOSPLIT, $72-56
-	MOVQ    noise+24(FP), CX
-	MOVQ    key+32(FP), DX
-	MOVQ    $0x9e3779b97f4a7c15, BX
-	MOVQ    $0xd6e8feb86659fd93, SI
-	MOVQ    code+0(FP), R10
-	MOVQ    rows+8(FP), R11
-	MOVQ    thresholds+40(FP), R12
-	VMOVDQU sweepBits16AVX2Bit0<>+0(SB), Y2
-	VMOVDQU (R12), Y4
-	VPXOR   Y1, Y1, Y1
-	VMOVDQU sweepBits16AVX2Bit1<>+0(SB), Y7
-	VMOVDQU 32(R12), Y9
-	VPXOR   Y6, Y6, Y6
-	MOVQ    first+16(FP), AX
-
-run:
-	MOVL         (R10), DI
-	TESTL        DI, DI
-	JZ           done
+tabledWeighted2:
+	VPBROADCASTD (R10), Y2
 	MOVL         4(R10), R8
-	MOVL         16(R10), R9
-	MOVL         R9, (SP)
+	VPBROADCASTD 8(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
 	ADDQ         $0x14, R10
-	CMPL         -8(R10), $0x00
-	JE           weighted
-	MOVL         -12(R10), R9
-	VPBROADCASTW -8(R10), Y3
-	VPSLLW       $0x08, Y3, Y8
-	PCALIGN      $0x40
-
-counted:
-	VPBROADCASTD (R10), Y0
-	VMOVDQA      Y0, Y5
-	ADDQ         $0x04, R10
-	VPXOR        Y10, Y10, Y10
-	VPXOR        Y11, Y11, Y11
-	TESTL        R8, R8
-	JZ           plus_end
-	LEAQ         (R10)(R8*4), R13
-
-plus:
-	MOVQ         (R10), R15
-	MOVL         R15, R14
-	SHRQ         $0x20, R15
-	VPBROADCASTD (R11)(R14*1), Y12
-	VPSHUFB      spread<>+0(SB), Y12, Y12
-	VPAND        bit<>+0(SB), Y12, Y12
-	VPMINUB      one<>+0(SB), Y12, Y12
-	VPADDB       Y12, Y10, Y10
-	VPBROADCASTD (R11)(R15*1), Y12
-	VPSHUFB      spread<>+0(SB), Y12, Y12
-	VPAND        bit<>+0(SB), Y12, Y12
-	VPMINUB      one<>+0(SB), Y12, Y12
-	VPADDB       Y12, Y11, Y11
-	ADDQ         $0x08, R10
-	CMPQ         R10, R13
-	JNE          plus
-
-plus_end:
-	TESTL R9, R9
-	JZ    minus_end
-	LEAQ  (R10)(R9*4), R13
-
-minus:
-	MOVQ         (R10), R15
-	MOVL         R15, R14
-	SHRQ         $0x20, R15
-	VPBROADCASTD (R11)(R14*1), Y12
-	VPSHUFB      spread<>+0(SB), Y12, Y12
-	VPAND        bit<>+0(SB), Y12, Y12
-	VPMINUB      one<>+0(SB), Y12, Y12
-	VPSUBB       Y12, Y10, Y10
-	VPBROADCASTD (R11)(R15*1), Y12
-	VPSHUFB      spread<>+0(SB), Y12, Y12
-	VPAND        bit<>+0(SB), Y12, Y12
-	VPMINUB      one<>+0(SB), Y12, Y12
-	VPSUBB       Y12, Y11, Y11
-	ADDQ         $0x08, R10
-	CMPQ         R10, R13
-	JNE          minus
-
-minus_end:
-	VPADDB       Y10, Y11, Y10
-	VPMADDUBSW   Y10, Y3, Y11
-	VPADDW       Y11, Y0, Y0
-	VPMADDUBSW   Y10, Y8, Y10
-	VPADDW       Y10, Y5, Y5
-	MOVQ         DX, R13
-	SHRQ         $0x20, R13
-	XORQ         DX, R13
-	IMULQ        SI, R13
-	SHRQ         $0x34, R13
-	ADDQ         BX, DX
-	VPBROADCASTD (AX), Y10
-	VPSHUFB      spread<>+0(SB), Y10, Y10
-	VPAND        bit<>+0(SB), Y10, Y10
-	VPMINUB      one<>+0(SB), Y10, Y10
-	VPMADDUBSW   sweepBits16AVX2MinusOne0<>+0(SB), Y10, Y11
-	VPXOR        Y11, Y0, Y0
-	VPSUBW       Y11, Y0, Y0
-	VPMULHUW     (CX)(R13*2), Y4, Y12
-	VPMULHUW     64(R12), Y12, Y12
-	VPCMPGTW     Y12, Y0, Y12
-	VPANDN       Y0, Y12, Y11
-	VPADDW       Y11, Y1, Y1
-	VPANDN       Y2, Y12, Y0
-	VPMADDUBSW   sweepBits16AVX2MinusOne1<>+0(SB), Y10, Y11
-	VPXOR        Y11, Y5, Y5
-	VPSUBW       Y11, Y5, Y5
-	VPMULHUW     32(CX)(R13*2), Y9, Y12
-	VPMULHUW     96(R12), Y12, Y12
-	VPCMPGTW     Y12, Y5, Y12
-	VPANDN       Y5, Y12, Y11
-	VPADDW       Y11, Y6, Y6
-	VPANDN       Y7, Y12, Y5
-	VPXOR        Y0, Y10, Y10
-	VPXOR        Y5, Y10, Y10
-	VPSLLW       $0x07, Y10, Y10
-	VPMOVMSKB    Y10, R13
-	MOVL         R13, (AX)
-	ADDQ         $0x04, AX
-	DECL         DI
-	JNZ          counted
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VMOVDQU      (SI), Y8
+	VPSHUFB      Y8, Y7, Y5
+	VPSIGNB      Y5, Y2, Y2
+	VPCMPGTB     8(SP)(R8*2), Y2, Y5
+	VPANDN       Y2, Y5, Y2
+	VPMADDUBSW   Y2, Y1, Y9
+	VPADDW       Y9, Y0, Y0
+	VPMADDUBSW   Y2, Y4, Y2
+	VPADDW       Y2, Y3, Y3
+	VPANDN       Y6, Y5, Y5
+	VPXOR        Y5, Y8, Y8
+	VMOVDQU      Y8, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          tabledWeighted2
 	JMP          finish
 	PCALIGN $0x40
 
-weighted:
-	VPBROADCASTD (R10), Y0
-	VMOVDQA      Y0, Y5
-	ADDQ         $0x04, R10
-	TESTL        R8, R8
-	JZ           weigh_end
-	LEAQ         (R10)(R8*8), R9
-
-weigh:
-	MOVL         (R10), R13
-	VPBROADCASTD (R11)(R13*1), Y3
-	VPSHUFB      spread<>+0(SB), Y3, Y3
-	VPAND        bit<>+0(SB), Y3, Y3
-	VPMINUB      one<>+0(SB), Y3, Y3
-	VPBROADCASTD 4(R10), Y8
-	VPAND        Y3, Y2, Y10
-	VPSIGNW      Y10, Y8, Y10
-	VPADDW       Y10, Y0, Y0
-	VPAND        Y3, Y7, Y3
-	VPSIGNW      Y3, Y8, Y3
-	VPADDW       Y3, Y5, Y5
-	MOVL         8(R10), R13
-	VPBROADCASTD (R11)(R13*1), Y3
-	VPSHUFB      spread<>+0(SB), Y3, Y3
-	VPAND        bit<>+0(SB), Y3, Y3
-	VPMINUB      one<>+0(SB), Y3, Y3
-	VPBROADCASTD 12(R10), Y8
-	VPAND        Y3, Y2, Y10
-	VPSIGNW      Y10, Y8, Y10
-	VPADDW       Y10, Y0, Y0
-	VPAND        Y3, Y7, Y3
-	VPSIGNW      Y3, Y8, Y3
-	VPADDW       Y3, Y5, Y5
-	ADDQ         $0x10, R10
-	CMPQ         R10, R9
-	JNE          weigh
-
-weigh_end:
-	MOVQ         DX, R9
-	SHRQ         $0x20, R9
-	XORQ         DX, R9
-	IMULQ        SI, R9
-	SHRQ         $0x34, R9
-	ADDQ         BX, DX
-	VPBROADCASTD (AX), Y3
-	VPSHUFB      spread<>+0(SB), Y3, Y3
-	VPAND        bit<>+0(SB), Y3, Y3
-	VPMINUB      one<>+0(SB), Y3, Y3
-	VPMADDUBSW   sweepBits16AVX2MinusOne0<>+0(SB), Y3, Y8
-	VPXOR        Y8, Y0, Y0
-	VPSUBW       Y8, Y0, Y0
-	VPMULHUW     (CX)(R9*2), Y4, Y10
-	VPMULHUW     64(R12), Y10, Y10
-	VPCMPGTW     Y10, Y0, Y10
-	VPANDN       Y0, Y10, Y8
-	VPADDW       Y8, Y1, Y1
-	VPANDN       Y2, Y10, Y0
-	VPMADDUBSW   sweepBits16AVX2MinusOne1<>+0(SB), Y3, Y8
-	VPXOR        Y8, Y5, Y5
-	VPSUBW       Y8, Y5, Y5
-	VPMULHUW     32(CX)(R9*2), Y9, Y10
-	VPMULHUW     96(R12), Y10, Y10
-	VPCMPGTW     Y10, Y5, Y10
-	VPANDN       Y5, Y10, Y8
-	VPADDW       Y8, Y6, Y6
-	VPANDN       Y7, Y10, Y5
-	VPXOR        Y0, Y3, Y3
-	VPXOR        Y5, Y3, Y3
-	VPSLLW       $0x07, Y3, Y3
-	VPMOVMSKB    Y3, R9
-	MOVL         R9, (AX)
-	ADDQ         $0x04, AX
-	DECL         DI
-	JNZ          weighted
-
-finish:
-	CMPL      (SP), $0x00
-	JE        run
-	MOVQ      change+48(FP), DI
-	VMOVDQU   Y1, 8(SP)
-	VPXOR     Y1, Y1, Y1
-	VMOVDQU   Y6, 40(SP)
-	VPXOR     Y6, Y6, Y6
-	VPMOVSXWQ 8(SP), Y0
-	VPADDQ    (DI), Y0, Y0
-	VMOVDQU   Y0, (DI)
-	VPMOVSXWQ 16(SP), Y0
-	VPADDQ    32(DI), Y0, Y0
-	VMOVDQU   Y0, 32(DI)
-	VPMOVSXWQ 24(SP), Y0
-	VPADDQ    64(DI), Y0, Y0
-	VMOVDQU   Y0, 64(DI)
-	VPMOVSXWQ 32(SP), Y0
-	VPADDQ    96(DI), Y0, Y0
-	VMOVDQU   Y0, 96(DI)
-	VPMOVSXWQ 40(SP), Y0
-	VPADDQ    128(DI), Y0, Y0
-	VMOVDQU   Y0, 128(DI)
-	VPMOVSXWQ 48(SP), Y0
-	VPADDQ    160(DI), Y0, Y0
-	VMOVDQU   Y0, 160(DI)
-	VPMOVSXWQ 56(SP), Y0
-	VPADDQ    192(DI), Y0, Y0
-	VMOVDQU   Y0, 192(DI)
-	VPMOVSXWQ 64(SP), Y0
-	VPADDQ    224(DI), Y0, Y0
-	VMOVDQU   Y0, 224(DI)
-	JMP       run
-
-done:
-	VZEROUPPER
-	RET
-
-DATA sweepBits16AVX2MinusOne0<>+0(SB)/4, $0x00ff00ff
-DATA sweepBits16AVX2MinusOne0<>+4(SB)/4, $0x00ff00ff
-DATA sweepBits16AVX2MinusOne0<>+8(SB)/4, $0x00ff00ff
-DATA sweepBits16AVX2MinusOne0<>+12(SB)/4, $0x00ff00ff
-DATA sweepBits16AVX2MinusOne0<>+16(SB)/4, $0x00ff00ff
-DATA sweepBits16AVX2MinusOne0<>+20(SB)/4, $0x00ff00ff
-DATA sweepBits16AVX2MinusOne0<>+24(SB)/4, $0x00ff00ff
-DATA sweepBits16AVX2MinusOne0<>+28(SB)/4, $0x00ff00ff
-GLOBL sweepBits16AVX2MinusOne0<>(SB), RODATA|NOPTR, $32
-
-DATA sweepBits16AVX2Bit0<>+0(SB)/4, $0x00010001
-DATA sweepBits16AVX2Bit0<>+4(SB)/4, $0x00010001
-DATA sweepBits16AVX2Bit0<>+8(SB)/4, $0x00010001
-DATA sweepBits16AVX2Bit0<>+12(SB)/4, $0x00010001
-DATA sweepBits16AVX2Bit0<>+16(SB)/4, $0x00010001
-DATA sweepBits16AVX2Bit0<>+20(SB)/4, $0x00010001
-DATA sweepBits16AVX2Bit0<>+24(SB)/4, $0x00010001
-DATA sweepBits16AVX2Bit0<>+28(SB)/4, $0x00010001
-GLOBL sweepBits16AVX2Bit0<>(SB), RODATA|NOPTR, $32
-
-DATA sweepBits16AVX2MinusOne1<>+0(SB)/4, $0xff00ff00
-DATA sweepBits16AVX2MinusOne1<>+4(SB)/4, $0xff00ff00
-DATA sweepBits16AVX2MinusOne1<>+8(SB)/4, $0xff00ff00
-DATA sweepBits16AVX2MinusOne1<>+12(SB)/4, $0xff00ff00
-DATA sweepBits16AVX2MinusOne1<>+16(SB)/4, $0xff00ff00
-DATA sweepBits16AVX2MinusOne1<>+20(SB)/4, $0xff00ff00
-DATA sweepBits16AVX2MinusOne1<>+24(SB)/4, $0xff00ff00
-DATA sweepBits16AVX2MinusOne1<>+28(SB)/4, $0xff00ff00
-GLOBL sweepBits16AVX2MinusOne1<>(SB), RODATA|NOPTR, $32
-
-DATA sweepBits16AVX2Bit1<>+0(SB)/4, $0x01000100
-DATA sweepBits16AVX2Bit1<>+4(SB)/4, $0x01000100
-DATA sweepBits16AVX2Bit1<>+8(SB)/4, $0x01000100
-DATA sweepBits16AVX2Bit1<>+12(SB)/4, $0x01000100
-DATA sweepBits16AVX2Bit1<>+16(SB)/4, $0x01000100
-DATA sweepBits16AVX2Bit1<>+20(SB)/4, $0x01000100
-DATA sweepBits16AVX2Bit1<>+24(SB)/4, $0x01000100
-DATA sweepBits16AVX2Bit1<>+28(SB)/4, $0x01000100
-GLOBL sweepBits16AVX2Bit1<>(SB), RODATA|NOPTR, $32
-
-// func sweepBits32AVX2(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
-// Requires: AVX, AVX2
-TEXT ·sweepBits32AVX2(SB), NOSPLIT, $136-56
-	MOVQ    noise+24(FP), CX
-	MOVQ    key+32(FP), DX
-	MOVQ    $0x9e3779b97f4a7c15, BX
-	MOVQ    $0xd6e8feb86659fd93, SI
-	MOVQ    code+0(FP), R10
-	MOVQ    rows+8(FP), R11
-	MOVQ    thresholds+40(FP), R12
-	VMOVDQU sweepBits32AVX2Bit0<>+0(SB), Y2
-	VPXOR   Y1, Y1, Y1
-	VMOVDQU sweepBits32AVX2Bit1<>+0(SB), Y5
-	VPXOR   Y4, Y4, Y4
-	VMOVDQU sweepBits32AVX2Bit2<>+0(SB), Y8
-	VPXOR   Y7, Y7, Y7
-	VMOVDQU sweepBits32AVX2Bit3<>+0(SB), Y11
-	VPXOR   Y10, Y10, Y10
-	MOVQ    first+16(FP), AX
-
-run:
-	MOVL    (R10), DI
-	TESTL   DI, DI
-	JZ      done
-	MOVL    4(R10), R8
-	MOVL    16(R10), R9
-	MOVL    R9, (SP)
-	ADDQ    $0x14, R10
+tabledWeighted4:
+	VPBROADCASTD (R10), Y2
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	ADDQ         $0x24, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VMOVDQU      (SI), Y8
+	VPSHUFB      Y8, Y7, Y5
+	VPSIGNB      Y5, Y2, Y2
+	VPCMPGTB     8(SP)(R8*2), Y2, Y5
+	VPANDN       Y2, Y5, Y2
+	VPMADDUBSW   Y2, Y1, Y9
+	VPADDW       Y9, Y0, Y0
+	VPMADDUBSW   Y2, Y4, Y2
+	VPADDW       Y2, Y3, Y3
+	VPANDN       Y6, Y5, Y5
+	VPXOR        Y5, Y8, Y8
+	VMOVDQU      Y8, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          tabledWeighted4
+	JMP          finish
 	PCALIGN $0x40
 
-weighted:
-	VPBROADCASTD (R10), Y0
-	VMOVDQA      Y0, Y3
-	VMOVDQA      Y0, Y6
-	VMOVDQA      Y0, Y9
-	ADDQ         $0x04, R10
-	TESTL        R8, R8
-	JZ           weigh_end
-	LEAQ         (R10)(R8*8), R9
-
-weigh:
-	MOVL         (R10), R13
-	VPBROADCASTD (R11)(R13*1), Y12
-	VPSHUFB      spread<>+0(SB), Y12, Y12
-	VPAND        bit<>+0(SB), Y12, Y12
-	VPMINUB      one<>+0(SB), Y12, Y12
-	VPBROADCASTD 4(R10), Y13
-	VPAND        Y12, Y2, Y14
-	VPSIGND      Y14, Y13, Y14
-	VPADDD       Y14, Y0, Y0
-	VPAND        Y12, Y5, Y14
-	VPSIGND      Y14, Y13, Y14
-	VPADDD       Y14, Y3, Y3
-	VPAND        Y12, Y8, Y14
-	VPSIGND      Y14, Y13, Y14
-	VPADDD       Y14, Y6, Y6
-	VPAND        Y12, Y11, Y12
-	VPSIGND      Y12, Y13, Y12
-	VPADDD       Y12, Y9, Y9
-	MOVL         8(R10), R13
-	VPBROADCASTD (R11)(R13*1), Y12
-	VPSHUFB      spread<>+0(SB), Y12, Y12
-	VPAND        bit<>+0(SB), Y12, Y12
-	VPMINUB      one<>+0(SB), Y12, Y12
-	VPBROADCASTD 12(R10), Y13
-	VPAND        Y12, Y2, Y14
-	VPSIGND      Y14, Y13, Y14
-	VPADDD       Y14, Y0, Y0
-	VPAND        Y12, Y5, Y14
-	VPSIGND      Y14, Y13, Y14
-	VPADDD       Y14, Y3, Y3
-	VPAND        Y12, Y8, Y14
-	VPSIGND      Y14, Y13, Y14
-	VPADDD       Y14, Y6, Y6
-	VPAND        Y12, Y11, Y12
-	VPSIGND      Y12, Y13, Y12
-	VPADDD       Y12, Y9, Y9
-	ADDQ         $0x10, R10
-	CMPQ         R10, R9
-	JNE          weigh
-
-weigh_end:
-	MOVQ         DX, R9
-	SHRQ         $0x20, R9
-	XORQ         DX, R9
-	IMULQ        SI, R9
-	SHRQ         $0x34, R9
-	ADDQ         BX, DX
-	VPBROADCASTD (AX), Y12
-	VPSHUFB      spread<>+0(SB), Y12, Y12
-	VPAND        bit<>+0(SB), Y12, Y12
-	VPMINUB      one<>+0(SB), Y12, Y12
-	VPAND        Y12, Y2, Y13
-	VPCMPEQD     Y13, Y2, Y13
-	VPXOR        Y13, Y0, Y0
-	VPSUBD       Y13, Y0, Y0
-	VPMOVZXWD    (CX)(R9*2), Y14
-	VPMULLD      128(R12), Y14, Y14
-	VPSRLVD      256(R12), Y14, Y14
-	VPCMPGTD     Y14, Y0, Y14
-	VPANDN       Y0, Y14, Y13
-	VPADDD       Y13, Y1, Y1
-	VPANDN       Y2, Y14, Y0
-	VPAND        Y12, Y5, Y13
-	VPCMPEQD     Y13, Y5, Y13
-	VPXOR        Y13, Y3, Y3
-	VPSUBD       Y13, Y3, Y3
-	VPMOVZXWD    16(CX)(R9*2), Y14
-	VPMULLD      160(R12), Y14, Y14
-	VPSRLVD      288(R12), Y14, Y14
-	VPCMPGTD     Y14, Y3, Y14
-	VPANDN       Y3, Y14, Y13
-	VPADDD       Y13, Y4, Y4
-	VPANDN       Y5, Y14, Y3
-	VPAND        Y12, Y8, Y13
-	VPCMPEQD     Y13, Y8, Y13
-	VPXOR        Y13, Y6, Y6
-	VPSUBD       Y13, Y6, Y6
-	VPMOVZXWD    32(CX)(R9*2), Y14
-	VPMULLD      192(R12), Y14, Y14
-	VPSRLVD      320(R12), Y14, Y14
-	VPCMPGTD     Y14, Y6, Y14
-	VPANDN       Y6, Y14, Y13
-	VPADDD       Y13, Y7, Y7
-	VPANDN       Y8, Y14, Y6
-	VPAND        Y12, Y11, Y13
-	VPCMPEQD     Y13, Y11, Y13
-	VPXOR        Y13, Y9, Y9
-	VPSUBD       Y13, Y9, Y9
-	VPMOVZXWD    48(CX)(R9*2), Y14
-	VPMULLD      224(R12), Y14, Y14
-	VPSRLVD      352(R12), Y14, Y14
-	VPCMPGTD     Y14, Y9, Y14
-	VPANDN       Y9, Y14, Y13
-	VPADDD       Y13, Y10, Y10
-	VPANDN       Y11, Y14, Y9
-	VPXOR        Y0, Y12, Y12
-	VPXOR        Y3, Y12, Y12
-	VPXOR        Y6, Y12, Y12
-	VPXOR        Y9, Y12, Y12
-	VPSLLW       $0x07, Y12, Y12
-	VPMOVMSKB    Y12, R9
-	MOVL         R9, (AX)
-	ADDQ         $0x04, AX
-	DECL         DI
-	JNZ          weighted
-	CMPL         (SP), $0x00
-	JE           run
-	MOVQ         change+48(FP), DI
-	VMOVDQU      Y1, 8(SP)
-	VPXOR        Y1, Y1, Y1
-	VMOVDQU      Y4, 40(SP)
-	VPXOR        Y4, Y4, Y4
-	VMOVDQU      Y7, 72(SP)
-	VPXOR        Y7, Y7, Y7
-	VMOVDQU      Y10, 104(SP)
-	VPXOR        Y10, Y10, Y10
-	VPMOVSXDQ    8(SP), Y0
-	VPADDQ       (DI), Y0, Y0
-	VMOVDQU      Y0, (DI)
-	VPMOVSXDQ    24(SP), Y0
-	VPADDQ       32(DI), Y0, Y0
-	VMOVDQU      Y0, 32(DI)
-	VPMOVSXDQ    40(SP), Y0
-	VPADDQ       64(DI), Y0, Y0
-	VMOVDQU      Y0, 64(DI)
-	VPMOVSXDQ    56(SP), Y0
-	VPADDQ       96(DI), Y0, Y0
-	VMOVDQU      Y0, 96(DI)
-	VPMOVSXDQ    72(SP), Y0
-	VPADDQ       128(DI), Y0, Y0
-	VMOVDQU      Y0, 128(DI)
-	VPMOVSXDQ    88(SP), Y0
-	VPADDQ       160(DI), Y0, Y0
-	VMOVDQU      Y0, 160(DI)
-	VPMOVSXDQ    104(SP), Y0
-	VPADDQ       192(DI), Y0, Y0
-	VMOVDQU      Y0, 192(DI)
-	VPMOVSXDQ    120(SP), Y0
-	VPADDQ       224(DI), Y0, Y0
-	VMOVDQU      Y0, 224(DI)
-	JMP          run
-
-done:
-	VZEROUPPER
-	RET
-
-DATA sweepBits32AVX2Bit0<>+0(SB)/4, $0x00000001
-DATA sweepBits32AVX2Bit0<>+4(SB)/4, $0x00000001
-DATA sweepBits32AVX2Bit0<>+8(SB)/4, $0x00000001
-DATA sweepBits32AVX2Bit0<>+12(SB)/4, $0x00000001
-DATA sweepBits32AVX2Bit0<>+16(SB)/4, $0x00000001
-DATA sweepBits32AVX2Bit0<>+20(SB)/4, $0x00000001
-DATA sweepBits32AVX2Bit0<>+24(SB)/4, $0x00000001
-DATA sweepBits32AVX2Bit0<>+28(SB)/4, $0x00000001
-GLOBL sweepBits32AVX2Bit0<>(SB), RODATA|NOPTR, $32
-
-DATA sweepBits32AVX2Bit1<>+0(SB)/4, $0x00000100
-DATA sweepBits32AVX2Bit1<>+4(SB)/4, $0x00000100
-DATA sweepBits32AVX2Bit1<>+8(SB)/4, $0x00000100
-DATA sweepBits32AVX2Bit1<>+12(SB)/4, $0x00000100
-DATA sweepBits32AVX2Bit1<>+16(SB)/4, $0x00000100
-DATA sweepBits32AVX2Bit1<>+20(SB)/4, $0x00000100
-DATA sweepBits32AVX2Bit1<>+24(SB)/4, $0x00000100
-DATA sweepBits32AVX2Bit1<>+28(SB)/4, $0x00000100
-GLOBL sweepBits32AVX2Bit1<>(SB), RODATA|NOPTR, $32
-
-DATA sweepBits32AVX2Bit2<>+0(SB)/4, $0x00010000
-DATA sweepBits32AVX2Bit2<>+4(SB)/4, $0x00010000
-DATA sweepBits32AVX2Bit2<>+8(SB)/4, $0x00010000
-DATA sweepBits32AVX2Bit2<>+12(SB)/4, $0x00010000
-DATA sweepBits32AVX2Bit2<>+16(SB)/4, $0x00010000
-DATA sweepBits32AVX2Bit2<>+20(SB)/4, $0x00010000
-DATA sweepBits32AVX2Bit2<>+24(SB)/4, $0x00010000
-DATA sweepBits32AVX2Bit2<>+28(SB)/4, $0x00010000
-GLOBL sweepBits32AVX2Bit2<>(SB), RODATA|NOPTR, $32
-
-DATA sweepBits32AVX2Bit3<>+0(SB)/4, $0x01000000
-DATA sweepBits32AVX2Bit3<>+4(SB)/4, $0x01000000
-DATA sweepBits32AVX2Bit3<>+8(SB)/4, $0x01000000
-DATA sweepBits32AVX2Bit3<>+12(SB)/4, $0x01000000
-DATA sweepBits32AVX2Bit3<>+16(SB)/4, $0x01000000
-DATA sweepBits32AVX2Bit3<>+20(SB)/4, $0x01000000
-DATA sweepBits32AVX2Bit3<>+24(SB)/4, $0x01000000
-DATA sweepBits32AVX2Bit3<>+28(SB)/4, $0x01000000
-GLOBL sweepBits32AVX2Bit3<>(SB), RODATA|NOPTR, $32
-
-// func sweepBytes16AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
-// Requires: AVX, AVX2, AVX512BW, AVX512F, AVX512VL
-TEXT ·sweepBytes16AVX512(SB), NOSPLIT, $72-56
-	MOVQ         noise+24(FP), CX
-	MOVQ         key+32(FP), DX
-	MOVQ         $0x9e3779b97f4a7c15, BX
-	MOVQ         $0xd6e8feb86659fd93, SI
-	MOVQ         code+0(FP), R10
-	MOVQ         rows+8(FP), R11
-	MOVQ         thresholds+40(FP), AX
-	MOVL         $0x00000001, DI
-	VPBROADCASTB DI, Y0
-	VPXORD       Z1, Z1, Z1
-	VMOVDQU64    (AX), Z5
-	VMOVDQU64    64(AX), Z6
-	VMOVDQA64    Z1, Z3
-	MOVQ         first+16(FP), AX
-
-run:
-	MOVL         (R10), DI
-	TESTL        DI, DI
-	JZ           done
+tabledWeighted6:
+	VPBROADCASTD (R10), Y2
 	MOVL         4(R10), R8
-	MOVL         16(R10), R9
-	MOVL         R9, (SP)
-	ADDQ         $0x14, R10
-	CMPL         -8(R10), $0x00
-	JE           weighted
+	VPBROADCASTD 8(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         36(R10), R8
+	VPBROADCASTD 40(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         44(R10), R8
+	VPBROADCASTD 48(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	ADDQ         $0x34, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VMOVDQU      (SI), Y8
+	VPSHUFB      Y8, Y7, Y5
+	VPSIGNB      Y5, Y2, Y2
+	VPCMPGTB     8(SP)(R8*2), Y2, Y5
+	VPANDN       Y2, Y5, Y2
+	VPMADDUBSW   Y2, Y1, Y9
+	VPADDW       Y9, Y0, Y0
+	VPMADDUBSW   Y2, Y4, Y2
+	VPADDW       Y2, Y3, Y3
+	VPANDN       Y6, Y5, Y5
+	VPXOR        Y5, Y8, Y8
+	VMOVDQU      Y8, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          tabledWeighted6
+	JMP          finish
+	PCALIGN $0x40
+
+tabledWeighted8:
+	VPBROADCASTD (R10), Y2
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         36(R10), R8
+	VPBROADCASTD 40(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         44(R10), R8
+	VPBROADCASTD 48(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         52(R10), R8
+	VPBROADCASTD 56(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         60(R10), R8
+	VPBROADCASTD 64(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	ADDQ         $0x44, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VMOVDQU      (SI), Y8
+	VPSHUFB      Y8, Y7, Y5
+	VPSIGNB      Y5, Y2, Y2
+	VPCMPGTB     8(SP)(R8*2), Y2, Y5
+	VPANDN       Y2, Y5, Y2
+	VPMADDUBSW   Y2, Y1, Y9
+	VPADDW       Y9, Y0, Y0
+	VPMADDUBSW   Y2, Y4, Y2
+	VPADDW       Y2, Y3, Y3
+	VPANDN       Y6, Y5, Y5
+	VPXOR        Y5, Y8, Y8
+	VMOVDQU      Y8, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          tabledWeighted8
+	JMP          finish
+
+untabled:
+	CMPB         -8(R10), $0x00
+	JE           untabledWeighted
 	MOVL         -12(R10), R9
-	VPBROADCASTW -8(R10), Z4
+	VPBROADCASTB -8(R10), Y5
+	VPSRLW       $0x08, Y5, Y5
+	VPBROADCASTB -12(R10), Y8
 	PCALIGN      $0x40
 
-counted:
-	VPBROADCASTD (R10), Z2
-	ADDQ         $0x04, R10
-	VPXOR        Y7, Y7, Y7
-	VPXOR        Y8, Y8, Y8
-	TESTL        R8, R8
-	JZ           plus_end
-	LEAQ         (R10)(R8*4), R12
+untabledCounted:
+	VPBROADCASTD (R10), Y2
+	VPXOR        Y9, Y9, Y9
+	VPXOR        Y10, Y10, Y10
+	TESTL        $0x00000002, R8
+	JZ           untabledPlusFours
+	MOVL         4(R10), R13
+	VPADDB       (R11)(R13*1), Y9, Y9
+	MOVL         8(R10), R13
+	VPADDB       (R11)(R13*1), Y10, Y10
+	ADDQ         $0x08, R10
 
-plus:
-	MOVQ   (R10), R14
-	MOVL   R14, R13
-	SHRQ   $0x20, R14
-	VPADDB (R11)(R13*1), Y7, Y7
-	VPADDB (R11)(R14*1), Y8, Y8
+untabledPlusFours:
+	MOVL R8, R13
+	SHRL $0x02, R13
+	JZ   untabledPlusEnd
+
+untabledPlus:
+	MOVL   4(R10), R14
+	VPADDB (R11)(R14*1), Y9, Y9
+	MOVL   8(R10), R14
+	VPADDB (R11)(R14*1), Y10, Y10
+	MOVL   12(R10), R14
+	VPADDB (R11)(R14*1), Y9, Y9
+	MOVL   16(R10), R14
+	VPADDB (R11)(R14*1), Y10, Y10
+	ADDQ   $0x10, R10
+	DECL   R13
+	JNZ    untabledPlus
+
+untabledPlusEnd:
+	TESTL  R9, R9
+	JZ     untabledMinusEnd
+	TESTL  $0x00000002, R9
+	JZ     untabledMinusFours
+	MOVL   4(R10), R13
+	VPSUBB (R11)(R13*1), Y9, Y9
+	MOVL   8(R10), R13
+	VPSUBB (R11)(R13*1), Y10, Y10
 	ADDQ   $0x08, R10
-	CMPQ   R10, R12
-	JNE    plus
 
-plus_end:
-	TESTL R9, R9
-	JZ    minus_end
-	LEAQ  (R10)(R9*4), R12
+untabledMinusFours:
+	MOVL R9, R13
+	SHRL $0x02, R13
+	JZ   untabledMinusEnd
 
-minus:
-	MOVQ   (R10), R14
-	MOVL   R14, R13
-	SHRQ   $0x20, R14
-	VPSUBB (R11)(R13*1), Y7, Y7
-	VPSUBB (R11)(R14*1), Y8, Y8
-	ADDQ   $0x08, R10
-	CMPQ   R10, R12
-	JNE    minus
+untabledMinus:
+	MOVL   4(R10), R14
+	VPSUBB (R11)(R14*1), Y9, Y9
+	MOVL   8(R10), R14
+	VPSUBB (R11)(R14*1), Y10, Y10
+	MOVL   12(R10), R14
+	VPSUBB (R11)(R14*1), Y9, Y9
+	MOVL   16(R10), R14
+	VPSUBB (R11)(R14*1), Y10, Y10
+	ADDQ   $0x10, R10
+	DECL   R13
+	JNZ    untabledMinus
 
-minus_end:
-	VPADDB     Y7, Y8, Y7
-	VPMOVSXBW  Y7, Z7
-	VPMULLW    Z4, Z7, Z7
-	VPADDW     Z7, Z2, Z2
-	MOVQ       DX, R12
-	SHRQ       $0x20, R12
-	XORQ       DX, R12
-	IMULQ      SI, R12
-	SHRQ       $0x34, R12
-	ADDQ       BX, DX
-	VPTESTMB   (AX), Y0, K1
-	VPSUBW     Z2, Z1, K1, Z2
-	VPMULHUW   (CX)(R12*2), Z5, Z7
-	VPMULHUW   Z6, Z7, Z7
-	VPCMPW     $0x02, Z7, Z2, K2
-	VPADDW     Z2, Z3, K2, Z3
-	KXORD      K1, K2, K1
-	VMOVDQU8.Z Y0, K1, Y2
-	VMOVDQU    Y2, (AX)
-	ADDQ       $0x20, AX
-	DECL       DI
-	JNZ        counted
+untabledMinusEnd:
+	ADDQ       $0x04, R10
+	VPADDB     Y9, Y10, Y9
+	VPADDB     Y8, Y9, Y9
+	VPMULLW    Y5, Y9, Y9
+	VPADDB     Y9, Y2, Y2
+	MOVQ       CX, R13
+	SHRQ       $0x20, R13
+	XORQ       CX, R13
+	IMULQ      BX, R13
+	SHRQ       $0x34, R13
+	ADDQ       DX, CX
+	VMOVDQU    (AX)(R13*2), Y9
+	VPMULHUW   (R12), Y9, Y9
+	VPMULHUW   64(R12), Y9, Y9
+	VMOVDQU    32(AX)(R13*2), Y10
+	VPMULHUW   32(R12), Y10, Y10
+	VPMULHUW   96(R12), Y10, Y10
+	VPACKSSWB  Y10, Y9, Y9
+	VPSHUFB    constant5<>+0(SB), Y9, Y9
+	VMOVDQU    (SI), Y10
+	VPSHUFB    Y10, Y7, Y11
+	VPSIGNB    Y11, Y2, Y2
+	VPCMPGTB   Y9, Y2, Y9
+	VPANDN     Y2, Y9, Y2
+	VPMADDUBSW Y2, Y1, Y11
+	VPADDW     Y11, Y0, Y0
+	VPMADDUBSW Y2, Y4, Y2
+	VPADDW     Y2, Y3, Y3
+	VPANDN     Y6, Y9, Y9
+	VPXOR      Y9, Y10, Y10
+	VMOVDQU    Y10, (SI)
+	ADDQ       $0x20, SI
+	CMPQ       SI, DI
+	JNE        untabledCounted
+	JMP        finish
+
+untabledWeighted:
+	CMPL    R8, $0x02
+	JE      untabledWeighted2
+	CMPL    R8, $0x04
+	JE      untabledWeighted4
+	CMPL    R8, $0x06
+	JE      untabledWeighted6
+	CMPL    R8, $0x08
+	JE      untabledWeighted8
+	PCALIGN $0x40
+
+untabledWeightedAny:
+	VPBROADCASTD (R10), Y2
+	TESTL        $0x00000002, R8
+	JZ           untabledWeightedListFours
+	MOVL         4(R10), R9
+	VPBROADCASTD 8(R10), Y5
+	VPSIGNB      (R11)(R9*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         12(R10), R9
+	VPBROADCASTD 16(R10), Y5
+	VPSIGNB      (R11)(R9*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	ADDQ         $0x10, R10
+
+untabledWeightedListFours:
+	MOVL R8, R9
+	SHRL $0x02, R9
+	JZ   untabledWeightedListEnd
+
+untabledWeightedList:
+	MOVL         4(R10), R13
+	VPBROADCASTD 8(R10), Y5
+	VPSIGNB      (R11)(R13*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         12(R10), R13
+	VPBROADCASTD 16(R10), Y5
+	VPSIGNB      (R11)(R13*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         20(R10), R13
+	VPBROADCASTD 24(R10), Y5
+	VPSIGNB      (R11)(R13*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         28(R10), R13
+	VPBROADCASTD 32(R10), Y5
+	VPSIGNB      (R11)(R13*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	ADDQ         $0x20, R10
+	DECL         R9
+	JNZ          untabledWeightedList
+
+untabledWeightedListEnd:
+	ADDQ       $0x04, R10
+	MOVQ       CX, R9
+	SHRQ       $0x20, R9
+	XORQ       CX, R9
+	IMULQ      BX, R9
+	SHRQ       $0x34, R9
+	ADDQ       DX, CX
+	VMOVDQU    (AX)(R9*2), Y5
+	VPMULHUW   (R12), Y5, Y5
+	VPMULHUW   64(R12), Y5, Y5
+	VMOVDQU    32(AX)(R9*2), Y8
+	VPMULHUW   32(R12), Y8, Y8
+	VPMULHUW   96(R12), Y8, Y8
+	VPACKSSWB  Y8, Y5, Y5
+	VPSHUFB    constant5<>+0(SB), Y5, Y5
+	VMOVDQU    (SI), Y8
+	VPSHUFB    Y8, Y7, Y9
+	VPSIGNB    Y9, Y2, Y2
+	VPCMPGTB   Y5, Y2, Y5
+	VPANDN     Y2, Y5, Y2
+	VPMADDUBSW Y2, Y1, Y9
+	VPADDW     Y9, Y0, Y0
+	VPMADDUBSW Y2, Y4, Y2
+	VPADDW     Y2, Y3, Y3
+	VPANDN     Y6, Y5, Y5
+	VPXOR      Y5, Y8, Y8
+	VMOVDQU    Y8, (SI)
+	ADDQ       $0x20, SI
+	CMPQ       SI, DI
+	JNE        untabledWeightedAny
 	JMP        finish
 	PCALIGN $0x40
 
-weighted:
-	VPBROADCASTD (R10), Z2
-	ADDQ         $0x04, R10
-	TESTL        R8, R8
-	JZ           weigh_end
-	LEAQ         (R10)(R8*8), R9
+untabledWeighted2:
+	VPBROADCASTD (R10), Y2
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	ADDQ         $0x14, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VMOVDQU      (AX)(R8*2), Y5
+	VPMULHUW     (R12), Y5, Y5
+	VPMULHUW     64(R12), Y5, Y5
+	VMOVDQU      32(AX)(R8*2), Y8
+	VPMULHUW     32(R12), Y8, Y8
+	VPMULHUW     96(R12), Y8, Y8
+	VPACKSSWB    Y8, Y5, Y5
+	VPSHUFB      constant5<>+0(SB), Y5, Y5
+	VMOVDQU      (SI), Y8
+	VPSHUFB      Y8, Y7, Y9
+	VPSIGNB      Y9, Y2, Y2
+	VPCMPGTB     Y5, Y2, Y5
+	VPANDN       Y2, Y5, Y2
+	VPMADDUBSW   Y2, Y1, Y9
+	VPADDW       Y9, Y0, Y0
+	VPMADDUBSW   Y2, Y4, Y2
+	VPADDW       Y2, Y3, Y3
+	VPANDN       Y6, Y5, Y5
+	VPXOR        Y5, Y8, Y8
+	VMOVDQU      Y8, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          untabledWeighted2
+	JMP          finish
+	PCALIGN $0x40
 
-weigh:
-	MOVL         (R10), R12
-	VPBROADCASTD 4(R10), Z4
-	VPTESTMB     (R11)(R12*1), Y0, K1
-	VPADDW       Z4, Z2, K1, Z2
-	MOVL         8(R10), R12
-	VPBROADCASTD 12(R10), Z4
-	VPTESTMB     (R11)(R12*1), Y0, K1
-	VPADDW       Z4, Z2, K1, Z2
+untabledWeighted4:
+	VPBROADCASTD (R10), Y2
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	ADDQ         $0x24, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VMOVDQU      (AX)(R8*2), Y5
+	VPMULHUW     (R12), Y5, Y5
+	VPMULHUW     64(R12), Y5, Y5
+	VMOVDQU      32(AX)(R8*2), Y8
+	VPMULHUW     32(R12), Y8, Y8
+	VPMULHUW     96(R12), Y8, Y8
+	VPACKSSWB    Y8, Y5, Y5
+	VPSHUFB      constant5<>+0(SB), Y5, Y5
+	VMOVDQU      (SI), Y8
+	VPSHUFB      Y8, Y7, Y9
+	VPSIGNB      Y9, Y2, Y2
+	VPCMPGTB     Y5, Y2, Y5
+	VPANDN       Y2, Y5, Y2
+	VPMADDUBSW   Y2, Y1, Y9
+	VPADDW       Y9, Y0, Y0
+	VPMADDUBSW   Y2, Y4, Y2
+	VPADDW       Y2, Y3, Y3
+	VPANDN       Y6, Y5, Y5
+	VPXOR        Y5, Y8, Y8
+	VMOVDQU      Y8, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          untabledWeighted4
+	JMP          finish
+	PCALIGN $0x40
+
+untabledWeighted6:
+	VPBROADCASTD (R10), Y2
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         36(R10), R8
+	VPBROADCASTD 40(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         44(R10), R8
+	VPBROADCASTD 48(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	ADDQ         $0x34, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VMOVDQU      (AX)(R8*2), Y5
+	VPMULHUW     (R12), Y5, Y5
+	VPMULHUW     64(R12), Y5, Y5
+	VMOVDQU      32(AX)(R8*2), Y8
+	VPMULHUW     32(R12), Y8, Y8
+	VPMULHUW     96(R12), Y8, Y8
+	VPACKSSWB    Y8, Y5, Y5
+	VPSHUFB      constant5<>+0(SB), Y5, Y5
+	VMOVDQU      (SI), Y8
+	VPSHUFB      Y8, Y7, Y9
+	VPSIGNB      Y9, Y2, Y2
+	VPCMPGTB     Y5, Y2, Y5
+	VPANDN       Y2, Y5, Y2
+	VPMADDUBSW   Y2, Y1, Y9
+	VPADDW       Y9, Y0, Y0
+	VPMADDUBSW   Y2, Y4, Y2
+	VPADDW       Y2, Y3, Y3
+	VPANDN       Y6, Y5, Y5
+	VPXOR        Y5, Y8, Y8
+	VMOVDQU      Y8, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          untabledWeighted6
+	JMP          finish
+	PCALIGN $0x40
+
+untabledWeighted8:
+	VPBROADCASTD (R10), Y2
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         36(R10), R8
+	VPBROADCASTD 40(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         44(R10), R8
+	VPBROADCASTD 48(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         52(R10), R8
+	VPBROADCASTD 56(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	MOVL         60(R10), R8
+	VPBROADCASTD 64(R10), Y5
+	VPSIGNB      (R11)(R8*1), Y5, Y5
+	VPADDB       Y5, Y2, Y2
+	ADDQ         $0x44, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VMOVDQU      (AX)(R8*2), Y5
+	VPMULHUW     (R12), Y5, Y5
+	VPMULHUW     64(R12), Y5, Y5
+	VMOVDQU      32(AX)(R8*2), Y8
+	VPMULHUW     32(R12), Y8, Y8
+	VPMULHUW     96(R12), Y8, Y8
+	VPACKSSWB    Y8, Y5, Y5
+	VPSHUFB      constant5<>+0(SB), Y5, Y5
+	VMOVDQU      (SI), Y8
+	VPSHUFB      Y8, Y7, Y9
+	VPSIGNB      Y9, Y2, Y2
+	VPCMPGTB     Y5, Y2, Y5
+	VPANDN       Y2, Y5, Y2
+	VPMADDUBSW   Y2, Y1, Y9
+	VPADDW       Y9, Y0, Y0
+	VPMADDUBSW   Y2, Y4, Y2
+	VPADDW       Y2, Y3, Y3
+	VPANDN       Y6, Y5, Y5
+	VPXOR        Y5, Y8, Y8
+	VMOVDQU      Y8, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          untabledWeighted8
+	JMP          finish
+
+words:
+	CMPB         -8(R10), $0x00
+	JE           wordsWeighted
+	MOVL         -12(R10), R9
+	VPBROADCASTB -8(R10), Y8
+	VPSRLW       $0x08, Y8, Y8
+	VPSLLW       $0x08, Y8, Y9
+	PCALIGN      $0x40
+
+wordsCounted:
+	VPBROADCASTD (R10), Y2
+	VMOVDQA      Y2, Y5
+	VPXOR        Y10, Y10, Y10
+	VPXOR        Y11, Y11, Y11
+	TESTL        $0x00000002, R8
+	JZ           wordsPlusFours
+	MOVL         4(R10), R13
+	VPADDB       (R11)(R13*1), Y10, Y10
+	MOVL         8(R10), R13
+	VPADDB       (R11)(R13*1), Y11, Y11
+	ADDQ         $0x08, R10
+
+wordsPlusFours:
+	MOVL R8, R13
+	SHRL $0x02, R13
+	JZ   wordsPlusEnd
+
+wordsPlus:
+	MOVL   4(R10), R14
+	VPADDB (R11)(R14*1), Y10, Y10
+	MOVL   8(R10), R14
+	VPADDB (R11)(R14*1), Y11, Y11
+	MOVL   12(R10), R14
+	VPADDB (R11)(R14*1), Y10, Y10
+	MOVL   16(R10), R14
+	VPADDB (R11)(R14*1), Y11, Y11
+	ADDQ   $0x10, R10
+	DECL   R13
+	JNZ    wordsPlus
+
+wordsPlusEnd:
+	TESTL  R9, R9
+	JZ     wordsMinusEnd
+	TESTL  $0x00000002, R9
+	JZ     wordsMinusFours
+	MOVL   4(R10), R13
+	VPSUBB (R11)(R13*1), Y10, Y10
+	MOVL   8(R10), R13
+	VPSUBB (R11)(R13*1), Y11, Y11
+	ADDQ   $0x08, R10
+
+wordsMinusFours:
+	MOVL R9, R13
+	SHRL $0x02, R13
+	JZ   wordsMinusEnd
+
+wordsMinus:
+	MOVL   4(R10), R14
+	VPSUBB (R11)(R14*1), Y10, Y10
+	MOVL   8(R10), R14
+	VPSUBB (R11)(R14*1), Y11, Y11
+	MOVL   12(R10), R14
+	VPSUBB (R11)(R14*1), Y10, Y10
+	MOVL   16(R10), R14
+	VPSUBB (R11)(R14*1), Y11, Y11
+	ADDQ   $0x10, R10
+	DECL   R13
+	JNZ    wordsMinus
+
+wordsMinusEnd:
+	ADDQ       $0x04, R10
+	VPADDB     Y10, Y11, Y10
+	VPMADDUBSW Y10, Y8, Y11
+	VPADDW     Y11, Y2, Y2
+	VPMADDUBSW Y10, Y9, Y10
+	VPADDW     Y10, Y5, Y5
+	MOVQ       CX, R13
+	SHRQ       $0x20, R13
+	XORQ       CX, R13
+	IMULQ      BX, R13
+	SHRQ       $0x34, R13
+	ADDQ       DX, CX
+	VMOVDQU    (SI), Y10
+	VPAND      Y1, Y10, Y11
+	VPCMPEQW   Y1, Y11, Y11
+	VPXOR      Y11, Y2, Y2
+	VPSUBW     Y11, Y2, Y11
+	VMOVDQU    (AX)(R13*2), Y2
+	VPMULHUW   (R12), Y2, Y2
+	VPMULHUW   64(R12), Y2, Y2
+	VPCMPGTW   Y2, Y11, Y2
+	VPANDN     Y11, Y2, Y11
+	VPADDW     Y11, Y0, Y0
+	VPAND      Y4, Y10, Y11
+	VPCMPEQW   Y4, Y11, Y11
+	VPXOR      Y11, Y5, Y5
+	VPSUBW     Y11, Y5, Y11
+	VMOVDQU    32(AX)(R13*2), Y5
+	VPMULHUW   32(R12), Y5, Y5
+	VPMULHUW   96(R12), Y5, Y5
+	VPCMPGTW   Y5, Y11, Y5
+	VPANDN     Y11, Y5, Y11
+	VPADDW     Y11, Y3, Y3
+	VPANDN     Y1, Y2, Y2
+	VPXOR      Y2, Y10, Y10
+	VPANDN     Y4, Y5, Y5
+	VPXOR      Y5, Y10, Y10
+	VMOVDQU    Y10, (SI)
+	ADDQ       $0x20, SI
+	CMPQ       SI, DI
+	JNE        wordsCounted
+	JMP        finish
+
+wordsWeighted:
+	CMPL    R8, $0x02
+	JE      wordsWeighted2
+	CMPL    R8, $0x04
+	JE      wordsWeighted4
+	CMPL    R8, $0x06
+	JE      wordsWeighted6
+	CMPL    R8, $0x08
+	JE      wordsWeighted8
+	PCALIGN $0x40
+
+wordsWeightedAny:
+	VPBROADCASTD (R10), Y2
+	VMOVDQA      Y2, Y5
+	TESTL        $0x00000002, R8
+	JZ           wordsWeightedListFours
+	MOVL         4(R10), R9
+	VMOVDQU      (R11)(R9*1), Y9
+	VPBROADCASTD 8(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         12(R10), R9
+	VMOVDQU      (R11)(R9*1), Y9
+	VPBROADCASTD 16(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
 	ADDQ         $0x10, R10
-	CMPQ         R10, R9
-	JNE          weigh
 
-weigh_end:
-	MOVQ       DX, R9
-	SHRQ       $0x20, R9
-	XORQ       DX, R9
-	IMULQ      SI, R9
-	SHRQ       $0x34, R9
-	ADDQ       BX, DX
-	VPTESTMB   (AX), Y0, K1
-	VPSUBW     Z2, Z1, K1, Z2
-	VPMULHUW   (CX)(R9*2), Z5, Z4
-	VPMULHUW   Z6, Z4, Z4
-	VPCMPW     $0x02, Z4, Z2, K2
-	VPADDW     Z2, Z3, K2, Z3
-	KXORD      K1, K2, K1
-	VMOVDQU8.Z Y0, K1, Y2
-	VMOVDQU    Y2, (AX)
-	ADDQ       $0x20, AX
-	DECL       DI
-	JNZ        weighted
+wordsWeightedListFours:
+	MOVL R8, R9
+	SHRL $0x02, R9
+	JZ   wordsWeightedListEnd
+
+wordsWeightedList:
+	MOVL         4(R10), R13
+	VMOVDQU      (R11)(R13*1), Y9
+	VPBROADCASTD 8(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         12(R10), R13
+	VMOVDQU      (R11)(R13*1), Y9
+	VPBROADCASTD 16(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         20(R10), R13
+	VMOVDQU      (R11)(R13*1), Y9
+	VPBROADCASTD 24(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         28(R10), R13
+	VMOVDQU      (R11)(R13*1), Y9
+	VPBROADCASTD 32(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	ADDQ         $0x20, R10
+	DECL         R9
+	JNZ          wordsWeightedList
+
+wordsWeightedListEnd:
+	ADDQ     $0x04, R10
+	MOVQ     CX, R9
+	SHRQ     $0x20, R9
+	XORQ     CX, R9
+	IMULQ    BX, R9
+	SHRQ     $0x34, R9
+	ADDQ     DX, CX
+	VMOVDQU  (SI), Y8
+	VPAND    Y1, Y8, Y9
+	VPCMPEQW Y1, Y9, Y9
+	VPXOR    Y9, Y2, Y2
+	VPSUBW   Y9, Y2, Y9
+	VMOVDQU  (AX)(R9*2), Y2
+	VPMULHUW (R12), Y2, Y2
+	VPMULHUW 64(R12), Y2, Y2
+	VPCMPGTW Y2, Y9, Y2
+	VPANDN   Y9, Y2, Y9
+	VPADDW   Y9, Y0, Y0
+	VPAND    Y4, Y8, Y9
+	VPCMPEQW Y4, Y9, Y9
+	VPXOR    Y9, Y5, Y5
+	VPSUBW   Y9, Y5, Y9
+	VMOVDQU  32(AX)(R9*2), Y5
+	VPMULHUW 32(R12), Y5, Y5
+	VPMULHUW 96(R12), Y5, Y5
+	VPCMPGTW Y5, Y9, Y5
+	VPANDN   Y9, Y5, Y9
+	VPADDW   Y9, Y3, Y3
+	VPANDN   Y1, Y2, Y2
+	VPXOR    Y2, Y8, Y8
+	VPANDN   Y4, Y5, Y5
+	VPXOR    Y5, Y8, Y8
+	VMOVDQU  Y8, (SI)
+	ADDQ     $0x20, SI
+	CMPQ     SI, DI
+	JNE      wordsWeightedAny
+	JMP      finish
+	PCALIGN $0x40
+
+wordsWeighted2:
+	VPBROADCASTD (R10), Y2
+	VMOVDQA      Y2, Y5
+	MOVL         4(R10), R8
+	VMOVDQU      (R11)(R8*1), Y9
+	VPBROADCASTD 8(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         12(R10), R8
+	VMOVDQU      (R11)(R8*1), Y9
+	VPBROADCASTD 16(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	ADDQ         $0x14, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VMOVDQU      (SI), Y8
+	VPAND        Y1, Y8, Y9
+	VPCMPEQW     Y1, Y9, Y9
+	VPXOR        Y9, Y2, Y2
+	VPSUBW       Y9, Y2, Y9
+	VMOVDQU      (AX)(R8*2), Y2
+	VPMULHUW     (R12), Y2, Y2
+	VPMULHUW     64(R12), Y2, Y2
+	VPCMPGTW     Y2, Y9, Y2
+	VPANDN       Y9, Y2, Y9
+	VPADDW       Y9, Y0, Y0
+	VPAND        Y4, Y8, Y9
+	VPCMPEQW     Y4, Y9, Y9
+	VPXOR        Y9, Y5, Y5
+	VPSUBW       Y9, Y5, Y9
+	VMOVDQU      32(AX)(R8*2), Y5
+	VPMULHUW     32(R12), Y5, Y5
+	VPMULHUW     96(R12), Y5, Y5
+	VPCMPGTW     Y5, Y9, Y5
+	VPANDN       Y9, Y5, Y9
+	VPADDW       Y9, Y3, Y3
+	VPANDN       Y1, Y2, Y2
+	VPXOR        Y2, Y8, Y8
+	VPANDN       Y4, Y5, Y5
+	VPXOR        Y5, Y8, Y8
+	VMOVDQU      Y8, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          wordsWeighted2
+	JMP          finish
+	PCALIGN $0x40
+
+wordsWeighted4:
+	VPBROADCASTD (R10), Y2
+	VMOVDQA      Y2, Y5
+	MOVL         4(R10), R8
+	VMOVDQU      (R11)(R8*1), Y9
+	VPBROADCASTD 8(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         12(R10), R8
+	VMOVDQU      (R11)(R8*1), Y9
+	VPBROADCASTD 16(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         20(R10), R8
+	VMOVDQU      (R11)(R8*1), Y9
+	VPBROADCASTD 24(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         28(R10), R8
+	VMOVDQU      (R11)(R8*1), Y9
+	VPBROADCASTD 32(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	ADDQ         $0x24, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VMOVDQU      (SI), Y8
+	VPAND        Y1, Y8, Y9
+	VPCMPEQW     Y1, Y9, Y9
+	VPXOR        Y9, Y2, Y2
+	VPSUBW       Y9, Y2, Y9
+	VMOVDQU      (AX)(R8*2), Y2
+	VPMULHUW     (R12), Y2, Y2
+	VPMULHUW     64(R12), Y2, Y2
+	VPCMPGTW     Y2, Y9, Y2
+	VPANDN       Y9, Y2, Y9
+	VPADDW       Y9, Y0, Y0
+	VPAND        Y4, Y8, Y9
+	VPCMPEQW     Y4, Y9, Y9
+	VPXOR        Y9, Y5, Y5
+	VPSUBW       Y9, Y5, Y9
+	VMOVDQU      32(AX)(R8*2), Y5
+	VPMULHUW     32(R12), Y5, Y5
+	VPMULHUW     96(R12), Y5, Y5
+	VPCMPGTW     Y5, Y9, Y5
+	VPANDN       Y9, Y5, Y9
+	VPADDW       Y9, Y3, Y3
+	VPANDN       Y1, Y2, Y2
+	VPXOR        Y2, Y8, Y8
+	VPANDN       Y4, Y5, Y5
+	VPXOR        Y5, Y8, Y8
+	VMOVDQU      Y8, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          wordsWeighted4
+	JMP          finish
+	PCALIGN $0x40
+
+wordsWeighted6:
+	VPBROADCASTD (R10), Y2
+	VMOVDQA      Y2, Y5
+	MOVL         4(R10), R8
+	VMOVDQU      (R11)(R8*1), Y9
+	VPBROADCASTD 8(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         12(R10), R8
+	VMOVDQU      (R11)(R8*1), Y9
+	VPBROADCASTD 16(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         20(R10), R8
+	VMOVDQU      (R11)(R8*1), Y9
+	VPBROADCASTD 24(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         28(R10), R8
+	VMOVDQU      (R11)(R8*1), Y9
+	VPBROADCASTD 32(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         36(R10), R8
+	VMOVDQU      (R11)(R8*1), Y9
+	VPBROADCASTD 40(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         44(R10), R8
+	VMOVDQU      (R11)(R8*1), Y9
+	VPBROADCASTD 48(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	ADDQ         $0x34, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VMOVDQU      (SI), Y8
+	VPAND        Y1, Y8, Y9
+	VPCMPEQW     Y1, Y9, Y9
+	VPXOR        Y9, Y2, Y2
+	VPSUBW       Y9, Y2, Y9
+	VMOVDQU      (AX)(R8*2), Y2
+	VPMULHUW     (R12), Y2, Y2
+	VPMULHUW     64(R12), Y2, Y2
+	VPCMPGTW     Y2, Y9, Y2
+	VPANDN       Y9, Y2, Y9
+	VPADDW       Y9, Y0, Y0
+	VPAND        Y4, Y8, Y9
+	VPCMPEQW     Y4, Y9, Y9
+	VPXOR        Y9, Y5, Y5
+	VPSUBW       Y9, Y5, Y9
+	VMOVDQU      32(AX)(R8*2), Y5
+	VPMULHUW     32(R12), Y5, Y5
+	VPMULHUW     96(R12), Y5, Y5
+	VPCMPGTW     Y5, Y9, Y5
+	VPANDN       Y9, Y5, Y9
+	VPADDW       Y9, Y3, Y3
+	VPANDN       Y1, Y2, Y2
+	VPXOR        Y2, Y8, Y8
+	VPANDN       Y4, Y5, Y5
+	VPXOR        Y5, Y8, Y8
+	VMOVDQU      Y8, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          wordsWeighted6
+	JMP          finish
+	PCALIGN $0x40
+
+wordsWeighted8:
+	VPBROADCASTD (R10), Y2
+	VMOVDQA      Y2, Y5
+	MOVL         4(R10), R8
+	VMOVDQU      (R11)(R8*1), Y9
+	VPBROADCASTD 8(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         12(R10), R8
+	VMOVDQU      (R11)(R8*1), Y9
+	VPBROADCASTD 16(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         20(R10), R8
+	VMOVDQU      (R11)(R8*1), Y9
+	VPBROADCASTD 24(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         28(R10), R8
+	VMOVDQU      (R11)(R8*1), Y9
+	VPBROADCASTD 32(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         36(R10), R8
+	VMOVDQU      (R11)(R8*1), Y9
+	VPBROADCASTD 40(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         44(R10), R8
+	VMOVDQU      (R11)(R8*1), Y9
+	VPBROADCASTD 48(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         52(R10), R8
+	VMOVDQU      (R11)(R8*1), Y9
+	VPBROADCASTD 56(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         60(R10), R8
+	VMOVDQU      (R11)(R8*1), Y9
+	VPBROADCASTD 64(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	ADDQ         $0x44, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VMOVDQU      (SI), Y8
+	VPAND        Y1, Y8, Y9
+	VPCMPEQW     Y1, Y9, Y9
+	VPXOR        Y9, Y2, Y2
+	VPSUBW       Y9, Y2, Y9
+	VMOVDQU      (AX)(R8*2), Y2
+	VPMULHUW     (R12), Y2, Y2
+	VPMULHUW     64(R12), Y2, Y2
+	VPCMPGTW     Y2, Y9, Y2
+	VPANDN       Y9, Y2, Y9
+	VPADDW       Y9, Y0, Y0
+	VPAND        Y4, Y8, Y9
+	VPCMPEQW     Y4, Y9, Y9
+	VPXOR        Y9, Y5, Y5
+	VPSUBW       Y9, Y5, Y9
+	VMOVDQU      32(AX)(R8*2), Y5
+	VPMULHUW     32(R12), Y5, Y5
+	VPMULHUW     96(R12), Y5, Y5
+	VPCMPGTW     Y5, Y9, Y5
+	VPANDN       Y9, Y5, Y9
+	VPADDW       Y9, Y3, Y3
+	VPANDN       Y1, Y2, Y2
+	VPXOR        Y2, Y8, Y8
+	VPANDN       Y4, Y5, Y5
+	VPXOR        Y5, Y8, Y8
+	VMOVDQU      Y8, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          wordsWeighted8
 
 finish:
 	CMPL      (SP), $0x00
 	JE        run
 	MOVQ      change+48(FP), DI
-	VMOVDQU64 Z3, 8(SP)
-	VPXORD    Z3, Z3, Z3
-	VPMOVSXWQ 8(SP), Z2
-	VPADDQ    (DI), Z2, Z2
-	VMOVDQU64 Z2, (DI)
-	VPMOVSXWQ 24(SP), Z2
-	VPADDQ    64(DI), Z2, Z2
-	VMOVDQU64 Z2, 64(DI)
-	VPMOVSXWQ 40(SP), Z2
-	VPADDQ    128(DI), Z2, Z2
-	VMOVDQU64 Z2, 128(DI)
-	VPMOVSXWQ 56(SP), Z2
-	VPADDQ    192(DI), Z2, Z2
-	VMOVDQU64 Z2, 192(DI)
+	VMOVDQU   Y0, 8232(SP)
+	VPXOR     Y0, Y0, Y0
+	VMOVDQU   Y0, Y0
+	VPMOVSXWQ 8232(SP), Y2
+	VPADDQ    (DI), Y2, Y2
+	VMOVDQU   Y2, (DI)
+	VPMOVSXWQ 8240(SP), Y2
+	VPADDQ    32(DI), Y2, Y2
+	VMOVDQU   Y2, 32(DI)
+	VPMOVSXWQ 8248(SP), Y2
+	VPADDQ    64(DI), Y2, Y2
+	VMOVDQU   Y2, 64(DI)
+	VPMOVSXWQ 8256(SP), Y2
+	VPADDQ    96(DI), Y2, Y2
+	VMOVDQU   Y2, 96(DI)
+	VMOVDQU   Y3, 8232(SP)
+	VPXOR     Y2, Y2, Y2
+	VMOVDQU   Y2, Y3
+	VPMOVSXWQ 8232(SP), Y2
+	VPADDQ    128(DI), Y2, Y2
+	VMOVDQU   Y2, 128(DI)
+	VPMOVSXWQ 8240(SP), Y2
+	VPADDQ    160(DI), Y2, Y2
+	VMOVDQU   Y2, 160(DI)
+	VPMOVSXWQ 8248(SP), Y2
+	VPADDQ    192(DI), Y2, Y2
+	VMOVDQU   Y2, 192(DI)
+	VPMOVSXWQ 8256(SP), Y2
+	VPADDQ    224(DI), Y2, Y2
+	VMOVDQU   Y2, 224(DI)
 	JMP       run
 
 done:
 	VZEROUPPER
 	RET
 
-// func sweepBytes32AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
-// Requires: AVX, AVX512BW, AVX512F, AVX512VL
-TEXT ·sweepBytes32AVX512(SB), NOSPLIT, $136-56
-	MOVQ         noise+24(FP), CX
-	MOVQ         key+32(FP), DX
-	MOVQ         $0x9e3779b97f4a7c15, BX
-	MOVQ         $0xd6e8feb86659fd93, SI
-	MOVQ         code+0(FP), R10
-	MOVQ         rows+8(FP), R11
-	MOVQ         thresholds+40(FP), R12
-	MOVL         $0x00000001, AX
-	VPBROADCASTB AX, Y0
-	VPXORD       Z1, Z1, Z1
-	VMOVDQA64    Z1, Z3
-	VMOVDQA64    Z1, Z5
-	MOVQ         first+16(FP), AX
+DATA constant0<>+0(SB)/4, $0x00000000
+DATA constant0<>+4(SB)/4, $0x00000001
+DATA constant0<>+8(SB)/4, $0x00000002
+DATA constant0<>+12(SB)/4, $0x00000003
+DATA constant0<>+16(SB)/4, $0x00000004
+DATA constant0<>+20(SB)/4, $0x00000005
+DATA constant0<>+24(SB)/4, $0x00000006
+DATA constant0<>+28(SB)/4, $0x00000007
+GLOBL constant0<>(SB), RODATA|NOPTR, $32
+
+DATA constant1<>+0(SB)/4, $0x00010001
+DATA constant1<>+4(SB)/4, $0x00010001
+DATA constant1<>+8(SB)/4, $0x00010001
+DATA constant1<>+12(SB)/4, $0x00010001
+DATA constant1<>+16(SB)/4, $0x00010001
+DATA constant1<>+20(SB)/4, $0x00010001
+DATA constant1<>+24(SB)/4, $0x00010001
+DATA constant1<>+28(SB)/4, $0x00010001
+GLOBL constant1<>(SB), RODATA|NOPTR, $32
+
+DATA constant2<>+0(SB)/4, $0x01000100
+DATA constant2<>+4(SB)/4, $0x01000100
+DATA constant2<>+8(SB)/4, $0x01000100
+DATA constant2<>+12(SB)/4, $0x01000100
+DATA constant2<>+16(SB)/4, $0x01000100
+DATA constant2<>+20(SB)/4, $0x01000100
+DATA constant2<>+24(SB)/4, $0x01000100
+DATA constant2<>+28(SB)/4, $0x01000100
+GLOBL constant2<>(SB), RODATA|NOPTR, $32
+
+DATA constant3<>+0(SB)/4, $0x01010101
+DATA constant3<>+4(SB)/4, $0x01010101
+DATA constant3<>+8(SB)/4, $0x01010101
+DATA constant3<>+12(SB)/4, $0x01010101
+DATA constant3<>+16(SB)/4, $0x01010101
+DATA constant3<>+20(SB)/4, $0x01010101
+DATA constant3<>+24(SB)/4, $0x01010101
+DATA constant3<>+28(SB)/4, $0x01010101
+GLOBL constant3<>(SB), RODATA|NOPTR, $32
+
+DATA constant4<>+0(SB)/4, $0x0000ff01
+DATA constant4<>+4(SB)/4, $0x0000ff01
+DATA constant4<>+8(SB)/4, $0x0000ff01
+DATA constant4<>+12(SB)/4, $0x0000ff01
+DATA constant4<>+16(SB)/4, $0x0000ff01
+DATA constant4<>+20(SB)/4, $0x0000ff01
+DATA constant4<>+24(SB)/4, $0x0000ff01
+DATA constant4<>+28(SB)/4, $0x0000ff01
+GLOBL constant4<>(SB), RODATA|NOPTR, $32
+
+DATA constant5<>+0(SB)/4, $0x09010800
+DATA constant5<>+4(SB)/4, $0x0b030a02
+DATA constant5<>+8(SB)/4, $0x0d050c04
+DATA constant5<>+12(SB)/4, $0x0f070e06
+DATA constant5<>+16(SB)/4, $0x09010800
+DATA constant5<>+20(SB)/4, $0x0b030a02
+DATA constant5<>+24(SB)/4, $0x0d050c04
+DATA constant5<>+28(SB)/4, $0x0f070e06
+GLOBL constant5<>(SB), RODATA|NOPTR, $32
+
+// func sweepBytes16AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
+// Requires: AVX, AVX2, AVX512BW, AVX512F, AVX512VL
+TEXT ·sweepBytes16AVX512(SB), $4136-56
+	MOVQ      noise+24(FP), AX
+	MOVQ      key+32(FP), CX
+	MOVQ      $0x9e3779b97f4a7c15, DX
+	MOVQ      $0xd6e8feb86659fd93, BX
+	MOVQ      first+16(FP), SI
+	MOVQ      code+0(FP), R10
+	MOVQ      rows+8(FP), R11
+	MOVQ      thresholds+40(FP), DI
+	VMOVDQU   constant3<>+0(SB), Y0
+	VPXORD    Z1, Z1, Z1
+	VMOVDQA64 Z1, Z2
+	VMOVDQU64 (DI), Z3
+	VMOVDQU64 64(DI), Z4
+	MOVL      $0x00000000, 4(SP)
 
 run:
-	MOVL    (R10), DI
-	TESTL   DI, DI
-	JZ      done
-	MOVL    4(R10), R8
-	MOVL    16(R10), R9
-	MOVL    R9, (SP)
-	ADDQ    $0x14, R10
+	ADDQ   $0x14, R10
+	MOVL   -20(R10), DI
+	TESTL  DI, DI
+	JZ     done
+	IMUL3Q $0x20, DI, DI
+	ADDQ   SI, DI
+	MOVL   -16(R10), R8
+	MOVL   -4(R10), R9
+	MOVL   R9, (SP)
+	TESTB  $0x01, -7(R10)
+	JZ     words
+	CMPL   4(SP), $0x00
+	JNE    tabled
+	MOVL   -8(R10), R9
+	MOVQ   thresholds+40(FP), R12
+	TESTL  R9, 896(R12)
+	JZ     untabled
+	MOVL   $0x00000001, 4(SP)
+	XORL   R9, R9
+
+table:
+	VPMULHUW (AX)(R9*2), Z3, Z5
+	VPMULHUW Z4, Z5, Z5
+	VPMOVSWB Z5, Y5
+	VMOVDQU  Y5, 8(SP)(R9*1)
+	ADDQ     $0x20, R9
+	CMPQ     R9, $0x00001020
+	JB       table
+
+tabled:
+	CMPB         -8(R10), $0x00
+	JE           tabledWeighted
+	MOVL         -12(R10), R9
+	VPBROADCASTB -8(R10), Y6
+	VPSRLW       $0x08, Y6, Y6
+	VPBROADCASTB -12(R10), Y7
+	PCALIGN      $0x40
+
+tabledCounted:
+	VPBROADCASTD (R10), Y5
+	VPXOR        Y8, Y8, Y8
+	VPXOR        Y9, Y9, Y9
+	TESTL        $0x00000002, R8
+	JZ           tabledPlusFours
+	MOVL         4(R10), R12
+	VPADDB       (R11)(R12*1), Y8, Y8
+	MOVL         8(R10), R12
+	VPADDB       (R11)(R12*1), Y9, Y9
+	ADDQ         $0x08, R10
+
+tabledPlusFours:
+	MOVL R8, R12
+	SHRL $0x02, R12
+	JZ   tabledPlusEnd
+
+tabledPlus:
+	MOVL   4(R10), R13
+	VPADDB (R11)(R13*1), Y8, Y8
+	MOVL   8(R10), R13
+	VPADDB (R11)(R13*1), Y9, Y9
+	MOVL   12(R10), R13
+	VPADDB (R11)(R13*1), Y8, Y8
+	MOVL   16(R10), R13
+	VPADDB (R11)(R13*1), Y9, Y9
+	ADDQ   $0x10, R10
+	DECL   R12
+	JNZ    tabledPlus
+
+tabledPlusEnd:
+	TESTL  R9, R9
+	JZ     tabledMinusEnd
+	TESTL  $0x00000002, R9
+	JZ     tabledMinusFours
+	MOVL   4(R10), R12
+	VPSUBB (R11)(R12*1), Y8, Y8
+	MOVL   8(R10), R12
+	VPSUBB (R11)(R12*1), Y9, Y9
+	ADDQ   $0x08, R10
+
+tabledMinusFours:
+	MOVL R9, R12
+	SHRL $0x02, R12
+	JZ   tabledMinusEnd
+
+tabledMinus:
+	MOVL   4(R10), R13
+	VPSUBB (R11)(R13*1), Y8, Y8
+	MOVL   8(R10), R13
+	VPSUBB (R11)(R13*1), Y9, Y9
+	MOVL   12(R10), R13
+	VPSUBB (R11)(R13*1), Y8, Y8
+	MOVL   16(R10), R13
+	VPSUBB (R11)(R13*1), Y9, Y9
+	ADDQ   $0x10, R10
+	DECL   R12
+	JNZ    tabledMinus
+
+tabledMinusEnd:
+	ADDQ       $0x04, R10
+	VPADDB     Y8, Y9, Y8
+	VPADDB     Y7, Y8, Y8
+	VPMULLW    Y6, Y8, Y8
+	VPADDB     Y8, Y5, Y5
+	MOVQ       CX, R12
+	SHRQ       $0x20, R12
+	XORQ       CX, R12
+	IMULQ      BX, R12
+	SHRQ       $0x34, R12
+	ADDQ       DX, CX
+	VPTESTMB   (SI), Y0, K1
+	VPSUBB     Y5, Y1, K1, Y5
+	VPCMPB     $0x02, 8(SP)(R12*1), Y5, K2
+	VPMOVSXBW  Y5, Z5
+	VPADDW     Z5, Z2, K2, Z2
+	KXORD      K1, K2, K1
+	VMOVDQU8.Z Y0, K1, Y5
+	VMOVDQU    Y5, (SI)
+	ADDQ       $0x20, SI
+	CMPQ       SI, DI
+	JNE        tabledCounted
+	JMP        finish
+
+tabledWeighted:
+	CMPL    R8, $0x02
+	JE      tabledWeighted2
+	CMPL    R8, $0x04
+	JE      tabledWeighted4
+	CMPL    R8, $0x06
+	JE      tabledWeighted6
+	CMPL    R8, $0x08
+	JE      tabledWeighted8
 	PCALIGN $0x40
 
-weighted:
-	VPBROADCASTD (R10), Z2
-	VMOVDQA64    Z2, Z4
-	ADDQ         $0x04, R10
-	TESTL        R8, R8
-	JZ           weigh_end
-	LEAQ         (R10)(R8*8), R9
-
-weigh:
-	MOVL         (R10), R13
-	VPBROADCASTD 4(R10), Z6
-	VPTESTMB     (R11)(R13*1), Y0, K1
-	KSHIFTRD     $0x10, K1, K2
-	VPADDD       Z6, Z2, K1, Z2
-	VPADDD       Z6, Z4, K2, Z4
-	MOVL         8(R10), R13
-	VPBROADCASTD 12(R10), Z6
-	VPTESTMB     (R11)(R13*1), Y0, K1
-	KSHIFTRD     $0x10, K1, K2
-	VPADDD       Z6, Z2, K1, Z2
-	VPADDD       Z6, Z4, K2, Z4
+tabledWeightedAny:
+	VPBROADCASTD (R10), Y5
+	TESTL        $0x00000002, R8
+	JZ           tabledWeightedListFours
+	MOVL         4(R10), R9
+	VPBROADCASTD 8(R10), Y6
+	VPSIGNB      (R11)(R9*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         12(R10), R9
+	VPBROADCASTD 16(R10), Y6
+	VPSIGNB      (R11)(R9*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
 	ADDQ         $0x10, R10
-	CMPQ         R10, R9
-	JNE          weigh
 
-weigh_end:
-	MOVQ       DX, R9
+tabledWeightedListFours:
+	MOVL R8, R9
+	SHRL $0x02, R9
+	JZ   tabledWeightedListEnd
+
+tabledWeightedList:
+	MOVL         4(R10), R12
+	VPBROADCASTD 8(R10), Y6
+	VPSIGNB      (R11)(R12*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         12(R10), R12
+	VPBROADCASTD 16(R10), Y6
+	VPSIGNB      (R11)(R12*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         20(R10), R12
+	VPBROADCASTD 24(R10), Y6
+	VPSIGNB      (R11)(R12*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         28(R10), R12
+	VPBROADCASTD 32(R10), Y6
+	VPSIGNB      (R11)(R12*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	ADDQ         $0x20, R10
+	DECL         R9
+	JNZ          tabledWeightedList
+
+tabledWeightedListEnd:
+	ADDQ       $0x04, R10
+	MOVQ       CX, R9
 	SHRQ       $0x20, R9
-	XORQ       DX, R9
-	IMULQ      SI, R9
+	XORQ       CX, R9
+	IMULQ      BX, R9
 	SHRQ       $0x34, R9
-	ADDQ       BX, DX
-	VPTESTMB   (AX), Y0, K1
-	KSHIFTRD   $0x10, K1, K2
-	VPSUBD     Z2, Z1, K1, Z2
-	VPMOVZXWD  (CX)(R9*2), Z6
-	VPMULLD    128(R12), Z6, Z6
-	VPSRLVD    256(R12), Z6, Z6
-	VPCMPD     $0x02, Z6, Z2, K3
-	VPADDD     Z2, Z3, K3, Z3
-	VPSUBD     Z4, Z1, K2, Z4
-	VPMOVZXWD  32(CX)(R9*2), Z2
-	VPMULLD    192(R12), Z2, Z2
-	VPSRLVD    320(R12), Z2, Z2
-	VPCMPD     $0x02, Z2, Z4, K2
-	VPADDD     Z4, Z5, K2, Z5
-	KUNPCKWD   K3, K2, K3
-	KXORD      K1, K3, K1
-	VMOVDQU8.Z Y0, K1, Y2
-	VMOVDQU    Y2, (AX)
-	ADDQ       $0x20, AX
-	DECL       DI
-	JNZ        weighted
-	CMPL       (SP), $0x00
-	JE         run
-	MOVQ       change+48(FP), DI
-	VMOVDQU64  Z3, 8(SP)
-	VPXORD     Z3, Z3, Z3
-	VMOVDQU64  Z5, 72(SP)
-	VPXORD     Z5, Z5, Z5
-	VPMOVSXDQ  8(SP), Z2
-	VPADDQ     (DI), Z2, Z2
-	VMOVDQU64  Z2, (DI)
-	VPMOVSXDQ  40(SP), Z2
-	VPADDQ     64(DI), Z2, Z2
-	VMOVDQU64  Z2, 64(DI)
-	VPMOVSXDQ  72(SP), Z2
-	VPADDQ     128(DI), Z2, Z2
-	VMOVDQU64  Z2, 128(DI)
-	VPMOVSXDQ  104(SP), Z2
-	VPADDQ     192(DI), Z2, Z2
-	VMOVDQU64  Z2, 192(DI)
-	JMP        run
+	ADDQ       DX, CX
+	VPTESTMB   (SI), Y0, K1
+	VPSUBB     Y5, Y1, K1, Y5
+	VPCMPB     $0x02, 8(SP)(R9*1), Y5, K2
+	VPMOVSXBW  Y5, Z5
+	VPADDW     Z5, Z2, K2, Z2
+	KXORD      K1, K2, K1
+	VMOVDQU8.Z Y0, K1, Y5
+	VMOVDQU    Y5, (SI)
+	ADDQ       $0x20, SI
+	CMPQ       SI, DI
+	JNE        tabledWeightedAny
+	JMP        finish
+	PCALIGN $0x40
+
+tabledWeighted2:
+	VPBROADCASTD (R10), Y5
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	ADDQ         $0x14, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPTESTMB     (SI), Y0, K1
+	VPSUBB       Y5, Y1, K1, Y5
+	VPCMPB       $0x02, 8(SP)(R8*1), Y5, K2
+	VPMOVSXBW    Y5, Z5
+	VPADDW       Z5, Z2, K2, Z2
+	KXORD        K1, K2, K1
+	VMOVDQU8.Z   Y0, K1, Y5
+	VMOVDQU      Y5, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          tabledWeighted2
+	JMP          finish
+	PCALIGN $0x40
+
+tabledWeighted4:
+	VPBROADCASTD (R10), Y5
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	ADDQ         $0x24, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPTESTMB     (SI), Y0, K1
+	VPSUBB       Y5, Y1, K1, Y5
+	VPCMPB       $0x02, 8(SP)(R8*1), Y5, K2
+	VPMOVSXBW    Y5, Z5
+	VPADDW       Z5, Z2, K2, Z2
+	KXORD        K1, K2, K1
+	VMOVDQU8.Z   Y0, K1, Y5
+	VMOVDQU      Y5, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          tabledWeighted4
+	JMP          finish
+	PCALIGN $0x40
+
+tabledWeighted6:
+	VPBROADCASTD (R10), Y5
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         36(R10), R8
+	VPBROADCASTD 40(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         44(R10), R8
+	VPBROADCASTD 48(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	ADDQ         $0x34, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPTESTMB     (SI), Y0, K1
+	VPSUBB       Y5, Y1, K1, Y5
+	VPCMPB       $0x02, 8(SP)(R8*1), Y5, K2
+	VPMOVSXBW    Y5, Z5
+	VPADDW       Z5, Z2, K2, Z2
+	KXORD        K1, K2, K1
+	VMOVDQU8.Z   Y0, K1, Y5
+	VMOVDQU      Y5, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          tabledWeighted6
+	JMP          finish
+	PCALIGN $0x40
+
+tabledWeighted8:
+	VPBROADCASTD (R10), Y5
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         36(R10), R8
+	VPBROADCASTD 40(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         44(R10), R8
+	VPBROADCASTD 48(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         52(R10), R8
+	VPBROADCASTD 56(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         60(R10), R8
+	VPBROADCASTD 64(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	ADDQ         $0x44, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPTESTMB     (SI), Y0, K1
+	VPSUBB       Y5, Y1, K1, Y5
+	VPCMPB       $0x02, 8(SP)(R8*1), Y5, K2
+	VPMOVSXBW    Y5, Z5
+	VPADDW       Z5, Z2, K2, Z2
+	KXORD        K1, K2, K1
+	VMOVDQU8.Z   Y0, K1, Y5
+	VMOVDQU      Y5, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          tabledWeighted8
+	JMP          finish
+
+untabled:
+	CMPB         -8(R10), $0x00
+	JE           untabledWeighted
+	MOVL         -12(R10), R9
+	VPBROADCASTB -8(R10), Y6
+	VPSRLW       $0x08, Y6, Y6
+	VPBROADCASTB -12(R10), Y7
+	PCALIGN      $0x40
+
+untabledCounted:
+	VPBROADCASTD (R10), Y5
+	VPXOR        Y8, Y8, Y8
+	VPXOR        Y9, Y9, Y9
+	TESTL        $0x00000002, R8
+	JZ           untabledPlusFours
+	MOVL         4(R10), R12
+	VPADDB       (R11)(R12*1), Y8, Y8
+	MOVL         8(R10), R12
+	VPADDB       (R11)(R12*1), Y9, Y9
+	ADDQ         $0x08, R10
+
+untabledPlusFours:
+	MOVL R8, R12
+	SHRL $0x02, R12
+	JZ   untabledPlusEnd
+
+untabledPlus:
+	MOVL   4(R10), R13
+	VPADDB (R11)(R13*1), Y8, Y8
+	MOVL   8(R10), R13
+	VPADDB (R11)(R13*1), Y9, Y9
+	MOVL   12(R10), R13
+	VPADDB (R11)(R13*1), Y8, Y8
+	MOVL   16(R10), R13
+	VPADDB (R11)(R13*1), Y9, Y9
+	ADDQ   $0x10, R10
+	DECL   R12
+	JNZ    untabledPlus
+
+untabledPlusEnd:
+	TESTL  R9, R9
+	JZ     untabledMinusEnd
+	TESTL  $0x00000002, R9
+	JZ     untabledMinusFours
+	MOVL   4(R10), R12
+	VPSUBB (R11)(R12*1), Y8, Y8
+	MOVL   8(R10), R12
+	VPSUBB (R11)(R12*1), Y9, Y9
+	ADDQ   $0x08, R10
+
+untabledMinusFours:
+	MOVL R9, R12
+	SHRL $0x02, R12
+	JZ   untabledMinusEnd
+
+untabledMinus:
+	MOVL   4(R10), R13
+	VPSUBB (R11)(R13*1), Y8, Y8
+	MOVL   8(R10), R13
+	VPSUBB (R11)(R13*1), Y9, Y9
+	MOVL   12(R10), R13
+	VPSUBB (R11)(R13*1), Y8, Y8
+	MOVL   16(R10), R13
+	VPSUBB (R11)(R13*1), Y9, Y9
+	ADDQ   $0x10, R10
+	DECL   R12
+	JNZ    untabledMinus
+
+untabledMinusEnd:
+	ADDQ       $0x04, R10
+	VPADDB     Y8, Y9, Y8
+	VPADDB     Y7, Y8, Y8
+	VPMULLW    Y6, Y8, Y8
+	VPADDB     Y8, Y5, Y5
+	MOVQ       CX, R12
+	SHRQ       $0x20, R12
+	XORQ       CX, R12
+	IMULQ      BX, R12
+	SHRQ       $0x34, R12
+	ADDQ       DX, CX
+	VPMULHUW   (AX)(R12*2), Z3, Z8
+	VPMULHUW   Z4, Z8, Z8
+	VPMOVSWB   Z8, Y8
+	VPTESTMB   (SI), Y0, K1
+	VPSUBB     Y5, Y1, K1, Y5
+	VPCMPB     $0x02, Y8, Y5, K2
+	VPMOVSXBW  Y5, Z5
+	VPADDW     Z5, Z2, K2, Z2
+	KXORD      K1, K2, K1
+	VMOVDQU8.Z Y0, K1, Y5
+	VMOVDQU    Y5, (SI)
+	ADDQ       $0x20, SI
+	CMPQ       SI, DI
+	JNE        untabledCounted
+	JMP        finish
+
+untabledWeighted:
+	CMPL    R8, $0x02
+	JE      untabledWeighted2
+	CMPL    R8, $0x04
+	JE      untabledWeighted4
+	CMPL    R8, $0x06
+	JE      untabledWeighted6
+	CMPL    R8, $0x08
+	JE      untabledWeighted8
+	PCALIGN $0x40
+
+untabledWeightedAny:
+	VPBROADCASTD (R10), Y5
+	TESTL        $0x00000002, R8
+	JZ           untabledWeightedListFours
+	MOVL         4(R10), R9
+	VPBROADCASTD 8(R10), Y6
+	VPSIGNB      (R11)(R9*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         12(R10), R9
+	VPBROADCASTD 16(R10), Y6
+	VPSIGNB      (R11)(R9*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	ADDQ         $0x10, R10
+
+untabledWeightedListFours:
+	MOVL R8, R9
+	SHRL $0x02, R9
+	JZ   untabledWeightedListEnd
+
+untabledWeightedList:
+	MOVL         4(R10), R12
+	VPBROADCASTD 8(R10), Y6
+	VPSIGNB      (R11)(R12*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         12(R10), R12
+	VPBROADCASTD 16(R10), Y6
+	VPSIGNB      (R11)(R12*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         20(R10), R12
+	VPBROADCASTD 24(R10), Y6
+	VPSIGNB      (R11)(R12*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         28(R10), R12
+	VPBROADCASTD 32(R10), Y6
+	VPSIGNB      (R11)(R12*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	ADDQ         $0x20, R10
+	DECL         R9
+	JNZ          untabledWeightedList
+
+untabledWeightedListEnd:
+	ADDQ       $0x04, R10
+	MOVQ       CX, R9
+	SHRQ       $0x20, R9
+	XORQ       CX, R9
+	IMULQ      BX, R9
+	SHRQ       $0x34, R9
+	ADDQ       DX, CX
+	VPMULHUW   (AX)(R9*2), Z3, Z6
+	VPMULHUW   Z4, Z6, Z6
+	VPMOVSWB   Z6, Y6
+	VPTESTMB   (SI), Y0, K1
+	VPSUBB     Y5, Y1, K1, Y5
+	VPCMPB     $0x02, Y6, Y5, K2
+	VPMOVSXBW  Y5, Z5
+	VPADDW     Z5, Z2, K2, Z2
+	KXORD      K1, K2, K1
+	VMOVDQU8.Z Y0, K1, Y5
+	VMOVDQU    Y5, (SI)
+	ADDQ       $0x20, SI
+	CMPQ       SI, DI
+	JNE        untabledWeightedAny
+	JMP        finish
+	PCALIGN $0x40
+
+untabledWeighted2:
+	VPBROADCASTD (R10), Y5
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	ADDQ         $0x14, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPMULHUW     (AX)(R8*2), Z3, Z6
+	VPMULHUW     Z4, Z6, Z6
+	VPMOVSWB     Z6, Y6
+	VPTESTMB     (SI), Y0, K1
+	VPSUBB       Y5, Y1, K1, Y5
+	VPCMPB       $0x02, Y6, Y5, K2
+	VPMOVSXBW    Y5, Z5
+	VPADDW       Z5, Z2, K2, Z2
+	KXORD        K1, K2, K1
+	VMOVDQU8.Z   Y0, K1, Y5
+	VMOVDQU      Y5, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          untabledWeighted2
+	JMP          finish
+	PCALIGN $0x40
+
+untabledWeighted4:
+	VPBROADCASTD (R10), Y5
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	ADDQ         $0x24, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPMULHUW     (AX)(R8*2), Z3, Z6
+	VPMULHUW     Z4, Z6, Z6
+	VPMOVSWB     Z6, Y6
+	VPTESTMB     (SI), Y0, K1
+	VPSUBB       Y5, Y1, K1, Y5
+	VPCMPB       $0x02, Y6, Y5, K2
+	VPMOVSXBW    Y5, Z5
+	VPADDW       Z5, Z2, K2, Z2
+	KXORD        K1, K2, K1
+	VMOVDQU8.Z   Y0, K1, Y5
+	VMOVDQU      Y5, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          untabledWeighted4
+	JMP          finish
+	PCALIGN $0x40
+
+untabledWeighted6:
+	VPBROADCASTD (R10), Y5
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         36(R10), R8
+	VPBROADCASTD 40(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         44(R10), R8
+	VPBROADCASTD 48(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	ADDQ         $0x34, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPMULHUW     (AX)(R8*2), Z3, Z6
+	VPMULHUW     Z4, Z6, Z6
+	VPMOVSWB     Z6, Y6
+	VPTESTMB     (SI), Y0, K1
+	VPSUBB       Y5, Y1, K1, Y5
+	VPCMPB       $0x02, Y6, Y5, K2
+	VPMOVSXBW    Y5, Z5
+	VPADDW       Z5, Z2, K2, Z2
+	KXORD        K1, K2, K1
+	VMOVDQU8.Z   Y0, K1, Y5
+	VMOVDQU      Y5, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          untabledWeighted6
+	JMP          finish
+	PCALIGN $0x40
+
+untabledWeighted8:
+	VPBROADCASTD (R10), Y5
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         36(R10), R8
+	VPBROADCASTD 40(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         44(R10), R8
+	VPBROADCASTD 48(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         52(R10), R8
+	VPBROADCASTD 56(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	MOVL         60(R10), R8
+	VPBROADCASTD 64(R10), Y6
+	VPSIGNB      (R11)(R8*1), Y6, Y6
+	VPADDB       Y6, Y5, Y5
+	ADDQ         $0x44, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPMULHUW     (AX)(R8*2), Z3, Z6
+	VPMULHUW     Z4, Z6, Z6
+	VPMOVSWB     Z6, Y6
+	VPTESTMB     (SI), Y0, K1
+	VPSUBB       Y5, Y1, K1, Y5
+	VPCMPB       $0x02, Y6, Y5, K2
+	VPMOVSXBW    Y5, Z5
+	VPADDW       Z5, Z2, K2, Z2
+	KXORD        K1, K2, K1
+	VMOVDQU8.Z   Y0, K1, Y5
+	VMOVDQU      Y5, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          untabledWeighted8
+	JMP          finish
+
+words:
+	CMPB         -8(R10), $0x00
+	JE           wordsWeighted
+	MOVL         -12(R10), R9
+	VPBROADCASTB -8(R10), Z6
+	VPSRLW       $0x08, Z6, Z6
+	PCALIGN      $0x40
+
+wordsCounted:
+	VPBROADCASTD (R10), Z5
+	VPXOR        Y7, Y7, Y7
+	VPXOR        Y8, Y8, Y8
+	TESTL        $0x00000002, R8
+	JZ           wordsPlusFours
+	MOVL         4(R10), R12
+	VPADDB       (R11)(R12*1), Y7, Y7
+	MOVL         8(R10), R12
+	VPADDB       (R11)(R12*1), Y8, Y8
+	ADDQ         $0x08, R10
+
+wordsPlusFours:
+	MOVL R8, R12
+	SHRL $0x02, R12
+	JZ   wordsPlusEnd
+
+wordsPlus:
+	MOVL   4(R10), R13
+	VPADDB (R11)(R13*1), Y7, Y7
+	MOVL   8(R10), R13
+	VPADDB (R11)(R13*1), Y8, Y8
+	MOVL   12(R10), R13
+	VPADDB (R11)(R13*1), Y7, Y7
+	MOVL   16(R10), R13
+	VPADDB (R11)(R13*1), Y8, Y8
+	ADDQ   $0x10, R10
+	DECL   R12
+	JNZ    wordsPlus
+
+wordsPlusEnd:
+	TESTL  R9, R9
+	JZ     wordsMinusEnd
+	TESTL  $0x00000002, R9
+	JZ     wordsMinusFours
+	MOVL   4(R10), R12
+	VPSUBB (R11)(R12*1), Y7, Y7
+	MOVL   8(R10), R12
+	VPSUBB (R11)(R12*1), Y8, Y8
+	ADDQ   $0x08, R10
+
+wordsMinusFours:
+	MOVL R9, R12
+	SHRL $0x02, R12
+	JZ   wordsMinusEnd
+
+wordsMinus:
+	MOVL   4(R10), R13
+	VPSUBB (R11)(R13*1), Y7, Y7
+	MOVL   8(R10), R13
+	VPSUBB (R11)(R13*1), Y8, Y8
+	MOVL   12(R10), R13
+	VPSUBB (R11)(R13*1), Y7, Y7
+	MOVL   16(R10), R13
+	VPSUBB (R11)(R13*1), Y8, Y8
+	ADDQ   $0x10, R10
+	DECL   R12
+	JNZ    wordsMinus
+
+wordsMinusEnd:
+	ADDQ       $0x04, R10
+	VPADDB     Y7, Y8, Y7
+	VPMOVSXBW  Y7, Z7
+	VPMULLW    Z6, Z7, Z7
+	VPADDW     Z7, Z5, Z5
+	MOVQ       CX, R12
+	SHRQ       $0x20, R12
+	XORQ       CX, R12
+	IMULQ      BX, R12
+	SHRQ       $0x34, R12
+	ADDQ       DX, CX
+	VPTESTMB   (SI), Y0, K1
+	VPSUBW     Z5, Z1, K1, Z5
+	VPMULHUW   (AX)(R12*2), Z3, Z7
+	VPMULHUW   Z4, Z7, Z7
+	VPCMPW     $0x02, Z7, Z5, K2
+	VPADDW     Z5, Z2, K2, Z2
+	KXORD      K1, K2, K1
+	VMOVDQU8.Z Y0, K1, Y5
+	VMOVDQU    Y5, (SI)
+	ADDQ       $0x20, SI
+	CMPQ       SI, DI
+	JNE        wordsCounted
+	JMP        finish
+
+wordsWeighted:
+	CMPL    R8, $0x02
+	JE      wordsWeighted2
+	CMPL    R8, $0x04
+	JE      wordsWeighted4
+	CMPL    R8, $0x06
+	JE      wordsWeighted6
+	CMPL    R8, $0x08
+	JE      wordsWeighted8
+	PCALIGN $0x40
+
+wordsWeightedAny:
+	VPBROADCASTD (R10), Z5
+	TESTL        $0x00000002, R8
+	JZ           wordsWeightedListFours
+	MOVL         4(R10), R9
+	VPBROADCASTD 8(R10), Z6
+	VPTESTMB     (R11)(R9*1), Y0, K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         12(R10), R9
+	VPBROADCASTD 16(R10), Z6
+	VPTESTMB     (R11)(R9*1), Y0, K1
+	VPADDW       Z6, Z5, K1, Z5
+	ADDQ         $0x10, R10
+
+wordsWeightedListFours:
+	MOVL R8, R9
+	SHRL $0x02, R9
+	JZ   wordsWeightedListEnd
+
+wordsWeightedList:
+	MOVL         4(R10), R12
+	VPBROADCASTD 8(R10), Z6
+	VPTESTMB     (R11)(R12*1), Y0, K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         12(R10), R12
+	VPBROADCASTD 16(R10), Z6
+	VPTESTMB     (R11)(R12*1), Y0, K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         20(R10), R12
+	VPBROADCASTD 24(R10), Z6
+	VPTESTMB     (R11)(R12*1), Y0, K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         28(R10), R12
+	VPBROADCASTD 32(R10), Z6
+	VPTESTMB     (R11)(R12*1), Y0, K1
+	VPADDW       Z6, Z5, K1, Z5
+	ADDQ         $0x20, R10
+	DECL         R9
+	JNZ          wordsWeightedList
+
+wordsWeightedListEnd:
+	ADDQ       $0x04, R10
+	MOVQ       CX, R9
+	SHRQ       $0x20, R9
+	XORQ       CX, R9
+	IMULQ      BX, R9
+	SHRQ       $0x34, R9
+	ADDQ       DX, CX
+	VPTESTMB   (SI), Y0, K1
+	VPSUBW     Z5, Z1, K1, Z5
+	VPMULHUW   (AX)(R9*2), Z3, Z6
+	VPMULHUW   Z4, Z6, Z6
+	VPCMPW     $0x02, Z6, Z5, K2
+	VPADDW     Z5, Z2, K2, Z2
+	KXORD      K1, K2, K1
+	VMOVDQU8.Z Y0, K1, Y5
+	VMOVDQU    Y5, (SI)
+	ADDQ       $0x20, SI
+	CMPQ       SI, DI
+	JNE        wordsWeightedAny
+	JMP        finish
+	PCALIGN $0x40
+
+wordsWeighted2:
+	VPBROADCASTD (R10), Z5
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Z6
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Z6
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	VPADDW       Z6, Z5, K1, Z5
+	ADDQ         $0x14, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPTESTMB     (SI), Y0, K1
+	VPSUBW       Z5, Z1, K1, Z5
+	VPMULHUW     (AX)(R8*2), Z3, Z6
+	VPMULHUW     Z4, Z6, Z6
+	VPCMPW       $0x02, Z6, Z5, K2
+	VPADDW       Z5, Z2, K2, Z2
+	KXORD        K1, K2, K1
+	VMOVDQU8.Z   Y0, K1, Y5
+	VMOVDQU      Y5, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          wordsWeighted2
+	JMP          finish
+	PCALIGN $0x40
+
+wordsWeighted4:
+	VPBROADCASTD (R10), Z5
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Z6
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Z6
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Z6
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Z6
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	VPADDW       Z6, Z5, K1, Z5
+	ADDQ         $0x24, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPTESTMB     (SI), Y0, K1
+	VPSUBW       Z5, Z1, K1, Z5
+	VPMULHUW     (AX)(R8*2), Z3, Z6
+	VPMULHUW     Z4, Z6, Z6
+	VPCMPW       $0x02, Z6, Z5, K2
+	VPADDW       Z5, Z2, K2, Z2
+	KXORD        K1, K2, K1
+	VMOVDQU8.Z   Y0, K1, Y5
+	VMOVDQU      Y5, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          wordsWeighted4
+	JMP          finish
+	PCALIGN $0x40
+
+wordsWeighted6:
+	VPBROADCASTD (R10), Z5
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Z6
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Z6
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Z6
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Z6
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         36(R10), R8
+	VPBROADCASTD 40(R10), Z6
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         44(R10), R8
+	VPBROADCASTD 48(R10), Z6
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	VPADDW       Z6, Z5, K1, Z5
+	ADDQ         $0x34, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPTESTMB     (SI), Y0, K1
+	VPSUBW       Z5, Z1, K1, Z5
+	VPMULHUW     (AX)(R8*2), Z3, Z6
+	VPMULHUW     Z4, Z6, Z6
+	VPCMPW       $0x02, Z6, Z5, K2
+	VPADDW       Z5, Z2, K2, Z2
+	KXORD        K1, K2, K1
+	VMOVDQU8.Z   Y0, K1, Y5
+	VMOVDQU      Y5, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          wordsWeighted6
+	JMP          finish
+	PCALIGN $0x40
+
+wordsWeighted8:
+	VPBROADCASTD (R10), Z5
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Z6
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Z6
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Z6
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Z6
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         36(R10), R8
+	VPBROADCASTD 40(R10), Z6
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         44(R10), R8
+	VPBROADCASTD 48(R10), Z6
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         52(R10), R8
+	VPBROADCASTD 56(R10), Z6
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         60(R10), R8
+	VPBROADCASTD 64(R10), Z6
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	VPADDW       Z6, Z5, K1, Z5
+	ADDQ         $0x44, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPTESTMB     (SI), Y0, K1
+	VPSUBW       Z5, Z1, K1, Z5
+	VPMULHUW     (AX)(R8*2), Z3, Z6
+	VPMULHUW     Z4, Z6, Z6
+	VPCMPW       $0x02, Z6, Z5, K2
+	VPADDW       Z5, Z2, K2, Z2
+	KXORD        K1, K2, K1
+	VMOVDQU8.Z   Y0, K1, Y5
+	VMOVDQU      Y5, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          wordsWeighted8
+
+finish:
+	CMPL      (SP), $0x00
+	JE        run
+	MOVQ      change+48(FP), DI
+	VALIGNQ   $0x00, Z2, Z2, Z5
+	VPMOVSXWQ X5, Z5
+	VPADDQ    (DI), Z5, Z5
+	VMOVDQU64 Z5, (DI)
+	VALIGNQ   $0x02, Z2, Z2, Z5
+	VPMOVSXWQ X5, Z5
+	VPADDQ    64(DI), Z5, Z5
+	VMOVDQU64 Z5, 64(DI)
+	VALIGNQ   $0x04, Z2, Z2, Z5
+	VPMOVSXWQ X5, Z5
+	VPADDQ    128(DI), Z5, Z5
+	VMOVDQU64 Z5, 128(DI)
+	VALIGNQ   $0x06, Z2, Z2, Z2
+	VPMOVSXWQ X2, Z2
+	VPADDQ    192(DI), Z2, Z2
+	VMOVDQU64 Z2, 192(DI)
+	VMOVDQA64 Z1, Z2
+	JMP       run
 
 done:
 	VZEROUPPER
 	RET
+
+// func sweepBits16AVX2(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
+// Requires: AVX, AVX2
+TEXT ·sweepBits16AVX2(SB), $8264-56
+	MOVQ    noise+24(FP), AX
+	MOVQ    key+32(FP), CX
+	MOVQ    $0x9e3779b97f4a7c15, DX
+	MOVQ    $0xd6e8feb86659fd93, BX
+	MOVQ    first+16(FP), SI
+	MOVQ    code+0(FP), R10
+	MOVQ    rows+8(FP), R11
+	MOVQ    thresholds+40(FP), R12
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU constant1<>+0(SB), Y1
+	VPXOR   Y3, Y3, Y3
+	VMOVDQU constant2<>+0(SB), Y4
+	VMOVDQU constant3<>+0(SB), Y6
+	VPSLLVD constant0<>+0(SB), Y6, Y7
+	MOVL    $0x00000000, 4(SP)
+
+run:
+	ADDQ   $0x14, R10
+	MOVL   -20(R10), DI
+	TESTL  DI, DI
+	JZ     done
+	IMUL3Q $0x04, DI, DI
+	ADDQ   SI, DI
+	MOVL   -16(R10), R8
+	MOVL   -4(R10), R9
+	MOVL   R9, (SP)
+	TESTB  $0x01, -7(R10)
+	JZ     words
+	CMPL   4(SP), $0x00
+	JNE    tabled
+	MOVL   -8(R10), R9
+	MOVQ   thresholds+40(FP), R13
+	TESTL  R9, 896(R13)
+	JZ     untabled
+	MOVL   $0x00000001, 4(SP)
+	XORL   R9, R9
+
+table:
+	VMOVDQU   (AX)(R9*2), Y2
+	VPMULHUW  (R12), Y2, Y2
+	VPMULHUW  64(R12), Y2, Y2
+	VMOVDQU   32(AX)(R9*2), Y5
+	VPMULHUW  32(R12), Y5, Y5
+	VPMULHUW  96(R12), Y5, Y5
+	VPACKSSWB Y5, Y2, Y2
+	VPSHUFB   constant5<>+0(SB), Y2, Y2
+	VMOVDQU   Y2, 8(SP)(R9*2)
+	ADDQ      $0x10, R9
+	CMPQ      R9, $0x00001010
+	JB        table
+
+tabled:
+	CMPB         -8(R10), $0x00
+	JE           tabledWeighted
+	MOVL         -12(R10), R9
+	VPBROADCASTB -8(R10), Y5
+	VPSRLW       $0x08, Y5, Y5
+	VPBROADCASTB -12(R10), Y8
+	PCALIGN      $0x40
+
+tabledCounted:
+	VPBROADCASTD (R10), Y2
+	VPSIGNB      Y7, Y2, Y2
+	VPXOR        Y9, Y9, Y9
+	VPXOR        Y10, Y10, Y10
+	TESTL        $0x00000002, R8
+	JZ           tabledPlusFours
+	MOVL         4(R10), R13
+	VPBROADCASTD (R11)(R13*1), Y11
+	VPAND        Y7, Y11, Y11
+	VPSIGNB      Y11, Y6, Y11
+	VPADDB       Y11, Y9, Y9
+	MOVL         8(R10), R13
+	VPBROADCASTD (R11)(R13*1), Y11
+	VPAND        Y7, Y11, Y11
+	VPSIGNB      Y11, Y6, Y11
+	VPADDB       Y11, Y10, Y10
+	ADDQ         $0x08, R10
+
+tabledPlusFours:
+	MOVL R8, R13
+	SHRL $0x02, R13
+	JZ   tabledPlusEnd
+
+tabledPlus:
+	MOVL         4(R10), R14
+	VPBROADCASTD (R11)(R14*1), Y11
+	VPAND        Y7, Y11, Y11
+	VPSIGNB      Y11, Y6, Y11
+	VPADDB       Y11, Y9, Y9
+	MOVL         8(R10), R14
+	VPBROADCASTD (R11)(R14*1), Y11
+	VPAND        Y7, Y11, Y11
+	VPSIGNB      Y11, Y6, Y11
+	VPADDB       Y11, Y10, Y10
+	MOVL         12(R10), R14
+	VPBROADCASTD (R11)(R14*1), Y11
+	VPAND        Y7, Y11, Y11
+	VPSIGNB      Y11, Y6, Y11
+	VPADDB       Y11, Y9, Y9
+	MOVL         16(R10), R14
+	VPBROADCASTD (R11)(R14*1), Y11
+	VPAND        Y7, Y11, Y11
+	VPSIGNB      Y11, Y6, Y11
+	VPADDB       Y11, Y10, Y10
+	ADDQ         $0x10, R10
+	DECL         R13
+	JNZ          tabledPlus
+
+tabledPlusEnd:
+	TESTL        R9, R9
+	JZ           tabledMinusEnd
+	TESTL        $0x00000002, R9
+	JZ           tabledMinusFours
+	MOVL         4(R10), R13
+	VPBROADCASTD (R11)(R13*1), Y11
+	VPAND        Y7, Y11, Y11
+	VPSIGNB      Y11, Y6, Y11
+	VPSUBB       Y11, Y9, Y9
+	MOVL         8(R10), R13
+	VPBROADCASTD (R11)(R13*1), Y11
+	VPAND        Y7, Y11, Y11
+	VPSIGNB      Y11, Y6, Y11
+	VPSUBB       Y11, Y10, Y10
+	ADDQ         $0x08, R10
+
+tabledMinusFours:
+	MOVL R9, R13
+	SHRL $0x02, R13
+	JZ   tabledMinusEnd
+
+tabledMinus:
+	MOVL         4(R10), R14
+	VPBROADCASTD (R11)(R14*1), Y11
+	VPAND        Y7, Y11, Y11
+	VPSIGNB      Y11, Y6, Y11
+	VPSUBB       Y11, Y9, Y9
+	MOVL         8(R10), R14
+	VPBROADCASTD (R11)(R14*1), Y11
+	VPAND        Y7, Y11, Y11
+	VPSIGNB      Y11, Y6, Y11
+	VPSUBB       Y11, Y10, Y10
+	MOVL         12(R10), R14
+	VPBROADCASTD (R11)(R14*1), Y11
+	VPAND        Y7, Y11, Y11
+	VPSIGNB      Y11, Y6, Y11
+	VPSUBB       Y11, Y9, Y9
+	MOVL         16(R10), R14
+	VPBROADCASTD (R11)(R14*1), Y11
+	VPAND        Y7, Y11, Y11
+	VPSIGNB      Y11, Y6, Y11
+	VPSUBB       Y11, Y10, Y10
+	ADDQ         $0x10, R10
+	DECL         R13
+	JNZ          tabledMinus
+
+tabledMinusEnd:
+	ADDQ         $0x04, R10
+	VPADDB       Y9, Y10, Y9
+	VPSIGNB      Y7, Y9, Y9
+	VPADDB       Y8, Y9, Y9
+	VPMULLW      Y5, Y9, Y9
+	VPSIGNB      Y7, Y9, Y9
+	VPADDB       Y9, Y2, Y2
+	MOVQ         CX, R13
+	SHRQ         $0x20, R13
+	XORQ         CX, R13
+	IMULQ        BX, R13
+	SHRQ         $0x34, R13
+	ADDQ         DX, CX
+	VPBROADCASTD (SI), Y9
+	VPAND        Y7, Y9, Y9
+	VPCMPEQB     Y7, Y9, Y9
+	VPXOR        Y7, Y9, Y9
+	VPSIGNB      Y9, Y2, Y2
+	VPCMPGTB     8(SP)(R13*2), Y2, Y9
+	VPANDN       Y2, Y9, Y2
+	VPMADDUBSW   Y2, Y1, Y10
+	VPADDW       Y10, Y0, Y0
+	VPMADDUBSW   Y2, Y4, Y2
+	VPADDW       Y2, Y3, Y3
+	VPSHUFB      constant6<>+0(SB), Y9, Y9
+	VMOVDQU      constant7<>+0(SB), Y2
+	VPERMD       Y9, Y2, Y9
+	VPMOVMSKB    Y9, R13
+	NOTL         R13
+	XORL         R13, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          tabledCounted
+	JMP          finish
+
+tabledWeighted:
+	CMPL    R8, $0x02
+	JE      tabledWeighted2
+	CMPL    R8, $0x04
+	JE      tabledWeighted4
+	CMPL    R8, $0x06
+	JE      tabledWeighted6
+	CMPL    R8, $0x08
+	JE      tabledWeighted8
+	PCALIGN $0x40
+
+tabledWeightedAny:
+	VPBROADCASTD (R10), Y2
+	VPSIGNB      Y7, Y2, Y2
+	TESTL        $0x00000002, R8
+	JZ           tabledWeightedListFours
+	MOVL         4(R10), R9
+	VPBROADCASTD 8(R10), Y5
+	VPBROADCASTD (R11)(R9*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         12(R10), R9
+	VPBROADCASTD 16(R10), Y5
+	VPBROADCASTD (R11)(R9*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	ADDQ         $0x10, R10
+
+tabledWeightedListFours:
+	MOVL R8, R9
+	SHRL $0x02, R9
+	JZ   tabledWeightedListEnd
+
+tabledWeightedList:
+	MOVL         4(R10), R13
+	VPBROADCASTD 8(R10), Y5
+	VPBROADCASTD (R11)(R13*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         12(R10), R13
+	VPBROADCASTD 16(R10), Y5
+	VPBROADCASTD (R11)(R13*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         20(R10), R13
+	VPBROADCASTD 24(R10), Y5
+	VPBROADCASTD (R11)(R13*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         28(R10), R13
+	VPBROADCASTD 32(R10), Y5
+	VPBROADCASTD (R11)(R13*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	ADDQ         $0x20, R10
+	DECL         R9
+	JNZ          tabledWeightedList
+
+tabledWeightedListEnd:
+	ADDQ         $0x04, R10
+	MOVQ         CX, R9
+	SHRQ         $0x20, R9
+	XORQ         CX, R9
+	IMULQ        BX, R9
+	SHRQ         $0x34, R9
+	ADDQ         DX, CX
+	VPBROADCASTD (SI), Y5
+	VPAND        Y7, Y5, Y5
+	VPCMPEQB     Y7, Y5, Y5
+	VPXOR        Y7, Y5, Y5
+	VPSIGNB      Y5, Y2, Y2
+	VPCMPGTB     8(SP)(R9*2), Y2, Y5
+	VPANDN       Y2, Y5, Y2
+	VPMADDUBSW   Y2, Y1, Y8
+	VPADDW       Y8, Y0, Y0
+	VPMADDUBSW   Y2, Y4, Y2
+	VPADDW       Y2, Y3, Y3
+	VPSHUFB      constant6<>+0(SB), Y5, Y5
+	VMOVDQU      constant7<>+0(SB), Y2
+	VPERMD       Y5, Y2, Y5
+	VPMOVMSKB    Y5, R9
+	NOTL         R9
+	XORL         R9, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          tabledWeightedAny
+	JMP          finish
+	PCALIGN $0x40
+
+tabledWeighted2:
+	VPBROADCASTD (R10), Y2
+	VPSIGNB      Y7, Y2, Y2
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	ADDQ         $0x14, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPBROADCASTD (SI), Y5
+	VPAND        Y7, Y5, Y5
+	VPCMPEQB     Y7, Y5, Y5
+	VPXOR        Y7, Y5, Y5
+	VPSIGNB      Y5, Y2, Y2
+	VPCMPGTB     8(SP)(R8*2), Y2, Y5
+	VPANDN       Y2, Y5, Y2
+	VPMADDUBSW   Y2, Y1, Y8
+	VPADDW       Y8, Y0, Y0
+	VPMADDUBSW   Y2, Y4, Y2
+	VPADDW       Y2, Y3, Y3
+	VPSHUFB      constant6<>+0(SB), Y5, Y5
+	VMOVDQU      constant7<>+0(SB), Y2
+	VPERMD       Y5, Y2, Y5
+	VPMOVMSKB    Y5, R8
+	NOTL         R8
+	XORL         R8, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          tabledWeighted2
+	JMP          finish
+	PCALIGN $0x40
+
+tabledWeighted4:
+	VPBROADCASTD (R10), Y2
+	VPSIGNB      Y7, Y2, Y2
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	ADDQ         $0x24, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPBROADCASTD (SI), Y5
+	VPAND        Y7, Y5, Y5
+	VPCMPEQB     Y7, Y5, Y5
+	VPXOR        Y7, Y5, Y5
+	VPSIGNB      Y5, Y2, Y2
+	VPCMPGTB     8(SP)(R8*2), Y2, Y5
+	VPANDN       Y2, Y5, Y2
+	VPMADDUBSW   Y2, Y1, Y8
+	VPADDW       Y8, Y0, Y0
+	VPMADDUBSW   Y2, Y4, Y2
+	VPADDW       Y2, Y3, Y3
+	VPSHUFB      constant6<>+0(SB), Y5, Y5
+	VMOVDQU      constant7<>+0(SB), Y2
+	VPERMD       Y5, Y2, Y5
+	VPMOVMSKB    Y5, R8
+	NOTL         R8
+	XORL         R8, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          tabledWeighted4
+	JMP          finish
+	PCALIGN $0x40
+
+tabledWeighted6:
+	VPBROADCASTD (R10), Y2
+	VPSIGNB      Y7, Y2, Y2
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         36(R10), R8
+	VPBROADCASTD 40(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         44(R10), R8
+	VPBROADCASTD 48(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	ADDQ         $0x34, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPBROADCASTD (SI), Y5
+	VPAND        Y7, Y5, Y5
+	VPCMPEQB     Y7, Y5, Y5
+	VPXOR        Y7, Y5, Y5
+	VPSIGNB      Y5, Y2, Y2
+	VPCMPGTB     8(SP)(R8*2), Y2, Y5
+	VPANDN       Y2, Y5, Y2
+	VPMADDUBSW   Y2, Y1, Y8
+	VPADDW       Y8, Y0, Y0
+	VPMADDUBSW   Y2, Y4, Y2
+	VPADDW       Y2, Y3, Y3
+	VPSHUFB      constant6<>+0(SB), Y5, Y5
+	VMOVDQU      constant7<>+0(SB), Y2
+	VPERMD       Y5, Y2, Y5
+	VPMOVMSKB    Y5, R8
+	NOTL         R8
+	XORL         R8, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          tabledWeighted6
+	JMP          finish
+	PCALIGN $0x40
+
+tabledWeighted8:
+	VPBROADCASTD (R10), Y2
+	VPSIGNB      Y7, Y2, Y2
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         36(R10), R8
+	VPBROADCASTD 40(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         44(R10), R8
+	VPBROADCASTD 48(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         52(R10), R8
+	VPBROADCASTD 56(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         60(R10), R8
+	VPBROADCASTD 64(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	ADDQ         $0x44, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPBROADCASTD (SI), Y5
+	VPAND        Y7, Y5, Y5
+	VPCMPEQB     Y7, Y5, Y5
+	VPXOR        Y7, Y5, Y5
+	VPSIGNB      Y5, Y2, Y2
+	VPCMPGTB     8(SP)(R8*2), Y2, Y5
+	VPANDN       Y2, Y5, Y2
+	VPMADDUBSW   Y2, Y1, Y8
+	VPADDW       Y8, Y0, Y0
+	VPMADDUBSW   Y2, Y4, Y2
+	VPADDW       Y2, Y3, Y3
+	VPSHUFB      constant6<>+0(SB), Y5, Y5
+	VMOVDQU      constant7<>+0(SB), Y2
+	VPERMD       Y5, Y2, Y5
+	VPMOVMSKB    Y5, R8
+	NOTL         R8
+	XORL         R8, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          tabledWeighted8
+	JMP          finish
+
+untabled:
+	CMPB         -8(R10), $0x00
+	JE           untabledWeighted
+	MOVL         -12(R10), R9
+	VPBROADCASTB -8(R10), Y5
+	VPSRLW       $0x08, Y5, Y5
+	VPBROADCASTB -12(R10), Y8
+	PCALIGN      $0x40
+
+untabledCounted:
+	VPBROADCASTD (R10), Y2
+	VPSIGNB      Y7, Y2, Y2
+	VPXOR        Y9, Y9, Y9
+	VPXOR        Y10, Y10, Y10
+	TESTL        $0x00000002, R8
+	JZ           untabledPlusFours
+	MOVL         4(R10), R13
+	VPBROADCASTD (R11)(R13*1), Y11
+	VPAND        Y7, Y11, Y11
+	VPSIGNB      Y11, Y6, Y11
+	VPADDB       Y11, Y9, Y9
+	MOVL         8(R10), R13
+	VPBROADCASTD (R11)(R13*1), Y11
+	VPAND        Y7, Y11, Y11
+	VPSIGNB      Y11, Y6, Y11
+	VPADDB       Y11, Y10, Y10
+	ADDQ         $0x08, R10
+
+untabledPlusFours:
+	MOVL R8, R13
+	SHRL $0x02, R13
+	JZ   untabledPlusEnd
+
+untabledPlus:
+	MOVL         4(R10), R14
+	VPBROADCASTD (R11)(R14*1), Y11
+	VPAND        Y7, Y11, Y11
+	VPSIGNB      Y11, Y6, Y11
+	VPADDB       Y11, Y9, Y9
+	MOVL         8(R10), R14
+	VPBROADCASTD (R11)(R14*1), Y11
+	VPAND        Y7, Y11, Y11
+	VPSIGNB      Y11, Y6, Y11
+	VPADDB       Y11, Y10, Y10
+	MOVL         12(R10), R14
+	VPBROADCASTD (R11)(R14*1), Y11
+	VPAND        Y7, Y11, Y11
+	VPSIGNB      Y11, Y6, Y11
+	VPADDB       Y11, Y9, Y9
+	MOVL         16(R10), R14
+	VPBROADCASTD (R11)(R14*1), Y11
+	VPAND        Y7, Y11, Y11
+	VPSIGNB      Y11, Y6, Y11
+	VPADDB       Y11, Y10, Y10
+	ADDQ         $0x10, R10
+	DECL         R13
+	JNZ          untabledPlus
+
+untabledPlusEnd:
+	TESTL        R9, R9
+	JZ           untabledMinusEnd
+	TESTL        $0x00000002, R9
+	JZ           untabledMinusFours
+	MOVL         4(R10), R13
+	VPBROADCASTD (R11)(R13*1), Y11
+	VPAND        Y7, Y11, Y11
+	VPSIGNB      Y11, Y6, Y11
+	VPSUBB       Y11, Y9, Y9
+	MOVL         8(R10), R13
+	VPBROADCASTD (R11)(R13*1), Y11
+	VPAND        Y7, Y11, Y11
+	VPSIGNB      Y11, Y6, Y11
+	VPSUBB       Y11, Y10, Y10
+	ADDQ         $0x08, R10
+
+untabledMinusFours:
+	MOVL R9, R13
+	SHRL $0x02, R13
+	JZ   untabledMinusEnd
+
+untabledMinus:
+	MOVL         4(R10), R14
+	VPBROADCASTD (R11)(R14*1), Y11
+	VPAND        Y7, Y11, Y11
+	VPSIGNB      Y11, Y6, Y11
+	VPSUBB       Y11, Y9, Y9
+	MOVL         8(R10), R14
+	VPBROADCASTD (R11)(R14*1), Y11
+	VPAND        Y7, Y11, Y11
+	VPSIGNB      Y11, Y6, Y11
+	VPSUBB       Y11, Y10, Y10
+	MOVL         12(R10), R14
+	VPBROADCASTD (R11)(R14*1), Y11
+	VPAND        Y7, Y11, Y11
+	VPSIGNB      Y11, Y6, Y11
+	VPSUBB       Y11, Y9, Y9
+	MOVL         16(R10), R14
+	VPBROADCASTD (R11)(R14*1), Y11
+	VPAND        Y7, Y11, Y11
+	VPSIGNB      Y11, Y6, Y11
+	VPSUBB       Y11, Y10, Y10
+	ADDQ         $0x10, R10
+	DECL         R13
+	JNZ          untabledMinus
+
+untabledMinusEnd:
+	ADDQ         $0x04, R10
+	VPADDB       Y9, Y10, Y9
+	VPSIGNB      Y7, Y9, Y9
+	VPADDB       Y8, Y9, Y9
+	VPMULLW      Y5, Y9, Y9
+	VPSIGNB      Y7, Y9, Y9
+	VPADDB       Y9, Y2, Y2
+	MOVQ         CX, R13
+	SHRQ         $0x20, R13
+	XORQ         CX, R13
+	IMULQ        BX, R13
+	SHRQ         $0x34, R13
+	ADDQ         DX, CX
+	VMOVDQU      (AX)(R13*2), Y9
+	VPMULHUW     (R12), Y9, Y9
+	VPMULHUW     64(R12), Y9, Y9
+	VMOVDQU      32(AX)(R13*2), Y10
+	VPMULHUW     32(R12), Y10, Y10
+	VPMULHUW     96(R12), Y10, Y10
+	VPACKSSWB    Y10, Y9, Y9
+	VPSHUFB      constant5<>+0(SB), Y9, Y9
+	VPBROADCASTD (SI), Y10
+	VPAND        Y7, Y10, Y10
+	VPCMPEQB     Y7, Y10, Y10
+	VPXOR        Y7, Y10, Y10
+	VPSIGNB      Y10, Y2, Y2
+	VPCMPGTB     Y9, Y2, Y9
+	VPANDN       Y2, Y9, Y2
+	VPMADDUBSW   Y2, Y1, Y10
+	VPADDW       Y10, Y0, Y0
+	VPMADDUBSW   Y2, Y4, Y2
+	VPADDW       Y2, Y3, Y3
+	VPSHUFB      constant6<>+0(SB), Y9, Y9
+	VMOVDQU      constant7<>+0(SB), Y2
+	VPERMD       Y9, Y2, Y9
+	VPMOVMSKB    Y9, R13
+	NOTL         R13
+	XORL         R13, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          untabledCounted
+	JMP          finish
+
+untabledWeighted:
+	CMPL    R8, $0x02
+	JE      untabledWeighted2
+	CMPL    R8, $0x04
+	JE      untabledWeighted4
+	CMPL    R8, $0x06
+	JE      untabledWeighted6
+	CMPL    R8, $0x08
+	JE      untabledWeighted8
+	PCALIGN $0x40
+
+untabledWeightedAny:
+	VPBROADCASTD (R10), Y2
+	VPSIGNB      Y7, Y2, Y2
+	TESTL        $0x00000002, R8
+	JZ           untabledWeightedListFours
+	MOVL         4(R10), R9
+	VPBROADCASTD 8(R10), Y5
+	VPBROADCASTD (R11)(R9*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         12(R10), R9
+	VPBROADCASTD 16(R10), Y5
+	VPBROADCASTD (R11)(R9*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	ADDQ         $0x10, R10
+
+untabledWeightedListFours:
+	MOVL R8, R9
+	SHRL $0x02, R9
+	JZ   untabledWeightedListEnd
+
+untabledWeightedList:
+	MOVL         4(R10), R13
+	VPBROADCASTD 8(R10), Y5
+	VPBROADCASTD (R11)(R13*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         12(R10), R13
+	VPBROADCASTD 16(R10), Y5
+	VPBROADCASTD (R11)(R13*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         20(R10), R13
+	VPBROADCASTD 24(R10), Y5
+	VPBROADCASTD (R11)(R13*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         28(R10), R13
+	VPBROADCASTD 32(R10), Y5
+	VPBROADCASTD (R11)(R13*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	ADDQ         $0x20, R10
+	DECL         R9
+	JNZ          untabledWeightedList
+
+untabledWeightedListEnd:
+	ADDQ         $0x04, R10
+	MOVQ         CX, R9
+	SHRQ         $0x20, R9
+	XORQ         CX, R9
+	IMULQ        BX, R9
+	SHRQ         $0x34, R9
+	ADDQ         DX, CX
+	VMOVDQU      (AX)(R9*2), Y5
+	VPMULHUW     (R12), Y5, Y5
+	VPMULHUW     64(R12), Y5, Y5
+	VMOVDQU      32(AX)(R9*2), Y8
+	VPMULHUW     32(R12), Y8, Y8
+	VPMULHUW     96(R12), Y8, Y8
+	VPACKSSWB    Y8, Y5, Y5
+	VPSHUFB      constant5<>+0(SB), Y5, Y5
+	VPBROADCASTD (SI), Y8
+	VPAND        Y7, Y8, Y8
+	VPCMPEQB     Y7, Y8, Y8
+	VPXOR        Y7, Y8, Y8
+	VPSIGNB      Y8, Y2, Y2
+	VPCMPGTB     Y5, Y2, Y5
+	VPANDN       Y2, Y5, Y2
+	VPMADDUBSW   Y2, Y1, Y8
+	VPADDW       Y8, Y0, Y0
+	VPMADDUBSW   Y2, Y4, Y2
+	VPADDW       Y2, Y3, Y3
+	VPSHUFB      constant6<>+0(SB), Y5, Y5
+	VMOVDQU      constant7<>+0(SB), Y2
+	VPERMD       Y5, Y2, Y5
+	VPMOVMSKB    Y5, R9
+	NOTL         R9
+	XORL         R9, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          untabledWeightedAny
+	JMP          finish
+	PCALIGN $0x40
+
+untabledWeighted2:
+	VPBROADCASTD (R10), Y2
+	VPSIGNB      Y7, Y2, Y2
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	ADDQ         $0x14, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VMOVDQU      (AX)(R8*2), Y5
+	VPMULHUW     (R12), Y5, Y5
+	VPMULHUW     64(R12), Y5, Y5
+	VMOVDQU      32(AX)(R8*2), Y8
+	VPMULHUW     32(R12), Y8, Y8
+	VPMULHUW     96(R12), Y8, Y8
+	VPACKSSWB    Y8, Y5, Y5
+	VPSHUFB      constant5<>+0(SB), Y5, Y5
+	VPBROADCASTD (SI), Y8
+	VPAND        Y7, Y8, Y8
+	VPCMPEQB     Y7, Y8, Y8
+	VPXOR        Y7, Y8, Y8
+	VPSIGNB      Y8, Y2, Y2
+	VPCMPGTB     Y5, Y2, Y5
+	VPANDN       Y2, Y5, Y2
+	VPMADDUBSW   Y2, Y1, Y8
+	VPADDW       Y8, Y0, Y0
+	VPMADDUBSW   Y2, Y4, Y2
+	VPADDW       Y2, Y3, Y3
+	VPSHUFB      constant6<>+0(SB), Y5, Y5
+	VMOVDQU      constant7<>+0(SB), Y2
+	VPERMD       Y5, Y2, Y5
+	VPMOVMSKB    Y5, R8
+	NOTL         R8
+	XORL         R8, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          untabledWeighted2
+	JMP          finish
+	PCALIGN $0x40
+
+untabledWeighted4:
+	VPBROADCASTD (R10), Y2
+	VPSIGNB      Y7, Y2, Y2
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	ADDQ         $0x24, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VMOVDQU      (AX)(R8*2), Y5
+	VPMULHUW     (R12), Y5, Y5
+	VPMULHUW     64(R12), Y5, Y5
+	VMOVDQU      32(AX)(R8*2), Y8
+	VPMULHUW     32(R12), Y8, Y8
+	VPMULHUW     96(R12), Y8, Y8
+	VPACKSSWB    Y8, Y5, Y5
+	VPSHUFB      constant5<>+0(SB), Y5, Y5
+	VPBROADCASTD (SI), Y8
+	VPAND        Y7, Y8, Y8
+	VPCMPEQB     Y7, Y8, Y8
+	VPXOR        Y7, Y8, Y8
+	VPSIGNB      Y8, Y2, Y2
+	VPCMPGTB     Y5, Y2, Y5
+	VPANDN       Y2, Y5, Y2
+	VPMADDUBSW   Y2, Y1, Y8
+	VPADDW       Y8, Y0, Y0
+	VPMADDUBSW   Y2, Y4, Y2
+	VPADDW       Y2, Y3, Y3
+	VPSHUFB      constant6<>+0(SB), Y5, Y5
+	VMOVDQU      constant7<>+0(SB), Y2
+	VPERMD       Y5, Y2, Y5
+	VPMOVMSKB    Y5, R8
+	NOTL         R8
+	XORL         R8, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          untabledWeighted4
+	JMP          finish
+	PCALIGN $0x40
+
+untabledWeighted6:
+	VPBROADCASTD (R10), Y2
+	VPSIGNB      Y7, Y2, Y2
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         36(R10), R8
+	VPBROADCASTD 40(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         44(R10), R8
+	VPBROADCASTD 48(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	ADDQ         $0x34, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VMOVDQU      (AX)(R8*2), Y5
+	VPMULHUW     (R12), Y5, Y5
+	VPMULHUW     64(R12), Y5, Y5
+	VMOVDQU      32(AX)(R8*2), Y8
+	VPMULHUW     32(R12), Y8, Y8
+	VPMULHUW     96(R12), Y8, Y8
+	VPACKSSWB    Y8, Y5, Y5
+	VPSHUFB      constant5<>+0(SB), Y5, Y5
+	VPBROADCASTD (SI), Y8
+	VPAND        Y7, Y8, Y8
+	VPCMPEQB     Y7, Y8, Y8
+	VPXOR        Y7, Y8, Y8
+	VPSIGNB      Y8, Y2, Y2
+	VPCMPGTB     Y5, Y2, Y5
+	VPANDN       Y2, Y5, Y2
+	VPMADDUBSW   Y2, Y1, Y8
+	VPADDW       Y8, Y0, Y0
+	VPMADDUBSW   Y2, Y4, Y2
+	VPADDW       Y2, Y3, Y3
+	VPSHUFB      constant6<>+0(SB), Y5, Y5
+	VMOVDQU      constant7<>+0(SB), Y2
+	VPERMD       Y5, Y2, Y5
+	VPMOVMSKB    Y5, R8
+	NOTL         R8
+	XORL         R8, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          untabledWeighted6
+	JMP          finish
+	PCALIGN $0x40
+
+untabledWeighted8:
+	VPBROADCASTD (R10), Y2
+	VPSIGNB      Y7, Y2, Y2
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         36(R10), R8
+	VPBROADCASTD 40(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         44(R10), R8
+	VPBROADCASTD 48(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         52(R10), R8
+	VPBROADCASTD 56(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	MOVL         60(R10), R8
+	VPBROADCASTD 64(R10), Y5
+	VPBROADCASTD (R11)(R8*1), Y8
+	VPAND        Y7, Y8, Y8
+	VPSIGNB      Y8, Y5, Y8
+	VPADDB       Y8, Y2, Y2
+	ADDQ         $0x44, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VMOVDQU      (AX)(R8*2), Y5
+	VPMULHUW     (R12), Y5, Y5
+	VPMULHUW     64(R12), Y5, Y5
+	VMOVDQU      32(AX)(R8*2), Y8
+	VPMULHUW     32(R12), Y8, Y8
+	VPMULHUW     96(R12), Y8, Y8
+	VPACKSSWB    Y8, Y5, Y5
+	VPSHUFB      constant5<>+0(SB), Y5, Y5
+	VPBROADCASTD (SI), Y8
+	VPAND        Y7, Y8, Y8
+	VPCMPEQB     Y7, Y8, Y8
+	VPXOR        Y7, Y8, Y8
+	VPSIGNB      Y8, Y2, Y2
+	VPCMPGTB     Y5, Y2, Y5
+	VPANDN       Y2, Y5, Y2
+	VPMADDUBSW   Y2, Y1, Y8
+	VPADDW       Y8, Y0, Y0
+	VPMADDUBSW   Y2, Y4, Y2
+	VPADDW       Y2, Y3, Y3
+	VPSHUFB      constant6<>+0(SB), Y5, Y5
+	VMOVDQU      constant7<>+0(SB), Y2
+	VPERMD       Y5, Y2, Y5
+	VPMOVMSKB    Y5, R8
+	NOTL         R8
+	XORL         R8, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          untabledWeighted8
+	JMP          finish
+
+words:
+	CMPB         -8(R10), $0x00
+	JE           wordsWeighted
+	MOVL         -12(R10), R9
+	VPBROADCASTB -8(R10), Y8
+	VPSRLW       $0x08, Y8, Y8
+	VPSLLW       $0x08, Y8, Y9
+	PCALIGN      $0x40
+
+wordsCounted:
+	VPBROADCASTD (R10), Y2
+	VMOVDQA      Y2, Y5
+	VPXOR        Y10, Y10, Y10
+	VPXOR        Y11, Y11, Y11
+	TESTL        $0x00000002, R8
+	JZ           wordsPlusFours
+	MOVL         4(R10), R13
+	VPBROADCASTD (R11)(R13*1), Y12
+	VPAND        Y7, Y12, Y12
+	VPSIGNB      Y12, Y6, Y12
+	VPADDB       Y12, Y10, Y10
+	MOVL         8(R10), R13
+	VPBROADCASTD (R11)(R13*1), Y12
+	VPAND        Y7, Y12, Y12
+	VPSIGNB      Y12, Y6, Y12
+	VPADDB       Y12, Y11, Y11
+	ADDQ         $0x08, R10
+
+wordsPlusFours:
+	MOVL R8, R13
+	SHRL $0x02, R13
+	JZ   wordsPlusEnd
+
+wordsPlus:
+	MOVL         4(R10), R14
+	VPBROADCASTD (R11)(R14*1), Y12
+	VPAND        Y7, Y12, Y12
+	VPSIGNB      Y12, Y6, Y12
+	VPADDB       Y12, Y10, Y10
+	MOVL         8(R10), R14
+	VPBROADCASTD (R11)(R14*1), Y12
+	VPAND        Y7, Y12, Y12
+	VPSIGNB      Y12, Y6, Y12
+	VPADDB       Y12, Y11, Y11
+	MOVL         12(R10), R14
+	VPBROADCASTD (R11)(R14*1), Y12
+	VPAND        Y7, Y12, Y12
+	VPSIGNB      Y12, Y6, Y12
+	VPADDB       Y12, Y10, Y10
+	MOVL         16(R10), R14
+	VPBROADCASTD (R11)(R14*1), Y12
+	VPAND        Y7, Y12, Y12
+	VPSIGNB      Y12, Y6, Y12
+	VPADDB       Y12, Y11, Y11
+	ADDQ         $0x10, R10
+	DECL         R13
+	JNZ          wordsPlus
+
+wordsPlusEnd:
+	TESTL        R9, R9
+	JZ           wordsMinusEnd
+	TESTL        $0x00000002, R9
+	JZ           wordsMinusFours
+	MOVL         4(R10), R13
+	VPBROADCASTD (R11)(R13*1), Y12
+	VPAND        Y7, Y12, Y12
+	VPSIGNB      Y12, Y6, Y12
+	VPSUBB       Y12, Y10, Y10
+	MOVL         8(R10), R13
+	VPBROADCASTD (R11)(R13*1), Y12
+	VPAND        Y7, Y12, Y12
+	VPSIGNB      Y12, Y6, Y12
+	VPSUBB       Y12, Y11, Y11
+	ADDQ         $0x08, R10
+
+wordsMinusFours:
+	MOVL R9, R13
+	SHRL $0x02, R13
+	JZ   wordsMinusEnd
+
+wordsMinus:
+	MOVL         4(R10), R14
+	VPBROADCASTD (R11)(R14*1), Y12
+	VPAND        Y7, Y12, Y12
+	VPSIGNB      Y12, Y6, Y12
+	VPSUBB       Y12, Y10, Y10
+	MOVL         8(R10), R14
+	VPBROADCASTD (R11)(R14*1), Y12
+	VPAND        Y7, Y12, Y12
+	VPSIGNB      Y12, Y6, Y12
+	VPSUBB       Y12, Y11, Y11
+	MOVL         12(R10), R14
+	VPBROADCASTD (R11)(R14*1), Y12
+	VPAND        Y7, Y12, Y12
+	VPSIGNB      Y12, Y6, Y12
+	VPSUBB       Y12, Y10, Y10
+	MOVL         16(R10), R14
+	VPBROADCASTD (R11)(R14*1), Y12
+	VPAND        Y7, Y12, Y12
+	VPSIGNB      Y12, Y6, Y12
+	VPSUBB       Y12, Y11, Y11
+	ADDQ         $0x10, R10
+	DECL         R13
+	JNZ          wordsMinus
+
+wordsMinusEnd:
+	ADDQ         $0x04, R10
+	VPADDB       Y10, Y11, Y10
+	VPSIGNB      Y7, Y10, Y10
+	VPMADDUBSW   Y10, Y8, Y11
+	VPADDW       Y11, Y2, Y2
+	VPMADDUBSW   Y10, Y9, Y10
+	VPADDW       Y10, Y5, Y5
+	MOVQ         CX, R13
+	SHRQ         $0x20, R13
+	XORQ         CX, R13
+	IMULQ        BX, R13
+	SHRQ         $0x34, R13
+	ADDQ         DX, CX
+	VPBROADCASTD (SI), Y10
+	VPSRLVD      constant0<>+0(SB), Y10, Y10
+	VPAND        Y1, Y10, Y11
+	VPCMPEQW     Y1, Y11, Y11
+	VPXOR        Y11, Y2, Y2
+	VPSUBW       Y11, Y2, Y11
+	VMOVDQU      (AX)(R13*2), Y2
+	VPMULHUW     (R12), Y2, Y2
+	VPMULHUW     64(R12), Y2, Y2
+	VPCMPGTW     Y2, Y11, Y2
+	VPANDN       Y11, Y2, Y11
+	VPADDW       Y11, Y0, Y0
+	VPAND        Y4, Y10, Y10
+	VPCMPEQW     Y4, Y10, Y10
+	VPXOR        Y10, Y5, Y5
+	VPSUBW       Y10, Y5, Y10
+	VMOVDQU      32(AX)(R13*2), Y5
+	VPMULHUW     32(R12), Y5, Y5
+	VPMULHUW     96(R12), Y5, Y5
+	VPCMPGTW     Y5, Y10, Y5
+	VPANDN       Y10, Y5, Y10
+	VPADDW       Y10, Y3, Y3
+	VPACKSSWB    Y5, Y2, Y2
+	VPSHUFB      constant8<>+0(SB), Y2, Y2
+	VMOVDQU      constant7<>+0(SB), Y5
+	VPERMD       Y2, Y5, Y2
+	VPMOVMSKB    Y2, R13
+	NOTL         R13
+	XORL         R13, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          wordsCounted
+	JMP          finish
+
+wordsWeighted:
+	CMPL    R8, $0x02
+	JE      wordsWeighted2
+	CMPL    R8, $0x04
+	JE      wordsWeighted4
+	CMPL    R8, $0x06
+	JE      wordsWeighted6
+	CMPL    R8, $0x08
+	JE      wordsWeighted8
+	PCALIGN $0x40
+
+wordsWeightedAny:
+	VPBROADCASTD (R10), Y2
+	VMOVDQA      Y2, Y5
+	TESTL        $0x00000002, R8
+	JZ           wordsWeightedListFours
+	MOVL         4(R10), R9
+	VPBROADCASTD (R11)(R9*1), Y9
+	VPSRLVD      constant0<>+0(SB), Y9, Y9
+	VPBROADCASTD 8(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         12(R10), R9
+	VPBROADCASTD (R11)(R9*1), Y9
+	VPSRLVD      constant0<>+0(SB), Y9, Y9
+	VPBROADCASTD 16(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	ADDQ         $0x10, R10
+
+wordsWeightedListFours:
+	MOVL R8, R9
+	SHRL $0x02, R9
+	JZ   wordsWeightedListEnd
+
+wordsWeightedList:
+	MOVL         4(R10), R13
+	VPBROADCASTD (R11)(R13*1), Y9
+	VPSRLVD      constant0<>+0(SB), Y9, Y9
+	VPBROADCASTD 8(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         12(R10), R13
+	VPBROADCASTD (R11)(R13*1), Y9
+	VPSRLVD      constant0<>+0(SB), Y9, Y9
+	VPBROADCASTD 16(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         20(R10), R13
+	VPBROADCASTD (R11)(R13*1), Y9
+	VPSRLVD      constant0<>+0(SB), Y9, Y9
+	VPBROADCASTD 24(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         28(R10), R13
+	VPBROADCASTD (R11)(R13*1), Y9
+	VPSRLVD      constant0<>+0(SB), Y9, Y9
+	VPBROADCASTD 32(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	ADDQ         $0x20, R10
+	DECL         R9
+	JNZ          wordsWeightedList
+
+wordsWeightedListEnd:
+	ADDQ         $0x04, R10
+	MOVQ         CX, R9
+	SHRQ         $0x20, R9
+	XORQ         CX, R9
+	IMULQ        BX, R9
+	SHRQ         $0x34, R9
+	ADDQ         DX, CX
+	VPBROADCASTD (SI), Y8
+	VPSRLVD      constant0<>+0(SB), Y8, Y8
+	VPAND        Y1, Y8, Y9
+	VPCMPEQW     Y1, Y9, Y9
+	VPXOR        Y9, Y2, Y2
+	VPSUBW       Y9, Y2, Y9
+	VMOVDQU      (AX)(R9*2), Y2
+	VPMULHUW     (R12), Y2, Y2
+	VPMULHUW     64(R12), Y2, Y2
+	VPCMPGTW     Y2, Y9, Y2
+	VPANDN       Y9, Y2, Y9
+	VPADDW       Y9, Y0, Y0
+	VPAND        Y4, Y8, Y8
+	VPCMPEQW     Y4, Y8, Y8
+	VPXOR        Y8, Y5, Y5
+	VPSUBW       Y8, Y5, Y8
+	VMOVDQU      32(AX)(R9*2), Y5
+	VPMULHUW     32(R12), Y5, Y5
+	VPMULHUW     96(R12), Y5, Y5
+	VPCMPGTW     Y5, Y8, Y5
+	VPANDN       Y8, Y5, Y8
+	VPADDW       Y8, Y3, Y3
+	VPACKSSWB    Y5, Y2, Y2
+	VPSHUFB      constant8<>+0(SB), Y2, Y2
+	VMOVDQU      constant7<>+0(SB), Y5
+	VPERMD       Y2, Y5, Y2
+	VPMOVMSKB    Y2, R9
+	NOTL         R9
+	XORL         R9, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          wordsWeightedAny
+	JMP          finish
+	PCALIGN $0x40
+
+wordsWeighted2:
+	VPBROADCASTD (R10), Y2
+	VMOVDQA      Y2, Y5
+	MOVL         4(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y9
+	VPSRLVD      constant0<>+0(SB), Y9, Y9
+	VPBROADCASTD 8(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         12(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y9
+	VPSRLVD      constant0<>+0(SB), Y9, Y9
+	VPBROADCASTD 16(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	ADDQ         $0x14, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPBROADCASTD (SI), Y8
+	VPSRLVD      constant0<>+0(SB), Y8, Y8
+	VPAND        Y1, Y8, Y9
+	VPCMPEQW     Y1, Y9, Y9
+	VPXOR        Y9, Y2, Y2
+	VPSUBW       Y9, Y2, Y9
+	VMOVDQU      (AX)(R8*2), Y2
+	VPMULHUW     (R12), Y2, Y2
+	VPMULHUW     64(R12), Y2, Y2
+	VPCMPGTW     Y2, Y9, Y2
+	VPANDN       Y9, Y2, Y9
+	VPADDW       Y9, Y0, Y0
+	VPAND        Y4, Y8, Y8
+	VPCMPEQW     Y4, Y8, Y8
+	VPXOR        Y8, Y5, Y5
+	VPSUBW       Y8, Y5, Y8
+	VMOVDQU      32(AX)(R8*2), Y5
+	VPMULHUW     32(R12), Y5, Y5
+	VPMULHUW     96(R12), Y5, Y5
+	VPCMPGTW     Y5, Y8, Y5
+	VPANDN       Y8, Y5, Y8
+	VPADDW       Y8, Y3, Y3
+	VPACKSSWB    Y5, Y2, Y2
+	VPSHUFB      constant8<>+0(SB), Y2, Y2
+	VMOVDQU      constant7<>+0(SB), Y5
+	VPERMD       Y2, Y5, Y2
+	VPMOVMSKB    Y2, R8
+	NOTL         R8
+	XORL         R8, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          wordsWeighted2
+	JMP          finish
+	PCALIGN $0x40
+
+wordsWeighted4:
+	VPBROADCASTD (R10), Y2
+	VMOVDQA      Y2, Y5
+	MOVL         4(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y9
+	VPSRLVD      constant0<>+0(SB), Y9, Y9
+	VPBROADCASTD 8(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         12(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y9
+	VPSRLVD      constant0<>+0(SB), Y9, Y9
+	VPBROADCASTD 16(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         20(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y9
+	VPSRLVD      constant0<>+0(SB), Y9, Y9
+	VPBROADCASTD 24(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         28(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y9
+	VPSRLVD      constant0<>+0(SB), Y9, Y9
+	VPBROADCASTD 32(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	ADDQ         $0x24, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPBROADCASTD (SI), Y8
+	VPSRLVD      constant0<>+0(SB), Y8, Y8
+	VPAND        Y1, Y8, Y9
+	VPCMPEQW     Y1, Y9, Y9
+	VPXOR        Y9, Y2, Y2
+	VPSUBW       Y9, Y2, Y9
+	VMOVDQU      (AX)(R8*2), Y2
+	VPMULHUW     (R12), Y2, Y2
+	VPMULHUW     64(R12), Y2, Y2
+	VPCMPGTW     Y2, Y9, Y2
+	VPANDN       Y9, Y2, Y9
+	VPADDW       Y9, Y0, Y0
+	VPAND        Y4, Y8, Y8
+	VPCMPEQW     Y4, Y8, Y8
+	VPXOR        Y8, Y5, Y5
+	VPSUBW       Y8, Y5, Y8
+	VMOVDQU      32(AX)(R8*2), Y5
+	VPMULHUW     32(R12), Y5, Y5
+	VPMULHUW     96(R12), Y5, Y5
+	VPCMPGTW     Y5, Y8, Y5
+	VPANDN       Y8, Y5, Y8
+	VPADDW       Y8, Y3, Y3
+	VPACKSSWB    Y5, Y2, Y2
+	VPSHUFB      constant8<>+0(SB), Y2, Y2
+	VMOVDQU      constant7<>+0(SB), Y5
+	VPERMD       Y2, Y5, Y2
+	VPMOVMSKB    Y2, R8
+	NOTL         R8
+	XORL         R8, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          wordsWeighted4
+	JMP          finish
+	PCALIGN $0x40
+
+wordsWeighted6:
+	VPBROADCASTD (R10), Y2
+	VMOVDQA      Y2, Y5
+	MOVL         4(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y9
+	VPSRLVD      constant0<>+0(SB), Y9, Y9
+	VPBROADCASTD 8(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         12(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y9
+	VPSRLVD      constant0<>+0(SB), Y9, Y9
+	VPBROADCASTD 16(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         20(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y9
+	VPSRLVD      constant0<>+0(SB), Y9, Y9
+	VPBROADCASTD 24(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         28(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y9
+	VPSRLVD      constant0<>+0(SB), Y9, Y9
+	VPBROADCASTD 32(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         36(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y9
+	VPSRLVD      constant0<>+0(SB), Y9, Y9
+	VPBROADCASTD 40(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         44(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y9
+	VPSRLVD      constant0<>+0(SB), Y9, Y9
+	VPBROADCASTD 48(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	ADDQ         $0x34, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPBROADCASTD (SI), Y8
+	VPSRLVD      constant0<>+0(SB), Y8, Y8
+	VPAND        Y1, Y8, Y9
+	VPCMPEQW     Y1, Y9, Y9
+	VPXOR        Y9, Y2, Y2
+	VPSUBW       Y9, Y2, Y9
+	VMOVDQU      (AX)(R8*2), Y2
+	VPMULHUW     (R12), Y2, Y2
+	VPMULHUW     64(R12), Y2, Y2
+	VPCMPGTW     Y2, Y9, Y2
+	VPANDN       Y9, Y2, Y9
+	VPADDW       Y9, Y0, Y0
+	VPAND        Y4, Y8, Y8
+	VPCMPEQW     Y4, Y8, Y8
+	VPXOR        Y8, Y5, Y5
+	VPSUBW       Y8, Y5, Y8
+	VMOVDQU      32(AX)(R8*2), Y5
+	VPMULHUW     32(R12), Y5, Y5
+	VPMULHUW     96(R12), Y5, Y5
+	VPCMPGTW     Y5, Y8, Y5
+	VPANDN       Y8, Y5, Y8
+	VPADDW       Y8, Y3, Y3
+	VPACKSSWB    Y5, Y2, Y2
+	VPSHUFB      constant8<>+0(SB), Y2, Y2
+	VMOVDQU      constant7<>+0(SB), Y5
+	VPERMD       Y2, Y5, Y2
+	VPMOVMSKB    Y2, R8
+	NOTL         R8
+	XORL         R8, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          wordsWeighted6
+	JMP          finish
+	PCALIGN $0x40
+
+wordsWeighted8:
+	VPBROADCASTD (R10), Y2
+	VMOVDQA      Y2, Y5
+	MOVL         4(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y9
+	VPSRLVD      constant0<>+0(SB), Y9, Y9
+	VPBROADCASTD 8(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         12(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y9
+	VPSRLVD      constant0<>+0(SB), Y9, Y9
+	VPBROADCASTD 16(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         20(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y9
+	VPSRLVD      constant0<>+0(SB), Y9, Y9
+	VPBROADCASTD 24(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         28(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y9
+	VPSRLVD      constant0<>+0(SB), Y9, Y9
+	VPBROADCASTD 32(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         36(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y9
+	VPSRLVD      constant0<>+0(SB), Y9, Y9
+	VPBROADCASTD 40(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         44(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y9
+	VPSRLVD      constant0<>+0(SB), Y9, Y9
+	VPBROADCASTD 48(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         52(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y9
+	VPSRLVD      constant0<>+0(SB), Y9, Y9
+	VPBROADCASTD 56(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	MOVL         60(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y9
+	VPSRLVD      constant0<>+0(SB), Y9, Y9
+	VPBROADCASTD 64(R10), Y8
+	VPAND        Y1, Y9, Y10
+	VPSIGNW      Y10, Y8, Y10
+	VPADDW       Y10, Y2, Y2
+	VPAND        Y4, Y9, Y9
+	VPSIGNW      Y9, Y8, Y9
+	VPADDW       Y9, Y5, Y5
+	ADDQ         $0x44, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPBROADCASTD (SI), Y8
+	VPSRLVD      constant0<>+0(SB), Y8, Y8
+	VPAND        Y1, Y8, Y9
+	VPCMPEQW     Y1, Y9, Y9
+	VPXOR        Y9, Y2, Y2
+	VPSUBW       Y9, Y2, Y9
+	VMOVDQU      (AX)(R8*2), Y2
+	VPMULHUW     (R12), Y2, Y2
+	VPMULHUW     64(R12), Y2, Y2
+	VPCMPGTW     Y2, Y9, Y2
+	VPANDN       Y9, Y2, Y9
+	VPADDW       Y9, Y0, Y0
+	VPAND        Y4, Y8, Y8
+	VPCMPEQW     Y4, Y8, Y8
+	VPXOR        Y8, Y5, Y5
+	VPSUBW       Y8, Y5, Y8
+	VMOVDQU      32(AX)(R8*2), Y5
+	VPMULHUW     32(R12), Y5, Y5
+	VPMULHUW     96(R12), Y5, Y5
+	VPCMPGTW     Y5, Y8, Y5
+	VPANDN       Y8, Y5, Y8
+	VPADDW       Y8, Y3, Y3
+	VPACKSSWB    Y5, Y2, Y2
+	VPSHUFB      constant8<>+0(SB), Y2, Y2
+	VMOVDQU      constant7<>+0(SB), Y5
+	VPERMD       Y2, Y5, Y2
+	VPMOVMSKB    Y2, R8
+	NOTL         R8
+	XORL         R8, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          wordsWeighted8
+
+finish:
+	CMPL      (SP), $0x00
+	JE        run
+	MOVQ      change+48(FP), DI
+	VMOVDQU   Y0, 8232(SP)
+	VPXOR     Y0, Y0, Y0
+	VMOVDQU   Y0, Y0
+	VPMOVSXWQ 8232(SP), Y2
+	VPADDQ    (DI), Y2, Y2
+	VMOVDQU   Y2, (DI)
+	VPMOVSXWQ 8240(SP), Y2
+	VPADDQ    32(DI), Y2, Y2
+	VMOVDQU   Y2, 32(DI)
+	VPMOVSXWQ 8248(SP), Y2
+	VPADDQ    64(DI), Y2, Y2
+	VMOVDQU   Y2, 64(DI)
+	VPMOVSXWQ 8256(SP), Y2
+	VPADDQ    96(DI), Y2, Y2
+	VMOVDQU   Y2, 96(DI)
+	VMOVDQU   Y3, 8232(SP)
+	VPXOR     Y2, Y2, Y2
+	VMOVDQU   Y2, Y3
+	VPMOVSXWQ 8232(SP), Y2
+	VPADDQ    128(DI), Y2, Y2
+	VMOVDQU   Y2, 128(DI)
+	VPMOVSXWQ 8240(SP), Y2
+	VPADDQ    160(DI), Y2, Y2
+	VMOVDQU   Y2, 160(DI)
+	VPMOVSXWQ 8248(SP), Y2
+	VPADDQ    192(DI), Y2, Y2
+	VMOVDQU   Y2, 192(DI)
+	VPMOVSXWQ 8256(SP), Y2
+	VPADDQ    224(DI), Y2, Y2
+	VMOVDQU   Y2, 224(DI)
+	JMP       run
+
+done:
+	VZEROUPPER
+	RET
+
+DATA constant6<>+0(SB)/4, $0x0c080400
+DATA constant6<>+4(SB)/4, $0x0d090501
+DATA constant6<>+8(SB)/4, $0x0e0a0602
+DATA constant6<>+12(SB)/4, $0x0f0b0703
+DATA constant6<>+16(SB)/4, $0x0c080400
+DATA constant6<>+20(SB)/4, $0x0d090501
+DATA constant6<>+24(SB)/4, $0x0e0a0602
+DATA constant6<>+28(SB)/4, $0x0f0b0703
+GLOBL constant6<>(SB), RODATA|NOPTR, $32
+
+DATA constant7<>+0(SB)/4, $0x00000000
+DATA constant7<>+4(SB)/4, $0x00000004
+DATA constant7<>+8(SB)/4, $0x00000001
+DATA constant7<>+12(SB)/4, $0x00000005
+DATA constant7<>+16(SB)/4, $0x00000002
+DATA constant7<>+20(SB)/4, $0x00000006
+DATA constant7<>+24(SB)/4, $0x00000003
+DATA constant7<>+28(SB)/4, $0x00000007
+GLOBL constant7<>(SB), RODATA|NOPTR, $32
+
+DATA constant8<>+0(SB)/4, $0x06040200
+DATA constant8<>+4(SB)/4, $0x0e0c0a08
+DATA constant8<>+8(SB)/4, $0x07050301
+DATA constant8<>+12(SB)/4, $0x0f0d0b09
+DATA constant8<>+16(SB)/4, $0x06040200
+DATA constant8<>+20(SB)/4, $0x0e0c0a08
+DATA constant8<>+24(SB)/4, $0x07050301
+DATA constant8<>+28(SB)/4, $0x0f0d0b09
+GLOBL constant8<>(SB), RODATA|NOPTR, $32
 
 // func sweepBits16AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 // Requires: AVX, AVX2, AVX512BW, AVX512F, AVX512VL
-TEXT ·sweepBits16AVX512(SB), NOSPLIT, $72-56
-	MOVQ         noise+24(FP), CX
-	MOVQ         key+32(FP), DX
-	MOVQ         $0x9e3779b97f4a7c15, BX
-	MOVQ         $0xd6e8feb86659fd93, SI
-	MOVQ         code+0(FP), R10
-	MOVQ         rows+8(FP), R11
-	MOVQ         thresholds+40(FP), AX
-	MOVL         $0x00000001, DI
-	VPBROADCASTB DI, Y0
-	VPXORD       Z1, Z1, Z1
-	VMOVDQU64    (AX), Z5
-	VMOVDQU64    64(AX), Z6
-	VMOVDQA64    Z1, Z3
-	MOVQ         first+16(FP), AX
+TEXT ·sweepBits16AVX512(SB), $4136-56
+	MOVQ      noise+24(FP), AX
+	MOVQ      key+32(FP), CX
+	MOVQ      $0x9e3779b97f4a7c15, DX
+	MOVQ      $0xd6e8feb86659fd93, BX
+	MOVQ      first+16(FP), SI
+	MOVQ      code+0(FP), R10
+	MOVQ      rows+8(FP), R11
+	MOVQ      thresholds+40(FP), DI
+	VMOVDQU   constant3<>+0(SB), Y0
+	VPXORD    Z1, Z1, Z1
+	VMOVDQA64 Z1, Z2
+	VMOVDQU64 (DI), Z3
+	VMOVDQU64 64(DI), Z4
+	MOVL      $0x00000000, 4(SP)
 
 run:
-	MOVL         (R10), DI
-	TESTL        DI, DI
-	JZ           done
-	MOVL         4(R10), R8
-	MOVL         16(R10), R9
-	MOVL         R9, (SP)
-	ADDQ         $0x14, R10
-	CMPL         -8(R10), $0x00
-	JE           weighted
+	ADDQ   $0x14, R10
+	MOVL   -20(R10), DI
+	TESTL  DI, DI
+	JZ     done
+	IMUL3Q $0x04, DI, DI
+	ADDQ   SI, DI
+	MOVL   -16(R10), R8
+	MOVL   -4(R10), R9
+	MOVL   R9, (SP)
+	TESTB  $0x01, -7(R10)
+	JZ     words
+	CMPL   4(SP), $0x00
+	JNE    tabled
+	MOVL   -8(R10), R9
+	MOVQ   thresholds+40(FP), R12
+	TESTL  R9, 896(R12)
+	JZ     untabled
+	MOVL   $0x00000001, 4(SP)
+	XORL   R9, R9
+
+table:
+	VPMULHUW (AX)(R9*2), Z3, Z5
+	VPMULHUW Z4, Z5, Z5
+	VPMOVSWB Z5, Y5
+	VMOVDQU  Y5, 8(SP)(R9*1)
+	ADDQ     $0x20, R9
+	CMPQ     R9, $0x00001020
+	JB       table
+
+tabled:
+	CMPB         -8(R10), $0x00
+	JE           tabledWeighted
 	MOVL         -12(R10), R9
-	VPBROADCASTW -8(R10), Z4
+	VPBROADCASTB -8(R10), Y6
+	VPSRLW       $0x08, Y6, Y6
+	VPBROADCASTB -12(R10), Y7
 	PCALIGN      $0x40
 
-counted:
-	VPBROADCASTD (R10), Z2
-	ADDQ         $0x04, R10
-	VPXOR        Y7, Y7, Y7
+tabledCounted:
+	VPBROADCASTD (R10), Y5
 	VPXOR        Y8, Y8, Y8
-	TESTL        R8, R8
-	JZ           plus_end
-	LEAQ         (R10)(R8*4), R12
+	VPXOR        Y9, Y9, Y9
+	TESTL        $0x00000002, R8
+	JZ           tabledPlusFours
+	MOVL         4(R10), R12
+	KMOVD        (R11)(R12*1), K1
+	VPADDB       Y0, Y8, K1, Y8
+	MOVL         8(R10), R12
+	KMOVD        (R11)(R12*1), K1
+	VPADDB       Y0, Y9, K1, Y9
+	ADDQ         $0x08, R10
 
-plus:
-	MOVQ   (R10), R14
-	MOVL   R14, R13
-	SHRQ   $0x20, R14
+tabledPlusFours:
+	MOVL R8, R12
+	SHRL $0x02, R12
+	JZ   tabledPlusEnd
+
+tabledPlus:
+	MOVL   4(R10), R13
 	KMOVD  (R11)(R13*1), K1
-	VPADDB Y0, Y7, K1, Y7
-	KMOVD  (R11)(R14*1), K1
 	VPADDB Y0, Y8, K1, Y8
-	ADDQ   $0x08, R10
-	CMPQ   R10, R12
-	JNE    plus
-
-plus_end:
-	TESTL R9, R9
-	JZ    minus_end
-	LEAQ  (R10)(R9*4), R12
-
-minus:
-	MOVQ   (R10), R14
-	MOVL   R14, R13
-	SHRQ   $0x20, R14
+	MOVL   8(R10), R13
 	KMOVD  (R11)(R13*1), K1
-	VPSUBB Y0, Y7, K1, Y7
-	KMOVD  (R11)(R14*1), K1
-	VPSUBB Y0, Y8, K1, Y8
-	ADDQ   $0x08, R10
-	CMPQ   R10, R12
-	JNE    minus
+	VPADDB Y0, Y9, K1, Y9
+	MOVL   12(R10), R13
+	KMOVD  (R11)(R13*1), K1
+	VPADDB Y0, Y8, K1, Y8
+	MOVL   16(R10), R13
+	KMOVD  (R11)(R13*1), K1
+	VPADDB Y0, Y9, K1, Y9
+	ADDQ   $0x10, R10
+	DECL   R12
+	JNZ    tabledPlus
 
-minus_end:
-	VPADDB    Y7, Y8, Y7
-	VPMOVSXBW Y7, Z7
-	VPMULLW   Z4, Z7, Z7
-	VPADDW    Z7, Z2, Z2
-	MOVQ      DX, R12
+tabledPlusEnd:
+	TESTL  R9, R9
+	JZ     tabledMinusEnd
+	TESTL  $0x00000002, R9
+	JZ     tabledMinusFours
+	MOVL   4(R10), R12
+	KMOVD  (R11)(R12*1), K1
+	VPSUBB Y0, Y8, K1, Y8
+	MOVL   8(R10), R12
+	KMOVD  (R11)(R12*1), K1
+	VPSUBB Y0, Y9, K1, Y9
+	ADDQ   $0x08, R10
+
+tabledMinusFours:
+	MOVL R9, R12
+	SHRL $0x02, R12
+	JZ   tabledMinusEnd
+
+tabledMinus:
+	MOVL   4(R10), R13
+	KMOVD  (R11)(R13*1), K1
+	VPSUBB Y0, Y8, K1, Y8
+	MOVL   8(R10), R13
+	KMOVD  (R11)(R13*1), K1
+	VPSUBB Y0, Y9, K1, Y9
+	MOVL   12(R10), R13
+	KMOVD  (R11)(R13*1), K1
+	VPSUBB Y0, Y8, K1, Y8
+	MOVL   16(R10), R13
+	KMOVD  (R11)(R13*1), K1
+	VPSUBB Y0, Y9, K1, Y9
+	ADDQ   $0x10, R10
+	DECL   R12
+	JNZ    tabledMinus
+
+tabledMinusEnd:
+	ADDQ      $0x04, R10
+	VPADDB    Y8, Y9, Y8
+	VPADDB    Y7, Y8, Y8
+	VPMULLW   Y6, Y8, Y8
+	VPADDB    Y8, Y5, Y5
+	MOVQ      CX, R12
 	SHRQ      $0x20, R12
-	XORQ      DX, R12
-	IMULQ     SI, R12
+	XORQ      CX, R12
+	IMULQ     BX, R12
 	SHRQ      $0x34, R12
-	ADDQ      BX, DX
-	KMOVD     (AX), K1
-	VPSUBW    Z2, Z1, K1, Z2
-	VPMULHUW  (CX)(R12*2), Z5, Z7
-	VPMULHUW  Z6, Z7, Z7
-	VPCMPW    $0x02, Z7, Z2, K2
-	VPADDW    Z2, Z3, K2, Z3
+	ADDQ      DX, CX
+	KMOVD     (SI), K1
+	VPSUBB    Y5, Y1, K1, Y5
+	VPCMPB    $0x02, 8(SP)(R12*1), Y5, K2
+	VPMOVSXBW Y5, Z5
+	VPADDW    Z5, Z2, K2, Z2
 	KXORD     K1, K2, K1
-	KMOVD     K1, (AX)
-	ADDQ      $0x04, AX
-	DECL      DI
-	JNZ       counted
+	KMOVD     K1, (SI)
+	ADDQ      $0x04, SI
+	CMPQ      SI, DI
+	JNE       tabledCounted
+	JMP       finish
+
+tabledWeighted:
+	CMPL    R8, $0x02
+	JE      tabledWeighted2
+	CMPL    R8, $0x04
+	JE      tabledWeighted4
+	CMPL    R8, $0x06
+	JE      tabledWeighted6
+	CMPL    R8, $0x08
+	JE      tabledWeighted8
+	PCALIGN $0x40
+
+tabledWeightedAny:
+	VPBROADCASTD (R10), Y5
+	TESTL        $0x00000002, R8
+	JZ           tabledWeightedListFours
+	MOVL         4(R10), R9
+	VPBROADCASTD 8(R10), Y6
+	KMOVD        (R11)(R9*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         12(R10), R9
+	VPBROADCASTD 16(R10), Y6
+	KMOVD        (R11)(R9*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	ADDQ         $0x10, R10
+
+tabledWeightedListFours:
+	MOVL R8, R9
+	SHRL $0x02, R9
+	JZ   tabledWeightedListEnd
+
+tabledWeightedList:
+	MOVL         4(R10), R12
+	VPBROADCASTD 8(R10), Y6
+	KMOVD        (R11)(R12*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         12(R10), R12
+	VPBROADCASTD 16(R10), Y6
+	KMOVD        (R11)(R12*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         20(R10), R12
+	VPBROADCASTD 24(R10), Y6
+	KMOVD        (R11)(R12*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         28(R10), R12
+	VPBROADCASTD 32(R10), Y6
+	KMOVD        (R11)(R12*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	ADDQ         $0x20, R10
+	DECL         R9
+	JNZ          tabledWeightedList
+
+tabledWeightedListEnd:
+	ADDQ      $0x04, R10
+	MOVQ      CX, R9
+	SHRQ      $0x20, R9
+	XORQ      CX, R9
+	IMULQ     BX, R9
+	SHRQ      $0x34, R9
+	ADDQ      DX, CX
+	KMOVD     (SI), K1
+	VPSUBB    Y5, Y1, K1, Y5
+	VPCMPB    $0x02, 8(SP)(R9*1), Y5, K2
+	VPMOVSXBW Y5, Z5
+	VPADDW    Z5, Z2, K2, Z2
+	KXORD     K1, K2, K1
+	KMOVD     K1, (SI)
+	ADDQ      $0x04, SI
+	CMPQ      SI, DI
+	JNE       tabledWeightedAny
 	JMP       finish
 	PCALIGN $0x40
 
-weighted:
-	VPBROADCASTD (R10), Z2
-	ADDQ         $0x04, R10
-	TESTL        R8, R8
-	JZ           weigh_end
-	LEAQ         (R10)(R8*8), R9
+tabledWeighted2:
+	VPBROADCASTD (R10), Y5
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	ADDQ         $0x14, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	KMOVD        (SI), K1
+	VPSUBB       Y5, Y1, K1, Y5
+	VPCMPB       $0x02, 8(SP)(R8*1), Y5, K2
+	VPMOVSXBW    Y5, Z5
+	VPADDW       Z5, Z2, K2, Z2
+	KXORD        K1, K2, K1
+	KMOVD        K1, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          tabledWeighted2
+	JMP          finish
+	PCALIGN $0x40
 
-weigh:
-	MOVL         (R10), R12
+tabledWeighted4:
+	VPBROADCASTD (R10), Y5
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	ADDQ         $0x24, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	KMOVD        (SI), K1
+	VPSUBB       Y5, Y1, K1, Y5
+	VPCMPB       $0x02, 8(SP)(R8*1), Y5, K2
+	VPMOVSXBW    Y5, Z5
+	VPADDW       Z5, Z2, K2, Z2
+	KXORD        K1, K2, K1
+	KMOVD        K1, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          tabledWeighted4
+	JMP          finish
+	PCALIGN $0x40
+
+tabledWeighted6:
+	VPBROADCASTD (R10), Y5
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         36(R10), R8
+	VPBROADCASTD 40(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         44(R10), R8
+	VPBROADCASTD 48(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	ADDQ         $0x34, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	KMOVD        (SI), K1
+	VPSUBB       Y5, Y1, K1, Y5
+	VPCMPB       $0x02, 8(SP)(R8*1), Y5, K2
+	VPMOVSXBW    Y5, Z5
+	VPADDW       Z5, Z2, K2, Z2
+	KXORD        K1, K2, K1
+	KMOVD        K1, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          tabledWeighted6
+	JMP          finish
+	PCALIGN $0x40
+
+tabledWeighted8:
+	VPBROADCASTD (R10), Y5
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         36(R10), R8
+	VPBROADCASTD 40(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         44(R10), R8
+	VPBROADCASTD 48(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         52(R10), R8
+	VPBROADCASTD 56(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         60(R10), R8
+	VPBROADCASTD 64(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	ADDQ         $0x44, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	KMOVD        (SI), K1
+	VPSUBB       Y5, Y1, K1, Y5
+	VPCMPB       $0x02, 8(SP)(R8*1), Y5, K2
+	VPMOVSXBW    Y5, Z5
+	VPADDW       Z5, Z2, K2, Z2
+	KXORD        K1, K2, K1
+	KMOVD        K1, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          tabledWeighted8
+	JMP          finish
+
+untabled:
+	CMPB         -8(R10), $0x00
+	JE           untabledWeighted
+	MOVL         -12(R10), R9
+	VPBROADCASTB -8(R10), Y6
+	VPSRLW       $0x08, Y6, Y6
+	VPBROADCASTB -12(R10), Y7
+	PCALIGN      $0x40
+
+untabledCounted:
+	VPBROADCASTD (R10), Y5
+	VPXOR        Y8, Y8, Y8
+	VPXOR        Y9, Y9, Y9
+	TESTL        $0x00000002, R8
+	JZ           untabledPlusFours
+	MOVL         4(R10), R12
 	KMOVD        (R11)(R12*1), K1
-	VPBROADCASTD 4(R10), Z4
-	VPADDW       Z4, Z2, K1, Z2
+	VPADDB       Y0, Y8, K1, Y8
 	MOVL         8(R10), R12
 	KMOVD        (R11)(R12*1), K1
-	VPBROADCASTD 12(R10), Z4
-	VPADDW       Z4, Z2, K1, Z2
-	ADDQ         $0x10, R10
-	CMPQ         R10, R9
-	JNE          weigh
+	VPADDB       Y0, Y9, K1, Y9
+	ADDQ         $0x08, R10
 
-weigh_end:
-	MOVQ     DX, R9
+untabledPlusFours:
+	MOVL R8, R12
+	SHRL $0x02, R12
+	JZ   untabledPlusEnd
+
+untabledPlus:
+	MOVL   4(R10), R13
+	KMOVD  (R11)(R13*1), K1
+	VPADDB Y0, Y8, K1, Y8
+	MOVL   8(R10), R13
+	KMOVD  (R11)(R13*1), K1
+	VPADDB Y0, Y9, K1, Y9
+	MOVL   12(R10), R13
+	KMOVD  (R11)(R13*1), K1
+	VPADDB Y0, Y8, K1, Y8
+	MOVL   16(R10), R13
+	KMOVD  (R11)(R13*1), K1
+	VPADDB Y0, Y9, K1, Y9
+	ADDQ   $0x10, R10
+	DECL   R12
+	JNZ    untabledPlus
+
+untabledPlusEnd:
+	TESTL  R9, R9
+	JZ     untabledMinusEnd
+	TESTL  $0x00000002, R9
+	JZ     untabledMinusFours
+	MOVL   4(R10), R12
+	KMOVD  (R11)(R12*1), K1
+	VPSUBB Y0, Y8, K1, Y8
+	MOVL   8(R10), R12
+	KMOVD  (R11)(R12*1), K1
+	VPSUBB Y0, Y9, K1, Y9
+	ADDQ   $0x08, R10
+
+untabledMinusFours:
+	MOVL R9, R12
+	SHRL $0x02, R12
+	JZ   untabledMinusEnd
+
+untabledMinus:
+	MOVL   4(R10), R13
+	KMOVD  (R11)(R13*1), K1
+	VPSUBB Y0, Y8, K1, Y8
+	MOVL   8(R10), R13
+	KMOVD  (R11)(R13*1), K1
+	VPSUBB Y0, Y9, K1, Y9
+	MOVL   12(R10), R13
+	KMOVD  (R11)(R13*1), K1
+	VPSUBB Y0, Y8, K1, Y8
+	MOVL   16(R10), R13
+	KMOVD  (R11)(R13*1), K1
+	VPSUBB Y0, Y9, K1, Y9
+	ADDQ   $0x10, R10
+	DECL   R12
+	JNZ    untabledMinus
+
+untabledMinusEnd:
+	ADDQ      $0x04, R10
+	VPADDB    Y8, Y9, Y8
+	VPADDB    Y7, Y8, Y8
+	VPMULLW   Y6, Y8, Y8
+	VPADDB    Y8, Y5, Y5
+	MOVQ      CX, R12
+	SHRQ      $0x20, R12
+	XORQ      CX, R12
+	IMULQ     BX, R12
+	SHRQ      $0x34, R12
+	ADDQ      DX, CX
+	VPMULHUW  (AX)(R12*2), Z3, Z8
+	VPMULHUW  Z4, Z8, Z8
+	VPMOVSWB  Z8, Y8
+	KMOVD     (SI), K1
+	VPSUBB    Y5, Y1, K1, Y5
+	VPCMPB    $0x02, Y8, Y5, K2
+	VPMOVSXBW Y5, Z5
+	VPADDW    Z5, Z2, K2, Z2
+	KXORD     K1, K2, K1
+	KMOVD     K1, (SI)
+	ADDQ      $0x04, SI
+	CMPQ      SI, DI
+	JNE       untabledCounted
+	JMP       finish
+
+untabledWeighted:
+	CMPL    R8, $0x02
+	JE      untabledWeighted2
+	CMPL    R8, $0x04
+	JE      untabledWeighted4
+	CMPL    R8, $0x06
+	JE      untabledWeighted6
+	CMPL    R8, $0x08
+	JE      untabledWeighted8
+	PCALIGN $0x40
+
+untabledWeightedAny:
+	VPBROADCASTD (R10), Y5
+	TESTL        $0x00000002, R8
+	JZ           untabledWeightedListFours
+	MOVL         4(R10), R9
+	VPBROADCASTD 8(R10), Y6
+	KMOVD        (R11)(R9*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         12(R10), R9
+	VPBROADCASTD 16(R10), Y6
+	KMOVD        (R11)(R9*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	ADDQ         $0x10, R10
+
+untabledWeightedListFours:
+	MOVL R8, R9
+	SHRL $0x02, R9
+	JZ   untabledWeightedListEnd
+
+untabledWeightedList:
+	MOVL         4(R10), R12
+	VPBROADCASTD 8(R10), Y6
+	KMOVD        (R11)(R12*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         12(R10), R12
+	VPBROADCASTD 16(R10), Y6
+	KMOVD        (R11)(R12*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         20(R10), R12
+	VPBROADCASTD 24(R10), Y6
+	KMOVD        (R11)(R12*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         28(R10), R12
+	VPBROADCASTD 32(R10), Y6
+	KMOVD        (R11)(R12*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	ADDQ         $0x20, R10
+	DECL         R9
+	JNZ          untabledWeightedList
+
+untabledWeightedListEnd:
+	ADDQ      $0x04, R10
+	MOVQ      CX, R9
+	SHRQ      $0x20, R9
+	XORQ      CX, R9
+	IMULQ     BX, R9
+	SHRQ      $0x34, R9
+	ADDQ      DX, CX
+	VPMULHUW  (AX)(R9*2), Z3, Z6
+	VPMULHUW  Z4, Z6, Z6
+	VPMOVSWB  Z6, Y6
+	KMOVD     (SI), K1
+	VPSUBB    Y5, Y1, K1, Y5
+	VPCMPB    $0x02, Y6, Y5, K2
+	VPMOVSXBW Y5, Z5
+	VPADDW    Z5, Z2, K2, Z2
+	KXORD     K1, K2, K1
+	KMOVD     K1, (SI)
+	ADDQ      $0x04, SI
+	CMPQ      SI, DI
+	JNE       untabledWeightedAny
+	JMP       finish
+	PCALIGN $0x40
+
+untabledWeighted2:
+	VPBROADCASTD (R10), Y5
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	ADDQ         $0x14, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPMULHUW     (AX)(R8*2), Z3, Z6
+	VPMULHUW     Z4, Z6, Z6
+	VPMOVSWB     Z6, Y6
+	KMOVD        (SI), K1
+	VPSUBB       Y5, Y1, K1, Y5
+	VPCMPB       $0x02, Y6, Y5, K2
+	VPMOVSXBW    Y5, Z5
+	VPADDW       Z5, Z2, K2, Z2
+	KXORD        K1, K2, K1
+	KMOVD        K1, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          untabledWeighted2
+	JMP          finish
+	PCALIGN $0x40
+
+untabledWeighted4:
+	VPBROADCASTD (R10), Y5
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	ADDQ         $0x24, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPMULHUW     (AX)(R8*2), Z3, Z6
+	VPMULHUW     Z4, Z6, Z6
+	VPMOVSWB     Z6, Y6
+	KMOVD        (SI), K1
+	VPSUBB       Y5, Y1, K1, Y5
+	VPCMPB       $0x02, Y6, Y5, K2
+	VPMOVSXBW    Y5, Z5
+	VPADDW       Z5, Z2, K2, Z2
+	KXORD        K1, K2, K1
+	KMOVD        K1, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          untabledWeighted4
+	JMP          finish
+	PCALIGN $0x40
+
+untabledWeighted6:
+	VPBROADCASTD (R10), Y5
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         36(R10), R8
+	VPBROADCASTD 40(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         44(R10), R8
+	VPBROADCASTD 48(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	ADDQ         $0x34, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPMULHUW     (AX)(R8*2), Z3, Z6
+	VPMULHUW     Z4, Z6, Z6
+	VPMOVSWB     Z6, Y6
+	KMOVD        (SI), K1
+	VPSUBB       Y5, Y1, K1, Y5
+	VPCMPB       $0x02, Y6, Y5, K2
+	VPMOVSXBW    Y5, Z5
+	VPADDW       Z5, Z2, K2, Z2
+	KXORD        K1, K2, K1
+	KMOVD        K1, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          untabledWeighted6
+	JMP          finish
+	PCALIGN $0x40
+
+untabledWeighted8:
+	VPBROADCASTD (R10), Y5
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         36(R10), R8
+	VPBROADCASTD 40(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         44(R10), R8
+	VPBROADCASTD 48(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         52(R10), R8
+	VPBROADCASTD 56(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	MOVL         60(R10), R8
+	VPBROADCASTD 64(R10), Y6
+	KMOVD        (R11)(R8*1), K1
+	VPADDB       Y6, Y5, K1, Y5
+	ADDQ         $0x44, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPMULHUW     (AX)(R8*2), Z3, Z6
+	VPMULHUW     Z4, Z6, Z6
+	VPMOVSWB     Z6, Y6
+	KMOVD        (SI), K1
+	VPSUBB       Y5, Y1, K1, Y5
+	VPCMPB       $0x02, Y6, Y5, K2
+	VPMOVSXBW    Y5, Z5
+	VPADDW       Z5, Z2, K2, Z2
+	KXORD        K1, K2, K1
+	KMOVD        K1, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          untabledWeighted8
+	JMP          finish
+
+words:
+	CMPB         -8(R10), $0x00
+	JE           wordsWeighted
+	MOVL         -12(R10), R9
+	VPBROADCASTB -8(R10), Z6
+	VPSRLW       $0x08, Z6, Z6
+	PCALIGN      $0x40
+
+wordsCounted:
+	VPBROADCASTD (R10), Z5
+	VPXOR        Y7, Y7, Y7
+	VPXOR        Y8, Y8, Y8
+	TESTL        $0x00000002, R8
+	JZ           wordsPlusFours
+	MOVL         4(R10), R12
+	KMOVD        (R11)(R12*1), K1
+	VPADDB       Y0, Y7, K1, Y7
+	MOVL         8(R10), R12
+	KMOVD        (R11)(R12*1), K1
+	VPADDB       Y0, Y8, K1, Y8
+	ADDQ         $0x08, R10
+
+wordsPlusFours:
+	MOVL R8, R12
+	SHRL $0x02, R12
+	JZ   wordsPlusEnd
+
+wordsPlus:
+	MOVL   4(R10), R13
+	KMOVD  (R11)(R13*1), K1
+	VPADDB Y0, Y7, K1, Y7
+	MOVL   8(R10), R13
+	KMOVD  (R11)(R13*1), K1
+	VPADDB Y0, Y8, K1, Y8
+	MOVL   12(R10), R13
+	KMOVD  (R11)(R13*1), K1
+	VPADDB Y0, Y7, K1, Y7
+	MOVL   16(R10), R13
+	KMOVD  (R11)(R13*1), K1
+	VPADDB Y0, Y8, K1, Y8
+	ADDQ   $0x10, R10
+	DECL   R12
+	JNZ    wordsPlus
+
+wordsPlusEnd:
+	TESTL  R9, R9
+	JZ     wordsMinusEnd
+	TESTL  $0x00000002, R9
+	JZ     wordsMinusFours
+	MOVL   4(R10), R12
+	KMOVD  (R11)(R12*1), K1
+	VPSUBB Y0, Y7, K1, Y7
+	MOVL   8(R10), R12
+	KMOVD  (R11)(R12*1), K1
+	VPSUBB Y0, Y8, K1, Y8
+	ADDQ   $0x08, R10
+
+wordsMinusFours:
+	MOVL R9, R12
+	SHRL $0x02, R12
+	JZ   wordsMinusEnd
+
+wordsMinus:
+	MOVL   4(R10), R13
+	KMOVD  (R11)(R13*1), K1
+	VPSUBB Y0, Y7, K1, Y7
+	MOVL   8(R10), R13
+	KMOVD  (R11)(R13*1), K1
+	VPSUBB Y0, Y8, K1, Y8
+	MOVL   12(R10), R13
+	KMOVD  (R11)(R13*1), K1
+	VPSUBB Y0, Y7, K1, Y7
+	MOVL   16(R10), R13
+	KMOVD  (R11)(R13*1), K1
+	VPSUBB Y0, Y8, K1, Y8
+	ADDQ   $0x10, R10
+	DECL   R12
+	JNZ    wordsMinus
+
+wordsMinusEnd:
+	ADDQ      $0x04, R10
+	VPADDB    Y7, Y8, Y7
+	VPMOVSXBW Y7, Z7
+	VPMULLW   Z6, Z7, Z7
+	VPADDW    Z7, Z5, Z5
+	MOVQ      CX, R12
+	SHRQ      $0x20, R12
+	XORQ      CX, R12
+	IMULQ     BX, R12
+	SHRQ      $0x34, R12
+	ADDQ      DX, CX
+	KMOVD     (SI), K1
+	VPSUBW    Z5, Z1, K1, Z5
+	VPMULHUW  (AX)(R12*2), Z3, Z7
+	VPMULHUW  Z4, Z7, Z7
+	VPCMPW    $0x02, Z7, Z5, K2
+	VPADDW    Z5, Z2, K2, Z2
+	KXORD     K1, K2, K1
+	KMOVD     K1, (SI)
+	ADDQ      $0x04, SI
+	CMPQ      SI, DI
+	JNE       wordsCounted
+	JMP       finish
+
+wordsWeighted:
+	CMPL    R8, $0x02
+	JE      wordsWeighted2
+	CMPL    R8, $0x04
+	JE      wordsWeighted4
+	CMPL    R8, $0x06
+	JE      wordsWeighted6
+	CMPL    R8, $0x08
+	JE      wordsWeighted8
+	PCALIGN $0x40
+
+wordsWeightedAny:
+	VPBROADCASTD (R10), Z5
+	TESTL        $0x00000002, R8
+	JZ           wordsWeightedListFours
+	MOVL         4(R10), R9
+	VPBROADCASTD 8(R10), Z6
+	KMOVD        (R11)(R9*1), K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         12(R10), R9
+	VPBROADCASTD 16(R10), Z6
+	KMOVD        (R11)(R9*1), K1
+	VPADDW       Z6, Z5, K1, Z5
+	ADDQ         $0x10, R10
+
+wordsWeightedListFours:
+	MOVL R8, R9
+	SHRL $0x02, R9
+	JZ   wordsWeightedListEnd
+
+wordsWeightedList:
+	MOVL         4(R10), R12
+	VPBROADCASTD 8(R10), Z6
+	KMOVD        (R11)(R12*1), K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         12(R10), R12
+	VPBROADCASTD 16(R10), Z6
+	KMOVD        (R11)(R12*1), K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         20(R10), R12
+	VPBROADCASTD 24(R10), Z6
+	KMOVD        (R11)(R12*1), K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         28(R10), R12
+	VPBROADCASTD 32(R10), Z6
+	KMOVD        (R11)(R12*1), K1
+	VPADDW       Z6, Z5, K1, Z5
+	ADDQ         $0x20, R10
+	DECL         R9
+	JNZ          wordsWeightedList
+
+wordsWeightedListEnd:
+	ADDQ     $0x04, R10
+	MOVQ     CX, R9
 	SHRQ     $0x20, R9
-	XORQ     DX, R9
-	IMULQ    SI, R9
+	XORQ     CX, R9
+	IMULQ    BX, R9
 	SHRQ     $0x34, R9
-	ADDQ     BX, DX
-	KMOVD    (AX), K1
-	VPSUBW   Z2, Z1, K1, Z2
-	VPMULHUW (CX)(R9*2), Z5, Z4
-	VPMULHUW Z6, Z4, Z4
-	VPCMPW   $0x02, Z4, Z2, K2
-	VPADDW   Z2, Z3, K2, Z3
+	ADDQ     DX, CX
+	KMOVD    (SI), K1
+	VPSUBW   Z5, Z1, K1, Z5
+	VPMULHUW (AX)(R9*2), Z3, Z6
+	VPMULHUW Z4, Z6, Z6
+	VPCMPW   $0x02, Z6, Z5, K2
+	VPADDW   Z5, Z2, K2, Z2
 	KXORD    K1, K2, K1
-	KMOVD    K1, (AX)
-	ADDQ     $0x04, AX
-	DECL     DI
-	JNZ      weighted
+	KMOVD    K1, (SI)
+	ADDQ     $0x04, SI
+	CMPQ     SI, DI
+	JNE      wordsWeightedAny
+	JMP      finish
+	PCALIGN $0x40
+
+wordsWeighted2:
+	VPBROADCASTD (R10), Z5
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Z6
+	KMOVD        (R11)(R8*1), K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Z6
+	KMOVD        (R11)(R8*1), K1
+	VPADDW       Z6, Z5, K1, Z5
+	ADDQ         $0x14, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	KMOVD        (SI), K1
+	VPSUBW       Z5, Z1, K1, Z5
+	VPMULHUW     (AX)(R8*2), Z3, Z6
+	VPMULHUW     Z4, Z6, Z6
+	VPCMPW       $0x02, Z6, Z5, K2
+	VPADDW       Z5, Z2, K2, Z2
+	KXORD        K1, K2, K1
+	KMOVD        K1, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          wordsWeighted2
+	JMP          finish
+	PCALIGN $0x40
+
+wordsWeighted4:
+	VPBROADCASTD (R10), Z5
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Z6
+	KMOVD        (R11)(R8*1), K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Z6
+	KMOVD        (R11)(R8*1), K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Z6
+	KMOVD        (R11)(R8*1), K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Z6
+	KMOVD        (R11)(R8*1), K1
+	VPADDW       Z6, Z5, K1, Z5
+	ADDQ         $0x24, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	KMOVD        (SI), K1
+	VPSUBW       Z5, Z1, K1, Z5
+	VPMULHUW     (AX)(R8*2), Z3, Z6
+	VPMULHUW     Z4, Z6, Z6
+	VPCMPW       $0x02, Z6, Z5, K2
+	VPADDW       Z5, Z2, K2, Z2
+	KXORD        K1, K2, K1
+	KMOVD        K1, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          wordsWeighted4
+	JMP          finish
+	PCALIGN $0x40
+
+wordsWeighted6:
+	VPBROADCASTD (R10), Z5
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Z6
+	KMOVD        (R11)(R8*1), K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Z6
+	KMOVD        (R11)(R8*1), K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Z6
+	KMOVD        (R11)(R8*1), K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Z6
+	KMOVD        (R11)(R8*1), K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         36(R10), R8
+	VPBROADCASTD 40(R10), Z6
+	KMOVD        (R11)(R8*1), K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         44(R10), R8
+	VPBROADCASTD 48(R10), Z6
+	KMOVD        (R11)(R8*1), K1
+	VPADDW       Z6, Z5, K1, Z5
+	ADDQ         $0x34, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	KMOVD        (SI), K1
+	VPSUBW       Z5, Z1, K1, Z5
+	VPMULHUW     (AX)(R8*2), Z3, Z6
+	VPMULHUW     Z4, Z6, Z6
+	VPCMPW       $0x02, Z6, Z5, K2
+	VPADDW       Z5, Z2, K2, Z2
+	KXORD        K1, K2, K1
+	KMOVD        K1, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          wordsWeighted6
+	JMP          finish
+	PCALIGN $0x40
+
+wordsWeighted8:
+	VPBROADCASTD (R10), Z5
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Z6
+	KMOVD        (R11)(R8*1), K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Z6
+	KMOVD        (R11)(R8*1), K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Z6
+	KMOVD        (R11)(R8*1), K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Z6
+	KMOVD        (R11)(R8*1), K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         36(R10), R8
+	VPBROADCASTD 40(R10), Z6
+	KMOVD        (R11)(R8*1), K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         44(R10), R8
+	VPBROADCASTD 48(R10), Z6
+	KMOVD        (R11)(R8*1), K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         52(R10), R8
+	VPBROADCASTD 56(R10), Z6
+	KMOVD        (R11)(R8*1), K1
+	VPADDW       Z6, Z5, K1, Z5
+	MOVL         60(R10), R8
+	VPBROADCASTD 64(R10), Z6
+	KMOVD        (R11)(R8*1), K1
+	VPADDW       Z6, Z5, K1, Z5
+	ADDQ         $0x44, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	KMOVD        (SI), K1
+	VPSUBW       Z5, Z1, K1, Z5
+	VPMULHUW     (AX)(R8*2), Z3, Z6
+	VPMULHUW     Z4, Z6, Z6
+	VPCMPW       $0x02, Z6, Z5, K2
+	VPADDW       Z5, Z2, K2, Z2
+	KXORD        K1, K2, K1
+	KMOVD        K1, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          wordsWeighted8
 
 finish:
 	CMPL      (SP), $0x00
 	JE        run
 	MOVQ      change+48(FP), DI
-	VMOVDQU64 Z3, 8(SP)
-	VPXORD    Z3, Z3, Z3
-	VPMOVSXWQ 8(SP), Z2
-	VPADDQ    (DI), Z2, Z2
-	VMOVDQU64 Z2, (DI)
-	VPMOVSXWQ 24(SP), Z2
-	VPADDQ    64(DI), Z2, Z2
-	VMOVDQU64 Z2, 64(DI)
-	VPMOVSXWQ 40(SP), Z2
-	VPADDQ    128(DI), Z2, Z2
-	VMOVDQU64 Z2, 128(DI)
-	VPMOVSXWQ 56(SP), Z2
+	VALIGNQ   $0x00, Z2, Z2, Z5
+	VPMOVSXWQ X5, Z5
+	VPADDQ    (DI), Z5, Z5
+	VMOVDQU64 Z5, (DI)
+	VALIGNQ   $0x02, Z2, Z2, Z5
+	VPMOVSXWQ X5, Z5
+	VPADDQ    64(DI), Z5, Z5
+	VMOVDQU64 Z5, 64(DI)
+	VALIGNQ   $0x04, Z2, Z2, Z5
+	VPMOVSXWQ X5, Z5
+	VPADDQ    128(DI), Z5, Z5
+	VMOVDQU64 Z5, 128(DI)
+	VALIGNQ   $0x06, Z2, Z2, Z2
+	VPMOVSXWQ X2, Z2
 	VPADDQ    192(DI), Z2, Z2
 	VMOVDQU64 Z2, 192(DI)
+	VMOVDQA64 Z1, Z2
 	JMP       run
 
 done:
 	VZEROUPPER
 	RET
 
-// func sweepBits32AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
-// Requires: AVX, AVX512BW, AVX512F, AVX512VL
-TEXT ·sweepBits32AVX512(SB), NOSPLIT, $136-56
-	MOVQ         noise+24(FP), CX
-	MOVQ         key+32(FP), DX
-	MOVQ         $0x9e3779b97f4a7c15, BX
-	MOVQ         $0xd6e8feb86659fd93, SI
-	MOVQ         code+0(FP), R10
-	MOVQ         rows+8(FP), R11
-	MOVQ         thresholds+40(FP), R12
-	MOVL         $0x00000001, AX
-	VPBROADCASTB AX, Y0
-	VPXORD       Z1, Z1, Z1
-	VMOVDQA64    Z1, Z2
-	VMOVDQA64    Z1, Z4
-	MOVQ         first+16(FP), AX
+// func sweepBytes32AVX2(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
+// Requires: AVX, AVX2
+TEXT ·sweepBytes32AVX2(SB), $40-56
+	MOVQ    noise+24(FP), AX
+	MOVQ    key+32(FP), CX
+	MOVQ    $0x9e3779b97f4a7c15, DX
+	MOVQ    $0xd6e8feb86659fd93, BX
+	MOVQ    first+16(FP), SI
+	MOVQ    code+0(FP), R10
+	MOVQ    rows+8(FP), R11
+	MOVQ    thresholds+40(FP), R12
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU constant10<>+0(SB), Y1
+	VPXOR   Y3, Y3, Y3
+	VMOVDQU constant11<>+0(SB), Y4
+	VPXOR   Y6, Y6, Y6
+	VMOVDQU constant12<>+0(SB), Y7
+	VPXOR   Y9, Y9, Y9
+	VMOVDQU constant13<>+0(SB), Y10
+	MOVL    $0x00000000, 4(SP)
 
 run:
-	MOVL    (R10), DI
+	ADDQ    $0x14, R10
+	MOVL    -20(R10), DI
 	TESTL   DI, DI
 	JZ      done
-	MOVL    4(R10), R8
-	MOVL    16(R10), R9
+	IMUL3Q  $0x20, DI, DI
+	ADDQ    SI, DI
+	MOVL    -16(R10), R8
+	MOVL    -4(R10), R9
 	MOVL    R9, (SP)
-	ADDQ    $0x14, R10
+	CMPL    R8, $0x02
+	JE      weighted2
+	CMPL    R8, $0x04
+	JE      weighted4
+	CMPL    R8, $0x06
+	JE      weighted6
+	CMPL    R8, $0x08
+	JE      weighted8
 	PCALIGN $0x40
 
-weighted:
-	VPBROADCASTD (R10), Z0
-	VMOVDQA64    Z0, Z3
-	ADDQ         $0x04, R10
-	TESTL        R8, R8
-	JZ           weigh_end
-	LEAQ         (R10)(R8*8), R9
-
-weigh:
-	MOVL         (R10), R13
-	KMOVD        (R11)(R13*1), K1
-	VPBROADCASTD 4(R10), Z5
-	KSHIFTRD     $0x10, K1, K2
-	VPADDD       Z5, Z0, K1, Z0
-	VPADDD       Z5, Z3, K2, Z3
-	MOVL         8(R10), R13
-	KMOVD        (R11)(R13*1), K1
-	VPBROADCASTD 12(R10), Z5
-	KSHIFTRD     $0x10, K1, K2
-	VPADDD       Z5, Z0, K1, Z0
-	VPADDD       Z5, Z3, K2, Z3
+weightedAny:
+	VPBROADCASTD (R10), Y2
+	VMOVDQA      Y2, Y5
+	VMOVDQA      Y2, Y8
+	VMOVDQA      Y2, Y11
+	TESTL        $0x00000002, R8
+	JZ           weightedListFours
+	MOVL         4(R10), R9
+	VMOVDQU      (R11)(R9*1), Y13
+	VPBROADCASTD 8(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         12(R10), R9
+	VMOVDQU      (R11)(R9*1), Y13
+	VPBROADCASTD 16(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
 	ADDQ         $0x10, R10
-	CMPQ         R10, R9
-	JNE          weigh
 
-weigh_end:
-	MOVQ      DX, R9
+weightedListFours:
+	MOVL R8, R9
+	SHRL $0x02, R9
+	JZ   weightedListEnd
+
+weightedList:
+	MOVL         4(R10), R13
+	VMOVDQU      (R11)(R13*1), Y13
+	VPBROADCASTD 8(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         12(R10), R13
+	VMOVDQU      (R11)(R13*1), Y13
+	VPBROADCASTD 16(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         20(R10), R13
+	VMOVDQU      (R11)(R13*1), Y13
+	VPBROADCASTD 24(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         28(R10), R13
+	VMOVDQU      (R11)(R13*1), Y13
+	VPBROADCASTD 32(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	ADDQ         $0x20, R10
+	DECL         R9
+	JNZ          weightedList
+
+weightedListEnd:
+	ADDQ      $0x04, R10
+	MOVQ      CX, R9
 	SHRQ      $0x20, R9
-	XORQ      DX, R9
-	IMULQ     SI, R9
+	XORQ      CX, R9
+	IMULQ     BX, R9
 	SHRQ      $0x34, R9
-	ADDQ      BX, DX
-	KMOVD     (AX), K1
-	KSHIFTRD  $0x10, K1, K2
-	VPSUBD    Z0, Z1, K1, Z0
-	VPMOVZXWD (CX)(R9*2), Z5
-	VPMULLD   128(R12), Z5, Z5
-	VPSRLVD   256(R12), Z5, Z5
-	VPCMPD    $0x02, Z5, Z0, K3
-	VPADDD    Z0, Z2, K3, Z2
-	VPSUBD    Z3, Z1, K2, Z3
-	VPMOVZXWD 32(CX)(R9*2), Z0
-	VPMULLD   192(R12), Z0, Z0
-	VPSRLVD   320(R12), Z0, Z0
-	VPCMPD    $0x02, Z0, Z3, K2
-	VPADDD    Z3, Z4, K2, Z4
-	KUNPCKWD  K3, K2, K3
-	KXORD     K1, K3, K1
-	KMOVD     K1, (AX)
-	ADDQ      $0x04, AX
-	DECL      DI
-	JNZ       weighted
+	ADDQ      DX, CX
+	VMOVDQU   (SI), Y12
+	VPAND     Y1, Y12, Y13
+	VPCMPEQD  Y1, Y13, Y13
+	VPXOR     Y13, Y2, Y2
+	VPSUBD    Y13, Y2, Y13
+	VPMOVZXWD (AX)(R9*2), Y2
+	VPMULLD   128(R12), Y2, Y2
+	VPSRLVD   256(R12), Y2, Y2
+	VPCMPGTD  Y2, Y13, Y2
+	VPANDN    Y13, Y2, Y13
+	VPADDD    Y13, Y0, Y0
+	VPAND     Y4, Y12, Y13
+	VPCMPEQD  Y4, Y13, Y13
+	VPXOR     Y13, Y5, Y5
+	VPSUBD    Y13, Y5, Y13
+	VPMOVZXWD 16(AX)(R9*2), Y5
+	VPMULLD   160(R12), Y5, Y5
+	VPSRLVD   288(R12), Y5, Y5
+	VPCMPGTD  Y5, Y13, Y5
+	VPANDN    Y13, Y5, Y13
+	VPADDD    Y13, Y3, Y3
+	VPAND     Y7, Y12, Y13
+	VPCMPEQD  Y7, Y13, Y13
+	VPXOR     Y13, Y8, Y8
+	VPSUBD    Y13, Y8, Y13
+	VPMOVZXWD 32(AX)(R9*2), Y8
+	VPMULLD   192(R12), Y8, Y8
+	VPSRLVD   320(R12), Y8, Y8
+	VPCMPGTD  Y8, Y13, Y8
+	VPANDN    Y13, Y8, Y13
+	VPADDD    Y13, Y6, Y6
+	VPAND     Y10, Y12, Y13
+	VPCMPEQD  Y10, Y13, Y13
+	VPXOR     Y13, Y11, Y11
+	VPSUBD    Y13, Y11, Y13
+	VPMOVZXWD 48(AX)(R9*2), Y11
+	VPMULLD   224(R12), Y11, Y11
+	VPSRLVD   352(R12), Y11, Y11
+	VPCMPGTD  Y11, Y13, Y11
+	VPANDN    Y13, Y11, Y13
+	VPADDD    Y13, Y9, Y9
+	VPANDN    Y1, Y2, Y2
+	VPXOR     Y2, Y12, Y12
+	VPANDN    Y4, Y5, Y5
+	VPXOR     Y5, Y12, Y12
+	VPANDN    Y7, Y8, Y8
+	VPXOR     Y8, Y12, Y12
+	VPANDN    Y10, Y11, Y11
+	VPXOR     Y11, Y12, Y12
+	VMOVDQU   Y12, (SI)
+	ADDQ      $0x20, SI
+	CMPQ      SI, DI
+	JNE       weightedAny
+	JMP       finish
+	PCALIGN $0x40
+
+weighted2:
+	VPBROADCASTD (R10), Y2
+	VMOVDQA      Y2, Y5
+	VMOVDQA      Y2, Y8
+	VMOVDQA      Y2, Y11
+	MOVL         4(R10), R8
+	VMOVDQU      (R11)(R8*1), Y13
+	VPBROADCASTD 8(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         12(R10), R8
+	VMOVDQU      (R11)(R8*1), Y13
+	VPBROADCASTD 16(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	ADDQ         $0x14, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VMOVDQU      (SI), Y12
+	VPAND        Y1, Y12, Y13
+	VPCMPEQD     Y1, Y13, Y13
+	VPXOR        Y13, Y2, Y2
+	VPSUBD       Y13, Y2, Y13
+	VPMOVZXWD    (AX)(R8*2), Y2
+	VPMULLD      128(R12), Y2, Y2
+	VPSRLVD      256(R12), Y2, Y2
+	VPCMPGTD     Y2, Y13, Y2
+	VPANDN       Y13, Y2, Y13
+	VPADDD       Y13, Y0, Y0
+	VPAND        Y4, Y12, Y13
+	VPCMPEQD     Y4, Y13, Y13
+	VPXOR        Y13, Y5, Y5
+	VPSUBD       Y13, Y5, Y13
+	VPMOVZXWD    16(AX)(R8*2), Y5
+	VPMULLD      160(R12), Y5, Y5
+	VPSRLVD      288(R12), Y5, Y5
+	VPCMPGTD     Y5, Y13, Y5
+	VPANDN       Y13, Y5, Y13
+	VPADDD       Y13, Y3, Y3
+	VPAND        Y7, Y12, Y13
+	VPCMPEQD     Y7, Y13, Y13
+	VPXOR        Y13, Y8, Y8
+	VPSUBD       Y13, Y8, Y13
+	VPMOVZXWD    32(AX)(R8*2), Y8
+	VPMULLD      192(R12), Y8, Y8
+	VPSRLVD      320(R12), Y8, Y8
+	VPCMPGTD     Y8, Y13, Y8
+	VPANDN       Y13, Y8, Y13
+	VPADDD       Y13, Y6, Y6
+	VPAND        Y10, Y12, Y13
+	VPCMPEQD     Y10, Y13, Y13
+	VPXOR        Y13, Y11, Y11
+	VPSUBD       Y13, Y11, Y13
+	VPMOVZXWD    48(AX)(R8*2), Y11
+	VPMULLD      224(R12), Y11, Y11
+	VPSRLVD      352(R12), Y11, Y11
+	VPCMPGTD     Y11, Y13, Y11
+	VPANDN       Y13, Y11, Y13
+	VPADDD       Y13, Y9, Y9
+	VPANDN       Y1, Y2, Y2
+	VPXOR        Y2, Y12, Y12
+	VPANDN       Y4, Y5, Y5
+	VPXOR        Y5, Y12, Y12
+	VPANDN       Y7, Y8, Y8
+	VPXOR        Y8, Y12, Y12
+	VPANDN       Y10, Y11, Y11
+	VPXOR        Y11, Y12, Y12
+	VMOVDQU      Y12, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          weighted2
+	JMP          finish
+	PCALIGN $0x40
+
+weighted4:
+	VPBROADCASTD (R10), Y2
+	VMOVDQA      Y2, Y5
+	VMOVDQA      Y2, Y8
+	VMOVDQA      Y2, Y11
+	MOVL         4(R10), R8
+	VMOVDQU      (R11)(R8*1), Y13
+	VPBROADCASTD 8(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         12(R10), R8
+	VMOVDQU      (R11)(R8*1), Y13
+	VPBROADCASTD 16(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         20(R10), R8
+	VMOVDQU      (R11)(R8*1), Y13
+	VPBROADCASTD 24(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         28(R10), R8
+	VMOVDQU      (R11)(R8*1), Y13
+	VPBROADCASTD 32(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	ADDQ         $0x24, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VMOVDQU      (SI), Y12
+	VPAND        Y1, Y12, Y13
+	VPCMPEQD     Y1, Y13, Y13
+	VPXOR        Y13, Y2, Y2
+	VPSUBD       Y13, Y2, Y13
+	VPMOVZXWD    (AX)(R8*2), Y2
+	VPMULLD      128(R12), Y2, Y2
+	VPSRLVD      256(R12), Y2, Y2
+	VPCMPGTD     Y2, Y13, Y2
+	VPANDN       Y13, Y2, Y13
+	VPADDD       Y13, Y0, Y0
+	VPAND        Y4, Y12, Y13
+	VPCMPEQD     Y4, Y13, Y13
+	VPXOR        Y13, Y5, Y5
+	VPSUBD       Y13, Y5, Y13
+	VPMOVZXWD    16(AX)(R8*2), Y5
+	VPMULLD      160(R12), Y5, Y5
+	VPSRLVD      288(R12), Y5, Y5
+	VPCMPGTD     Y5, Y13, Y5
+	VPANDN       Y13, Y5, Y13
+	VPADDD       Y13, Y3, Y3
+	VPAND        Y7, Y12, Y13
+	VPCMPEQD     Y7, Y13, Y13
+	VPXOR        Y13, Y8, Y8
+	VPSUBD       Y13, Y8, Y13
+	VPMOVZXWD    32(AX)(R8*2), Y8
+	VPMULLD      192(R12), Y8, Y8
+	VPSRLVD      320(R12), Y8, Y8
+	VPCMPGTD     Y8, Y13, Y8
+	VPANDN       Y13, Y8, Y13
+	VPADDD       Y13, Y6, Y6
+	VPAND        Y10, Y12, Y13
+	VPCMPEQD     Y10, Y13, Y13
+	VPXOR        Y13, Y11, Y11
+	VPSUBD       Y13, Y11, Y13
+	VPMOVZXWD    48(AX)(R8*2), Y11
+	VPMULLD      224(R12), Y11, Y11
+	VPSRLVD      352(R12), Y11, Y11
+	VPCMPGTD     Y11, Y13, Y11
+	VPANDN       Y13, Y11, Y13
+	VPADDD       Y13, Y9, Y9
+	VPANDN       Y1, Y2, Y2
+	VPXOR        Y2, Y12, Y12
+	VPANDN       Y4, Y5, Y5
+	VPXOR        Y5, Y12, Y12
+	VPANDN       Y7, Y8, Y8
+	VPXOR        Y8, Y12, Y12
+	VPANDN       Y10, Y11, Y11
+	VPXOR        Y11, Y12, Y12
+	VMOVDQU      Y12, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          weighted4
+	JMP          finish
+	PCALIGN $0x40
+
+weighted6:
+	VPBROADCASTD (R10), Y2
+	VMOVDQA      Y2, Y5
+	VMOVDQA      Y2, Y8
+	VMOVDQA      Y2, Y11
+	MOVL         4(R10), R8
+	VMOVDQU      (R11)(R8*1), Y13
+	VPBROADCASTD 8(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         12(R10), R8
+	VMOVDQU      (R11)(R8*1), Y13
+	VPBROADCASTD 16(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         20(R10), R8
+	VMOVDQU      (R11)(R8*1), Y13
+	VPBROADCASTD 24(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         28(R10), R8
+	VMOVDQU      (R11)(R8*1), Y13
+	VPBROADCASTD 32(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         36(R10), R8
+	VMOVDQU      (R11)(R8*1), Y13
+	VPBROADCASTD 40(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         44(R10), R8
+	VMOVDQU      (R11)(R8*1), Y13
+	VPBROADCASTD 48(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	ADDQ         $0x34, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VMOVDQU      (SI), Y12
+	VPAND        Y1, Y12, Y13
+	VPCMPEQD     Y1, Y13, Y13
+	VPXOR        Y13, Y2, Y2
+	VPSUBD       Y13, Y2, Y13
+	VPMOVZXWD    (AX)(R8*2), Y2
+	VPMULLD      128(R12), Y2, Y2
+	VPSRLVD      256(R12), Y2, Y2
+	VPCMPGTD     Y2, Y13, Y2
+	VPANDN       Y13, Y2, Y13
+	VPADDD       Y13, Y0, Y0
+	VPAND        Y4, Y12, Y13
+	VPCMPEQD     Y4, Y13, Y13
+	VPXOR        Y13, Y5, Y5
+	VPSUBD       Y13, Y5, Y13
+	VPMOVZXWD    16(AX)(R8*2), Y5
+	VPMULLD      160(R12), Y5, Y5
+	VPSRLVD      288(R12), Y5, Y5
+	VPCMPGTD     Y5, Y13, Y5
+	VPANDN       Y13, Y5, Y13
+	VPADDD       Y13, Y3, Y3
+	VPAND        Y7, Y12, Y13
+	VPCMPEQD     Y7, Y13, Y13
+	VPXOR        Y13, Y8, Y8
+	VPSUBD       Y13, Y8, Y13
+	VPMOVZXWD    32(AX)(R8*2), Y8
+	VPMULLD      192(R12), Y8, Y8
+	VPSRLVD      320(R12), Y8, Y8
+	VPCMPGTD     Y8, Y13, Y8
+	VPANDN       Y13, Y8, Y13
+	VPADDD       Y13, Y6, Y6
+	VPAND        Y10, Y12, Y13
+	VPCMPEQD     Y10, Y13, Y13
+	VPXOR        Y13, Y11, Y11
+	VPSUBD       Y13, Y11, Y13
+	VPMOVZXWD    48(AX)(R8*2), Y11
+	VPMULLD      224(R12), Y11, Y11
+	VPSRLVD      352(R12), Y11, Y11
+	VPCMPGTD     Y11, Y13, Y11
+	VPANDN       Y13, Y11, Y13
+	VPADDD       Y13, Y9, Y9
+	VPANDN       Y1, Y2, Y2
+	VPXOR        Y2, Y12, Y12
+	VPANDN       Y4, Y5, Y5
+	VPXOR        Y5, Y12, Y12
+	VPANDN       Y7, Y8, Y8
+	VPXOR        Y8, Y12, Y12
+	VPANDN       Y10, Y11, Y11
+	VPXOR        Y11, Y12, Y12
+	VMOVDQU      Y12, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          weighted6
+	JMP          finish
+	PCALIGN $0x40
+
+weighted8:
+	VPBROADCASTD (R10), Y2
+	VMOVDQA      Y2, Y5
+	VMOVDQA      Y2, Y8
+	VMOVDQA      Y2, Y11
+	MOVL         4(R10), R8
+	VMOVDQU      (R11)(R8*1), Y13
+	VPBROADCASTD 8(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         12(R10), R8
+	VMOVDQU      (R11)(R8*1), Y13
+	VPBROADCASTD 16(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         20(R10), R8
+	VMOVDQU      (R11)(R8*1), Y13
+	VPBROADCASTD 24(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         28(R10), R8
+	VMOVDQU      (R11)(R8*1), Y13
+	VPBROADCASTD 32(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         36(R10), R8
+	VMOVDQU      (R11)(R8*1), Y13
+	VPBROADCASTD 40(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         44(R10), R8
+	VMOVDQU      (R11)(R8*1), Y13
+	VPBROADCASTD 48(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         52(R10), R8
+	VMOVDQU      (R11)(R8*1), Y13
+	VPBROADCASTD 56(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         60(R10), R8
+	VMOVDQU      (R11)(R8*1), Y13
+	VPBROADCASTD 64(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	ADDQ         $0x44, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VMOVDQU      (SI), Y12
+	VPAND        Y1, Y12, Y13
+	VPCMPEQD     Y1, Y13, Y13
+	VPXOR        Y13, Y2, Y2
+	VPSUBD       Y13, Y2, Y13
+	VPMOVZXWD    (AX)(R8*2), Y2
+	VPMULLD      128(R12), Y2, Y2
+	VPSRLVD      256(R12), Y2, Y2
+	VPCMPGTD     Y2, Y13, Y2
+	VPANDN       Y13, Y2, Y13
+	VPADDD       Y13, Y0, Y0
+	VPAND        Y4, Y12, Y13
+	VPCMPEQD     Y4, Y13, Y13
+	VPXOR        Y13, Y5, Y5
+	VPSUBD       Y13, Y5, Y13
+	VPMOVZXWD    16(AX)(R8*2), Y5
+	VPMULLD      160(R12), Y5, Y5
+	VPSRLVD      288(R12), Y5, Y5
+	VPCMPGTD     Y5, Y13, Y5
+	VPANDN       Y13, Y5, Y13
+	VPADDD       Y13, Y3, Y3
+	VPAND        Y7, Y12, Y13
+	VPCMPEQD     Y7, Y13, Y13
+	VPXOR        Y13, Y8, Y8
+	VPSUBD       Y13, Y8, Y13
+	VPMOVZXWD    32(AX)(R8*2), Y8
+	VPMULLD      192(R12), Y8, Y8
+	VPSRLVD      320(R12), Y8, Y8
+	VPCMPGTD     Y8, Y13, Y8
+	VPANDN       Y13, Y8, Y13
+	VPADDD       Y13, Y6, Y6
+	VPAND        Y10, Y12, Y13
+	VPCMPEQD     Y10, Y13, Y13
+	VPXOR        Y13, Y11, Y11
+	VPSUBD       Y13, Y11, Y13
+	VPMOVZXWD    48(AX)(R8*2), Y11
+	VPMULLD      224(R12), Y11, Y11
+	VPSRLVD      352(R12), Y11, Y11
+	VPCMPGTD     Y11, Y13, Y11
+	VPANDN       Y13, Y11, Y13
+	VPADDD       Y13, Y9, Y9
+	VPANDN       Y1, Y2, Y2
+	VPXOR        Y2, Y12, Y12
+	VPANDN       Y4, Y5, Y5
+	VPXOR        Y5, Y12, Y12
+	VPANDN       Y7, Y8, Y8
+	VPXOR        Y8, Y12, Y12
+	VPANDN       Y10, Y11, Y11
+	VPXOR        Y11, Y12, Y12
+	VMOVDQU      Y12, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          weighted8
+
+finish:
 	CMPL      (SP), $0x00
 	JE        run
 	MOVQ      change+48(FP), DI
-	VMOVDQU64 Z2, 8(SP)
-	VPXORD    Z2, Z2, Z2
-	VMOVDQU64 Z4, 72(SP)
-	VPXORD    Z4, Z4, Z4
-	VPMOVSXDQ 8(SP), Z0
-	VPADDQ    (DI), Z0, Z0
-	VMOVDQU64 Z0, (DI)
-	VPMOVSXDQ 40(SP), Z0
+	VMOVDQU   Y0, 8(SP)
+	VPXOR     Y0, Y0, Y0
+	VMOVDQU   Y0, Y0
+	VPMOVSXDQ 8(SP), Y2
+	VPADDQ    (DI), Y2, Y2
+	VMOVDQU   Y2, (DI)
+	VPMOVSXDQ 24(SP), Y2
+	VPADDQ    32(DI), Y2, Y2
+	VMOVDQU   Y2, 32(DI)
+	VMOVDQU   Y3, 8(SP)
+	VPXOR     Y2, Y2, Y2
+	VMOVDQU   Y2, Y3
+	VPMOVSXDQ 8(SP), Y2
+	VPADDQ    64(DI), Y2, Y2
+	VMOVDQU   Y2, 64(DI)
+	VPMOVSXDQ 24(SP), Y2
+	VPADDQ    96(DI), Y2, Y2
+	VMOVDQU   Y2, 96(DI)
+	VMOVDQU   Y6, 8(SP)
+	VPXOR     Y2, Y2, Y2
+	VMOVDQU   Y2, Y6
+	VPMOVSXDQ 8(SP), Y2
+	VPADDQ    128(DI), Y2, Y2
+	VMOVDQU   Y2, 128(DI)
+	VPMOVSXDQ 24(SP), Y2
+	VPADDQ    160(DI), Y2, Y2
+	VMOVDQU   Y2, 160(DI)
+	VMOVDQU   Y9, 8(SP)
+	VPXOR     Y2, Y2, Y2
+	VMOVDQU   Y2, Y9
+	VPMOVSXDQ 8(SP), Y2
+	VPADDQ    192(DI), Y2, Y2
+	VMOVDQU   Y2, 192(DI)
+	VPMOVSXDQ 24(SP), Y2
+	VPADDQ    224(DI), Y2, Y2
+	VMOVDQU   Y2, 224(DI)
+	JMP       run
+
+done:
+	VZEROUPPER
+	RET
+
+DATA constant9<>+0(SB)/4, $0x00000000
+DATA constant9<>+4(SB)/4, $0x00000001
+DATA constant9<>+8(SB)/4, $0x00000002
+DATA constant9<>+12(SB)/4, $0x00000003
+DATA constant9<>+16(SB)/4, $0x00000010
+DATA constant9<>+20(SB)/4, $0x00000011
+DATA constant9<>+24(SB)/4, $0x00000012
+DATA constant9<>+28(SB)/4, $0x00000013
+GLOBL constant9<>(SB), RODATA|NOPTR, $32
+
+DATA constant10<>+0(SB)/4, $0x00000001
+DATA constant10<>+4(SB)/4, $0x00000001
+DATA constant10<>+8(SB)/4, $0x00000001
+DATA constant10<>+12(SB)/4, $0x00000001
+DATA constant10<>+16(SB)/4, $0x00000001
+DATA constant10<>+20(SB)/4, $0x00000001
+DATA constant10<>+24(SB)/4, $0x00000001
+DATA constant10<>+28(SB)/4, $0x00000001
+GLOBL constant10<>(SB), RODATA|NOPTR, $32
+
+DATA constant11<>+0(SB)/4, $0x00000100
+DATA constant11<>+4(SB)/4, $0x00000100
+DATA constant11<>+8(SB)/4, $0x00000100
+DATA constant11<>+12(SB)/4, $0x00000100
+DATA constant11<>+16(SB)/4, $0x00000100
+DATA constant11<>+20(SB)/4, $0x00000100
+DATA constant11<>+24(SB)/4, $0x00000100
+DATA constant11<>+28(SB)/4, $0x00000100
+GLOBL constant11<>(SB), RODATA|NOPTR, $32
+
+DATA constant12<>+0(SB)/4, $0x00010000
+DATA constant12<>+4(SB)/4, $0x00010000
+DATA constant12<>+8(SB)/4, $0x00010000
+DATA constant12<>+12(SB)/4, $0x00010000
+DATA constant12<>+16(SB)/4, $0x00010000
+DATA constant12<>+20(SB)/4, $0x00010000
+DATA constant12<>+24(SB)/4, $0x00010000
+DATA constant12<>+28(SB)/4, $0x00010000
+GLOBL constant12<>(SB), RODATA|NOPTR, $32
+
+DATA constant13<>+0(SB)/4, $0x01000000
+DATA constant13<>+4(SB)/4, $0x01000000
+DATA constant13<>+8(SB)/4, $0x01000000
+DATA constant13<>+12(SB)/4, $0x01000000
+DATA constant13<>+16(SB)/4, $0x01000000
+DATA constant13<>+20(SB)/4, $0x01000000
+DATA constant13<>+24(SB)/4, $0x01000000
+DATA constant13<>+28(SB)/4, $0x01000000
+GLOBL constant13<>(SB), RODATA|NOPTR, $32
+
+// func sweepBytes32AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
+// Requires: AVX, AVX512BW, AVX512F, AVX512VL
+TEXT ·sweepBytes32AVX512(SB), $8-56
+	MOVQ      noise+24(FP), AX
+	MOVQ      key+32(FP), CX
+	MOVQ      $0x9e3779b97f4a7c15, DX
+	MOVQ      $0xd6e8feb86659fd93, BX
+	MOVQ      first+16(FP), SI
+	MOVQ      code+0(FP), R10
+	MOVQ      rows+8(FP), R11
+	MOVQ      thresholds+40(FP), DI
+	VMOVDQU   constant3<>+0(SB), Y0
+	VPXORD    Z1, Z1, Z1
+	VMOVDQA64 Z1, Z2
+	VMOVDQU64 128(DI), Z3
+	VMOVDQU64 256(DI), Z4
+	VMOVDQA64 Z1, Z6
+	VMOVDQU64 192(DI), Z7
+	VMOVDQU64 320(DI), Z8
+	MOVL      $0x00000000, 4(SP)
+
+run:
+	ADDQ    $0x14, R10
+	MOVL    -20(R10), DI
+	TESTL   DI, DI
+	JZ      done
+	IMUL3Q  $0x20, DI, DI
+	ADDQ    SI, DI
+	MOVL    -16(R10), R8
+	MOVL    -4(R10), R9
+	MOVL    R9, (SP)
+	CMPL    R8, $0x02
+	JE      weighted2
+	CMPL    R8, $0x04
+	JE      weighted4
+	CMPL    R8, $0x06
+	JE      weighted6
+	CMPL    R8, $0x08
+	JE      weighted8
+	PCALIGN $0x40
+
+weightedAny:
+	VPBROADCASTD (R10), Z5
+	VMOVDQA64    Z5, Z9
+	TESTL        $0x00000002, R8
+	JZ           weightedListFours
+	MOVL         4(R10), R9
+	VPBROADCASTD 8(R10), Z10
+	VPTESTMB     (R11)(R9*1), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z10, Z5, K1, Z5
+	VPADDD       Z10, Z9, K2, Z9
+	MOVL         12(R10), R9
+	VPBROADCASTD 16(R10), Z10
+	VPTESTMB     (R11)(R9*1), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z10, Z5, K1, Z5
+	VPADDD       Z10, Z9, K2, Z9
+	ADDQ         $0x10, R10
+
+weightedListFours:
+	MOVL R8, R9
+	SHRL $0x02, R9
+	JZ   weightedListEnd
+
+weightedList:
+	MOVL         4(R10), R12
+	VPBROADCASTD 8(R10), Z10
+	VPTESTMB     (R11)(R12*1), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z10, Z5, K1, Z5
+	VPADDD       Z10, Z9, K2, Z9
+	MOVL         12(R10), R12
+	VPBROADCASTD 16(R10), Z10
+	VPTESTMB     (R11)(R12*1), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z10, Z5, K1, Z5
+	VPADDD       Z10, Z9, K2, Z9
+	MOVL         20(R10), R12
+	VPBROADCASTD 24(R10), Z10
+	VPTESTMB     (R11)(R12*1), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z10, Z5, K1, Z5
+	VPADDD       Z10, Z9, K2, Z9
+	MOVL         28(R10), R12
+	VPBROADCASTD 32(R10), Z10
+	VPTESTMB     (R11)(R12*1), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z10, Z5, K1, Z5
+	VPADDD       Z10, Z9, K2, Z9
+	ADDQ         $0x20, R10
+	DECL         R9
+	JNZ          weightedList
+
+weightedListEnd:
+	ADDQ       $0x04, R10
+	MOVQ       CX, R9
+	SHRQ       $0x20, R9
+	XORQ       CX, R9
+	IMULQ      BX, R9
+	SHRQ       $0x34, R9
+	ADDQ       DX, CX
+	VPTESTMB   (SI), Y0, K1
+	KSHIFTRD   $0x10, K1, K2
+	VPSUBD     Z5, Z1, K1, Z5
+	VPMOVZXWD  (AX)(R9*2), Z10
+	VPMULLD    Z3, Z10, Z10
+	VPSRLVD    Z4, Z10, Z10
+	VPCMPD     $0x02, Z10, Z5, K3
+	VPADDD     Z5, Z2, K3, Z2
+	VPSUBD     Z9, Z1, K2, Z9
+	VPMOVZXWD  32(AX)(R9*2), Z5
+	VPMULLD    Z7, Z5, Z5
+	VPSRLVD    Z8, Z5, Z5
+	VPCMPD     $0x02, Z5, Z9, K2
+	VPADDD     Z9, Z6, K2, Z6
+	KUNPCKWD   K3, K2, K3
+	KXORD      K1, K3, K1
+	VMOVDQU8.Z Y0, K1, Y5
+	VMOVDQU    Y5, (SI)
+	ADDQ       $0x20, SI
+	CMPQ       SI, DI
+	JNE        weightedAny
+	JMP        finish
+	PCALIGN $0x40
+
+weighted2:
+	VPBROADCASTD (R10), Z5
+	VMOVDQA64    Z5, Z9
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Z10
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z10, Z5, K1, Z5
+	VPADDD       Z10, Z9, K2, Z9
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Z10
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z10, Z5, K1, Z5
+	VPADDD       Z10, Z9, K2, Z9
+	ADDQ         $0x14, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPTESTMB     (SI), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPSUBD       Z5, Z1, K1, Z5
+	VPMOVZXWD    (AX)(R8*2), Z10
+	VPMULLD      Z3, Z10, Z10
+	VPSRLVD      Z4, Z10, Z10
+	VPCMPD       $0x02, Z10, Z5, K3
+	VPADDD       Z5, Z2, K3, Z2
+	VPSUBD       Z9, Z1, K2, Z9
+	VPMOVZXWD    32(AX)(R8*2), Z5
+	VPMULLD      Z7, Z5, Z5
+	VPSRLVD      Z8, Z5, Z5
+	VPCMPD       $0x02, Z5, Z9, K2
+	VPADDD       Z9, Z6, K2, Z6
+	KUNPCKWD     K3, K2, K3
+	KXORD        K1, K3, K1
+	VMOVDQU8.Z   Y0, K1, Y5
+	VMOVDQU      Y5, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          weighted2
+	JMP          finish
+	PCALIGN $0x40
+
+weighted4:
+	VPBROADCASTD (R10), Z5
+	VMOVDQA64    Z5, Z9
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Z10
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z10, Z5, K1, Z5
+	VPADDD       Z10, Z9, K2, Z9
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Z10
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z10, Z5, K1, Z5
+	VPADDD       Z10, Z9, K2, Z9
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Z10
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z10, Z5, K1, Z5
+	VPADDD       Z10, Z9, K2, Z9
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Z10
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z10, Z5, K1, Z5
+	VPADDD       Z10, Z9, K2, Z9
+	ADDQ         $0x24, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPTESTMB     (SI), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPSUBD       Z5, Z1, K1, Z5
+	VPMOVZXWD    (AX)(R8*2), Z10
+	VPMULLD      Z3, Z10, Z10
+	VPSRLVD      Z4, Z10, Z10
+	VPCMPD       $0x02, Z10, Z5, K3
+	VPADDD       Z5, Z2, K3, Z2
+	VPSUBD       Z9, Z1, K2, Z9
+	VPMOVZXWD    32(AX)(R8*2), Z5
+	VPMULLD      Z7, Z5, Z5
+	VPSRLVD      Z8, Z5, Z5
+	VPCMPD       $0x02, Z5, Z9, K2
+	VPADDD       Z9, Z6, K2, Z6
+	KUNPCKWD     K3, K2, K3
+	KXORD        K1, K3, K1
+	VMOVDQU8.Z   Y0, K1, Y5
+	VMOVDQU      Y5, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          weighted4
+	JMP          finish
+	PCALIGN $0x40
+
+weighted6:
+	VPBROADCASTD (R10), Z5
+	VMOVDQA64    Z5, Z9
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Z10
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z10, Z5, K1, Z5
+	VPADDD       Z10, Z9, K2, Z9
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Z10
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z10, Z5, K1, Z5
+	VPADDD       Z10, Z9, K2, Z9
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Z10
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z10, Z5, K1, Z5
+	VPADDD       Z10, Z9, K2, Z9
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Z10
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z10, Z5, K1, Z5
+	VPADDD       Z10, Z9, K2, Z9
+	MOVL         36(R10), R8
+	VPBROADCASTD 40(R10), Z10
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z10, Z5, K1, Z5
+	VPADDD       Z10, Z9, K2, Z9
+	MOVL         44(R10), R8
+	VPBROADCASTD 48(R10), Z10
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z10, Z5, K1, Z5
+	VPADDD       Z10, Z9, K2, Z9
+	ADDQ         $0x34, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPTESTMB     (SI), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPSUBD       Z5, Z1, K1, Z5
+	VPMOVZXWD    (AX)(R8*2), Z10
+	VPMULLD      Z3, Z10, Z10
+	VPSRLVD      Z4, Z10, Z10
+	VPCMPD       $0x02, Z10, Z5, K3
+	VPADDD       Z5, Z2, K3, Z2
+	VPSUBD       Z9, Z1, K2, Z9
+	VPMOVZXWD    32(AX)(R8*2), Z5
+	VPMULLD      Z7, Z5, Z5
+	VPSRLVD      Z8, Z5, Z5
+	VPCMPD       $0x02, Z5, Z9, K2
+	VPADDD       Z9, Z6, K2, Z6
+	KUNPCKWD     K3, K2, K3
+	KXORD        K1, K3, K1
+	VMOVDQU8.Z   Y0, K1, Y5
+	VMOVDQU      Y5, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          weighted6
+	JMP          finish
+	PCALIGN $0x40
+
+weighted8:
+	VPBROADCASTD (R10), Z5
+	VMOVDQA64    Z5, Z9
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Z10
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z10, Z5, K1, Z5
+	VPADDD       Z10, Z9, K2, Z9
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Z10
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z10, Z5, K1, Z5
+	VPADDD       Z10, Z9, K2, Z9
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Z10
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z10, Z5, K1, Z5
+	VPADDD       Z10, Z9, K2, Z9
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Z10
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z10, Z5, K1, Z5
+	VPADDD       Z10, Z9, K2, Z9
+	MOVL         36(R10), R8
+	VPBROADCASTD 40(R10), Z10
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z10, Z5, K1, Z5
+	VPADDD       Z10, Z9, K2, Z9
+	MOVL         44(R10), R8
+	VPBROADCASTD 48(R10), Z10
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z10, Z5, K1, Z5
+	VPADDD       Z10, Z9, K2, Z9
+	MOVL         52(R10), R8
+	VPBROADCASTD 56(R10), Z10
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z10, Z5, K1, Z5
+	VPADDD       Z10, Z9, K2, Z9
+	MOVL         60(R10), R8
+	VPBROADCASTD 64(R10), Z10
+	VPTESTMB     (R11)(R8*1), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z10, Z5, K1, Z5
+	VPADDD       Z10, Z9, K2, Z9
+	ADDQ         $0x44, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPTESTMB     (SI), Y0, K1
+	KSHIFTRD     $0x10, K1, K2
+	VPSUBD       Z5, Z1, K1, Z5
+	VPMOVZXWD    (AX)(R8*2), Z10
+	VPMULLD      Z3, Z10, Z10
+	VPSRLVD      Z4, Z10, Z10
+	VPCMPD       $0x02, Z10, Z5, K3
+	VPADDD       Z5, Z2, K3, Z2
+	VPSUBD       Z9, Z1, K2, Z9
+	VPMOVZXWD    32(AX)(R8*2), Z5
+	VPMULLD      Z7, Z5, Z5
+	VPSRLVD      Z8, Z5, Z5
+	VPCMPD       $0x02, Z5, Z9, K2
+	VPADDD       Z9, Z6, K2, Z6
+	KUNPCKWD     K3, K2, K3
+	KXORD        K1, K3, K1
+	VMOVDQU8.Z   Y0, K1, Y5
+	VMOVDQU      Y5, (SI)
+	ADDQ         $0x20, SI
+	CMPQ         SI, DI
+	JNE          weighted8
+
+finish:
+	CMPL      (SP), $0x00
+	JE        run
+	MOVQ      change+48(FP), DI
+	VALIGNQ   $0x00, Z2, Z2, Z5
+	VPMOVSXDQ Y5, Z5
+	VPADDQ    (DI), Z5, Z5
+	VMOVDQU64 Z5, (DI)
+	VALIGNQ   $0x04, Z2, Z2, Z2
+	VPMOVSXDQ Y2, Z2
+	VPADDQ    64(DI), Z2, Z2
+	VMOVDQU64 Z2, 64(DI)
+	VMOVDQA64 Z1, Z2
+	VALIGNQ   $0x00, Z6, Z6, Z5
+	VPMOVSXDQ Y5, Z5
+	VPADDQ    128(DI), Z5, Z5
+	VMOVDQU64 Z5, 128(DI)
+	VALIGNQ   $0x04, Z6, Z6, Z5
+	VPMOVSXDQ Y5, Z5
+	VPADDQ    192(DI), Z5, Z5
+	VMOVDQU64 Z5, 192(DI)
+	VMOVDQA64 Z1, Z6
+	JMP       run
+
+done:
+	VZEROUPPER
+	RET
+
+// func sweepBits32AVX2(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
+// Requires: AVX, AVX2
+TEXT ·sweepBits32AVX2(SB), $40-56
+	MOVQ    noise+24(FP), AX
+	MOVQ    key+32(FP), CX
+	MOVQ    $0x9e3779b97f4a7c15, DX
+	MOVQ    $0xd6e8feb86659fd93, BX
+	MOVQ    first+16(FP), SI
+	MOVQ    code+0(FP), R10
+	MOVQ    rows+8(FP), R11
+	MOVQ    thresholds+40(FP), R12
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU constant10<>+0(SB), Y1
+	VPXOR   Y3, Y3, Y3
+	VMOVDQU constant14<>+0(SB), Y4
+	VPXOR   Y6, Y6, Y6
+	VMOVDQU constant11<>+0(SB), Y7
+	VPXOR   Y9, Y9, Y9
+	VMOVDQU constant15<>+0(SB), Y10
+	MOVL    $0x00000000, 4(SP)
+
+run:
+	ADDQ    $0x14, R10
+	MOVL    -20(R10), DI
+	TESTL   DI, DI
+	JZ      done
+	IMUL3Q  $0x04, DI, DI
+	ADDQ    SI, DI
+	MOVL    -16(R10), R8
+	MOVL    -4(R10), R9
+	MOVL    R9, (SP)
+	CMPL    R8, $0x02
+	JE      weighted2
+	CMPL    R8, $0x04
+	JE      weighted4
+	CMPL    R8, $0x06
+	JE      weighted6
+	CMPL    R8, $0x08
+	JE      weighted8
+	PCALIGN $0x40
+
+weightedAny:
+	VPBROADCASTD (R10), Y2
+	VMOVDQA      Y2, Y5
+	VMOVDQA      Y2, Y8
+	VMOVDQA      Y2, Y11
+	TESTL        $0x00000002, R8
+	JZ           weightedListFours
+	MOVL         4(R10), R9
+	VPBROADCASTD (R11)(R9*1), Y13
+	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPBROADCASTD 8(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         12(R10), R9
+	VPBROADCASTD (R11)(R9*1), Y13
+	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPBROADCASTD 16(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	ADDQ         $0x10, R10
+
+weightedListFours:
+	MOVL R8, R9
+	SHRL $0x02, R9
+	JZ   weightedListEnd
+
+weightedList:
+	MOVL         4(R10), R13
+	VPBROADCASTD (R11)(R13*1), Y13
+	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPBROADCASTD 8(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         12(R10), R13
+	VPBROADCASTD (R11)(R13*1), Y13
+	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPBROADCASTD 16(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         20(R10), R13
+	VPBROADCASTD (R11)(R13*1), Y13
+	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPBROADCASTD 24(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         28(R10), R13
+	VPBROADCASTD (R11)(R13*1), Y13
+	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPBROADCASTD 32(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	ADDQ         $0x20, R10
+	DECL         R9
+	JNZ          weightedList
+
+weightedListEnd:
+	ADDQ         $0x04, R10
+	MOVQ         CX, R9
+	SHRQ         $0x20, R9
+	XORQ         CX, R9
+	IMULQ        BX, R9
+	SHRQ         $0x34, R9
+	ADDQ         DX, CX
+	VPBROADCASTD (SI), Y12
+	VPSRLVD      constant9<>+0(SB), Y12, Y12
+	VPAND        Y1, Y12, Y13
+	VPCMPEQD     Y1, Y13, Y13
+	VPXOR        Y13, Y2, Y2
+	VPSUBD       Y13, Y2, Y13
+	VPMOVZXWD    (AX)(R9*2), Y2
+	VPMULLD      128(R12), Y2, Y2
+	VPSRLVD      256(R12), Y2, Y2
+	VPCMPGTD     Y2, Y13, Y2
+	VPANDN       Y13, Y2, Y13
+	VPADDD       Y13, Y0, Y0
+	VPAND        Y4, Y12, Y13
+	VPCMPEQD     Y4, Y13, Y13
+	VPXOR        Y13, Y5, Y5
+	VPSUBD       Y13, Y5, Y13
+	VPMOVZXWD    16(AX)(R9*2), Y5
+	VPMULLD      160(R12), Y5, Y5
+	VPSRLVD      288(R12), Y5, Y5
+	VPCMPGTD     Y5, Y13, Y5
+	VPANDN       Y13, Y5, Y13
+	VPADDD       Y13, Y3, Y3
+	VPAND        Y7, Y12, Y13
+	VPCMPEQD     Y7, Y13, Y13
+	VPXOR        Y13, Y8, Y8
+	VPSUBD       Y13, Y8, Y13
+	VPMOVZXWD    32(AX)(R9*2), Y8
+	VPMULLD      192(R12), Y8, Y8
+	VPSRLVD      320(R12), Y8, Y8
+	VPCMPGTD     Y8, Y13, Y8
+	VPANDN       Y13, Y8, Y13
+	VPADDD       Y13, Y6, Y6
+	VPAND        Y10, Y12, Y12
+	VPCMPEQD     Y10, Y12, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSUBD       Y12, Y11, Y12
+	VPMOVZXWD    48(AX)(R9*2), Y11
+	VPMULLD      224(R12), Y11, Y11
+	VPSRLVD      352(R12), Y11, Y11
+	VPCMPGTD     Y11, Y12, Y11
+	VPANDN       Y12, Y11, Y12
+	VPADDD       Y12, Y9, Y9
+	VPACKSSWB    Y5, Y2, Y2
+	VPACKSSWB    Y11, Y8, Y5
+	VPACKSSWB    Y5, Y2, Y2
+	VPMOVMSKB    Y2, R9
+	NOTL         R9
+	XORL         R9, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          weightedAny
+	JMP          finish
+	PCALIGN $0x40
+
+weighted2:
+	VPBROADCASTD (R10), Y2
+	VMOVDQA      Y2, Y5
+	VMOVDQA      Y2, Y8
+	VMOVDQA      Y2, Y11
+	MOVL         4(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y13
+	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPBROADCASTD 8(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         12(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y13
+	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPBROADCASTD 16(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	ADDQ         $0x14, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPBROADCASTD (SI), Y12
+	VPSRLVD      constant9<>+0(SB), Y12, Y12
+	VPAND        Y1, Y12, Y13
+	VPCMPEQD     Y1, Y13, Y13
+	VPXOR        Y13, Y2, Y2
+	VPSUBD       Y13, Y2, Y13
+	VPMOVZXWD    (AX)(R8*2), Y2
+	VPMULLD      128(R12), Y2, Y2
+	VPSRLVD      256(R12), Y2, Y2
+	VPCMPGTD     Y2, Y13, Y2
+	VPANDN       Y13, Y2, Y13
+	VPADDD       Y13, Y0, Y0
+	VPAND        Y4, Y12, Y13
+	VPCMPEQD     Y4, Y13, Y13
+	VPXOR        Y13, Y5, Y5
+	VPSUBD       Y13, Y5, Y13
+	VPMOVZXWD    16(AX)(R8*2), Y5
+	VPMULLD      160(R12), Y5, Y5
+	VPSRLVD      288(R12), Y5, Y5
+	VPCMPGTD     Y5, Y13, Y5
+	VPANDN       Y13, Y5, Y13
+	VPADDD       Y13, Y3, Y3
+	VPAND        Y7, Y12, Y13
+	VPCMPEQD     Y7, Y13, Y13
+	VPXOR        Y13, Y8, Y8
+	VPSUBD       Y13, Y8, Y13
+	VPMOVZXWD    32(AX)(R8*2), Y8
+	VPMULLD      192(R12), Y8, Y8
+	VPSRLVD      320(R12), Y8, Y8
+	VPCMPGTD     Y8, Y13, Y8
+	VPANDN       Y13, Y8, Y13
+	VPADDD       Y13, Y6, Y6
+	VPAND        Y10, Y12, Y12
+	VPCMPEQD     Y10, Y12, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSUBD       Y12, Y11, Y12
+	VPMOVZXWD    48(AX)(R8*2), Y11
+	VPMULLD      224(R12), Y11, Y11
+	VPSRLVD      352(R12), Y11, Y11
+	VPCMPGTD     Y11, Y12, Y11
+	VPANDN       Y12, Y11, Y12
+	VPADDD       Y12, Y9, Y9
+	VPACKSSWB    Y5, Y2, Y2
+	VPACKSSWB    Y11, Y8, Y5
+	VPACKSSWB    Y5, Y2, Y2
+	VPMOVMSKB    Y2, R8
+	NOTL         R8
+	XORL         R8, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          weighted2
+	JMP          finish
+	PCALIGN $0x40
+
+weighted4:
+	VPBROADCASTD (R10), Y2
+	VMOVDQA      Y2, Y5
+	VMOVDQA      Y2, Y8
+	VMOVDQA      Y2, Y11
+	MOVL         4(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y13
+	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPBROADCASTD 8(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         12(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y13
+	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPBROADCASTD 16(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         20(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y13
+	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPBROADCASTD 24(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         28(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y13
+	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPBROADCASTD 32(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	ADDQ         $0x24, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPBROADCASTD (SI), Y12
+	VPSRLVD      constant9<>+0(SB), Y12, Y12
+	VPAND        Y1, Y12, Y13
+	VPCMPEQD     Y1, Y13, Y13
+	VPXOR        Y13, Y2, Y2
+	VPSUBD       Y13, Y2, Y13
+	VPMOVZXWD    (AX)(R8*2), Y2
+	VPMULLD      128(R12), Y2, Y2
+	VPSRLVD      256(R12), Y2, Y2
+	VPCMPGTD     Y2, Y13, Y2
+	VPANDN       Y13, Y2, Y13
+	VPADDD       Y13, Y0, Y0
+	VPAND        Y4, Y12, Y13
+	VPCMPEQD     Y4, Y13, Y13
+	VPXOR        Y13, Y5, Y5
+	VPSUBD       Y13, Y5, Y13
+	VPMOVZXWD    16(AX)(R8*2), Y5
+	VPMULLD      160(R12), Y5, Y5
+	VPSRLVD      288(R12), Y5, Y5
+	VPCMPGTD     Y5, Y13, Y5
+	VPANDN       Y13, Y5, Y13
+	VPADDD       Y13, Y3, Y3
+	VPAND        Y7, Y12, Y13
+	VPCMPEQD     Y7, Y13, Y13
+	VPXOR        Y13, Y8, Y8
+	VPSUBD       Y13, Y8, Y13
+	VPMOVZXWD    32(AX)(R8*2), Y8
+	VPMULLD      192(R12), Y8, Y8
+	VPSRLVD      320(R12), Y8, Y8
+	VPCMPGTD     Y8, Y13, Y8
+	VPANDN       Y13, Y8, Y13
+	VPADDD       Y13, Y6, Y6
+	VPAND        Y10, Y12, Y12
+	VPCMPEQD     Y10, Y12, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSUBD       Y12, Y11, Y12
+	VPMOVZXWD    48(AX)(R8*2), Y11
+	VPMULLD      224(R12), Y11, Y11
+	VPSRLVD      352(R12), Y11, Y11
+	VPCMPGTD     Y11, Y12, Y11
+	VPANDN       Y12, Y11, Y12
+	VPADDD       Y12, Y9, Y9
+	VPACKSSWB    Y5, Y2, Y2
+	VPACKSSWB    Y11, Y8, Y5
+	VPACKSSWB    Y5, Y2, Y2
+	VPMOVMSKB    Y2, R8
+	NOTL         R8
+	XORL         R8, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          weighted4
+	JMP          finish
+	PCALIGN $0x40
+
+weighted6:
+	VPBROADCASTD (R10), Y2
+	VMOVDQA      Y2, Y5
+	VMOVDQA      Y2, Y8
+	VMOVDQA      Y2, Y11
+	MOVL         4(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y13
+	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPBROADCASTD 8(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         12(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y13
+	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPBROADCASTD 16(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         20(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y13
+	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPBROADCASTD 24(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         28(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y13
+	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPBROADCASTD 32(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         36(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y13
+	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPBROADCASTD 40(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         44(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y13
+	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPBROADCASTD 48(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	ADDQ         $0x34, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPBROADCASTD (SI), Y12
+	VPSRLVD      constant9<>+0(SB), Y12, Y12
+	VPAND        Y1, Y12, Y13
+	VPCMPEQD     Y1, Y13, Y13
+	VPXOR        Y13, Y2, Y2
+	VPSUBD       Y13, Y2, Y13
+	VPMOVZXWD    (AX)(R8*2), Y2
+	VPMULLD      128(R12), Y2, Y2
+	VPSRLVD      256(R12), Y2, Y2
+	VPCMPGTD     Y2, Y13, Y2
+	VPANDN       Y13, Y2, Y13
+	VPADDD       Y13, Y0, Y0
+	VPAND        Y4, Y12, Y13
+	VPCMPEQD     Y4, Y13, Y13
+	VPXOR        Y13, Y5, Y5
+	VPSUBD       Y13, Y5, Y13
+	VPMOVZXWD    16(AX)(R8*2), Y5
+	VPMULLD      160(R12), Y5, Y5
+	VPSRLVD      288(R12), Y5, Y5
+	VPCMPGTD     Y5, Y13, Y5
+	VPANDN       Y13, Y5, Y13
+	VPADDD       Y13, Y3, Y3
+	VPAND        Y7, Y12, Y13
+	VPCMPEQD     Y7, Y13, Y13
+	VPXOR        Y13, Y8, Y8
+	VPSUBD       Y13, Y8, Y13
+	VPMOVZXWD    32(AX)(R8*2), Y8
+	VPMULLD      192(R12), Y8, Y8
+	VPSRLVD      320(R12), Y8, Y8
+	VPCMPGTD     Y8, Y13, Y8
+	VPANDN       Y13, Y8, Y13
+	VPADDD       Y13, Y6, Y6
+	VPAND        Y10, Y12, Y12
+	VPCMPEQD     Y10, Y12, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSUBD       Y12, Y11, Y12
+	VPMOVZXWD    48(AX)(R8*2), Y11
+	VPMULLD      224(R12), Y11, Y11
+	VPSRLVD      352(R12), Y11, Y11
+	VPCMPGTD     Y11, Y12, Y11
+	VPANDN       Y12, Y11, Y12
+	VPADDD       Y12, Y9, Y9
+	VPACKSSWB    Y5, Y2, Y2
+	VPACKSSWB    Y11, Y8, Y5
+	VPACKSSWB    Y5, Y2, Y2
+	VPMOVMSKB    Y2, R8
+	NOTL         R8
+	XORL         R8, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          weighted6
+	JMP          finish
+	PCALIGN $0x40
+
+weighted8:
+	VPBROADCASTD (R10), Y2
+	VMOVDQA      Y2, Y5
+	VMOVDQA      Y2, Y8
+	VMOVDQA      Y2, Y11
+	MOVL         4(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y13
+	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPBROADCASTD 8(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         12(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y13
+	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPBROADCASTD 16(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         20(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y13
+	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPBROADCASTD 24(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         28(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y13
+	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPBROADCASTD 32(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         36(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y13
+	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPBROADCASTD 40(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         44(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y13
+	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPBROADCASTD 48(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         52(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y13
+	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPBROADCASTD 56(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	MOVL         60(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y13
+	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPBROADCASTD 64(R10), Y12
+	VPAND        Y1, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y2, Y2
+	VPAND        Y4, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y5, Y5
+	VPAND        Y7, Y13, Y14
+	VPSIGND      Y14, Y12, Y14
+	VPADDD       Y14, Y8, Y8
+	VPAND        Y10, Y13, Y13
+	VPSIGND      Y13, Y12, Y13
+	VPADDD       Y13, Y11, Y11
+	ADDQ         $0x44, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPBROADCASTD (SI), Y12
+	VPSRLVD      constant9<>+0(SB), Y12, Y12
+	VPAND        Y1, Y12, Y13
+	VPCMPEQD     Y1, Y13, Y13
+	VPXOR        Y13, Y2, Y2
+	VPSUBD       Y13, Y2, Y13
+	VPMOVZXWD    (AX)(R8*2), Y2
+	VPMULLD      128(R12), Y2, Y2
+	VPSRLVD      256(R12), Y2, Y2
+	VPCMPGTD     Y2, Y13, Y2
+	VPANDN       Y13, Y2, Y13
+	VPADDD       Y13, Y0, Y0
+	VPAND        Y4, Y12, Y13
+	VPCMPEQD     Y4, Y13, Y13
+	VPXOR        Y13, Y5, Y5
+	VPSUBD       Y13, Y5, Y13
+	VPMOVZXWD    16(AX)(R8*2), Y5
+	VPMULLD      160(R12), Y5, Y5
+	VPSRLVD      288(R12), Y5, Y5
+	VPCMPGTD     Y5, Y13, Y5
+	VPANDN       Y13, Y5, Y13
+	VPADDD       Y13, Y3, Y3
+	VPAND        Y7, Y12, Y13
+	VPCMPEQD     Y7, Y13, Y13
+	VPXOR        Y13, Y8, Y8
+	VPSUBD       Y13, Y8, Y13
+	VPMOVZXWD    32(AX)(R8*2), Y8
+	VPMULLD      192(R12), Y8, Y8
+	VPSRLVD      320(R12), Y8, Y8
+	VPCMPGTD     Y8, Y13, Y8
+	VPANDN       Y13, Y8, Y13
+	VPADDD       Y13, Y6, Y6
+	VPAND        Y10, Y12, Y12
+	VPCMPEQD     Y10, Y12, Y12
+	VPXOR        Y12, Y11, Y11
+	VPSUBD       Y12, Y11, Y12
+	VPMOVZXWD    48(AX)(R8*2), Y11
+	VPMULLD      224(R12), Y11, Y11
+	VPSRLVD      352(R12), Y11, Y11
+	VPCMPGTD     Y11, Y12, Y11
+	VPANDN       Y12, Y11, Y12
+	VPADDD       Y12, Y9, Y9
+	VPACKSSWB    Y5, Y2, Y2
+	VPACKSSWB    Y11, Y8, Y5
+	VPACKSSWB    Y5, Y2, Y2
+	VPMOVMSKB    Y2, R8
+	NOTL         R8
+	XORL         R8, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          weighted8
+
+finish:
+	CMPL      (SP), $0x00
+	JE        run
+	MOVQ      change+48(FP), DI
+	VMOVDQU   Y0, 8(SP)
+	VPXOR     Y0, Y0, Y0
+	VMOVDQU   Y0, Y0
+	VPMOVSXDQ 8(SP), Y2
+	VPADDQ    (DI), Y2, Y2
+	VMOVDQU   Y2, (DI)
+	VPMOVSXDQ 24(SP), Y2
+	VPADDQ    32(DI), Y2, Y2
+	VMOVDQU   Y2, 32(DI)
+	VMOVDQU   Y3, 8(SP)
+	VPXOR     Y2, Y2, Y2
+	VMOVDQU   Y2, Y3
+	VPMOVSXDQ 8(SP), Y2
+	VPADDQ    64(DI), Y2, Y2
+	VMOVDQU   Y2, 64(DI)
+	VPMOVSXDQ 24(SP), Y2
+	VPADDQ    96(DI), Y2, Y2
+	VMOVDQU   Y2, 96(DI)
+	VMOVDQU   Y6, 8(SP)
+	VPXOR     Y2, Y2, Y2
+	VMOVDQU   Y2, Y6
+	VPMOVSXDQ 8(SP), Y2
+	VPADDQ    128(DI), Y2, Y2
+	VMOVDQU   Y2, 128(DI)
+	VPMOVSXDQ 24(SP), Y2
+	VPADDQ    160(DI), Y2, Y2
+	VMOVDQU   Y2, 160(DI)
+	VMOVDQU   Y9, 8(SP)
+	VPXOR     Y2, Y2, Y2
+	VMOVDQU   Y2, Y9
+	VPMOVSXDQ 8(SP), Y2
+	VPADDQ    192(DI), Y2, Y2
+	VMOVDQU   Y2, 192(DI)
+	VPMOVSXDQ 24(SP), Y2
+	VPADDQ    224(DI), Y2, Y2
+	VMOVDQU   Y2, 224(DI)
+	JMP       run
+
+done:
+	VZEROUPPER
+	RET
+
+DATA constant14<>+0(SB)/4, $0x00000010
+DATA constant14<>+4(SB)/4, $0x00000010
+DATA constant14<>+8(SB)/4, $0x00000010
+DATA constant14<>+12(SB)/4, $0x00000010
+DATA constant14<>+16(SB)/4, $0x00000010
+DATA constant14<>+20(SB)/4, $0x00000010
+DATA constant14<>+24(SB)/4, $0x00000010
+DATA constant14<>+28(SB)/4, $0x00000010
+GLOBL constant14<>(SB), RODATA|NOPTR, $32
+
+DATA constant15<>+0(SB)/4, $0x00001000
+DATA constant15<>+4(SB)/4, $0x00001000
+DATA constant15<>+8(SB)/4, $0x00001000
+DATA constant15<>+12(SB)/4, $0x00001000
+DATA constant15<>+16(SB)/4, $0x00001000
+DATA constant15<>+20(SB)/4, $0x00001000
+DATA constant15<>+24(SB)/4, $0x00001000
+DATA constant15<>+28(SB)/4, $0x00001000
+GLOBL constant15<>(SB), RODATA|NOPTR, $32
+
+// func sweepBits32AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
+// Requires: AVX, AVX512BW, AVX512F
+TEXT ·sweepBits32AVX512(SB), $8-56
+	MOVQ      noise+24(FP), AX
+	MOVQ      key+32(FP), CX
+	MOVQ      $0x9e3779b97f4a7c15, DX
+	MOVQ      $0xd6e8feb86659fd93, BX
+	MOVQ      first+16(FP), SI
+	MOVQ      code+0(FP), R10
+	MOVQ      rows+8(FP), R11
+	MOVQ      thresholds+40(FP), DI
+	VMOVDQU   constant3<>+0(SB), Y0
+	VPXORD    Z1, Z1, Z1
+	VMOVDQA64 Z1, Z0
+	VMOVDQU64 128(DI), Z2
+	VMOVDQU64 256(DI), Z3
+	VMOVDQA64 Z1, Z5
+	VMOVDQU64 192(DI), Z6
+	VMOVDQU64 320(DI), Z7
+	MOVL      $0x00000000, 4(SP)
+
+run:
+	ADDQ    $0x14, R10
+	MOVL    -20(R10), DI
+	TESTL   DI, DI
+	JZ      done
+	IMUL3Q  $0x04, DI, DI
+	ADDQ    SI, DI
+	MOVL    -16(R10), R8
+	MOVL    -4(R10), R9
+	MOVL    R9, (SP)
+	CMPL    R8, $0x02
+	JE      weighted2
+	CMPL    R8, $0x04
+	JE      weighted4
+	CMPL    R8, $0x06
+	JE      weighted6
+	CMPL    R8, $0x08
+	JE      weighted8
+	PCALIGN $0x40
+
+weightedAny:
+	VPBROADCASTD (R10), Z4
+	VMOVDQA64    Z4, Z8
+	TESTL        $0x00000002, R8
+	JZ           weightedListFours
+	MOVL         4(R10), R9
+	VPBROADCASTD 8(R10), Z9
+	KMOVD        (R11)(R9*1), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z9, Z4, K1, Z4
+	VPADDD       Z9, Z8, K2, Z8
+	MOVL         12(R10), R9
+	VPBROADCASTD 16(R10), Z9
+	KMOVD        (R11)(R9*1), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z9, Z4, K1, Z4
+	VPADDD       Z9, Z8, K2, Z8
+	ADDQ         $0x10, R10
+
+weightedListFours:
+	MOVL R8, R9
+	SHRL $0x02, R9
+	JZ   weightedListEnd
+
+weightedList:
+	MOVL         4(R10), R12
+	VPBROADCASTD 8(R10), Z9
+	KMOVD        (R11)(R12*1), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z9, Z4, K1, Z4
+	VPADDD       Z9, Z8, K2, Z8
+	MOVL         12(R10), R12
+	VPBROADCASTD 16(R10), Z9
+	KMOVD        (R11)(R12*1), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z9, Z4, K1, Z4
+	VPADDD       Z9, Z8, K2, Z8
+	MOVL         20(R10), R12
+	VPBROADCASTD 24(R10), Z9
+	KMOVD        (R11)(R12*1), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z9, Z4, K1, Z4
+	VPADDD       Z9, Z8, K2, Z8
+	MOVL         28(R10), R12
+	VPBROADCASTD 32(R10), Z9
+	KMOVD        (R11)(R12*1), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z9, Z4, K1, Z4
+	VPADDD       Z9, Z8, K2, Z8
+	ADDQ         $0x20, R10
+	DECL         R9
+	JNZ          weightedList
+
+weightedListEnd:
+	ADDQ      $0x04, R10
+	MOVQ      CX, R9
+	SHRQ      $0x20, R9
+	XORQ      CX, R9
+	IMULQ     BX, R9
+	SHRQ      $0x34, R9
+	ADDQ      DX, CX
+	KMOVD     (SI), K1
+	KSHIFTRD  $0x10, K1, K2
+	VPSUBD    Z4, Z1, K1, Z4
+	VPMOVZXWD (AX)(R9*2), Z9
+	VPMULLD   Z2, Z9, Z9
+	VPSRLVD   Z3, Z9, Z9
+	VPCMPD    $0x02, Z9, Z4, K3
+	VPADDD    Z4, Z0, K3, Z0
+	VPSUBD    Z8, Z1, K2, Z8
+	VPMOVZXWD 32(AX)(R9*2), Z4
+	VPMULLD   Z6, Z4, Z4
+	VPSRLVD   Z7, Z4, Z4
+	VPCMPD    $0x02, Z4, Z8, K2
+	VPADDD    Z8, Z5, K2, Z5
+	KUNPCKWD  K3, K2, K3
+	KXORD     K1, K3, K1
+	KMOVD     K1, (SI)
+	ADDQ      $0x04, SI
+	CMPQ      SI, DI
+	JNE       weightedAny
+	JMP       finish
+	PCALIGN $0x40
+
+weighted2:
+	VPBROADCASTD (R10), Z4
+	VMOVDQA64    Z4, Z8
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Z9
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z9, Z4, K1, Z4
+	VPADDD       Z9, Z8, K2, Z8
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Z9
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z9, Z4, K1, Z4
+	VPADDD       Z9, Z8, K2, Z8
+	ADDQ         $0x14, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	KMOVD        (SI), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPSUBD       Z4, Z1, K1, Z4
+	VPMOVZXWD    (AX)(R8*2), Z9
+	VPMULLD      Z2, Z9, Z9
+	VPSRLVD      Z3, Z9, Z9
+	VPCMPD       $0x02, Z9, Z4, K3
+	VPADDD       Z4, Z0, K3, Z0
+	VPSUBD       Z8, Z1, K2, Z8
+	VPMOVZXWD    32(AX)(R8*2), Z4
+	VPMULLD      Z6, Z4, Z4
+	VPSRLVD      Z7, Z4, Z4
+	VPCMPD       $0x02, Z4, Z8, K2
+	VPADDD       Z8, Z5, K2, Z5
+	KUNPCKWD     K3, K2, K3
+	KXORD        K1, K3, K1
+	KMOVD        K1, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          weighted2
+	JMP          finish
+	PCALIGN $0x40
+
+weighted4:
+	VPBROADCASTD (R10), Z4
+	VMOVDQA64    Z4, Z8
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Z9
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z9, Z4, K1, Z4
+	VPADDD       Z9, Z8, K2, Z8
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Z9
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z9, Z4, K1, Z4
+	VPADDD       Z9, Z8, K2, Z8
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Z9
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z9, Z4, K1, Z4
+	VPADDD       Z9, Z8, K2, Z8
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Z9
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z9, Z4, K1, Z4
+	VPADDD       Z9, Z8, K2, Z8
+	ADDQ         $0x24, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	KMOVD        (SI), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPSUBD       Z4, Z1, K1, Z4
+	VPMOVZXWD    (AX)(R8*2), Z9
+	VPMULLD      Z2, Z9, Z9
+	VPSRLVD      Z3, Z9, Z9
+	VPCMPD       $0x02, Z9, Z4, K3
+	VPADDD       Z4, Z0, K3, Z0
+	VPSUBD       Z8, Z1, K2, Z8
+	VPMOVZXWD    32(AX)(R8*2), Z4
+	VPMULLD      Z6, Z4, Z4
+	VPSRLVD      Z7, Z4, Z4
+	VPCMPD       $0x02, Z4, Z8, K2
+	VPADDD       Z8, Z5, K2, Z5
+	KUNPCKWD     K3, K2, K3
+	KXORD        K1, K3, K1
+	KMOVD        K1, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          weighted4
+	JMP          finish
+	PCALIGN $0x40
+
+weighted6:
+	VPBROADCASTD (R10), Z4
+	VMOVDQA64    Z4, Z8
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Z9
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z9, Z4, K1, Z4
+	VPADDD       Z9, Z8, K2, Z8
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Z9
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z9, Z4, K1, Z4
+	VPADDD       Z9, Z8, K2, Z8
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Z9
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z9, Z4, K1, Z4
+	VPADDD       Z9, Z8, K2, Z8
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Z9
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z9, Z4, K1, Z4
+	VPADDD       Z9, Z8, K2, Z8
+	MOVL         36(R10), R8
+	VPBROADCASTD 40(R10), Z9
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z9, Z4, K1, Z4
+	VPADDD       Z9, Z8, K2, Z8
+	MOVL         44(R10), R8
+	VPBROADCASTD 48(R10), Z9
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z9, Z4, K1, Z4
+	VPADDD       Z9, Z8, K2, Z8
+	ADDQ         $0x34, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	KMOVD        (SI), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPSUBD       Z4, Z1, K1, Z4
+	VPMOVZXWD    (AX)(R8*2), Z9
+	VPMULLD      Z2, Z9, Z9
+	VPSRLVD      Z3, Z9, Z9
+	VPCMPD       $0x02, Z9, Z4, K3
+	VPADDD       Z4, Z0, K3, Z0
+	VPSUBD       Z8, Z1, K2, Z8
+	VPMOVZXWD    32(AX)(R8*2), Z4
+	VPMULLD      Z6, Z4, Z4
+	VPSRLVD      Z7, Z4, Z4
+	VPCMPD       $0x02, Z4, Z8, K2
+	VPADDD       Z8, Z5, K2, Z5
+	KUNPCKWD     K3, K2, K3
+	KXORD        K1, K3, K1
+	KMOVD        K1, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          weighted6
+	JMP          finish
+	PCALIGN $0x40
+
+weighted8:
+	VPBROADCASTD (R10), Z4
+	VMOVDQA64    Z4, Z8
+	MOVL         4(R10), R8
+	VPBROADCASTD 8(R10), Z9
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z9, Z4, K1, Z4
+	VPADDD       Z9, Z8, K2, Z8
+	MOVL         12(R10), R8
+	VPBROADCASTD 16(R10), Z9
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z9, Z4, K1, Z4
+	VPADDD       Z9, Z8, K2, Z8
+	MOVL         20(R10), R8
+	VPBROADCASTD 24(R10), Z9
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z9, Z4, K1, Z4
+	VPADDD       Z9, Z8, K2, Z8
+	MOVL         28(R10), R8
+	VPBROADCASTD 32(R10), Z9
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z9, Z4, K1, Z4
+	VPADDD       Z9, Z8, K2, Z8
+	MOVL         36(R10), R8
+	VPBROADCASTD 40(R10), Z9
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z9, Z4, K1, Z4
+	VPADDD       Z9, Z8, K2, Z8
+	MOVL         44(R10), R8
+	VPBROADCASTD 48(R10), Z9
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z9, Z4, K1, Z4
+	VPADDD       Z9, Z8, K2, Z8
+	MOVL         52(R10), R8
+	VPBROADCASTD 56(R10), Z9
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z9, Z4, K1, Z4
+	VPADDD       Z9, Z8, K2, Z8
+	MOVL         60(R10), R8
+	VPBROADCASTD 64(R10), Z9
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPADDD       Z9, Z4, K1, Z4
+	VPADDD       Z9, Z8, K2, Z8
+	ADDQ         $0x44, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	KMOVD        (SI), K1
+	KSHIFTRD     $0x10, K1, K2
+	VPSUBD       Z4, Z1, K1, Z4
+	VPMOVZXWD    (AX)(R8*2), Z9
+	VPMULLD      Z2, Z9, Z9
+	VPSRLVD      Z3, Z9, Z9
+	VPCMPD       $0x02, Z9, Z4, K3
+	VPADDD       Z4, Z0, K3, Z0
+	VPSUBD       Z8, Z1, K2, Z8
+	VPMOVZXWD    32(AX)(R8*2), Z4
+	VPMULLD      Z6, Z4, Z4
+	VPSRLVD      Z7, Z4, Z4
+	VPCMPD       $0x02, Z4, Z8, K2
+	VPADDD       Z8, Z5, K2, Z5
+	KUNPCKWD     K3, K2, K3
+	KXORD        K1, K3, K1
+	KMOVD        K1, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          weighted8
+
+finish:
+	CMPL      (SP), $0x00
+	JE        run
+	MOVQ      change+48(FP), DI
+	VALIGNQ   $0x00, Z0, Z0, Z4
+	VPMOVSXDQ Y4, Z4
+	VPADDQ    (DI), Z4, Z4
+	VMOVDQU64 Z4, (DI)
+	VALIGNQ   $0x04, Z0, Z0, Z0
+	VPMOVSXDQ Y0, Z0
 	VPADDQ    64(DI), Z0, Z0
 	VMOVDQU64 Z0, 64(DI)
-	VPMOVSXDQ 72(SP), Z0
-	VPADDQ    128(DI), Z0, Z0
-	VMOVDQU64 Z0, 128(DI)
-	VPMOVSXDQ 104(SP), Z0
-	VPADDQ    192(DI), Z0, Z0
-	VMOVDQU64 Z0, 192(DI)
+	VMOVDQA64 Z1, Z0
+	VALIGNQ   $0x00, Z5, Z5, Z4
+	VPMOVSXDQ Y4, Z4
+	VPADDQ    128(DI), Z4, Z4
+	VMOVDQU64 Z4, 128(DI)
+	VALIGNQ   $0x04, Z5, Z5, Z4
+	VPMOVSXDQ Y4, Z4
+	VPADDQ    192(DI), Z4, Z4
+	VMOVDQU64 Z4, 192(DI)
+	VMOVDQA64 Z1, Z5
+	JMP       run
+
+done:
+	VZEROUPPER
+	RET
+
+// func sweepBits64AVX2(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
+// Requires: AVX, AVX2
+TEXT ·sweepBits64AVX2(SB), $296-56
+	MOVQ    noise+24(FP), AX
+	MOVQ    key+32(FP), CX
+	MOVQ    $0x9e3779b97f4a7c15, DX
+	MOVQ    $0xd6e8feb86659fd93, BX
+	MOVQ    first+16(FP), SI
+	MOVQ    code+0(FP), R10
+	MOVQ    rows+8(FP), R11
+	MOVQ    thresholds+40(FP), R12
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, (SP)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, 32(SP)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, 64(SP)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, 96(SP)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, 128(SP)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, 160(SP)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, 192(SP)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, 224(SP)
+	MOVL    $0x00000000, 260(SP)
+
+run:
+	ADDQ    $0x14, R10
+	MOVL    -20(R10), DI
+	TESTL   DI, DI
+	JZ      done
+	IMUL3Q  $0x04, DI, DI
+	ADDQ    SI, DI
+	MOVL    -16(R10), R8
+	MOVL    -4(R10), R9
+	MOVL    R9, 256(SP)
+	CMPL    R8, $0x02
+	JE      weighted2
+	CMPL    R8, $0x04
+	JE      weighted4
+	CMPL    R8, $0x06
+	JE      weighted6
+	CMPL    R8, $0x08
+	JE      weighted8
+	PCALIGN $0x40
+
+weightedAny:
+	VPBROADCASTQ (R10), Y0
+	VMOVDQA      Y0, Y2
+	VMOVDQA      Y0, Y3
+	VMOVDQA      Y0, Y4
+	VMOVDQA      Y0, Y5
+	VMOVDQA      Y0, Y6
+	VMOVDQA      Y0, Y7
+	VMOVDQA      Y0, Y8
+	TESTL        $0x00000002, R8
+	JZ           weightedListFours
+	MOVL         8(R10), R9
+	VPBROADCASTD (R11)(R9*1), Y10
+	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPBROADCASTQ 12(R10), Y9
+	VPAND        constant10<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y0, Y0
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPAND        constant11<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant15<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPAND        constant12<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant17<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant13<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y7, Y7
+	VPAND        constant18<>+0(SB), Y10, Y10
+	VPSIGND      Y10, Y9, Y10
+	VPADDQ       Y10, Y8, Y8
+	MOVL         20(R10), R9
+	VPBROADCASTD (R11)(R9*1), Y10
+	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPBROADCASTQ 24(R10), Y9
+	VPAND        constant10<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y0, Y0
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPAND        constant11<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant15<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPAND        constant12<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant17<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant13<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y7, Y7
+	VPAND        constant18<>+0(SB), Y10, Y10
+	VPSIGND      Y10, Y9, Y10
+	VPADDQ       Y10, Y8, Y8
+	ADDQ         $0x18, R10
+
+weightedListFours:
+	MOVL R8, R9
+	SHRL $0x02, R9
+	JZ   weightedListEnd
+
+weightedList:
+	MOVL         8(R10), R13
+	VPBROADCASTD (R11)(R13*1), Y10
+	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPBROADCASTQ 12(R10), Y9
+	VPAND        constant10<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y0, Y0
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPAND        constant11<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant15<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPAND        constant12<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant17<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant13<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y7, Y7
+	VPAND        constant18<>+0(SB), Y10, Y10
+	VPSIGND      Y10, Y9, Y10
+	VPADDQ       Y10, Y8, Y8
+	MOVL         20(R10), R13
+	VPBROADCASTD (R11)(R13*1), Y10
+	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPBROADCASTQ 24(R10), Y9
+	VPAND        constant10<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y0, Y0
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPAND        constant11<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant15<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPAND        constant12<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant17<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant13<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y7, Y7
+	VPAND        constant18<>+0(SB), Y10, Y10
+	VPSIGND      Y10, Y9, Y10
+	VPADDQ       Y10, Y8, Y8
+	MOVL         32(R10), R13
+	VPBROADCASTD (R11)(R13*1), Y10
+	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPBROADCASTQ 36(R10), Y9
+	VPAND        constant10<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y0, Y0
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPAND        constant11<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant15<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPAND        constant12<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant17<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant13<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y7, Y7
+	VPAND        constant18<>+0(SB), Y10, Y10
+	VPSIGND      Y10, Y9, Y10
+	VPADDQ       Y10, Y8, Y8
+	MOVL         44(R10), R13
+	VPBROADCASTD (R11)(R13*1), Y10
+	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPBROADCASTQ 48(R10), Y9
+	VPAND        constant10<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y0, Y0
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPAND        constant11<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant15<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPAND        constant12<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant17<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant13<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y7, Y7
+	VPAND        constant18<>+0(SB), Y10, Y10
+	VPSIGND      Y10, Y9, Y10
+	VPADDQ       Y10, Y8, Y8
+	ADDQ         $0x30, R10
+	DECL         R9
+	JNZ          weightedList
+
+weightedListEnd:
+	ADDQ         $0x08, R10
+	MOVQ         CX, R9
+	SHRQ         $0x20, R9
+	XORQ         CX, R9
+	IMULQ        BX, R9
+	SHRQ         $0x34, R9
+	ADDQ         DX, CX
+	VPBROADCASTD (SI), Y9
+	VPSRLVD      constant16<>+0(SB), Y9, Y9
+	VPAND        constant10<>+0(SB), Y9, Y10
+	VPCMPEQD     constant10<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y0, Y0
+	VPSUBQ       Y10, Y0, Y10
+	VPMOVZXWQ    (AX)(R9*2), Y0
+	VPMULUDQ     384(R12), Y0, Y0
+	VPSLLQ       $0x20, Y0, Y0
+	VPSRLVQ      640(R12), Y0, Y0
+	VPCMPGTQ     Y0, Y10, Y0
+	VPANDN       Y10, Y0, Y10
+	VPADDQ       (SP), Y10, Y10
+	VMOVDQU      Y10, (SP)
+	VPAND        constant14<>+0(SB), Y9, Y10
+	VPCMPEQD     constant14<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y2, Y2
+	VPSUBQ       Y10, Y2, Y10
+	VPMOVZXWQ    8(AX)(R9*2), Y2
+	VPMULUDQ     416(R12), Y2, Y2
+	VPSLLQ       $0x20, Y2, Y2
+	VPSRLVQ      672(R12), Y2, Y2
+	VPCMPGTQ     Y2, Y10, Y2
+	VPANDN       Y10, Y2, Y10
+	VPADDQ       32(SP), Y10, Y10
+	VMOVDQU      Y10, 32(SP)
+	VPAND        constant11<>+0(SB), Y9, Y10
+	VPCMPEQD     constant11<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y3, Y3
+	VPSUBQ       Y10, Y3, Y10
+	VPMOVZXWQ    16(AX)(R9*2), Y3
+	VPMULUDQ     448(R12), Y3, Y3
+	VPSLLQ       $0x20, Y3, Y3
+	VPSRLVQ      704(R12), Y3, Y3
+	VPCMPGTQ     Y3, Y10, Y3
+	VPANDN       Y10, Y3, Y10
+	VPADDQ       64(SP), Y10, Y10
+	VMOVDQU      Y10, 64(SP)
+	VPAND        constant15<>+0(SB), Y9, Y10
+	VPCMPEQD     constant15<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y4, Y4
+	VPSUBQ       Y10, Y4, Y10
+	VPMOVZXWQ    24(AX)(R9*2), Y4
+	VPMULUDQ     480(R12), Y4, Y4
+	VPSLLQ       $0x20, Y4, Y4
+	VPSRLVQ      736(R12), Y4, Y4
+	VPCMPGTQ     Y4, Y10, Y4
+	VPANDN       Y10, Y4, Y10
+	VPADDQ       96(SP), Y10, Y10
+	VMOVDQU      Y10, 96(SP)
+	VPAND        constant12<>+0(SB), Y9, Y10
+	VPCMPEQD     constant12<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y5, Y5
+	VPSUBQ       Y10, Y5, Y10
+	VPMOVZXWQ    32(AX)(R9*2), Y5
+	VPMULUDQ     512(R12), Y5, Y5
+	VPSLLQ       $0x20, Y5, Y5
+	VPSRLVQ      768(R12), Y5, Y5
+	VPCMPGTQ     Y5, Y10, Y5
+	VPANDN       Y10, Y5, Y10
+	VPADDQ       128(SP), Y10, Y10
+	VMOVDQU      Y10, 128(SP)
+	VPAND        constant17<>+0(SB), Y9, Y10
+	VPCMPEQD     constant17<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y6, Y6
+	VPSUBQ       Y10, Y6, Y10
+	VPMOVZXWQ    40(AX)(R9*2), Y6
+	VPMULUDQ     544(R12), Y6, Y6
+	VPSLLQ       $0x20, Y6, Y6
+	VPSRLVQ      800(R12), Y6, Y6
+	VPCMPGTQ     Y6, Y10, Y6
+	VPANDN       Y10, Y6, Y10
+	VPADDQ       160(SP), Y10, Y10
+	VMOVDQU      Y10, 160(SP)
+	VPAND        constant13<>+0(SB), Y9, Y10
+	VPCMPEQD     constant13<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y7, Y7
+	VPSUBQ       Y10, Y7, Y10
+	VPMOVZXWQ    48(AX)(R9*2), Y7
+	VPMULUDQ     576(R12), Y7, Y7
+	VPSLLQ       $0x20, Y7, Y7
+	VPSRLVQ      832(R12), Y7, Y7
+	VPCMPGTQ     Y7, Y10, Y7
+	VPANDN       Y10, Y7, Y10
+	VPADDQ       192(SP), Y10, Y10
+	VMOVDQU      Y10, 192(SP)
+	VPAND        constant18<>+0(SB), Y9, Y9
+	VPCMPEQD     constant18<>+0(SB), Y9, Y9
+	VPXOR        Y9, Y8, Y8
+	VPSUBQ       Y9, Y8, Y9
+	VPMOVZXWQ    56(AX)(R9*2), Y8
+	VPMULUDQ     608(R12), Y8, Y8
+	VPSLLQ       $0x20, Y8, Y8
+	VPSRLVQ      864(R12), Y8, Y8
+	VPCMPGTQ     Y8, Y9, Y8
+	VPANDN       Y9, Y8, Y9
+	VPADDQ       224(SP), Y9, Y9
+	VMOVDQU      Y9, 224(SP)
+	VPACKSSWB    Y2, Y0, Y0
+	VPACKSSWB    Y4, Y3, Y2
+	VPACKSSWB    Y6, Y5, Y3
+	VPACKSSWB    Y8, Y7, Y4
+	VPACKSSWB    Y2, Y0, Y0
+	VPACKSSWB    Y4, Y3, Y2
+	VPACKSSWB    Y2, Y0, Y0
+	VEXTRACTI128 $0x01, Y0, X1
+	VPUNPCKHWD   X1, X0, X9
+	VPUNPCKLWD   X1, X0, X1
+	VINSERTI128  $0x01, X9, Y1, Y0
+	VPMOVMSKB    Y0, R9
+	NOTL         R9
+	XORL         R9, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          weightedAny
+	JMP          finish
+	PCALIGN $0x40
+
+weighted2:
+	VPBROADCASTQ (R10), Y0
+	VMOVDQA      Y0, Y2
+	VMOVDQA      Y0, Y3
+	VMOVDQA      Y0, Y4
+	VMOVDQA      Y0, Y5
+	VMOVDQA      Y0, Y6
+	VMOVDQA      Y0, Y7
+	VMOVDQA      Y0, Y8
+	MOVL         8(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y10
+	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPBROADCASTQ 12(R10), Y9
+	VPAND        constant10<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y0, Y0
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPAND        constant11<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant15<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPAND        constant12<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant17<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant13<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y7, Y7
+	VPAND        constant18<>+0(SB), Y10, Y10
+	VPSIGND      Y10, Y9, Y10
+	VPADDQ       Y10, Y8, Y8
+	MOVL         20(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y10
+	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPBROADCASTQ 24(R10), Y9
+	VPAND        constant10<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y0, Y0
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPAND        constant11<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant15<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPAND        constant12<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant17<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant13<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y7, Y7
+	VPAND        constant18<>+0(SB), Y10, Y10
+	VPSIGND      Y10, Y9, Y10
+	VPADDQ       Y10, Y8, Y8
+	ADDQ         $0x20, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPBROADCASTD (SI), Y9
+	VPSRLVD      constant16<>+0(SB), Y9, Y9
+	VPAND        constant10<>+0(SB), Y9, Y10
+	VPCMPEQD     constant10<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y0, Y0
+	VPSUBQ       Y10, Y0, Y10
+	VPMOVZXWQ    (AX)(R8*2), Y0
+	VPMULUDQ     384(R12), Y0, Y0
+	VPSLLQ       $0x20, Y0, Y0
+	VPSRLVQ      640(R12), Y0, Y0
+	VPCMPGTQ     Y0, Y10, Y0
+	VPANDN       Y10, Y0, Y10
+	VPADDQ       (SP), Y10, Y10
+	VMOVDQU      Y10, (SP)
+	VPAND        constant14<>+0(SB), Y9, Y10
+	VPCMPEQD     constant14<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y2, Y2
+	VPSUBQ       Y10, Y2, Y10
+	VPMOVZXWQ    8(AX)(R8*2), Y2
+	VPMULUDQ     416(R12), Y2, Y2
+	VPSLLQ       $0x20, Y2, Y2
+	VPSRLVQ      672(R12), Y2, Y2
+	VPCMPGTQ     Y2, Y10, Y2
+	VPANDN       Y10, Y2, Y10
+	VPADDQ       32(SP), Y10, Y10
+	VMOVDQU      Y10, 32(SP)
+	VPAND        constant11<>+0(SB), Y9, Y10
+	VPCMPEQD     constant11<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y3, Y3
+	VPSUBQ       Y10, Y3, Y10
+	VPMOVZXWQ    16(AX)(R8*2), Y3
+	VPMULUDQ     448(R12), Y3, Y3
+	VPSLLQ       $0x20, Y3, Y3
+	VPSRLVQ      704(R12), Y3, Y3
+	VPCMPGTQ     Y3, Y10, Y3
+	VPANDN       Y10, Y3, Y10
+	VPADDQ       64(SP), Y10, Y10
+	VMOVDQU      Y10, 64(SP)
+	VPAND        constant15<>+0(SB), Y9, Y10
+	VPCMPEQD     constant15<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y4, Y4
+	VPSUBQ       Y10, Y4, Y10
+	VPMOVZXWQ    24(AX)(R8*2), Y4
+	VPMULUDQ     480(R12), Y4, Y4
+	VPSLLQ       $0x20, Y4, Y4
+	VPSRLVQ      736(R12), Y4, Y4
+	VPCMPGTQ     Y4, Y10, Y4
+	VPANDN       Y10, Y4, Y10
+	VPADDQ       96(SP), Y10, Y10
+	VMOVDQU      Y10, 96(SP)
+	VPAND        constant12<>+0(SB), Y9, Y10
+	VPCMPEQD     constant12<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y5, Y5
+	VPSUBQ       Y10, Y5, Y10
+	VPMOVZXWQ    32(AX)(R8*2), Y5
+	VPMULUDQ     512(R12), Y5, Y5
+	VPSLLQ       $0x20, Y5, Y5
+	VPSRLVQ      768(R12), Y5, Y5
+	VPCMPGTQ     Y5, Y10, Y5
+	VPANDN       Y10, Y5, Y10
+	VPADDQ       128(SP), Y10, Y10
+	VMOVDQU      Y10, 128(SP)
+	VPAND        constant17<>+0(SB), Y9, Y10
+	VPCMPEQD     constant17<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y6, Y6
+	VPSUBQ       Y10, Y6, Y10
+	VPMOVZXWQ    40(AX)(R8*2), Y6
+	VPMULUDQ     544(R12), Y6, Y6
+	VPSLLQ       $0x20, Y6, Y6
+	VPSRLVQ      800(R12), Y6, Y6
+	VPCMPGTQ     Y6, Y10, Y6
+	VPANDN       Y10, Y6, Y10
+	VPADDQ       160(SP), Y10, Y10
+	VMOVDQU      Y10, 160(SP)
+	VPAND        constant13<>+0(SB), Y9, Y10
+	VPCMPEQD     constant13<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y7, Y7
+	VPSUBQ       Y10, Y7, Y10
+	VPMOVZXWQ    48(AX)(R8*2), Y7
+	VPMULUDQ     576(R12), Y7, Y7
+	VPSLLQ       $0x20, Y7, Y7
+	VPSRLVQ      832(R12), Y7, Y7
+	VPCMPGTQ     Y7, Y10, Y7
+	VPANDN       Y10, Y7, Y10
+	VPADDQ       192(SP), Y10, Y10
+	VMOVDQU      Y10, 192(SP)
+	VPAND        constant18<>+0(SB), Y9, Y9
+	VPCMPEQD     constant18<>+0(SB), Y9, Y9
+	VPXOR        Y9, Y8, Y8
+	VPSUBQ       Y9, Y8, Y9
+	VPMOVZXWQ    56(AX)(R8*2), Y8
+	VPMULUDQ     608(R12), Y8, Y8
+	VPSLLQ       $0x20, Y8, Y8
+	VPSRLVQ      864(R12), Y8, Y8
+	VPCMPGTQ     Y8, Y9, Y8
+	VPANDN       Y9, Y8, Y9
+	VPADDQ       224(SP), Y9, Y9
+	VMOVDQU      Y9, 224(SP)
+	VPACKSSWB    Y2, Y0, Y0
+	VPACKSSWB    Y4, Y3, Y2
+	VPACKSSWB    Y6, Y5, Y3
+	VPACKSSWB    Y8, Y7, Y4
+	VPACKSSWB    Y2, Y0, Y0
+	VPACKSSWB    Y4, Y3, Y2
+	VPACKSSWB    Y2, Y0, Y0
+	VEXTRACTI128 $0x01, Y0, X1
+	VPUNPCKHWD   X1, X0, X9
+	VPUNPCKLWD   X1, X0, X1
+	VINSERTI128  $0x01, X9, Y1, Y0
+	VPMOVMSKB    Y0, R8
+	NOTL         R8
+	XORL         R8, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          weighted2
+	JMP          finish
+	PCALIGN $0x40
+
+weighted4:
+	VPBROADCASTQ (R10), Y0
+	VMOVDQA      Y0, Y2
+	VMOVDQA      Y0, Y3
+	VMOVDQA      Y0, Y4
+	VMOVDQA      Y0, Y5
+	VMOVDQA      Y0, Y6
+	VMOVDQA      Y0, Y7
+	VMOVDQA      Y0, Y8
+	MOVL         8(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y10
+	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPBROADCASTQ 12(R10), Y9
+	VPAND        constant10<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y0, Y0
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPAND        constant11<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant15<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPAND        constant12<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant17<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant13<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y7, Y7
+	VPAND        constant18<>+0(SB), Y10, Y10
+	VPSIGND      Y10, Y9, Y10
+	VPADDQ       Y10, Y8, Y8
+	MOVL         20(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y10
+	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPBROADCASTQ 24(R10), Y9
+	VPAND        constant10<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y0, Y0
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPAND        constant11<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant15<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPAND        constant12<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant17<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant13<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y7, Y7
+	VPAND        constant18<>+0(SB), Y10, Y10
+	VPSIGND      Y10, Y9, Y10
+	VPADDQ       Y10, Y8, Y8
+	MOVL         32(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y10
+	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPBROADCASTQ 36(R10), Y9
+	VPAND        constant10<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y0, Y0
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPAND        constant11<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant15<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPAND        constant12<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant17<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant13<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y7, Y7
+	VPAND        constant18<>+0(SB), Y10, Y10
+	VPSIGND      Y10, Y9, Y10
+	VPADDQ       Y10, Y8, Y8
+	MOVL         44(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y10
+	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPBROADCASTQ 48(R10), Y9
+	VPAND        constant10<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y0, Y0
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPAND        constant11<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant15<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPAND        constant12<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant17<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant13<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y7, Y7
+	VPAND        constant18<>+0(SB), Y10, Y10
+	VPSIGND      Y10, Y9, Y10
+	VPADDQ       Y10, Y8, Y8
+	ADDQ         $0x38, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPBROADCASTD (SI), Y9
+	VPSRLVD      constant16<>+0(SB), Y9, Y9
+	VPAND        constant10<>+0(SB), Y9, Y10
+	VPCMPEQD     constant10<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y0, Y0
+	VPSUBQ       Y10, Y0, Y10
+	VPMOVZXWQ    (AX)(R8*2), Y0
+	VPMULUDQ     384(R12), Y0, Y0
+	VPSLLQ       $0x20, Y0, Y0
+	VPSRLVQ      640(R12), Y0, Y0
+	VPCMPGTQ     Y0, Y10, Y0
+	VPANDN       Y10, Y0, Y10
+	VPADDQ       (SP), Y10, Y10
+	VMOVDQU      Y10, (SP)
+	VPAND        constant14<>+0(SB), Y9, Y10
+	VPCMPEQD     constant14<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y2, Y2
+	VPSUBQ       Y10, Y2, Y10
+	VPMOVZXWQ    8(AX)(R8*2), Y2
+	VPMULUDQ     416(R12), Y2, Y2
+	VPSLLQ       $0x20, Y2, Y2
+	VPSRLVQ      672(R12), Y2, Y2
+	VPCMPGTQ     Y2, Y10, Y2
+	VPANDN       Y10, Y2, Y10
+	VPADDQ       32(SP), Y10, Y10
+	VMOVDQU      Y10, 32(SP)
+	VPAND        constant11<>+0(SB), Y9, Y10
+	VPCMPEQD     constant11<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y3, Y3
+	VPSUBQ       Y10, Y3, Y10
+	VPMOVZXWQ    16(AX)(R8*2), Y3
+	VPMULUDQ     448(R12), Y3, Y3
+	VPSLLQ       $0x20, Y3, Y3
+	VPSRLVQ      704(R12), Y3, Y3
+	VPCMPGTQ     Y3, Y10, Y3
+	VPANDN       Y10, Y3, Y10
+	VPADDQ       64(SP), Y10, Y10
+	VMOVDQU      Y10, 64(SP)
+	VPAND        constant15<>+0(SB), Y9, Y10
+	VPCMPEQD     constant15<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y4, Y4
+	VPSUBQ       Y10, Y4, Y10
+	VPMOVZXWQ    24(AX)(R8*2), Y4
+	VPMULUDQ     480(R12), Y4, Y4
+	VPSLLQ       $0x20, Y4, Y4
+	VPSRLVQ      736(R12), Y4, Y4
+	VPCMPGTQ     Y4, Y10, Y4
+	VPANDN       Y10, Y4, Y10
+	VPADDQ       96(SP), Y10, Y10
+	VMOVDQU      Y10, 96(SP)
+	VPAND        constant12<>+0(SB), Y9, Y10
+	VPCMPEQD     constant12<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y5, Y5
+	VPSUBQ       Y10, Y5, Y10
+	VPMOVZXWQ    32(AX)(R8*2), Y5
+	VPMULUDQ     512(R12), Y5, Y5
+	VPSLLQ       $0x20, Y5, Y5
+	VPSRLVQ      768(R12), Y5, Y5
+	VPCMPGTQ     Y5, Y10, Y5
+	VPANDN       Y10, Y5, Y10
+	VPADDQ       128(SP), Y10, Y10
+	VMOVDQU      Y10, 128(SP)
+	VPAND        constant17<>+0(SB), Y9, Y10
+	VPCMPEQD     constant17<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y6, Y6
+	VPSUBQ       Y10, Y6, Y10
+	VPMOVZXWQ    40(AX)(R8*2), Y6
+	VPMULUDQ     544(R12), Y6, Y6
+	VPSLLQ       $0x20, Y6, Y6
+	VPSRLVQ      800(R12), Y6, Y6
+	VPCMPGTQ     Y6, Y10, Y6
+	VPANDN       Y10, Y6, Y10
+	VPADDQ       160(SP), Y10, Y10
+	VMOVDQU      Y10, 160(SP)
+	VPAND        constant13<>+0(SB), Y9, Y10
+	VPCMPEQD     constant13<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y7, Y7
+	VPSUBQ       Y10, Y7, Y10
+	VPMOVZXWQ    48(AX)(R8*2), Y7
+	VPMULUDQ     576(R12), Y7, Y7
+	VPSLLQ       $0x20, Y7, Y7
+	VPSRLVQ      832(R12), Y7, Y7
+	VPCMPGTQ     Y7, Y10, Y7
+	VPANDN       Y10, Y7, Y10
+	VPADDQ       192(SP), Y10, Y10
+	VMOVDQU      Y10, 192(SP)
+	VPAND        constant18<>+0(SB), Y9, Y9
+	VPCMPEQD     constant18<>+0(SB), Y9, Y9
+	VPXOR        Y9, Y8, Y8
+	VPSUBQ       Y9, Y8, Y9
+	VPMOVZXWQ    56(AX)(R8*2), Y8
+	VPMULUDQ     608(R12), Y8, Y8
+	VPSLLQ       $0x20, Y8, Y8
+	VPSRLVQ      864(R12), Y8, Y8
+	VPCMPGTQ     Y8, Y9, Y8
+	VPANDN       Y9, Y8, Y9
+	VPADDQ       224(SP), Y9, Y9
+	VMOVDQU      Y9, 224(SP)
+	VPACKSSWB    Y2, Y0, Y0
+	VPACKSSWB    Y4, Y3, Y2
+	VPACKSSWB    Y6, Y5, Y3
+	VPACKSSWB    Y8, Y7, Y4
+	VPACKSSWB    Y2, Y0, Y0
+	VPACKSSWB    Y4, Y3, Y2
+	VPACKSSWB    Y2, Y0, Y0
+	VEXTRACTI128 $0x01, Y0, X1
+	VPUNPCKHWD   X1, X0, X9
+	VPUNPCKLWD   X1, X0, X1
+	VINSERTI128  $0x01, X9, Y1, Y0
+	VPMOVMSKB    Y0, R8
+	NOTL         R8
+	XORL         R8, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          weighted4
+	JMP          finish
+	PCALIGN $0x40
+
+weighted6:
+	VPBROADCASTQ (R10), Y0
+	VMOVDQA      Y0, Y2
+	VMOVDQA      Y0, Y3
+	VMOVDQA      Y0, Y4
+	VMOVDQA      Y0, Y5
+	VMOVDQA      Y0, Y6
+	VMOVDQA      Y0, Y7
+	VMOVDQA      Y0, Y8
+	MOVL         8(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y10
+	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPBROADCASTQ 12(R10), Y9
+	VPAND        constant10<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y0, Y0
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPAND        constant11<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant15<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPAND        constant12<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant17<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant13<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y7, Y7
+	VPAND        constant18<>+0(SB), Y10, Y10
+	VPSIGND      Y10, Y9, Y10
+	VPADDQ       Y10, Y8, Y8
+	MOVL         20(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y10
+	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPBROADCASTQ 24(R10), Y9
+	VPAND        constant10<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y0, Y0
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPAND        constant11<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant15<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPAND        constant12<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant17<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant13<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y7, Y7
+	VPAND        constant18<>+0(SB), Y10, Y10
+	VPSIGND      Y10, Y9, Y10
+	VPADDQ       Y10, Y8, Y8
+	MOVL         32(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y10
+	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPBROADCASTQ 36(R10), Y9
+	VPAND        constant10<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y0, Y0
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPAND        constant11<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant15<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPAND        constant12<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant17<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant13<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y7, Y7
+	VPAND        constant18<>+0(SB), Y10, Y10
+	VPSIGND      Y10, Y9, Y10
+	VPADDQ       Y10, Y8, Y8
+	MOVL         44(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y10
+	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPBROADCASTQ 48(R10), Y9
+	VPAND        constant10<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y0, Y0
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPAND        constant11<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant15<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPAND        constant12<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant17<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant13<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y7, Y7
+	VPAND        constant18<>+0(SB), Y10, Y10
+	VPSIGND      Y10, Y9, Y10
+	VPADDQ       Y10, Y8, Y8
+	MOVL         56(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y10
+	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPBROADCASTQ 60(R10), Y9
+	VPAND        constant10<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y0, Y0
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPAND        constant11<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant15<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPAND        constant12<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant17<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant13<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y7, Y7
+	VPAND        constant18<>+0(SB), Y10, Y10
+	VPSIGND      Y10, Y9, Y10
+	VPADDQ       Y10, Y8, Y8
+	MOVL         68(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y10
+	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPBROADCASTQ 72(R10), Y9
+	VPAND        constant10<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y0, Y0
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPAND        constant11<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant15<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPAND        constant12<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant17<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant13<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y7, Y7
+	VPAND        constant18<>+0(SB), Y10, Y10
+	VPSIGND      Y10, Y9, Y10
+	VPADDQ       Y10, Y8, Y8
+	ADDQ         $0x50, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPBROADCASTD (SI), Y9
+	VPSRLVD      constant16<>+0(SB), Y9, Y9
+	VPAND        constant10<>+0(SB), Y9, Y10
+	VPCMPEQD     constant10<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y0, Y0
+	VPSUBQ       Y10, Y0, Y10
+	VPMOVZXWQ    (AX)(R8*2), Y0
+	VPMULUDQ     384(R12), Y0, Y0
+	VPSLLQ       $0x20, Y0, Y0
+	VPSRLVQ      640(R12), Y0, Y0
+	VPCMPGTQ     Y0, Y10, Y0
+	VPANDN       Y10, Y0, Y10
+	VPADDQ       (SP), Y10, Y10
+	VMOVDQU      Y10, (SP)
+	VPAND        constant14<>+0(SB), Y9, Y10
+	VPCMPEQD     constant14<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y2, Y2
+	VPSUBQ       Y10, Y2, Y10
+	VPMOVZXWQ    8(AX)(R8*2), Y2
+	VPMULUDQ     416(R12), Y2, Y2
+	VPSLLQ       $0x20, Y2, Y2
+	VPSRLVQ      672(R12), Y2, Y2
+	VPCMPGTQ     Y2, Y10, Y2
+	VPANDN       Y10, Y2, Y10
+	VPADDQ       32(SP), Y10, Y10
+	VMOVDQU      Y10, 32(SP)
+	VPAND        constant11<>+0(SB), Y9, Y10
+	VPCMPEQD     constant11<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y3, Y3
+	VPSUBQ       Y10, Y3, Y10
+	VPMOVZXWQ    16(AX)(R8*2), Y3
+	VPMULUDQ     448(R12), Y3, Y3
+	VPSLLQ       $0x20, Y3, Y3
+	VPSRLVQ      704(R12), Y3, Y3
+	VPCMPGTQ     Y3, Y10, Y3
+	VPANDN       Y10, Y3, Y10
+	VPADDQ       64(SP), Y10, Y10
+	VMOVDQU      Y10, 64(SP)
+	VPAND        constant15<>+0(SB), Y9, Y10
+	VPCMPEQD     constant15<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y4, Y4
+	VPSUBQ       Y10, Y4, Y10
+	VPMOVZXWQ    24(AX)(R8*2), Y4
+	VPMULUDQ     480(R12), Y4, Y4
+	VPSLLQ       $0x20, Y4, Y4
+	VPSRLVQ      736(R12), Y4, Y4
+	VPCMPGTQ     Y4, Y10, Y4
+	VPANDN       Y10, Y4, Y10
+	VPADDQ       96(SP), Y10, Y10
+	VMOVDQU      Y10, 96(SP)
+	VPAND        constant12<>+0(SB), Y9, Y10
+	VPCMPEQD     constant12<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y5, Y5
+	VPSUBQ       Y10, Y5, Y10
+	VPMOVZXWQ    32(AX)(R8*2), Y5
+	VPMULUDQ     512(R12), Y5, Y5
+	VPSLLQ       $0x20, Y5, Y5
+	VPSRLVQ      768(R12), Y5, Y5
+	VPCMPGTQ     Y5, Y10, Y5
+	VPANDN       Y10, Y5, Y10
+	VPADDQ       128(SP), Y10, Y10
+	VMOVDQU      Y10, 128(SP)
+	VPAND        constant17<>+0(SB), Y9, Y10
+	VPCMPEQD     constant17<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y6, Y6
+	VPSUBQ       Y10, Y6, Y10
+	VPMOVZXWQ    40(AX)(R8*2), Y6
+	VPMULUDQ     544(R12), Y6, Y6
+	VPSLLQ       $0x20, Y6, Y6
+	VPSRLVQ      800(R12), Y6, Y6
+	VPCMPGTQ     Y6, Y10, Y6
+	VPANDN       Y10, Y6, Y10
+	VPADDQ       160(SP), Y10, Y10
+	VMOVDQU      Y10, 160(SP)
+	VPAND        constant13<>+0(SB), Y9, Y10
+	VPCMPEQD     constant13<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y7, Y7
+	VPSUBQ       Y10, Y7, Y10
+	VPMOVZXWQ    48(AX)(R8*2), Y7
+	VPMULUDQ     576(R12), Y7, Y7
+	VPSLLQ       $0x20, Y7, Y7
+	VPSRLVQ      832(R12), Y7, Y7
+	VPCMPGTQ     Y7, Y10, Y7
+	VPANDN       Y10, Y7, Y10
+	VPADDQ       192(SP), Y10, Y10
+	VMOVDQU      Y10, 192(SP)
+	VPAND        constant18<>+0(SB), Y9, Y9
+	VPCMPEQD     constant18<>+0(SB), Y9, Y9
+	VPXOR        Y9, Y8, Y8
+	VPSUBQ       Y9, Y8, Y9
+	VPMOVZXWQ    56(AX)(R8*2), Y8
+	VPMULUDQ     608(R12), Y8, Y8
+	VPSLLQ       $0x20, Y8, Y8
+	VPSRLVQ      864(R12), Y8, Y8
+	VPCMPGTQ     Y8, Y9, Y8
+	VPANDN       Y9, Y8, Y9
+	VPADDQ       224(SP), Y9, Y9
+	VMOVDQU      Y9, 224(SP)
+	VPACKSSWB    Y2, Y0, Y0
+	VPACKSSWB    Y4, Y3, Y2
+	VPACKSSWB    Y6, Y5, Y3
+	VPACKSSWB    Y8, Y7, Y4
+	VPACKSSWB    Y2, Y0, Y0
+	VPACKSSWB    Y4, Y3, Y2
+	VPACKSSWB    Y2, Y0, Y0
+	VEXTRACTI128 $0x01, Y0, X1
+	VPUNPCKHWD   X1, X0, X9
+	VPUNPCKLWD   X1, X0, X1
+	VINSERTI128  $0x01, X9, Y1, Y0
+	VPMOVMSKB    Y0, R8
+	NOTL         R8
+	XORL         R8, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          weighted6
+	JMP          finish
+	PCALIGN $0x40
+
+weighted8:
+	VPBROADCASTQ (R10), Y0
+	VMOVDQA      Y0, Y2
+	VMOVDQA      Y0, Y3
+	VMOVDQA      Y0, Y4
+	VMOVDQA      Y0, Y5
+	VMOVDQA      Y0, Y6
+	VMOVDQA      Y0, Y7
+	VMOVDQA      Y0, Y8
+	MOVL         8(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y10
+	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPBROADCASTQ 12(R10), Y9
+	VPAND        constant10<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y0, Y0
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPAND        constant11<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant15<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPAND        constant12<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant17<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant13<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y7, Y7
+	VPAND        constant18<>+0(SB), Y10, Y10
+	VPSIGND      Y10, Y9, Y10
+	VPADDQ       Y10, Y8, Y8
+	MOVL         20(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y10
+	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPBROADCASTQ 24(R10), Y9
+	VPAND        constant10<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y0, Y0
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPAND        constant11<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant15<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPAND        constant12<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant17<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant13<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y7, Y7
+	VPAND        constant18<>+0(SB), Y10, Y10
+	VPSIGND      Y10, Y9, Y10
+	VPADDQ       Y10, Y8, Y8
+	MOVL         32(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y10
+	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPBROADCASTQ 36(R10), Y9
+	VPAND        constant10<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y0, Y0
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPAND        constant11<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant15<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPAND        constant12<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant17<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant13<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y7, Y7
+	VPAND        constant18<>+0(SB), Y10, Y10
+	VPSIGND      Y10, Y9, Y10
+	VPADDQ       Y10, Y8, Y8
+	MOVL         44(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y10
+	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPBROADCASTQ 48(R10), Y9
+	VPAND        constant10<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y0, Y0
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPAND        constant11<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant15<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPAND        constant12<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant17<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant13<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y7, Y7
+	VPAND        constant18<>+0(SB), Y10, Y10
+	VPSIGND      Y10, Y9, Y10
+	VPADDQ       Y10, Y8, Y8
+	MOVL         56(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y10
+	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPBROADCASTQ 60(R10), Y9
+	VPAND        constant10<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y0, Y0
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPAND        constant11<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant15<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPAND        constant12<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant17<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant13<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y7, Y7
+	VPAND        constant18<>+0(SB), Y10, Y10
+	VPSIGND      Y10, Y9, Y10
+	VPADDQ       Y10, Y8, Y8
+	MOVL         68(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y10
+	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPBROADCASTQ 72(R10), Y9
+	VPAND        constant10<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y0, Y0
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPAND        constant11<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant15<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPAND        constant12<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant17<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant13<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y7, Y7
+	VPAND        constant18<>+0(SB), Y10, Y10
+	VPSIGND      Y10, Y9, Y10
+	VPADDQ       Y10, Y8, Y8
+	MOVL         80(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y10
+	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPBROADCASTQ 84(R10), Y9
+	VPAND        constant10<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y0, Y0
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPAND        constant11<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant15<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPAND        constant12<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant17<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant13<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y7, Y7
+	VPAND        constant18<>+0(SB), Y10, Y10
+	VPSIGND      Y10, Y9, Y10
+	VPADDQ       Y10, Y8, Y8
+	MOVL         92(R10), R8
+	VPBROADCASTD (R11)(R8*1), Y10
+	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPBROADCASTQ 96(R10), Y9
+	VPAND        constant10<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y0, Y0
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y2, Y2
+	VPAND        constant11<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant15<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y4, Y4
+	VPAND        constant12<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant17<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant13<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y7, Y7
+	VPAND        constant18<>+0(SB), Y10, Y10
+	VPSIGND      Y10, Y9, Y10
+	VPADDQ       Y10, Y8, Y8
+	ADDQ         $0x68, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	VPBROADCASTD (SI), Y9
+	VPSRLVD      constant16<>+0(SB), Y9, Y9
+	VPAND        constant10<>+0(SB), Y9, Y10
+	VPCMPEQD     constant10<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y0, Y0
+	VPSUBQ       Y10, Y0, Y10
+	VPMOVZXWQ    (AX)(R8*2), Y0
+	VPMULUDQ     384(R12), Y0, Y0
+	VPSLLQ       $0x20, Y0, Y0
+	VPSRLVQ      640(R12), Y0, Y0
+	VPCMPGTQ     Y0, Y10, Y0
+	VPANDN       Y10, Y0, Y10
+	VPADDQ       (SP), Y10, Y10
+	VMOVDQU      Y10, (SP)
+	VPAND        constant14<>+0(SB), Y9, Y10
+	VPCMPEQD     constant14<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y2, Y2
+	VPSUBQ       Y10, Y2, Y10
+	VPMOVZXWQ    8(AX)(R8*2), Y2
+	VPMULUDQ     416(R12), Y2, Y2
+	VPSLLQ       $0x20, Y2, Y2
+	VPSRLVQ      672(R12), Y2, Y2
+	VPCMPGTQ     Y2, Y10, Y2
+	VPANDN       Y10, Y2, Y10
+	VPADDQ       32(SP), Y10, Y10
+	VMOVDQU      Y10, 32(SP)
+	VPAND        constant11<>+0(SB), Y9, Y10
+	VPCMPEQD     constant11<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y3, Y3
+	VPSUBQ       Y10, Y3, Y10
+	VPMOVZXWQ    16(AX)(R8*2), Y3
+	VPMULUDQ     448(R12), Y3, Y3
+	VPSLLQ       $0x20, Y3, Y3
+	VPSRLVQ      704(R12), Y3, Y3
+	VPCMPGTQ     Y3, Y10, Y3
+	VPANDN       Y10, Y3, Y10
+	VPADDQ       64(SP), Y10, Y10
+	VMOVDQU      Y10, 64(SP)
+	VPAND        constant15<>+0(SB), Y9, Y10
+	VPCMPEQD     constant15<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y4, Y4
+	VPSUBQ       Y10, Y4, Y10
+	VPMOVZXWQ    24(AX)(R8*2), Y4
+	VPMULUDQ     480(R12), Y4, Y4
+	VPSLLQ       $0x20, Y4, Y4
+	VPSRLVQ      736(R12), Y4, Y4
+	VPCMPGTQ     Y4, Y10, Y4
+	VPANDN       Y10, Y4, Y10
+	VPADDQ       96(SP), Y10, Y10
+	VMOVDQU      Y10, 96(SP)
+	VPAND        constant12<>+0(SB), Y9, Y10
+	VPCMPEQD     constant12<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y5, Y5
+	VPSUBQ       Y10, Y5, Y10
+	VPMOVZXWQ    32(AX)(R8*2), Y5
+	VPMULUDQ     512(R12), Y5, Y5
+	VPSLLQ       $0x20, Y5, Y5
+	VPSRLVQ      768(R12), Y5, Y5
+	VPCMPGTQ     Y5, Y10, Y5
+	VPANDN       Y10, Y5, Y10
+	VPADDQ       128(SP), Y10, Y10
+	VMOVDQU      Y10, 128(SP)
+	VPAND        constant17<>+0(SB), Y9, Y10
+	VPCMPEQD     constant17<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y6, Y6
+	VPSUBQ       Y10, Y6, Y10
+	VPMOVZXWQ    40(AX)(R8*2), Y6
+	VPMULUDQ     544(R12), Y6, Y6
+	VPSLLQ       $0x20, Y6, Y6
+	VPSRLVQ      800(R12), Y6, Y6
+	VPCMPGTQ     Y6, Y10, Y6
+	VPANDN       Y10, Y6, Y10
+	VPADDQ       160(SP), Y10, Y10
+	VMOVDQU      Y10, 160(SP)
+	VPAND        constant13<>+0(SB), Y9, Y10
+	VPCMPEQD     constant13<>+0(SB), Y10, Y10
+	VPXOR        Y10, Y7, Y7
+	VPSUBQ       Y10, Y7, Y10
+	VPMOVZXWQ    48(AX)(R8*2), Y7
+	VPMULUDQ     576(R12), Y7, Y7
+	VPSLLQ       $0x20, Y7, Y7
+	VPSRLVQ      832(R12), Y7, Y7
+	VPCMPGTQ     Y7, Y10, Y7
+	VPANDN       Y10, Y7, Y10
+	VPADDQ       192(SP), Y10, Y10
+	VMOVDQU      Y10, 192(SP)
+	VPAND        constant18<>+0(SB), Y9, Y9
+	VPCMPEQD     constant18<>+0(SB), Y9, Y9
+	VPXOR        Y9, Y8, Y8
+	VPSUBQ       Y9, Y8, Y9
+	VPMOVZXWQ    56(AX)(R8*2), Y8
+	VPMULUDQ     608(R12), Y8, Y8
+	VPSLLQ       $0x20, Y8, Y8
+	VPSRLVQ      864(R12), Y8, Y8
+	VPCMPGTQ     Y8, Y9, Y8
+	VPANDN       Y9, Y8, Y9
+	VPADDQ       224(SP), Y9, Y9
+	VMOVDQU      Y9, 224(SP)
+	VPACKSSWB    Y2, Y0, Y0
+	VPACKSSWB    Y4, Y3, Y2
+	VPACKSSWB    Y6, Y5, Y3
+	VPACKSSWB    Y8, Y7, Y4
+	VPACKSSWB    Y2, Y0, Y0
+	VPACKSSWB    Y4, Y3, Y2
+	VPACKSSWB    Y2, Y0, Y0
+	VEXTRACTI128 $0x01, Y0, X1
+	VPUNPCKHWD   X1, X0, X9
+	VPUNPCKLWD   X1, X0, X1
+	VINSERTI128  $0x01, X9, Y1, Y0
+	VPMOVMSKB    Y0, R8
+	NOTL         R8
+	XORL         R8, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          weighted8
+
+finish:
+	CMPL    256(SP), $0x00
+	JE      run
+	MOVQ    change+48(FP), DI
+	VMOVDQU (SP), Y0
+	VMOVDQU Y0, 264(SP)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, (SP)
+	VMOVDQU 264(SP), Y0
+	VPADDQ  (DI), Y0, Y0
+	VMOVDQU Y0, (DI)
+	VMOVDQU 32(SP), Y0
+	VMOVDQU Y0, 264(SP)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, 32(SP)
+	VMOVDQU 264(SP), Y0
+	VPADDQ  32(DI), Y0, Y0
+	VMOVDQU Y0, 32(DI)
+	VMOVDQU 64(SP), Y0
+	VMOVDQU Y0, 264(SP)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, 64(SP)
+	VMOVDQU 264(SP), Y0
+	VPADDQ  64(DI), Y0, Y0
+	VMOVDQU Y0, 64(DI)
+	VMOVDQU 96(SP), Y0
+	VMOVDQU Y0, 264(SP)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, 96(SP)
+	VMOVDQU 264(SP), Y0
+	VPADDQ  96(DI), Y0, Y0
+	VMOVDQU Y0, 96(DI)
+	VMOVDQU 128(SP), Y0
+	VMOVDQU Y0, 264(SP)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, 128(SP)
+	VMOVDQU 264(SP), Y0
+	VPADDQ  128(DI), Y0, Y0
+	VMOVDQU Y0, 128(DI)
+	VMOVDQU 160(SP), Y0
+	VMOVDQU Y0, 264(SP)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, 160(SP)
+	VMOVDQU 264(SP), Y0
+	VPADDQ  160(DI), Y0, Y0
+	VMOVDQU Y0, 160(DI)
+	VMOVDQU 192(SP), Y0
+	VMOVDQU Y0, 264(SP)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, 192(SP)
+	VMOVDQU 264(SP), Y0
+	VPADDQ  192(DI), Y0, Y0
+	VMOVDQU Y0, 192(DI)
+	VMOVDQU 224(SP), Y0
+	VMOVDQU Y0, 264(SP)
+	VPXOR   Y0, Y0, Y0
+	VMOVDQU Y0, 224(SP)
+	VMOVDQU 264(SP), Y0
+	VPADDQ  224(DI), Y0, Y0
+	VMOVDQU Y0, 224(DI)
+	JMP     run
+
+done:
+	VZEROUPPER
+	RET
+
+DATA constant16<>+0(SB)/4, $0x00000000
+DATA constant16<>+4(SB)/4, $0x00000000
+DATA constant16<>+8(SB)/4, $0x00000001
+DATA constant16<>+12(SB)/4, $0x00000001
+DATA constant16<>+16(SB)/4, $0x00000002
+DATA constant16<>+20(SB)/4, $0x00000002
+DATA constant16<>+24(SB)/4, $0x00000003
+DATA constant16<>+28(SB)/4, $0x00000003
+GLOBL constant16<>(SB), RODATA|NOPTR, $32
+
+DATA constant17<>+0(SB)/4, $0x00100000
+DATA constant17<>+4(SB)/4, $0x00100000
+DATA constant17<>+8(SB)/4, $0x00100000
+DATA constant17<>+12(SB)/4, $0x00100000
+DATA constant17<>+16(SB)/4, $0x00100000
+DATA constant17<>+20(SB)/4, $0x00100000
+DATA constant17<>+24(SB)/4, $0x00100000
+DATA constant17<>+28(SB)/4, $0x00100000
+GLOBL constant17<>(SB), RODATA|NOPTR, $32
+
+DATA constant18<>+0(SB)/4, $0x10000000
+DATA constant18<>+4(SB)/4, $0x10000000
+DATA constant18<>+8(SB)/4, $0x10000000
+DATA constant18<>+12(SB)/4, $0x10000000
+DATA constant18<>+16(SB)/4, $0x10000000
+DATA constant18<>+20(SB)/4, $0x10000000
+DATA constant18<>+24(SB)/4, $0x10000000
+DATA constant18<>+28(SB)/4, $0x10000000
+GLOBL constant18<>(SB), RODATA|NOPTR, $32
+
+// func sweepBits64AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
+// Requires: AVX, AVX512BW, AVX512F
+TEXT ·sweepBits64AVX512(SB), $8-56
+	MOVQ      noise+24(FP), AX
+	MOVQ      key+32(FP), CX
+	MOVQ      $0x9e3779b97f4a7c15, DX
+	MOVQ      $0xd6e8feb86659fd93, BX
+	MOVQ      first+16(FP), SI
+	MOVQ      code+0(FP), R10
+	MOVQ      rows+8(FP), R11
+	MOVQ      thresholds+40(FP), DI
+	VMOVDQU   constant3<>+0(SB), Y0
+	VPXORD    Z1, Z1, Z1
+	VMOVDQA64 Z1, Z0
+	VMOVDQU64 384(DI), Z2
+	VMOVDQU64 640(DI), Z3
+	VMOVDQA64 Z1, Z5
+	VMOVDQU64 448(DI), Z6
+	VMOVDQU64 704(DI), Z7
+	VMOVDQA64 Z1, Z9
+	VMOVDQU64 512(DI), Z10
+	VMOVDQU64 768(DI), Z11
+	VMOVDQA64 Z1, Z13
+	VMOVDQU64 576(DI), Z14
+	VMOVDQU64 832(DI), Z15
+	MOVL      $0x00000000, 4(SP)
+
+run:
+	ADDQ    $0x14, R10
+	MOVL    -20(R10), DI
+	TESTL   DI, DI
+	JZ      done
+	IMUL3Q  $0x04, DI, DI
+	ADDQ    SI, DI
+	MOVL    -16(R10), R8
+	MOVL    -4(R10), R9
+	MOVL    R9, (SP)
+	CMPL    R8, $0x02
+	JE      weighted2
+	CMPL    R8, $0x04
+	JE      weighted4
+	CMPL    R8, $0x06
+	JE      weighted6
+	CMPL    R8, $0x08
+	JE      weighted8
+	PCALIGN $0x40
+
+weightedAny:
+	VPBROADCASTQ (R10), Z4
+	VMOVDQA64    Z4, Z8
+	VMOVDQA64    Z4, Z12
+	VMOVDQA64    Z4, Z16
+	TESTL        $0x00000002, R8
+	JZ           weightedListFours
+	MOVL         8(R10), R9
+	VPBROADCASTQ 12(R10), Z17
+	KMOVD        (R11)(R9*1), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPADDQ       Z17, Z4, K1, Z4
+	VPADDQ       Z17, Z8, K2, Z8
+	VPADDQ       Z17, Z12, K3, Z12
+	VPADDQ       Z17, Z16, K4, Z16
+	MOVL         20(R10), R9
+	VPBROADCASTQ 24(R10), Z17
+	KMOVD        (R11)(R9*1), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPADDQ       Z17, Z4, K1, Z4
+	VPADDQ       Z17, Z8, K2, Z8
+	VPADDQ       Z17, Z12, K3, Z12
+	VPADDQ       Z17, Z16, K4, Z16
+	ADDQ         $0x18, R10
+
+weightedListFours:
+	MOVL R8, R9
+	SHRL $0x02, R9
+	JZ   weightedListEnd
+
+weightedList:
+	MOVL         8(R10), R12
+	VPBROADCASTQ 12(R10), Z17
+	KMOVD        (R11)(R12*1), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPADDQ       Z17, Z4, K1, Z4
+	VPADDQ       Z17, Z8, K2, Z8
+	VPADDQ       Z17, Z12, K3, Z12
+	VPADDQ       Z17, Z16, K4, Z16
+	MOVL         20(R10), R12
+	VPBROADCASTQ 24(R10), Z17
+	KMOVD        (R11)(R12*1), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPADDQ       Z17, Z4, K1, Z4
+	VPADDQ       Z17, Z8, K2, Z8
+	VPADDQ       Z17, Z12, K3, Z12
+	VPADDQ       Z17, Z16, K4, Z16
+	MOVL         32(R10), R12
+	VPBROADCASTQ 36(R10), Z17
+	KMOVD        (R11)(R12*1), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPADDQ       Z17, Z4, K1, Z4
+	VPADDQ       Z17, Z8, K2, Z8
+	VPADDQ       Z17, Z12, K3, Z12
+	VPADDQ       Z17, Z16, K4, Z16
+	MOVL         44(R10), R12
+	VPBROADCASTQ 48(R10), Z17
+	KMOVD        (R11)(R12*1), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPADDQ       Z17, Z4, K1, Z4
+	VPADDQ       Z17, Z8, K2, Z8
+	VPADDQ       Z17, Z12, K3, Z12
+	VPADDQ       Z17, Z16, K4, Z16
+	ADDQ         $0x30, R10
+	DECL         R9
+	JNZ          weightedList
+
+weightedListEnd:
+	ADDQ      $0x08, R10
+	MOVQ      CX, R9
+	SHRQ      $0x20, R9
+	XORQ      CX, R9
+	IMULQ     BX, R9
+	SHRQ      $0x34, R9
+	ADDQ      DX, CX
+	KMOVD     (SI), K1
+	KSHIFTRD  $0x08, K1, K2
+	KSHIFTRD  $0x10, K1, K3
+	KSHIFTRD  $0x18, K1, K4
+	VPSUBQ    Z4, Z1, K1, Z4
+	VPMOVZXWQ (AX)(R9*2), Z17
+	VPMULUDQ  Z2, Z17, Z17
+	VPSLLQ    $0x20, Z17, Z17
+	VPSRLVQ   Z3, Z17, Z17
+	VPCMPQ    $0x02, Z17, Z4, K5
+	VPADDQ    Z4, Z0, K5, Z0
+	VPSUBQ    Z8, Z1, K2, Z8
+	VPMOVZXWQ 16(AX)(R9*2), Z4
+	VPMULUDQ  Z6, Z4, Z4
+	VPSLLQ    $0x20, Z4, Z4
+	VPSRLVQ   Z7, Z4, Z4
+	VPCMPQ    $0x02, Z4, Z8, K2
+	VPADDQ    Z8, Z5, K2, Z5
+	KUNPCKBW  K5, K2, K5
+	VPSUBQ    Z12, Z1, K3, Z12
+	VPMOVZXWQ 32(AX)(R9*2), Z4
+	VPMULUDQ  Z10, Z4, Z4
+	VPSLLQ    $0x20, Z4, Z4
+	VPSRLVQ   Z11, Z4, Z4
+	VPCMPQ    $0x02, Z4, Z12, K2
+	VPADDQ    Z12, Z9, K2, Z9
+	VPSUBQ    Z16, Z1, K4, Z16
+	VPMOVZXWQ 48(AX)(R9*2), Z4
+	VPMULUDQ  Z14, Z4, Z4
+	VPSLLQ    $0x20, Z4, Z4
+	VPSRLVQ   Z15, Z4, Z4
+	VPCMPQ    $0x02, Z4, Z16, K3
+	VPADDQ    Z16, Z13, K3, Z13
+	KUNPCKBW  K2, K3, K2
+	KUNPCKWD  K5, K2, K5
+	KXORD     K1, K5, K1
+	KMOVD     K1, (SI)
+	ADDQ      $0x04, SI
+	CMPQ      SI, DI
+	JNE       weightedAny
+	JMP       finish
+	PCALIGN $0x40
+
+weighted2:
+	VPBROADCASTQ (R10), Z4
+	VMOVDQA64    Z4, Z8
+	VMOVDQA64    Z4, Z12
+	VMOVDQA64    Z4, Z16
+	MOVL         8(R10), R8
+	VPBROADCASTQ 12(R10), Z17
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPADDQ       Z17, Z4, K1, Z4
+	VPADDQ       Z17, Z8, K2, Z8
+	VPADDQ       Z17, Z12, K3, Z12
+	VPADDQ       Z17, Z16, K4, Z16
+	MOVL         20(R10), R8
+	VPBROADCASTQ 24(R10), Z17
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPADDQ       Z17, Z4, K1, Z4
+	VPADDQ       Z17, Z8, K2, Z8
+	VPADDQ       Z17, Z12, K3, Z12
+	VPADDQ       Z17, Z16, K4, Z16
+	ADDQ         $0x20, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	KMOVD        (SI), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPSUBQ       Z4, Z1, K1, Z4
+	VPMOVZXWQ    (AX)(R8*2), Z17
+	VPMULUDQ     Z2, Z17, Z17
+	VPSLLQ       $0x20, Z17, Z17
+	VPSRLVQ      Z3, Z17, Z17
+	VPCMPQ       $0x02, Z17, Z4, K5
+	VPADDQ       Z4, Z0, K5, Z0
+	VPSUBQ       Z8, Z1, K2, Z8
+	VPMOVZXWQ    16(AX)(R8*2), Z4
+	VPMULUDQ     Z6, Z4, Z4
+	VPSLLQ       $0x20, Z4, Z4
+	VPSRLVQ      Z7, Z4, Z4
+	VPCMPQ       $0x02, Z4, Z8, K2
+	VPADDQ       Z8, Z5, K2, Z5
+	KUNPCKBW     K5, K2, K5
+	VPSUBQ       Z12, Z1, K3, Z12
+	VPMOVZXWQ    32(AX)(R8*2), Z4
+	VPMULUDQ     Z10, Z4, Z4
+	VPSLLQ       $0x20, Z4, Z4
+	VPSRLVQ      Z11, Z4, Z4
+	VPCMPQ       $0x02, Z4, Z12, K2
+	VPADDQ       Z12, Z9, K2, Z9
+	VPSUBQ       Z16, Z1, K4, Z16
+	VPMOVZXWQ    48(AX)(R8*2), Z4
+	VPMULUDQ     Z14, Z4, Z4
+	VPSLLQ       $0x20, Z4, Z4
+	VPSRLVQ      Z15, Z4, Z4
+	VPCMPQ       $0x02, Z4, Z16, K3
+	VPADDQ       Z16, Z13, K3, Z13
+	KUNPCKBW     K2, K3, K2
+	KUNPCKWD     K5, K2, K5
+	KXORD        K1, K5, K1
+	KMOVD        K1, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          weighted2
+	JMP          finish
+	PCALIGN $0x40
+
+weighted4:
+	VPBROADCASTQ (R10), Z4
+	VMOVDQA64    Z4, Z8
+	VMOVDQA64    Z4, Z12
+	VMOVDQA64    Z4, Z16
+	MOVL         8(R10), R8
+	VPBROADCASTQ 12(R10), Z17
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPADDQ       Z17, Z4, K1, Z4
+	VPADDQ       Z17, Z8, K2, Z8
+	VPADDQ       Z17, Z12, K3, Z12
+	VPADDQ       Z17, Z16, K4, Z16
+	MOVL         20(R10), R8
+	VPBROADCASTQ 24(R10), Z17
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPADDQ       Z17, Z4, K1, Z4
+	VPADDQ       Z17, Z8, K2, Z8
+	VPADDQ       Z17, Z12, K3, Z12
+	VPADDQ       Z17, Z16, K4, Z16
+	MOVL         32(R10), R8
+	VPBROADCASTQ 36(R10), Z17
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPADDQ       Z17, Z4, K1, Z4
+	VPADDQ       Z17, Z8, K2, Z8
+	VPADDQ       Z17, Z12, K3, Z12
+	VPADDQ       Z17, Z16, K4, Z16
+	MOVL         44(R10), R8
+	VPBROADCASTQ 48(R10), Z17
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPADDQ       Z17, Z4, K1, Z4
+	VPADDQ       Z17, Z8, K2, Z8
+	VPADDQ       Z17, Z12, K3, Z12
+	VPADDQ       Z17, Z16, K4, Z16
+	ADDQ         $0x38, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	KMOVD        (SI), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPSUBQ       Z4, Z1, K1, Z4
+	VPMOVZXWQ    (AX)(R8*2), Z17
+	VPMULUDQ     Z2, Z17, Z17
+	VPSLLQ       $0x20, Z17, Z17
+	VPSRLVQ      Z3, Z17, Z17
+	VPCMPQ       $0x02, Z17, Z4, K5
+	VPADDQ       Z4, Z0, K5, Z0
+	VPSUBQ       Z8, Z1, K2, Z8
+	VPMOVZXWQ    16(AX)(R8*2), Z4
+	VPMULUDQ     Z6, Z4, Z4
+	VPSLLQ       $0x20, Z4, Z4
+	VPSRLVQ      Z7, Z4, Z4
+	VPCMPQ       $0x02, Z4, Z8, K2
+	VPADDQ       Z8, Z5, K2, Z5
+	KUNPCKBW     K5, K2, K5
+	VPSUBQ       Z12, Z1, K3, Z12
+	VPMOVZXWQ    32(AX)(R8*2), Z4
+	VPMULUDQ     Z10, Z4, Z4
+	VPSLLQ       $0x20, Z4, Z4
+	VPSRLVQ      Z11, Z4, Z4
+	VPCMPQ       $0x02, Z4, Z12, K2
+	VPADDQ       Z12, Z9, K2, Z9
+	VPSUBQ       Z16, Z1, K4, Z16
+	VPMOVZXWQ    48(AX)(R8*2), Z4
+	VPMULUDQ     Z14, Z4, Z4
+	VPSLLQ       $0x20, Z4, Z4
+	VPSRLVQ      Z15, Z4, Z4
+	VPCMPQ       $0x02, Z4, Z16, K3
+	VPADDQ       Z16, Z13, K3, Z13
+	KUNPCKBW     K2, K3, K2
+	KUNPCKWD     K5, K2, K5
+	KXORD        K1, K5, K1
+	KMOVD        K1, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          weighted4
+	JMP          finish
+	PCALIGN $0x40
+
+weighted6:
+	VPBROADCASTQ (R10), Z4
+	VMOVDQA64    Z4, Z8
+	VMOVDQA64    Z4, Z12
+	VMOVDQA64    Z4, Z16
+	MOVL         8(R10), R8
+	VPBROADCASTQ 12(R10), Z17
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPADDQ       Z17, Z4, K1, Z4
+	VPADDQ       Z17, Z8, K2, Z8
+	VPADDQ       Z17, Z12, K3, Z12
+	VPADDQ       Z17, Z16, K4, Z16
+	MOVL         20(R10), R8
+	VPBROADCASTQ 24(R10), Z17
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPADDQ       Z17, Z4, K1, Z4
+	VPADDQ       Z17, Z8, K2, Z8
+	VPADDQ       Z17, Z12, K3, Z12
+	VPADDQ       Z17, Z16, K4, Z16
+	MOVL         32(R10), R8
+	VPBROADCASTQ 36(R10), Z17
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPADDQ       Z17, Z4, K1, Z4
+	VPADDQ       Z17, Z8, K2, Z8
+	VPADDQ       Z17, Z12, K3, Z12
+	VPADDQ       Z17, Z16, K4, Z16
+	MOVL         44(R10), R8
+	VPBROADCASTQ 48(R10), Z17
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPADDQ       Z17, Z4, K1, Z4
+	VPADDQ       Z17, Z8, K2, Z8
+	VPADDQ       Z17, Z12, K3, Z12
+	VPADDQ       Z17, Z16, K4, Z16
+	MOVL         56(R10), R8
+	VPBROADCASTQ 60(R10), Z17
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPADDQ       Z17, Z4, K1, Z4
+	VPADDQ       Z17, Z8, K2, Z8
+	VPADDQ       Z17, Z12, K3, Z12
+	VPADDQ       Z17, Z16, K4, Z16
+	MOVL         68(R10), R8
+	VPBROADCASTQ 72(R10), Z17
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPADDQ       Z17, Z4, K1, Z4
+	VPADDQ       Z17, Z8, K2, Z8
+	VPADDQ       Z17, Z12, K3, Z12
+	VPADDQ       Z17, Z16, K4, Z16
+	ADDQ         $0x50, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	KMOVD        (SI), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPSUBQ       Z4, Z1, K1, Z4
+	VPMOVZXWQ    (AX)(R8*2), Z17
+	VPMULUDQ     Z2, Z17, Z17
+	VPSLLQ       $0x20, Z17, Z17
+	VPSRLVQ      Z3, Z17, Z17
+	VPCMPQ       $0x02, Z17, Z4, K5
+	VPADDQ       Z4, Z0, K5, Z0
+	VPSUBQ       Z8, Z1, K2, Z8
+	VPMOVZXWQ    16(AX)(R8*2), Z4
+	VPMULUDQ     Z6, Z4, Z4
+	VPSLLQ       $0x20, Z4, Z4
+	VPSRLVQ      Z7, Z4, Z4
+	VPCMPQ       $0x02, Z4, Z8, K2
+	VPADDQ       Z8, Z5, K2, Z5
+	KUNPCKBW     K5, K2, K5
+	VPSUBQ       Z12, Z1, K3, Z12
+	VPMOVZXWQ    32(AX)(R8*2), Z4
+	VPMULUDQ     Z10, Z4, Z4
+	VPSLLQ       $0x20, Z4, Z4
+	VPSRLVQ      Z11, Z4, Z4
+	VPCMPQ       $0x02, Z4, Z12, K2
+	VPADDQ       Z12, Z9, K2, Z9
+	VPSUBQ       Z16, Z1, K4, Z16
+	VPMOVZXWQ    48(AX)(R8*2), Z4
+	VPMULUDQ     Z14, Z4, Z4
+	VPSLLQ       $0x20, Z4, Z4
+	VPSRLVQ      Z15, Z4, Z4
+	VPCMPQ       $0x02, Z4, Z16, K3
+	VPADDQ       Z16, Z13, K3, Z13
+	KUNPCKBW     K2, K3, K2
+	KUNPCKWD     K5, K2, K5
+	KXORD        K1, K5, K1
+	KMOVD        K1, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          weighted6
+	JMP          finish
+	PCALIGN $0x40
+
+weighted8:
+	VPBROADCASTQ (R10), Z4
+	VMOVDQA64    Z4, Z8
+	VMOVDQA64    Z4, Z12
+	VMOVDQA64    Z4, Z16
+	MOVL         8(R10), R8
+	VPBROADCASTQ 12(R10), Z17
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPADDQ       Z17, Z4, K1, Z4
+	VPADDQ       Z17, Z8, K2, Z8
+	VPADDQ       Z17, Z12, K3, Z12
+	VPADDQ       Z17, Z16, K4, Z16
+	MOVL         20(R10), R8
+	VPBROADCASTQ 24(R10), Z17
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPADDQ       Z17, Z4, K1, Z4
+	VPADDQ       Z17, Z8, K2, Z8
+	VPADDQ       Z17, Z12, K3, Z12
+	VPADDQ       Z17, Z16, K4, Z16
+	MOVL         32(R10), R8
+	VPBROADCASTQ 36(R10), Z17
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPADDQ       Z17, Z4, K1, Z4
+	VPADDQ       Z17, Z8, K2, Z8
+	VPADDQ       Z17, Z12, K3, Z12
+	VPADDQ       Z17, Z16, K4, Z16
+	MOVL         44(R10), R8
+	VPBROADCASTQ 48(R10), Z17
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPADDQ       Z17, Z4, K1, Z4
+	VPADDQ       Z17, Z8, K2, Z8
+	VPADDQ       Z17, Z12, K3, Z12
+	VPADDQ       Z17, Z16, K4, Z16
+	MOVL         56(R10), R8
+	VPBROADCASTQ 60(R10), Z17
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPADDQ       Z17, Z4, K1, Z4
+	VPADDQ       Z17, Z8, K2, Z8
+	VPADDQ       Z17, Z12, K3, Z12
+	VPADDQ       Z17, Z16, K4, Z16
+	MOVL         68(R10), R8
+	VPBROADCASTQ 72(R10), Z17
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPADDQ       Z17, Z4, K1, Z4
+	VPADDQ       Z17, Z8, K2, Z8
+	VPADDQ       Z17, Z12, K3, Z12
+	VPADDQ       Z17, Z16, K4, Z16
+	MOVL         80(R10), R8
+	VPBROADCASTQ 84(R10), Z17
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPADDQ       Z17, Z4, K1, Z4
+	VPADDQ       Z17, Z8, K2, Z8
+	VPADDQ       Z17, Z12, K3, Z12
+	VPADDQ       Z17, Z16, K4, Z16
+	MOVL         92(R10), R8
+	VPBROADCASTQ 96(R10), Z17
+	KMOVD        (R11)(R8*1), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPADDQ       Z17, Z4, K1, Z4
+	VPADDQ       Z17, Z8, K2, Z8
+	VPADDQ       Z17, Z12, K3, Z12
+	VPADDQ       Z17, Z16, K4, Z16
+	ADDQ         $0x68, R10
+	MOVQ         CX, R8
+	SHRQ         $0x20, R8
+	XORQ         CX, R8
+	IMULQ        BX, R8
+	SHRQ         $0x34, R8
+	ADDQ         DX, CX
+	KMOVD        (SI), K1
+	KSHIFTRD     $0x08, K1, K2
+	KSHIFTRD     $0x10, K1, K3
+	KSHIFTRD     $0x18, K1, K4
+	VPSUBQ       Z4, Z1, K1, Z4
+	VPMOVZXWQ    (AX)(R8*2), Z17
+	VPMULUDQ     Z2, Z17, Z17
+	VPSLLQ       $0x20, Z17, Z17
+	VPSRLVQ      Z3, Z17, Z17
+	VPCMPQ       $0x02, Z17, Z4, K5
+	VPADDQ       Z4, Z0, K5, Z0
+	VPSUBQ       Z8, Z1, K2, Z8
+	VPMOVZXWQ    16(AX)(R8*2), Z4
+	VPMULUDQ     Z6, Z4, Z4
+	VPSLLQ       $0x20, Z4, Z4
+	VPSRLVQ      Z7, Z4, Z4
+	VPCMPQ       $0x02, Z4, Z8, K2
+	VPADDQ       Z8, Z5, K2, Z5
+	KUNPCKBW     K5, K2, K5
+	VPSUBQ       Z12, Z1, K3, Z12
+	VPMOVZXWQ    32(AX)(R8*2), Z4
+	VPMULUDQ     Z10, Z4, Z4
+	VPSLLQ       $0x20, Z4, Z4
+	VPSRLVQ      Z11, Z4, Z4
+	VPCMPQ       $0x02, Z4, Z12, K2
+	VPADDQ       Z12, Z9, K2, Z9
+	VPSUBQ       Z16, Z1, K4, Z16
+	VPMOVZXWQ    48(AX)(R8*2), Z4
+	VPMULUDQ     Z14, Z4, Z4
+	VPSLLQ       $0x20, Z4, Z4
+	VPSRLVQ      Z15, Z4, Z4
+	VPCMPQ       $0x02, Z4, Z16, K3
+	VPADDQ       Z16, Z13, K3, Z13
+	KUNPCKBW     K2, K3, K2
+	KUNPCKWD     K5, K2, K5
+	KXORD        K1, K5, K1
+	KMOVD        K1, (SI)
+	ADDQ         $0x04, SI
+	CMPQ         SI, DI
+	JNE          weighted8
+
+finish:
+	CMPL      (SP), $0x00
+	JE        run
+	MOVQ      change+48(FP), DI
+	VALIGNQ   $0x00, Z0, Z0, Z0
+	VPADDQ    (DI), Z0, Z0
+	VMOVDQU64 Z0, (DI)
+	VMOVDQA64 Z1, Z0
+	VALIGNQ   $0x00, Z5, Z5, Z4
+	VPADDQ    64(DI), Z4, Z4
+	VMOVDQU64 Z4, 64(DI)
+	VMOVDQA64 Z1, Z5
+	VALIGNQ   $0x00, Z9, Z9, Z4
+	VPADDQ    128(DI), Z4, Z4
+	VMOVDQU64 Z4, 128(DI)
+	VMOVDQA64 Z1, Z9
+	VALIGNQ   $0x00, Z13, Z13, Z4
+	VPADDQ    192(DI), Z4, Z4
+	VMOVDQU64 Z4, 192(DI)
+	VMOVDQA64 Z1, Z13
 	JMP       run
 
 done:
@@ -2730,13 +11483,13 @@ TEXT ·visit2To16AVX2(SB), NOSPLIT, $0-48
 	VMOVDQU      32(CX), Y2
 	VMOVDQU      64(CX), Y3
 	VMOVDQU      96(CX), Y4
-	VMOVDQU      crumbShifts<>+0(SB), Y5
-	VMOVDQU      crumbs<>+0(SB), Y6
+	VMOVDQU      constant19<>+0(SB), Y5
+	VMOVDQU      constant21<>+0(SB), Y6
+	VPXOR        Y7, Y7, Y7
 	VPXOR        Y8, Y8, Y8
 	VPXOR        Y9, Y9, Y9
 	VPXOR        Y10, Y10, Y10
 	VPXOR        Y11, Y11, Y11
-	VPXOR        Y7, Y7, Y7
 	MOVQ         (DX), BX
 	MOVQ         8(DX), DI
 	MOVQ         256(CX), SI
@@ -2785,7 +11538,7 @@ side0:
 	VPADDW         Y12, Y10, Y10
 	VPSRLW         $0x04, Y12, Y12
 	VPADDW         Y12, Y11, Y11
-	VPADDW         crumbBias<>+0(SB), Y7, Y7
+	VPADDW         constant22<>+0(SB), Y7, Y7
 	ADDQ           $0x1c, SI
 	CMPQ           SI, DI
 	JB             side0
@@ -2837,7 +11590,7 @@ side1:
 	VPSUBW         Y12, Y10, Y10
 	VPSRLW         $0x04, Y12, Y12
 	VPSUBW         Y12, Y11, Y11
-	VPSUBW         crumbBias<>+0(SB), Y7, Y7
+	VPSUBW         constant22<>+0(SB), Y7, Y7
 	ADDQ           $0x1c, SI
 	CMPQ           SI, R8
 	JB             side1
@@ -2920,27 +11673,27 @@ scan:
 	LEAQ           (SI)(R10*1), R11
 	SHLQ           $0x04, R11
 	VBROADCASTI128 (AX)(R11*1), Y8
-	VPSRLVD        crumbShifts<>+0(SB), Y8, Y8
+	VPSRLVD        constant19<>+0(SB), Y8, Y8
 	VPSRLW         $0x00, Y8, Y10
-	VPAND          crumb<>+0(SB), Y10, Y10
+	VPAND          constant20<>+0(SB), Y10, Y10
 	VPMULLW        Y0, Y10, Y10
 	VPSUBW         Y0, Y10, Y10
 	VPSIGNW        Y6, Y10, Y10
 	VPADDW         Y10, Y1, Y1
 	VPSRLW         $0x04, Y8, Y10
-	VPAND          crumb<>+0(SB), Y10, Y10
+	VPAND          constant20<>+0(SB), Y10, Y10
 	VPMULLW        Y0, Y10, Y10
 	VPSUBW         Y0, Y10, Y10
 	VPSIGNW        Y6, Y10, Y10
 	VPADDW         Y10, Y2, Y2
 	VPSRLW         $0x08, Y8, Y10
-	VPAND          crumb<>+0(SB), Y10, Y10
+	VPAND          constant20<>+0(SB), Y10, Y10
 	VPMULLW        Y0, Y10, Y10
 	VPSUBW         Y0, Y10, Y10
 	VPSIGNW        Y6, Y10, Y10
 	VPADDW         Y10, Y3, Y3
 	VPSRLW         $0x0c, Y8, Y8
-	VPAND          crumb<>+0(SB), Y8, Y8
+	VPAND          constant20<>+0(SB), Y8, Y8
 	VPMULLW        Y0, Y8, Y8
 	VPSUBW         Y0, Y8, Y8
 	VPSIGNW        Y6, Y8, Y8
@@ -2973,45 +11726,45 @@ done:
 	VZEROUPPER
 	RET
 
-DATA crumbShifts<>+0(SB)/4, $0x00000000
-DATA crumbShifts<>+4(SB)/4, $0x00000000
-DATA crumbShifts<>+8(SB)/4, $0x00000000
-DATA crumbShifts<>+12(SB)/4, $0x00000000
-DATA crumbShifts<>+16(SB)/4, $0x00000002
-DATA crumbShifts<>+20(SB)/4, $0x00000002
-DATA crumbShifts<>+24(SB)/4, $0x00000002
-DATA crumbShifts<>+28(SB)/4, $0x00000002
-GLOBL crumbShifts<>(SB), RODATA|NOPTR, $32
+DATA constant19<>+0(SB)/4, $0x00000000
+DATA constant19<>+4(SB)/4, $0x00000000
+DATA constant19<>+8(SB)/4, $0x00000000
+DATA constant19<>+12(SB)/4, $0x00000000
+DATA constant19<>+16(SB)/4, $0x00000002
+DATA constant19<>+20(SB)/4, $0x00000002
+DATA constant19<>+24(SB)/4, $0x00000002
+DATA constant19<>+28(SB)/4, $0x00000002
+GLOBL constant19<>(SB), RODATA|NOPTR, $32
 
-DATA crumb<>+0(SB)/4, $0x00030003
-DATA crumb<>+4(SB)/4, $0x00030003
-DATA crumb<>+8(SB)/4, $0x00030003
-DATA crumb<>+12(SB)/4, $0x00030003
-DATA crumb<>+16(SB)/4, $0x00030003
-DATA crumb<>+20(SB)/4, $0x00030003
-DATA crumb<>+24(SB)/4, $0x00030003
-DATA crumb<>+28(SB)/4, $0x00030003
-GLOBL crumb<>(SB), RODATA|NOPTR, $32
+DATA constant20<>+0(SB)/4, $0x00030003
+DATA constant20<>+4(SB)/4, $0x00030003
+DATA constant20<>+8(SB)/4, $0x00030003
+DATA constant20<>+12(SB)/4, $0x00030003
+DATA constant20<>+16(SB)/4, $0x00030003
+DATA constant20<>+20(SB)/4, $0x00030003
+DATA constant20<>+24(SB)/4, $0x00030003
+DATA constant20<>+28(SB)/4, $0x00030003
+GLOBL constant20<>(SB), RODATA|NOPTR, $32
 
-DATA crumbs<>+0(SB)/4, $0x33333333
-DATA crumbs<>+4(SB)/4, $0x33333333
-DATA crumbs<>+8(SB)/4, $0x33333333
-DATA crumbs<>+12(SB)/4, $0x33333333
-DATA crumbs<>+16(SB)/4, $0x33333333
-DATA crumbs<>+20(SB)/4, $0x33333333
-DATA crumbs<>+24(SB)/4, $0x33333333
-DATA crumbs<>+28(SB)/4, $0x33333333
-GLOBL crumbs<>(SB), RODATA|NOPTR, $32
+DATA constant21<>+0(SB)/4, $0x33333333
+DATA constant21<>+4(SB)/4, $0x33333333
+DATA constant21<>+8(SB)/4, $0x33333333
+DATA constant21<>+12(SB)/4, $0x33333333
+DATA constant21<>+16(SB)/4, $0x33333333
+DATA constant21<>+20(SB)/4, $0x33333333
+DATA constant21<>+24(SB)/4, $0x33333333
+DATA constant21<>+28(SB)/4, $0x33333333
+GLOBL constant21<>(SB), RODATA|NOPTR, $32
 
-DATA crumbBias<>+0(SB)/4, $0x00070007
-DATA crumbBias<>+4(SB)/4, $0x00070007
-DATA crumbBias<>+8(SB)/4, $0x00070007
-DATA crumbBias<>+12(SB)/4, $0x00070007
-DATA crumbBias<>+16(SB)/4, $0x00070007
-DATA crumbBias<>+20(SB)/4, $0x00070007
-DATA crumbBias<>+24(SB)/4, $0x00070007
-DATA crumbBias<>+28(SB)/4, $0x00070007
-GLOBL crumbBias<>(SB), RODATA|NOPTR, $32
+DATA constant22<>+0(SB)/4, $0x00070007
+DATA constant22<>+4(SB)/4, $0x00070007
+DATA constant22<>+8(SB)/4, $0x00070007
+DATA constant22<>+12(SB)/4, $0x00070007
+DATA constant22<>+16(SB)/4, $0x00070007
+DATA constant22<>+20(SB)/4, $0x00070007
+DATA constant22<>+24(SB)/4, $0x00070007
+DATA constant22<>+28(SB)/4, $0x00070007
+GLOBL constant22<>(SB), RODATA|NOPTR, $32
 
 // func visit8To16AVX2(block *byte, trail *byte, panel *byte, ahead *byte, first int, noise *uint16)
 // Requires: AVX, AVX2, BMI, MMX+

@@ -41,15 +41,14 @@ const blockBytes = 128
 // HasPanels reports whether the model and the instruction set have Panels for
 // temperatures up to hottest.
 func HasPanels(m *walk.Model, hottest walk.Temp, isa simd.ISA) bool {
-	return m.Move == walk.Flips && m.IsDense() && m.U == nil && m.Width <= 32 && hottest.Down >= 1 &&
+	return m.Move == walk.Flips && m.IsDense() && m.U == nil && width(m, hottest) <= 32 &&
 		vectorCode[isa] != nil && vectorCode[isa].visits != nil
 }
 
 // NewPanels chooses the layout, which Fill then allocates. HasPanels must hold.
 func NewPanels(m *walk.Model, hottest walk.Temp, isa simd.ISA) *Panels {
-	f := form{wide: needsWide(m, hottest)}
-	p := &Panels{m: m, wide: f.wide, size: blockBytes / f.fieldBytes(), windows: vectorCode[isa].windows}
-	field := 8 * f.fieldBytes()
+	field := width(m, hottest)
+	p := &Panels{m: m, wide: field == 32, size: 8 * blockBytes / field, windows: vectorCode[isa].windows}
 	switch {
 	case m.Dense8 != nil:
 		p.entry, p.scale = narrowest(m.Dense8, field)

@@ -20,7 +20,9 @@ func newHasher() hasher {
 }
 
 // window returns the next variable's noise.
-func (h hasher) window() Mem {
+func (h hasher) window() Mem { return Mem{Base: h.noise, Index: h.index(), Scale: 2} }
+
+func (h hasher) index() reg.Register {
 	index := GP64()
 	MOVQ(h.key, index)
 	SHRQ(U8(32), index)
@@ -28,5 +30,5 @@ func (h hasher) window() Mem {
 	IMULQ(h.multiplier, index)
 	SHRQ(U8(64-abi.TableBits), index)
 	ADDQ(h.stride, h.key)
-	return Mem{Base: h.noise, Index: index, Scale: 2}
+	return index
 }

@@ -16,18 +16,18 @@ func main() {
 		summer{t}.products(32)
 		summer{t}.prices("prices", 16)
 	}
-	for _, rows := range []layout{bytes{}, newPacked()} {
-		sweep("16AVX2", rows, new(narrowAVX2))
-		sweep("32AVX2", rows, new(wideAVX2))
+	for _, f := range []form{{16, false}, {16, true}} {
+		sweep(f, "AVX2", &narrowAVX2{lanesAVX2: lanesAVX2{form: f}})
+		sweep(f, "AVX512", &narrowAVX512{lanesAVX512: lanesAVX512{form: f}})
 	}
-	for _, rows := range []layout{bytes{}, masks{}} {
-		sweep("16AVX512", rows, new(narrowAVX512))
-		sweep("32AVX512", rows, new(wideAVX512))
+	for _, f := range []form{{32, false}, {32, true}, {64, true}} {
+		sweep(f, "AVX2", &lanesAVX2{form: f})
+		sweep(f, "AVX512", &lanesAVX512{form: f})
 	}
 	summer{}.products(16)
 	summer{}.prices("fewPrices", 8)
 	for _, sizes := range [][2]int{{2, 16}, {8, 16}, {16, 16}, {16, 32}, {32, 32}} {
-		visit(sizes[0], sizes[1])
+		visit(sizes[0], size(sizes[1]))
 	}
 	windows()
 	shuffle()

@@ -14,7 +14,8 @@ import (
 // visitor emits a replica's visit to a block of a dense model, given the bits of an entry
 // and of a field. The caches set its pace, so AVX2 is enough everywhere.
 type visitor struct {
-	entry, field int
+	entry int
+	field size
 	// scale picks the even entries or the odd ones, and multiplies them.
 	scale         [2]reg.VecVirtual
 	fields        [4]reg.VecVirtual
@@ -24,23 +25,20 @@ type visitor struct {
 	lists         [2]reg.GPVirtual
 }
 
-// sized picks what suits the fields' size.
-func sized[T any](v *visitor, word, dword T) T { return map[int]T{16: word, 32: dword}[v.field] }
-
-func visit(entry, field int) {
+func visit(entry int, field size) {
 	TEXT(fmt.Sprintf("visit%dTo%dAVX2", entry, field), NOSPLIT, "func(block, trail, panel, ahead *byte, first int, noise *uint16)")
 	Doc("A visitFunc.")
 	Pragma("noescape")
 	v := &visitor{entry: entry, field: field, panel: Load(Param("panel"), GP64())}
 	v.block, v.trail = Mem{Base: Load(Param("block"), GP64())}, Mem{Base: Load(Param("trail"), GP64())}
 	if entry == 2 {
-		v.shifts, v.scale[0] = constant("crumbShifts", 0, 0, 0, 0, 2, 2, 2, 2), YMM()
-		v.crumb = constant("crumb", 0x00030003)
+		v.shifts, v.scale[0] = constant(0, 0, 0, 0, 2, 2, 2, 2), YMM()
+		v.crumb = constant(0x00030003)
 		VPBROADCASTW(v.trail.Offset(abi.TrailScaleAt), v.scale[0])
-	} else if entry < field {
+	} else if entry < int(field) {
 		v.scale = [2]reg.VecVirtual{YMM(), YMM()}
-		sized(v, VPBROADCASTW, VPBROADCASTD)(v.trail.Offset(abi.TrailScaleAt), v.scale[0])
-		sized(v, VPSLLW, VPSLLD)(U8(entry), v.scale[0], v.scale[1])
+		pick(v.field, VPBROADCASTW, VPBROADCASTD)(v.trail.Offset(abi.TrailScaleAt), v.scale[0])
+		pick(v.field, VPSLLW, VPSLLD)(U8(entry), v.scale[0], v.scale[1])
 	}
 	for q := range v.fields {
 		v.fields[q] = YMM()
@@ -53,9 +51,7 @@ func visit(entry, field int) {
 	}
 	v.scan()
 	for side, end := range v.lists {
-		zero := YMM()
-		VPXOR(zero, zero, zero)
-		VMOVDQU(zero, Mem{Base: end})
+		VMOVDQU(zeroYMM(), Mem{Base: end})
 		SUBQ(v.trail.Offset(abi.TrailListsAt+24*side), end)
 		SHRQ(U8(2), end)
 		MOVQ(end, v.trail.Offset(abi.TrailListsAt+24*side+8))
@@ -70,7 +66,7 @@ func (v *visitor) row(offset reg.Register, use func(couplings Op, field reg.VecV
 	row := Mem{Base: v.panel, Index: offset, Scale: 1}
 	var pair reg.VecVirtual
 	for q, field := range v.fields {
-		if v.entry == v.field {
+		if v.entry == int(v.field) {
 			use(row.Offset(32*q), field)
 			continue
 		}
@@ -90,7 +86,7 @@ func (v *visitor) row(offset reg.Register, use func(couplings Op, field reg.VecV
 			pair = inRegister(row.Offset(16 * q))
 		}
 		couplings := YMM()
-		sized(v, VPMADDUBSW, VPMADDWD)(pair, v.scale[q%2], couplings)
+		pick(v.field, VPMADDUBSW, VPMADDWD)(pair, v.scale[q%2], couplings)
 		use(couplings, field)
 	}
 }
@@ -106,7 +102,7 @@ func (v *visitor) crumbs(offset reg.Register, shifts Op) reg.VecVirtual {
 // catchUp loops over the rows that each side of the trail has gained since the last
 // visit, some at a time. It hands over the instruction that applies them.
 func (v *visitor) catchUp(rows int, step func(offset func(k int) reg.Register, apply func(...Op))) {
-	for side, apply := range []func(...Op){sized(v, VPADDW, VPADDD), sized(v, VPSUBW, VPSUBD)} {
+	for side, apply := range []func(...Op){v.field.plus(), v.field.minus()} {
 		label, list := fmt.Sprint("side", side), v.trail.Offset(abi.TrailListsAt+24*side)
 		base, next, end := GP64(), GP64(), GP64()
 		MOVQ(list, base)
@@ -148,11 +144,8 @@ func (v *visitor) addRows() {
 // sum of that nibble by 16 times sums[q+1].
 func (v *visitor) countRows() {
 	const rows = 7
-	shifts, mask, bias := inRegister(v.shifts), inRegister(constant("crumbs", 0x33333333)), YMM()
-	step, sums := constant("crumbBias", rows*0x00010001), [4]reg.VecVirtual{YMM(), YMM(), YMM(), YMM()}
-	for _, sum := range append(sums[:], bias) {
-		VPXOR(sum, sum, sum)
-	}
+	shifts, mask, bias := inRegister(v.shifts), inRegister(constant(0x33333333)), zeroYMM()
+	step, sums := constant(rows*0x00010001), [4]reg.VecVirtual{zeroYMM(), zeroYMM(), zeroYMM(), zeroYMM()}
 	v.catchUp(rows, func(offset func(int) reg.Register, apply func(...Op)) {
 		var nibbles reg.VecVirtual
 		for k := range rows {
@@ -183,12 +176,12 @@ func (v *visitor) countRows() {
 	}
 }
 
-func (v *visitor) rowSize() int { return 128 * v.entry / v.field }
+func (v *visitor) rowSize() int { return 128 * v.entry / int(v.field) }
 
 // signs gathers the top bit of every lane, in order. It overwrites the registers.
 func (v *visitor) signs(of [4]reg.VecVirtual) reg.GPVirtual {
 	var all reg.GPVirtual
-	for q := 0; q < 4; q += 32 / v.field {
+	for q := 0; q < 4; q += 32 / int(v.field) {
 		part := GP64()
 		if v.field == 32 {
 			VMOVMSKPS(of[q], part.As32())
@@ -202,7 +195,7 @@ func (v *visitor) signs(of [4]reg.VecVirtual) reg.GPVirtual {
 			all = part
 			continue
 		}
-		SHLQ(U8(q*256/v.field), part)
+		SHLQ(U8(q*256/int(v.field)), part)
 		ORQ(part, all)
 	}
 	return all
@@ -213,7 +206,7 @@ func (v *visitor) signs(of [4]reg.VecVirtual) reg.GPVirtual {
 // field <= ^threshold.
 func (v *visitor) limits() (limits [4]reg.VecVirtual, unset reg.GPVirtual) {
 	noise, mul, down := Mem{Base: Load(Param("noise"), GP64())}, YMM(), XMM()
-	sized(v, VPBROADCASTW, VPBROADCASTD)(v.trail.Offset(abi.TrailMulAt), mul)
+	pick(v.field, VPBROADCASTW, VPBROADCASTD)(v.trail.Offset(abi.TrailMulAt), mul)
 	VMOVD(v.trail.Offset(abi.TrailDownAt), down)
 	var set [4]reg.VecVirtual
 	for q := range limits {
@@ -224,8 +217,8 @@ func (v *visitor) limits() (limits [4]reg.VecVirtual, unset reg.GPVirtual) {
 			VPMOVZXWD(noise.Offset(16*q), t)
 			VPMULLD(mul, t, t)
 		}
-		sized(v, VPSRLW, VPSRLD)(down, t, t)
-		sized(v, VPSRAW, VPSRAD)(U8(v.field-1), set[q], set[q])
+		pick(v.field, VPSRLW, VPSRLD)(down, t, t)
+		pick(v.field, VPSRAW, VPSRAD)(U8(v.field-1), set[q], set[q])
 		VPXOR(set[q], t, t)
 	}
 	unset = v.signs(set)
@@ -242,7 +235,7 @@ func (v *visitor) scan() {
 	var above [4]reg.VecVirtual
 	for q, field := range v.fields {
 		above[q] = YMM()
-		sized(v, VPCMPGTW, VPCMPGTD)(limits[q], field, above[q])
+		pick(v.field, VPCMPGTW, VPCMPGTD)(limits[q], field, above[q])
 	}
 	k := v.signs(above)
 	for q, field := range v.fields {
@@ -259,18 +252,18 @@ func (v *visitor) scan() {
 	TZCNTQ(k, k)
 
 	field, offset, signs := Mem{Base: v.block.Base, Index: k, Scale: size}, GP64(), YMM()
-	sized(v, VPBROADCASTW, VPBROADCASTD)(field.Offset(abi.BlockSignsAt), signs)
+	pick(v.field, VPBROADCASTW, VPBROADCASTD)(field.Offset(abi.BlockSignsAt), signs)
 	LEAQ(Mem{Base: first, Index: k, Scale: 1}, offset)
 	SHLQ(U8(bits.Len(uint(v.rowSize()-1))), offset)
 	v.row(offset, func(couplings Op, field reg.VecVirtual) {
 		signed := inRegister(couplings)
-		sized(v, VPSIGNW, VPSIGND)(signs, signed, signed)
-		sized(v, VPADDW, VPADDD)(signed, field, field)
+		pick(v.field, VPSIGNW, VPSIGND)(signs, signed, signed)
+		v.field.plus()(signed, field, field)
 	})
 
 	sign, delta := GP64(), GP64()
-	sized(v, MOVWQSX, MOVLQSX)(field.Offset(abi.BlockSignsAt), sign)
-	sized(v, MOVWQSX, MOVLQSX)(field, delta)
+	pick(v.field, MOVWQSX, MOVLQSX)(field.Offset(abi.BlockSignsAt), sign)
+	pick(v.field, MOVWQSX, MOVLQSX)(field, delta)
 	IMULQ(sign, delta)
 	ADDQ(delta, v.trail.Offset(abi.TrailChangeAt))
 	// Both sides are given the row, and only one keeps it.
@@ -281,7 +274,7 @@ func (v *visitor) scan() {
 			NEGQ(sign)
 		}
 	}
-	sized(v, MOVW, MOVL)(sized(v, sign.As16(), sign.As32()), field.Offset(abi.BlockSignsAt))
+	pick(v.field, MOVW, MOVL)(pick(v.field, sign.As16(), sign.As32()), field.Offset(abi.BlockSignsAt))
 	JMP(LabelRef("scan"))
 	Label("done")
 }

@@ -7,7 +7,13 @@ const (
 	Scale16At = 64
 	MulAt     = 128
 	DownAt    = 256
+	Mul64At   = 384
+	Down64At  = 640
+	TabledAt  = 896
 )
+
+// InBytes is kernel.inBytes.
+const InBytes = 256
 
 // Offsets within a kernel.block.
 const (
