@@ -88,7 +88,7 @@ func (t *solveTask) run(ctx context.Context, s *lehr.Solver, arrays message, r *
 		values = append(values, file.Assignment(solution.State)...)
 	}
 	r.Result, r.arrays, r.Info = len(solutions), message{bytesOf(values)}, info(s, answer.Backend, found, failure)
-	r.Info["penalties"] = answer.Penalties
+	r.Info["penalties"], r.Info["simplified"] = answer.Penalties, answer.Simplified
 	// JSON has no infinity, which the inverse of a smaller temperature could be.
 	if used := found.Temperatures; len(used) > 0 && slices.Min(used) > 1e-300 {
 		r.Info["beta_range"] = []float64{1 / slices.Max(used), 1 / slices.Min(used)}
