@@ -128,5 +128,7 @@ func TestGoldenSearch(t *testing.T) {
 	}
 	name, p := named(walktest.Kind{Storage: "sparse", Values: "unit"}, 70_000, 0)
 	g.add(name, p, model.Params{Seed: 3, Sweeps: 20})
+	lattice, _ := strip(13, 120)
+	g.add("lattice", lattice, model.Params{Seed: 3, Sweeps: 485})
 	g.check("testdata/search.golden")
 }

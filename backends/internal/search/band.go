@@ -87,7 +87,7 @@ func (b *band) endStretch(c crew.Crew, e epoch) error {
 		return nil
 	}
 	defer clear(b.Sum[:])
-	if done == e.lastSweep() {
+	if done == e.lastSweep() || b.ladder.breeds(e) {
 		return nil
 	}
 	order, from := b.rank(), b.from[:len(b.Energy)]

@@ -3,6 +3,7 @@ package search
 import (
 	"sync"
 
+	"github.com/lehr-solver/lehr/backends/internal/breed"
 	"github.com/lehr-solver/lehr/backends/internal/replica"
 	"github.com/lehr-solver/lehr/internal/crew"
 )
@@ -20,6 +21,7 @@ type bench struct {
 	scratch  []int32
 	helper   replica.Replica
 	crossing *replica.Crossing
+	nursery  breed.Nursery
 }
 
 // benchBytes is what a bench takes for each variable, besides its replica.

@@ -1,6 +1,9 @@
 package search
 
-import "github.com/lehr-solver/lehr/model"
+import (
+	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/model"
+)
 
 const (
 	// A short anneal has a sweep for every other variable, or shortestShort.
@@ -16,6 +19,8 @@ const (
 	recombineDegree = 16
 )
 
+func recombines(m *walk.Model) bool { return m.Colours != nil && m.Entries() <= recombineDegree*m.N }
+
 // epoch is one anneal, or the time between two placements of the rungs.
 type epoch struct {
 	number     int
@@ -27,20 +32,16 @@ type epoch struct {
 	longest, shorts int64
 	// A fresh epoch begins from new states, and not where the last one ended.
 	fresh bool
-	// Recombination counts as the last sweep of an epoch that has it. It is all or
-	// nothing, so a search that is stopped within it has run one sweep fewer.
-	recombines bool
+	// An epoch may end with some generations of breeding, and then recombination. Each of
+	// these steps counts as a sweep. It is all or nothing, so a search that is stopped
+	// within it has run one sweep fewer.
+	steps int64
 }
 
 func (e epoch) length() int64 { return e.end - e.begin }
 
 // lastSweep returns the count at which the replicas stop moving.
-func (e epoch) lastSweep() int64 {
-	if e.recombines {
-		return e.end - 1
-	}
-	return e.end
-}
+func (e epoch) lastSweep() int64 { return e.end - e.steps }
 
 // stageEnd returns the end of the stage that holds the given sweep.
 func (e epoch) stageEnd(sweep int64) int64 {
@@ -74,8 +75,12 @@ func (s *search) epochAfter(last epoch) epoch {
 		// A GPU stops for its host to select in every band, so more bands do so less often.
 		e.stage = max(length/selections, 2, int64(s.width.bands))
 	}
-	m := s.Model
 	e.fresh = e.number == 0 || s.restarts && length >= restartFrom
-	e.recombines = m.Colours != nil && m.Entries() <= recombineDegree*m.N && length >= recombineFrom && !s.params.EveryReplica
+	if recombines(s.Model) && length >= recombineFrom && !s.params.EveryReplica {
+		e.steps = 1
+		if anneals && s.params.AnnealSweeps == 0 && s.nurseries() > 0 {
+			e.steps += generations
+		}
+	}
 	return e
 }

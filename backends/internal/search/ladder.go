@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lehr-solver/lehr/backends/internal/breed"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/internal/crew"
 	"github.com/lehr-solver/lehr/model"
@@ -19,6 +20,11 @@ type ladder struct {
 	// best is from the laps that have been committed.
 	best    find
 	samples shortlist
+	// barren is set once breeding has failed to pay. Until then, elders holds the best
+	// member of each of the latest broods, after a place for the ladder's best.
+	barren bool
+	broods int
+	elders breed.Members
 }
 
 func ladderKey(seed uint64, number int) uint64 { return walk.Draw(walk.Draw(seed, 0), int64(number)) }
@@ -78,7 +84,7 @@ func (s *search) commit(first *lap) error {
 	return each(s.crew, len(s.ladders), func(k int, c crew.Crew) error {
 		l := s.ladders[k]
 		bands := s.bandsOf(l, first.rig)
-		if first.recombines {
+		if first.steps > 0 {
 			// An equal state replaces the best too, so that the best drifts over plateaus.
 			l.best = first.bred[k]
 		} else if best := lowest(l.best, bands); best.energy < l.best.energy {

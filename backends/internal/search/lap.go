@@ -3,6 +3,7 @@ package search
 import (
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/internal/crew"
@@ -32,8 +33,11 @@ type lap struct {
 	// behind tells that the lap has just become the first, and the search has yet to
 	// count its sweeps.
 	behind bool
-	// bred holds what recombination gave each ladder.
-	bred []find
+	// families holds each ladder's brood, and bred what recombination gave it.
+	families []family
+	bred     []find
+	// outdates tells that a ladder has given up breeding, which the laps ahead did not know.
+	outdates atomic.Bool
 
 	shared [2]struct {
 		once sync.Once
@@ -50,8 +54,12 @@ func (s *search) addLap(e epoch) {
 // runnable returns the first lap, and as many later ones as there are threads for. It
 // begins more if it can, though short searches never get that far.
 func (s *search) runnable() []*lap {
-	laps := s.laps[:1:1]
-	for k := 1; len(laps) < s.atOnce && s.laps[0].length() >= restartFrom; k++ {
+	first, laps := s.laps[0], s.laps[:1:1]
+	if first.done >= first.lastSweep() && first.done < first.end-1 {
+		// A generation has work for every thread.
+		return laps
+	}
+	for k := 1; len(laps) < s.atOnce && first.length() >= restartFrom; k++ {
 		if k == len(s.laps) {
 			next := s.epochAfter(s.laps[k-1].epoch)
 			if len(s.spare) == 0 || !next.fresh || s.params.Sweeps > 0 && next.begin >= s.params.Sweeps {
@@ -69,16 +77,17 @@ func (s *search) runnable() []*lap {
 // reach returns the count at which a round of at most the given sweeps ends.
 func (l *lap) reach(sweeps int64) int64 {
 	s, end := l.s, l.lastSweep()
-	if l.done == end {
-		end = l.end
+	if l.done >= end {
+		end = l.done + 1
 	}
+	step := end
 	if s.params.Sweeps > 0 {
 		end = min(end, s.params.Sweeps)
 	}
 	if s.params.Target != nil {
 		// Looking at fixed sweeps makes the stop as repeatable as the walk.
 		if l.checkpoint <= l.done {
-			l.checkpoint = min(l.done+max(s.quantum(), l.done/targetLooks), l.end)
+			l.checkpoint = min(l.done+max(s.quantum(), l.done/targetLooks), step)
 		}
 		end = min(end, l.checkpoint)
 	}
@@ -88,8 +97,12 @@ func (l *lap) reach(sweeps int64) int64 {
 // advance plays the lap's part of a round.
 func (l *lap) advance(c crew.Crew, sweeps int64) error {
 	to := l.reach(sweeps)
-	if l.done == l.lastSweep() {
-		if done, err := l.recombine(c); !done {
+	if l.done >= l.lastSweep() {
+		step := l.generation
+		if to == l.end {
+			step = l.recombine
+		}
+		if done, err := step(c); !done {
 			return err
 		}
 	} else if err := l.sweep(c, to); err != nil || l.s.clock.torn.Load() {
@@ -109,8 +122,8 @@ func (l *lap) sweep(c crew.Crew, end int64) error {
 		r.bands = make([]*band, s.width.allBands())
 	}
 	if s.params.Schedule == model.Anneal {
-		r.cooling[0] = s.cool(r.cooling[0], l.epoch, s.scale.hot, l.done, end)
-		if s.scale.hottest > s.scale.hot {
+		r.cooling[0] = s.cool(r.cooling[0], l.epoch, s.scale.heavy.hot, l.done, end)
+		if s.scale.hottest > s.scale.heavy.hot {
 			r.cooling[1] = s.cool(r.cooling[1], l.epoch, s.scale.hottest, l.done, end)
 		}
 	}
@@ -139,6 +152,8 @@ func (l *lap) ready(c crew.Crew, k int) error {
 	}
 	b := l.rig.bands[k]
 	b.Best, b.bound = b.ladder.best.energy, b.ladder.best.energy
+	// The rig's last lap may have been dropped within a stage.
+	clear(b.Sum[:])
 	if !l.fresh {
 		return nil
 	}

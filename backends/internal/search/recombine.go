@@ -67,16 +67,20 @@ func (l *lap) recombine(c crew.Crew) (done bool, err error) {
 	s := l.s
 	bred := make([]find, len(s.ladders))
 	err = each(c, len(bred), func(k int, c crew.Crew) error {
-		if s.clock.over(s.reserve()) {
+		if s.over() {
 			return nil
 		}
 		bench, best := s.takeBench(), s.bestOf(s.ladders[k])
 		defer bench.release()
 		best.state = append([]int32{}, best.state...)
+		if l.families != nil && l.families[k].brood != nil {
+			bred[k] = l.crown(bench, s.ladders[k], l.families[k].brood, best)
+			return nil
+		}
 		left := s.crossings(l.epoch)
 		for seat := range seats(s.bandsOf(s.ladders[k], l.rig)) {
 			other, err := seat.read(c, bench.scratch)
-			if err != nil || s.clock.over(s.reserve()) {
+			if err != nil || s.over() {
 				return err
 			}
 			before := best.energy

@@ -6,7 +6,7 @@ import (
 
 // placeRungs starts a band with geometric temperatures.
 func (b *band) placeRungs() {
-	n, cold, hot := len(b.Energy), b.s.scale.cold, b.s.scale.hot
+	n, cold, hot := len(b.Energy), b.s.scale.cold, b.s.scale.heavy.hot
 	if b.stoked(0) {
 		hot = b.s.scale.hottest
 	}

@@ -13,9 +13,13 @@ import (
 // scale is what a search knows of a model's energies before it starts, in the
 // model's units.
 type scale struct {
-	// A local minimum melts at hot and is all but frozen at cold.
-	hot, cold float64
-	// hottest is above hot if a few moves cost far more than most.
+	// Over this span a local minimum goes from molten to all but frozen.
+	span
+	// heavy is the same, with each variable counted by the cost of its cheapest move.
+	// Under uneven weights it is hotter: most variables then melt long before the groups
+	// that hold the energy do. It is never colder.
+	heavy span
+	// hottest is above heavy.hot if a few moves cost far more than most.
 	hottest float64
 	// frozen is too cold for the cheapest move that was seen.
 	frozen float64
@@ -34,6 +38,9 @@ const (
 	// A variable whose cheapest move is stiffRatio times the hot temperature would
 	// never move at all.
 	stiffRatio = 256
+	// Costly variables move less often than the average one. With these shares of its
+	// rates, the two spans agree under even weights.
+	heavyMelts, heavyFreezes = 0.53, 0.4
 )
 
 // measure descends from a fixed random state and reads the temperatures off the
@@ -53,40 +60,51 @@ func (s *search) measure() (sc scale) {
 	}
 	if params.Hot > 0 {
 		sc.hot, sc.cold = toModel(params.Hot, m), toModel(params.Cold, m)
-		sc.hottest, sc.frozen = sc.hot, sc.cold
+		sc.heavy, sc.hottest, sc.frozen = sc.span, sc.hot, sc.cold
 		return sc
 	}
 	b.descend(s.crew, &minimum, probePasses)
 	list := b.lister(minimum.state)
 
-	var steps histogram
+	var steps, weighted histogram
 	var moves []replica.Move
-	// stiffest is the largest of the variables' cheapest moves.
-	var variables, stiffest float64
+	// weight is the sum of the variables' cheapest moves, and stiffest the largest.
+	var variables, weight, stiffest float64
 	for i := 0; i < m.N && steps.total < probedMoves; i += max(m.N/kind.Probed, 1) {
 		moves = list(moves[:0], i)
 		cheapest := int64(math.MaxInt64)
 		for _, mv := range moves {
 			if mv.Delta > 0 {
-				steps.add(mv.Delta)
 				cheapest = min(cheapest, mv.Delta)
 			}
 		}
+		for _, mv := range moves {
+			if mv.Delta > 0 {
+				steps.add(mv.Delta, 1)
+				weighted.add(mv.Delta, float64(cheapest))
+			}
+		}
 		if cheapest < math.MaxInt64 {
-			variables, stiffest = variables+1, max(stiffest, float64(cheapest))
+			variables, weight, stiffest = variables+1, weight+float64(cheapest), max(stiffest, float64(cheapest))
 		}
 	}
 	if steps.total == 0 {
 		// A plateau: nothing is known but the size of the descent.
-		steps.add(max((sc.random-minimum.energy)/int64(max(m.N, 1)), 1<<m.Shift, kind.Plateau))
+		steps.add(max((sc.random-minimum.energy)/int64(max(m.N, 1)), 1<<m.Shift, kind.Plateau), 1)
 		variables = 1
 	}
 
 	melts, freezes := kind.Rates(steps.total / variables)
 	sc.hot, sc.cold = steps.temperature(melts*variables), steps.temperature(freezes*variables)
-	sc.hottest, sc.frozen = sc.hot, min(sc.cold, steps.least/frozenRatio)
+	sc.heavy = sc.span
+	// Under constraints the weights of the rows hold the state, and they adapt by themselves.
+	if weight > 0 && len(s.problem.Constraints) == 0 {
+		sc.heavy.hot = max(sc.hot, weighted.temperature(heavyMelts*melts*weight))
+		sc.heavy.cold = max(sc.cold, weighted.temperature(heavyFreezes*freezes*weight))
+	}
+	sc.hottest, sc.frozen = sc.heavy.hot, min(sc.cold, steps.least/frozenRatio)
 	if stiffest > stiffRatio*sc.hot {
-		sc.hottest = stiffest / 2
+		sc.hottest = max(stiffest/2, sc.hottest)
 	}
 	return sc
 }
@@ -102,14 +120,14 @@ type histogram struct {
 
 type bin struct{ count, sum float64 }
 
-func (h *histogram) add(delta int64) {
+func (h *histogram) add(delta int64, weight float64) {
 	zeros, size := bits.LeadingZeros64(uint64(delta)), float64(delta)
 	b := &h.bins[4*zeros+int(uint64(delta)<<zeros>>61&3)]
-	b.count, b.sum = b.count+1, b.sum+size
-	if h.total++; h.total == 1 {
+	b.count, b.sum = b.count+weight, b.sum+float64(weight*size)
+	if h.total == 0 {
 		h.least = size
 	}
-	h.least, h.most = min(h.least, size), max(h.most, size)
+	h.total, h.least, h.most = h.total+weight, min(h.least, size), max(h.most, size)
 }
 
 // temperature returns that at which the moves' chances add up to rate.

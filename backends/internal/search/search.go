@@ -12,6 +12,7 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/lehr-solver/lehr/backends/internal/breed"
 	"github.com/lehr-solver/lehr/backends/internal/replica"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/internal/crew"
@@ -104,6 +105,10 @@ func (s *search) prepare(ctx context.Context) (err error) {
 		states += bands * float64(s.width.replicas)
 	}
 	benches := min(bands, float64(s.crew.Size())) * (s.Kind.Bytes + benchBytes*float64(p.N))
+	if m := s.Model; recombines(m) && s.nurseries() > 0 && !s.params.EveryReplica {
+		ladders := s.width.ladders
+		benches += breed.Bytes(m) * float64(ladders+min(ladders*s.nurseries(), s.crew.Size()))
+	}
 	return Reserve(benches+bands*4096+states*float64(4*p.N+64), "its ladders and samples")
 }
 
@@ -114,7 +119,7 @@ func (s *search) open(ctx context.Context) (err error) {
 	s.pace.descent = s.clock.elapsed() - began
 	s.Hottest = walk.NewTemp(s.scale.hottest)
 	// Where some moves are too stiff for most anneals, those build on the hottest.
-	s.restarts = params.Schedule == model.Anneal && params.Hot == 0 && s.scale.hottest == s.scale.hot &&
+	s.restarts = params.Schedule == model.Anneal && params.Hot == 0 && s.scale.hottest == s.scale.heavy.hot &&
 		!params.EveryReplica && len(params.Initial) == 0
 	if err := ctx.Err(); err != nil {
 		return err
@@ -166,6 +171,12 @@ func (s *search) settle() (stop model.Stop, stops bool, err error) {
 		if first := s.laps[0]; first.done == first.end {
 			if err := s.commit(first); err != nil {
 				return 0, true, err
+			}
+			if first.outdates.Load() {
+				for _, ahead := range s.laps[1:] {
+					s.spare = append(s.spare, ahead.rig)
+				}
+				s.laps = s.laps[:1]
 			}
 			s.spare = append(s.spare, first.rig)
 			converged = s.converged(first.epoch)

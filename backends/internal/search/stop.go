@@ -47,6 +47,9 @@ func (s *search) reserve() time.Duration {
 	return min(all, max(once+each, s.params.TimeLimit/2))
 }
 
+// over holds once there is no time left for anything but the answer.
+func (s *search) over() bool { return s.clock.over(s.reserve()) }
+
 // roundLength ends the round at the first lap's next event, or after about roundTime.
 func (s *search) roundLength() int64 {
 	sweeps := s.quantum()
