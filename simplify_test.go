@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"slices"
 	"testing"
 	"time"
@@ -108,5 +110,22 @@ func TestSimplifiedAndPlainSearchesAgree(t *testing.T) {
 	}
 	if searched < 20 {
 		t.Errorf("only %d problems were both simplified and searched", searched)
+	}
+}
+
+// The optima are OR-Library's.
+func TestSmallORLibraryProblemsAreSolvedOutright(t *testing.T) {
+	data := os.Getenv("LEHR_DATA")
+	if data == "" {
+		t.Skip("LEHR_DATA is not set")
+	}
+	for k, want := range []float64{2098, 3702, 4626, 3544, 4012, 3693, 4520, 4216, 3780, 3507} {
+		problem, err := problemfile.Read(filepath.Join(data, "qubo", "bqp50.txt"), nil, problemfile.Options{Instance: k + 1})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if answer, err := new(lehr.Solver).Solve(t.Context(), problem, lehr.SolveOptions{}); err != nil || answer.Objective != want || answer.Simplified.Left != 0 {
+			t.Errorf("instance %d: got %+v, %v; want %v", k+1, answer, err, want)
+		}
 	}
 }

@@ -45,14 +45,19 @@ type Reduced struct {
 	spins []int8
 }
 
-// leastTime is given to any problem, since a time limit may be missed by as much.
-const leastTime = 50 * time.Millisecond
+const (
+	// Removing may take one part in removingShare of a time limit. Listing the neighbours is
+	// about a fifth of that work, so if it overruns its own share the rest would not pay.
+	removingShare, listingShare = 2, 10
+	// leastTime is given to any problem, since a time limit may be missed by as much.
+	leastTime = 50 * time.Millisecond
+)
 
 // Reduce returns nil unless p is a valid Binary problem, without constraints or a rank-one
 // term, that is worth simplifying. It also gives up when ctx ends, or if memory is short.
 //
-// After half of a time limit that is not 0, it makes do with what it has removed so far. It
-// is then hurried, and otherwise its result depends on p alone.
+// If a time limit other than 0 presses, it makes do with what it has removed so far. It is
+// then hurried, and otherwise its result depends on p alone.
 func Reduce(ctx context.Context, p *model.Problem, limit time.Duration) (r *Reduced, hurried bool) {
 	if p.Encoding != model.Binary || p.N <= 0 || len(p.Constraints)+len(p.RankOne.U) > 0 {
 		return nil, false
@@ -60,21 +65,27 @@ func Reduce(ctx context.Context, p *model.Problem, limit time.Duration) (r *Redu
 	if !promising(p) || p.Validate() != nil || memory.Reserve("its lists", footprint(p)) != nil {
 		return nil, false
 	}
-	timed := ctx
-	if limit > 0 {
-		var cancel context.CancelFunc
-		timed, cancel = context.WithTimeout(ctx, max(limit/2, leastTime))
-		defer cancel()
+	listing, stopListing := within(ctx, limit, listingShare)
+	defer stopListing()
+	timed, stop := within(ctx, limit, removingShare)
+	defer stop()
+	g := newGraph(listing, p)
+	if g == nil {
+		return nil, listing.Err() != nil
 	}
-	return reduceUntil(ctx, timed, p)
+	return reduceUntil(ctx, timed, p, g)
+}
+
+// within ends a context after one part in share of a time limit, if there is one.
+func within(ctx context.Context, limit, share time.Duration) (context.Context, context.CancelFunc) {
+	if limit == 0 {
+		return ctx, func() {}
+	}
+	return context.WithTimeout(ctx, max(limit/share, leastTime))
 }
 
 // reduceUntil stops removing when timed ends, and gives up when ctx does.
-func reduceUntil(ctx, timed context.Context, p *model.Problem) (r *Reduced, hurried bool) {
-	g := newGraph(timed, p)
-	if g == nil {
-		return nil, timed.Err() != nil
-	}
+func reduceUntil(ctx, timed context.Context, p *model.Problem, g *graph) (r *Reduced, hurried bool) {
 	r = &Reduced{given: p, graph: g, spins: make([]int8, p.N+1)}
 	r.spins[g.ground] = 1
 	g.reduce(timed, &r.Counts)
@@ -82,7 +93,7 @@ func reduceUntil(ctx, timed context.Context, p *model.Problem) (r *Reduced, hurr
 		r.Fixed += fixed
 		g.reduce(timed, &r.Counts)
 	}
-	if ctx.Err() != nil {
+	if ctx.Err() != nil || timed.Err() != nil && len(g.removed)*fewShare < p.N {
 		return nil, true
 	}
 	r.split(timed)

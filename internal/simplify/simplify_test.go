@@ -208,7 +208,7 @@ func TestAHurriedReductionIsStillExact(t *testing.T) {
 	optimum := reduce(t, p).Expand(nil)
 	for looks, hurried := 0, true; hurried; looks++ {
 		var r *Reduced
-		r, hurried = reduceUntil(t.Context(), countdown{t.Context(), new(looks)}, p)
+		r, hurried = reduceUntil(t.Context(), countdown{t.Context(), new(looks)}, p, newGraph(t.Context(), p))
 		if r == nil || r.Left == 0 {
 			continue
 		}

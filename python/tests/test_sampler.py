@@ -241,3 +241,13 @@ def test_a_sampler_pickled_without_replicas():
     sampler = lehr.LehrSampler()
     del sampler._replicas
     assert len(pickle.loads(pickle.dumps(sampler)).sample(model(2))) == 1
+
+
+def test_a_tree_is_solved_outright():
+    bqm = dimod.BQM("SPIN")
+    weights = np.random.default_rng(0).normal(size=2000)
+    for v, weight in enumerate(weights, 1):
+        bqm.add_quadratic(v // 2, v, weight)
+    found = SAMPLER.sample(bqm, time_limit=3600)
+    assert found.first.energy == pytest.approx(-np.abs(weights).sum())
+    assert found.info["replicas"] == 0
