@@ -136,8 +136,6 @@ func (r *rounds) play(ctx context.Context, sweeps int64) (more bool, err error) 
 	return complete && !last, err
 }
 
-func size(p *model.Problem) float64 { return float64(p.N + len(p.Sparse.Value)) }
-
 // note puts the parts' states together.
 func (r *rounds) note() {
 	state := make([]int32, r.Left)

@@ -51,6 +51,8 @@ const (
 	removingShare, listingShare = 2, 10
 	// leastTime is given to any problem, since a time limit may be missed by as much.
 	leastTime = 50 * time.Millisecond
+	// So few variables and couplings take milliseconds, and keep their replay on a busy machine.
+	unhurried = 1 << 16
 )
 
 // Reduce returns nil unless p is a valid Binary problem, without constraints or a rank-one
@@ -64,6 +66,9 @@ func Reduce(ctx context.Context, p *model.Problem, limit time.Duration) (r *Redu
 	}
 	if !promising(p) || p.Validate() != nil || memory.Reserve("its lists", footprint(p)) != nil {
 		return nil, false
+	}
+	if size(p) <= unhurried {
+		limit = 0
 	}
 	listing, stopListing := within(ctx, limit, listingShare)
 	defer stopListing()
@@ -104,6 +109,10 @@ func reduceUntil(ctx, timed context.Context, p *model.Problem, g *graph) (r *Red
 	r.Problem = g.problem(r.left, make([]int32, p.N))
 	r.Problem.Offset = p.Energy(r.Expand(make([]int32, r.Left)))
 	return r, hurried
+}
+
+func size(p *model.Problem) float64 {
+	return float64(p.N + len(p.Sparse.Value) + len(p.Dense) + len(p.Dense32))
 }
 
 // footprint estimates the most bytes that Reduce holds at once.
