@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"runtime"
+	"strings"
 	"testing"
 	"time"
 )
@@ -68,7 +69,7 @@ func startBrowser(t *testing.T) *browser {
 	b.call(t, "Target.createTarget", object{"url": "about:blank"}, &tab)
 	b.call(t, "Target.attachToTarget", object{"targetId": tab.TargetID, "flatten": true}, &tab)
 	b.session = tab.SessionID
-	for _, domain := range []string{"Page", "Network", "Log"} {
+	for _, domain := range []string{"Page", "Network", "Log", "Runtime"} {
 		b.call(t, domain+".enable", object{}, new(any))
 	}
 	return b
@@ -117,26 +118,77 @@ func (b *browser) inspect(t *testing.T, url, script string, value any) (requests
 	t.Helper()
 	b.events = nil
 	b.call(t, "Page.navigate", object{"url": url}, new(any))
+	const loaded = `new Promise(done => document.readyState == "complete" ? done() : addEventListener("load", done))`
+	b.evaluate(t, loaded+".then("+script+")", value)
+	return b.heard(t)
+}
+
+// evaluate stores the value of an expression, once that is settled.
+func (b *browser) evaluate(t *testing.T, expression string, value any) {
+	t.Helper()
 	var outcome struct {
 		Result           struct{ Value json.RawMessage }
 		ExceptionDetails json.RawMessage
 	}
-	const loaded = `new Promise(done => document.readyState == "complete" ? done() : addEventListener("load", done))`
-	b.call(t, "Runtime.evaluate", object{"expression": loaded + ".then(" + script + ")", "awaitPromise": true, "returnByValue": true}, &outcome)
+	b.call(t, "Runtime.evaluate", object{"expression": expression, "awaitPromise": true, "returnByValue": true}, &outcome)
 	if outcome.ExceptionDetails != nil {
 		t.Fatalf("%s", outcome.ExceptionDetails)
 	}
 	check(t, json.Unmarshal(outcome.Result.Value, value))
+}
+
+// heard returns the requests and the complaints since the page was opened.
+func (b *browser) heard(t *testing.T) (requests, complaints []string) {
+	t.Helper()
 	for _, event := range b.events {
 		var params struct{ Request, Entry struct{ URL, Text string } }
 		switch event.Method {
 		case "Network.requestWillBeSent":
-			check(t, json.Unmarshal(event.Params, &params))
-			requests = append(requests, params.Request.URL)
+			if check(t, json.Unmarshal(event.Params, &params)); !strings.HasPrefix(params.Request.URL, "data:") {
+				requests = append(requests, params.Request.URL)
+			}
 		case "Log.entryAdded":
 			check(t, json.Unmarshal(event.Params, &params))
 			complaints = append(complaints, params.Entry.Text)
+		case "Runtime.exceptionThrown":
+			complaints = append(complaints, string(event.Params))
 		}
 	}
 	return requests, complaints
+}
+
+// press types characters, and keys by their names.
+func (b *browser) press(t *testing.T, keys ...string) {
+	t.Helper()
+	for _, key := range keys {
+		code := map[string]int{"Enter": 13, "Escape": 27, "ArrowLeft": 37, "ArrowUp": 38, "ArrowRight": 39, "ArrowDown": 40}[key]
+		event := object{"type": "keyDown", "key": key, "windowsVirtualKeyCode": code}
+		if code == 0 || key == "Enter" {
+			event["text"] = strings.Replace(key, "Enter", "\r", 1)
+		}
+		b.call(t, "Input.dispatchKeyEvent", event, new(any))
+		b.call(t, "Input.dispatchKeyEvent", object{"type": "keyUp", "key": key, "windowsVirtualKeyCode": code}, new(any))
+	}
+}
+
+func (b *browser) mouse(t *testing.T, kind string, x, y float64, event object) {
+	t.Helper()
+	event["type"], event["x"], event["y"] = kind, x, y
+	b.call(t, "Input.dispatchMouseEvent", event, new(any))
+}
+
+// drag presses the button at a point of the window, and lets go some pixels to its right.
+func (b *browser) drag(t *testing.T, x, y, right float64) {
+	t.Helper()
+	b.mouse(t, "mousePressed", x, y, object{"button": "left", "clickCount": 1})
+	b.mouse(t, "mouseMoved", x+right, y, object{"button": "left", "buttons": 1})
+	b.mouse(t, "mouseReleased", x+right, y, object{"button": "left", "clickCount": 1})
+}
+
+// click scrolls to an element if it must, and clicks its middle.
+func (b *browser) click(t *testing.T, selector string) {
+	t.Helper()
+	var box struct{ X, Y, Width, Height float64 }
+	b.evaluate(t, "(e => (e.scrollIntoView({block: 'nearest'}), e.getBoundingClientRect().toJSON()))(document.querySelector('"+selector+"'))", &box)
+	b.drag(t, box.X+box.Width/2, box.Y+box.Height/2, 0)
 }

@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -77,12 +78,27 @@ func searchPage(rec record, result *model.Result, negated bool) *report.Page {
 
 func graphPartition(g *graphfile.Graph, labels, medoids []int32) *report.Partition {
 	names := g.Names()
-	return &report.Partition{Graph: g.Graph, Labels: labels, Medoids: medoids, Name: func(v int) report.Name {
+	return &report.Partition{Graph: g.Graph, Labels: labels, Medoids: medoids, Positions: g.Positions(), Name: func(v int) report.Name {
 		if names == nil || names[v] == g.IDs[v] {
 			return report.Name{ID: g.IDs[v]}
 		}
 		return report.Name{ID: g.IDs[v], Label: names[v]}
 	}}
+}
+
+// reading tells what became of the input. The note has the changes that reading made
+// to the weights, and exponent is the power that the method took of them, or 0.
+func reading(g *graphfile.Graph, input string, exponent float64) []report.Fact {
+	facts := []report.Fact{fact("Read as", "%s", strings.TrimPrefix(g.Note, input+": "))}
+	if exponent <= 0 || exponent == 1 || !g.Graph.Weighted() {
+		return facts
+	}
+	power := fmt.Sprintf("to the power %g", exponent)
+	if exponent == 0.5 {
+		power += ", its square root"
+	}
+	return append(facts, fact("Weights", "They vary too widely to count in full, so the clustering took each weight %s. "+
+		"The pictures and the modularity use the weights as read.", power))
 }
 
 // showSolution leaves out the pictures rather than the whole report.
@@ -115,9 +131,15 @@ func (r *reportFlag) writeCluster(result clusterResult, g *graphfile.Graph, foun
 	page.Subtitle = fmt.Sprintf("Divided into %s by Lehr, with the method %s", textfile.Count(result.Clusters, "cluster"), result.Method)
 	page.Figures = []report.Fact{
 		report.Count("Vertices", result.Vertices), report.Count("Edges", result.Edges), report.Count("Clusters", result.Clusters),
-		fact("Energy", "%.10g", result.Energy), fact("Modularity", "%.3f", result.Quality.Modularity), fact("Time", "%s", secondsOf(result.Seconds)),
+		fact("Modularity", "%.3f", result.Quality.Modularity), fact("Time", "%s", secondsOf(result.Seconds)),
 	}
 	page.Partition, page.Scores = graphPartition(g, found.Labels, found.Medoids), scoreFacts(result.Score)
+	page.Folded, page.Reading = true, reading(g, result.Input, found.WeightExponent)
+	page.Scores = append(page.Scores, fact("Energy", "%.10g", result.Energy))
+	page.Partition.Level = found.Level
+	for _, level := range found.Levels {
+		page.Partition.Levels = append(page.Partition.Levels, level.Labels)
+	}
 	if page.Partition.Confidence = found.Confidence; found.Resolution > 0 {
 		page.Scores = append(page.Scores, fact("Resolution", "%.4g", found.Resolution))
 	}
@@ -127,9 +149,9 @@ func (r *reportFlag) writeCluster(result clusterResult, g *graphfile.Graph, foun
 	if found.Structureless && (result.Stop == model.StopTime.String() || result.Stop == model.StopCancelled.String()) {
 		page.Warnings = append(page.Warnings, "No cluster structure was found before the search was cut short. A longer one may find some.")
 	} else if found.Structureless {
-		page.Warnings = append(page.Warnings, "No cluster structure was found: no division of a connected component describes it better than chance.")
+		page.Warnings = append(page.Warnings, "No cluster structure was found: the graph is no more clustered than chance. "+
+			"To divide it anyway, give -k or --method modularity.")
 	}
-	page.Record = append(page.Record, fact("Read as", "%s", g.Note))
 	return r.write(result.Input, page)
 }
 
@@ -139,6 +161,9 @@ func (r *reportFlag) writeSolve(result solveResult, f *problemfile.File, found *
 	}
 	page := searchPage(result.record, found, f.Maximize)
 	page.Subtitle = "Solved by Lehr, to " + result.Sense + " the objective"
+	if result.Simplified != nil && result.Simplified.Left == 0 && !result.Partial {
+		page.Subtitle, page.Searches = page.Subtitle+". It was solved exactly, with no search.", nil
+	}
 	page.Figures = []report.Fact{fact("Objective", "%s", number(result.Objective)), report.Count("Variables", result.Variables)}
 	if r.showSolution(page, f, found.Solutions[0].State); page.Partition != nil {
 		page.Figures = append(page.Figures, report.Count("Couplings", page.Partition.Graph.NumEdges()))
@@ -195,7 +220,7 @@ func (r *reportFlag) writeCompare(result compareResult, t task, failure error) e
 		return err
 	}
 	page.Partition, page.Scores = graphPartition(t.graph, first.labels, first.medoids), scoreFacts(score)
-	page.Record = append(page.Record, fact("Read as", "%s", t.graph.Note))
+	page.Reading = reading(t.graph, result.Input, 0)
 	return r.write(result.Input, page)
 }
 

@@ -30,7 +30,17 @@ type rendered struct {
 const pageScript = `async () => {
 	const all = selector => [...document.querySelectorAll(selector)];
 	const tags = "html head meta link title style body main header section h1 h2 p span code bdi dl div dt dd " +
-		"table thead tbody tr th td svg image rect circle path text";
+		"table thead tbody tr th td svg image rect circle path text details summary noscript input button ul li b kbd canvas script";
+	const data = JSON.parse(document.getElementById("data")?.text ?? "{}");
+	all("details").forEach(e => e.open = true);
+	// Each name passes through the list of matches, and through the card of the chosen vertex.
+	let text = document.body.innerText + document.title;
+	for (const name of data.names ?? []) {
+		const search = Object.assign(document.getElementById("search"), {value: name});
+		search.dispatchEvent(new Event("input"));
+		document.querySelector("#list button").click();
+		text += document.getElementById("vertex").textContent;
+	}
 	const large = e => e.getBoundingClientRect().width > 300 && e.getBoundingClientRect().height > 50;
 	const matrix = new Image();
 	for (const e of all("#matrix image")) {
@@ -40,10 +50,10 @@ const pageScript = `async () => {
 	return {
 		foreign: all("*").flatMap(e => [
 			...tags.split(" ").includes(e.localName) ? [] : [e.localName],
-			...e.getAttributeNames().filter(name => /^(on|src|style)/.test(name))]),
-		drawn: all("section").filter(e => large(e) && [...e.querySelectorAll(":scope > svg")].every(large)).map(e => e.id || e.className),
-		text: document.documentElement.textContent,
-		discs: all("#drawing circle").filter(e => e.getBoundingClientRect().width > 2).length,
+			...e.getAttributeNames().filter(name => /^(on|src)/.test(name))]).concat(all("script").slice(2).map(() => "script")),
+		drawn: all("section").filter(e => large(e) && [...e.querySelectorAll(":scope > svg, :scope > div > svg, canvas")].every(large)).map(e => e.id || e.className),
+		text,
+		discs: data.x?.length,
 		rows: all("#clusters tbody tr").length,
 		bars: all(".ladder rect").length,
 		curves: all("#trace .curve").filter(e => e.getTotalLength() > 0).length,
@@ -55,7 +65,7 @@ const pageScript = `async () => {
 func hostileNames() []string {
 	return []string{
 		`<script>document.body.remove()</script>`, `<img src=missing.png>`, `"><b onclick="x">`, `' onload='x`,
-		`</title></text></svg><iframe>`, `</style><!--`, `&lt;b&gt;]]>`, `{{.}}`, "\x1b[31mred", "\u202eup", `=1+1`,
+		`</title></text></svg><iframe>`, `</style><!--`, `</script><script>`, `&lt;b&gt;]]>`, `{{.}}`, "\x1b[31mred", "\u202eup", `=1+1`,
 	}
 }
 
@@ -86,7 +96,7 @@ func TestReportInBrowser(t *testing.T) {
 	open := func(t *testing.T, path string) (page rendered, requests, complaints []string) {
 		address := (&url.URL{Scheme: "file", Path: path}).String()
 		requests, complaints = b.inspect(t, address, pageScript, &page)
-		return page, slices.DeleteFunc(requests, func(r string) bool { return r == address || strings.HasPrefix(r, "data:") }), complaints
+		return page, slices.DeleteFunc(requests, func(r string) bool { return r == address }), complaints
 	}
 
 	t.Run("the checks catch a name that is not escaped", func(t *testing.T) {
@@ -97,15 +107,17 @@ func TestReportInBrowser(t *testing.T) {
 		}
 	})
 
+	t.Run("searching, zooming and switching", func(t *testing.T) { explore(t, b) })
+
 	graphPath, problemPath := hostileFiles(t, dir)
-	n, sections := len(hostileNames()), "matrix drawing clusters checks scores trace ladder record"
+	n, sections := len(hostileNames()), "drawing clusters matrix checks scores trace ladder record"
 	for name, c := range map[string]struct {
 		args         []string
 		rows, curves int
 		sections     string
 	}{
 		// Every name is a medoid, and so is in the table too.
-		"cluster": {[]string{"cluster", graphPath, "-k", "11", "--method", "qp"}, n, 1, sections},
+		"cluster": {[]string{"cluster", graphPath, "-k", "12", "--method", "qp"}, n, 1, sections},
 		"solve":   {[]string{"solve", problemPath, "--plain"}, 2, 1, sections},
 		"compare": {[]string{"compare", graphPath, "-k", "3", "--method", "kmedoids", "--backend", "cpu", "--backend", "cpu"}, 3, 2, "verdicts " + sections},
 	} {

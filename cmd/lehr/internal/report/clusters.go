@@ -2,37 +2,40 @@ package report
 
 import (
 	"cmp"
-	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/lehr-solver/lehr/graph"
 )
 
-// maxRows bounds the table of clusters.
-const maxRows = 500
+// maxRows bounds the table of clusters, and maxLeaders the members that a row names beside the medoid.
+const maxRows, maxLeaders = 500, 6
 
 // cluster is a row of the table.
 type cluster struct {
-	Title string
+	Title int32
 	Hue   hue
 	Size  int
 	// Within and Leaving count edges.
 	Within, Leaving int
 	Density         float64
 	Medoid          Name
+	// Leaders names the best connected of the other members.
+	Leaders string
 	// Confidence is the mean of its vertices'.
 	Confidence float64
-	// SizeBar and DensityBar are percentages of the largest.
-	SizeBar, DensityBar float64
+	// SizeBar is a percentage of the largest.
+	SizeBar float64
 
-	// rank is the place by size, and first that of its first vertex in the matrix.
+	// rank is the place by size, and first that of its first vertex in the order.
 	rank, first, medoid int
 }
 
 // words are what the page calls the parts of a graph, or of a problem.
 type words struct{ Cluster, Clusters, Vertex, Vertices, Edge, Edges string }
 
+// clustersView is one level. Its Partition has that level's labels.
 type clustersView struct {
 	*Partition
 	words
@@ -45,13 +48,44 @@ type clustersView struct {
 	Rows                     []*cluster
 	Omitted, OmittedVertices int
 	Matrix                   *matrixView
-	Drawing                  *drawingView
+	// Written tells that the result has this level, and SharedHues that some neighbours have one hue.
+	Written, SharedHues bool
 
 	// all is by label, and bySize has the largest first.
 	all    []cluster
 	bySize []*cluster
 	// inner holds the weight of each vertex's edges within its cluster.
 	inner []float64
+	// order lists the vertices by cluster, and within each the best connected first.
+	order []int32
+}
+
+// newLevels works out every picture of p.
+func newLevels(p *Partition) ([]*clustersView, *drawing, error) {
+	levels := make([]*clustersView, max(len(p.Levels), 1))
+	for k := range levels {
+		own := *p
+		if k != p.Level {
+			own.Labels, own.Level, own.Medoids, own.Confidence = p.Levels[k], k, nil, nil
+		}
+		var err error
+		if levels[k], err = newClusters(&own); err != nil {
+			return nil, nil, err
+		}
+		levels[k].Written = k == p.Level
+	}
+	d := newDrawing(p, levels)
+	var above *clustersView
+	for k, level := range levels {
+		level.colour(above, d.touching)
+		d.colour(k, level)
+		var err error
+		if level.Matrix, err = level.matrix(); err != nil {
+			return nil, nil, err
+		}
+		above = level
+	}
+	return levels, d, nil
 }
 
 func newClusters(p *Partition) (*clustersView, error) {
@@ -68,9 +102,7 @@ func newClusters(p *Partition) (*clustersView, error) {
 	}
 	c.tally()
 	c.rank()
-	c.Drawing = c.draw()
-	c.Matrix, err = c.matrix()
-	return c, err
+	return c, nil
 }
 
 // tally counts each cluster's edges and finds its medoid.
@@ -115,33 +147,60 @@ func (c *clustersView) rank() {
 	slices.SortStableFunc(c.bySize, func(a, b *cluster) int { return cmp.Compare(b.Size, a.Size) })
 	first := 0
 	for rank, one := range c.bySize {
-		one.rank, one.first, one.Hue = rank, first, hueOf(rank)
+		one.rank, one.first = rank, first
 		first += one.Size
 	}
+	c.sortMembers()
 	c.Rows = c.bySize[:min(len(c.bySize), maxRows)]
-	densest := math.SmallestNonzeroFloat64
-	for _, row := range c.Rows {
-		densest = max(densest, row.Density)
-	}
 	for _, row := range c.Rows {
 		row.Title, row.Medoid = c.title(row.medoid), c.Name(row.medoid)
-		row.SizeBar, row.DensityBar = 100*float64(row.Size)/float64(c.Rows[0].Size), 100*row.Density/densest
+		row.Leaders = c.leaders(row)
+		row.SizeBar = 100 * float64(row.Size) / float64(c.Rows[0].Size)
 	}
 	if c.Omitted = len(c.bySize) - len(c.Rows); c.Omitted > 0 {
 		c.OmittedVertices = len(c.Labels) - c.bySize[maxRows].first
 	}
 }
 
+func (c *clustersView) sortMembers() {
+	c.order = make([]int32, len(c.Labels))
+	filled := make([]int, len(c.all))
+	for v, label := range c.Labels {
+		c.order[c.all[label].first+filled[label]] = int32(v)
+		filled[label]++
+	}
+	for _, one := range c.bySize {
+		slices.SortFunc(c.members(one), func(a, b int32) int {
+			return cmp.Or(cmp.Compare(c.inner[b], c.inner[a]), cmp.Compare(a, b))
+		})
+	}
+}
+
+func (c *clustersView) members(one *cluster) []int32 { return c.order[one.first:][:one.Size] }
+
+func (c *clustersView) leaders(one *cluster) string {
+	var names []string
+	for _, v := range c.members(one) {
+		if len(names) == maxLeaders {
+			return strings.Join(names, ", ") + ", …"
+		}
+		if name := c.Name(int(v)); int(v) != one.medoid {
+			names = append(names, clip(cmp.Or(name.Label, name.ID), 24))
+		}
+	}
+	return strings.Join(names, ", ")
+}
+
 func (c *clustersView) of(v int) *cluster { return &c.all[c.Labels[v]] }
 
 // title returns the cluster of v as the result file has it.
-func (c *clustersView) title(v int) string {
+func (c *clustersView) title(v int) int32 {
 	if c.Solution {
-		return strconv.Itoa(int(c.values[v]))
+		return c.values[v]
 	}
-	return strconv.Itoa(int(c.Labels[v]))
+	return c.Labels[v]
 }
 
 func (c *clustersView) describe(one *cluster) string {
-	return c.Cluster + " " + c.title(one.medoid) + ": " + plural(one.Size, c.Vertex, c.Vertices)
+	return c.Cluster + " " + strconv.Itoa(int(c.title(one.medoid))) + ": " + plural(one.Size, c.Vertex, c.Vertices)
 }

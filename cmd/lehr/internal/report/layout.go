@@ -5,127 +5,157 @@ import (
 	"math/rand/v2"
 )
 
-// disc is a vertex or a cluster in the drawing.
-type disc struct {
-	X, Y, R float64
-	Hue     hue
-	Title   string
-	Medoid  bool
-}
+// The layout balances springs, and pulls to the centres of the clusters and of the
+// whole, against a push of mass/distance between all pairs. With the last pull
+// alone, each unit of mass would get an area of π.
+//
+// gonum's layouts would not do. EadesR2 has no pull to the centre, so on
+// email-Eu-core a few vertices fly off and leave the rest in one blot. IsomapR2 draws
+// football's clusters on top of each other, and puts all of a graph that is not
+// connected on one point.
+const (
+	// springPull is about the stiffness of all of one vertex's edges, whatever its degree.
+	springPull = 6
+	// crossing weakens an edge between the finest clusters.
+	crossing = 0.25
+	// clusterPull is the finest level's, and each coarser one has half of the next one's.
+	clusterPull = 1.2
+	// squash makes the drawing wider than high, as its frame is.
+	squash = 0.15
+	// stepBudget is the moves of one disc that a stage may take, which is about half a
+	// second. Coarser stages have done the long journeys, so a few steps will do.
+	stepBudget, minSteps, maxSteps = 500_000, 30, 250
+)
+
+// disc is a vertex in the drawing, or a cluster while it is laid out.
+type disc struct{ x, y, r, mass float64 }
 
 // spring pulls two discs together.
 type spring struct {
-	a, b      int
+	a, b      int32
 	stiffness float64
 }
 
-// scatter starts the discs of each group together, the groups on a spiral.
-func scatter(discs []disc, group func(int) int, groups int) {
-	random := rand.New(rand.NewPCG(1, 1))
-	radius := math.Sqrt(float64(len(discs)) / float64(groups))
-	const goldenAngle = 2.399963229728653
-	for k := range discs {
-		place := float64(group(k))
-		sin, cos := math.Sincos(place * goldenAngle)
-		far := radius * math.Sqrt(place+0.5)
-		discs[k].X, discs[k].Y = far*cos+radius*(random.Float64()-0.5), far*sin+radius*(random.Float64()-0.5)
-	}
+// grouping puts each disc in one of a number of groups, none of them empty.
+type grouping struct {
+	of     []int32
+	groups int
 }
 
-// relax balances the springs and a pull to the centre against a push of
-// mass/distance between all pairs. Without springs, each disc gets room in
-// proportion to its area.
-//
-// gonum's layouts would not do. EadesR2 takes over ten times as long, and has no
-// pull to the centre, so on email-Eu-core a few vertices fly off and leave the rest
-// in one blot. IsomapR2 draws football's clusters on top of each other, and takes a
-// minute to put all of email-Eu-core, which is not connected, on one point.
-func relax(discs []disc, springs []spring) {
-	n := len(discs)
-	x, y, fx, fy, held := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
-	mass, area := make([]float64, n), 0.0
-	for _, d := range discs {
-		area += d.R * d.R
+// arrange places discs by their mass, in stages: first the groups of each level as
+// single discs, from coarse to fine, with each starting where its parent ended.
+func arrange(discs []disc, springs []spring, levels []grouping) {
+	random := rand.New(rand.NewPCG(1, 1))
+	// place starts d anywhere in the room that its parent's mass takes.
+	place := func(d *disc, parent disc) {
+		sin, cos := math.Sincos(2 * math.Pi * random.Float64())
+		far := math.Sqrt(random.Float64() * max(parent.mass-d.mass, 0) / (1 + clusterPull))
+		d.x, d.y = parent.x+far*cos, parent.y+far*sin
 	}
+	above := grouping{make([]int32, len(discs)), 1}
+	parents := above.centres(discs)
+	for depth, level := range levels {
+		groups := level.centres(discs)
+		// Each group lies within one of every level above.
+		holders := make([]grouping, depth)
+		for k, outer := range levels[:depth] {
+			holders[k] = grouping{make([]int32, level.groups), outer.groups}
+		}
+		for v, group := range level.of {
+			place(&groups[group], parents[above.of[v]])
+			for k, outer := range levels[:depth] {
+				holders[k].of[group] = outer.of[v]
+			}
+		}
+		relax(groups, level.between(springs), holders)
+		above, parents = level, groups
+	}
+	for v := range discs {
+		place(&discs[v], parents[above.of[v]])
+	}
+	relax(discs, springs, levels)
+}
+
+// centres returns a disc for each group, with its mass and at its centre.
+func (g grouping) centres(discs []disc) []disc {
+	centres := make([]disc, g.groups)
 	for k, d := range discs {
-		x[k], y[k], mass[k] = d.X, d.Y, d.R*d.R*float64(n)/area
+		c := &centres[g.of[k]]
+		c.x, c.y, c.mass = c.x+d.mass*d.x, c.y+d.mass*d.y, c.mass+d.mass
+	}
+	for k := range centres {
+		centres[k].x /= centres[k].mass
+		centres[k].y /= centres[k].mass
+	}
+	return centres
+}
+
+// between sums the springs that join each pair of groups.
+func (g grouping) between(springs []spring) (sums []spring) {
+	place := map[[2]int32]int{}
+	for _, s := range springs {
+		pair := [2]int32{min(g.of[s.a], g.of[s.b]), max(g.of[s.a], g.of[s.b])}
+		if at, known := place[pair]; known {
+			sums[at].stiffness += s.stiffness
+		} else if pair[0] != pair[1] {
+			place[pair], sums = len(sums), append(sums, spring{pair[0], pair[1], s.stiffness})
+		}
+	}
+	return sums
+}
+
+// relax moves the discs towards a balance. Each level pulls them to their groups' centres.
+func relax(discs []disc, springs []spring, levels []grouping) {
+	n, total := len(discs), 0.0
+	fx, fy, held := make([]float64, n), make([]float64, n), make([]float64, n)
+	for _, d := range discs {
+		total += d.mass
 	}
 	for _, s := range springs {
-		held[s.a] += s.stiffness
-		held[s.b] += s.stiffness
+		held[s.a] += s.stiffness / discs[s.a].mass
+		held[s.b] += s.stiffness / discs[s.b].mass
 	}
-	steps := min(max(100_000_000/(n*n), 50), 300)
+	t, steps := newTree(discs), min(max(stepBudget/n, minSteps), maxSteps)
 	for step := range steps {
-		for i := range x {
-			fx[i], fy[i] = -x[i], -y[i]
-			xi, yi, own, sumX, sumY := x[i], y[i], mass[i], 0.0, 0.0
-			for j := range i {
-				dx, dy := xi-x[j], yi-y[j]
-				push := 1 / (dx*dx + dy*dy + 0.01)
-				dx, dy = dx*push, dy*push
-				sumX, sumY, fx[j], fy[j] = sumX+mass[j]*dx, sumY+mass[j]*dy, fx[j]-own*dx, fy[j]-own*dy
-			}
-			fx[i], fy[i] = fx[i]+sumX, fy[i]+sumY
-		}
+		clear(fx)
+		clear(fy)
 		for _, s := range springs {
-			dx, dy := s.stiffness*(x[s.b]-x[s.a]), s.stiffness*(y[s.b]-y[s.a])
+			dx, dy := s.stiffness*(discs[s.b].x-discs[s.a].x), s.stiffness*(discs[s.b].y-discs[s.a].y)
 			fx[s.a], fy[s.a], fx[s.b], fy[s.b] = fx[s.a]+dx, fy[s.a]+dy, fx[s.b]-dx, fy[s.b]-dy
 		}
-		left := 1 - float64(step)/float64(steps)
-		reach := 0.1 * math.Sqrt(float64(n)) * left * left
-		for i := range x {
-			move := min(1/(2+held[i]), reach/(math.Hypot(fx[i], fy[i])+1e-9))
-			x[i], y[i] = x[i]+move*fx[i], y[i]+move*fy[i]
+		for _, k := range t.order {
+			d := &discs[k]
+			x, y := t.push(d.x, d.y)
+			fx[k], fy[k] = fx[k]/d.mass+x-(1-squash)*d.x, fy[k]/d.mass+y-(1+squash)*d.y
 		}
-	}
-	for k := range discs {
-		discs[k].X, discs[k].Y = x[k], y[k]
-	}
-}
-
-// fit centres the discs on the canvas and spreads them to its margins.
-func fit(discs []disc) {
-	left, right, top, bottom := math.Inf(1), math.Inf(-1), math.Inf(1), math.Inf(-1)
-	for _, d := range discs {
-		left, right, top, bottom = min(left, d.X), max(right, d.X), min(top, d.Y), max(bottom, d.Y)
-	}
-	scaleX, scaleY := canvas, canvas
-	for _, d := range discs {
-		room := canvas/2 - d.R - 14
-		scaleX, scaleY = min(scaleX, room/math.Abs(d.X-(left+right)/2)), min(scaleY, room/math.Abs(d.Y-(top+bottom)/2))
-	}
-	// A little stretch fills the square; more would distort.
-	scaleX, scaleY = min(scaleX, 1.4*scaleY), min(scaleY, 1.4*scaleX)
-	for k := range discs {
-		d := &discs[k]
-		d.X, d.Y = canvas/2+scaleX*(d.X-(left+right)/2), canvas/2+scaleY*(d.Y-(top+bottom)/2)
-	}
-}
-
-// separate pushes apart the discs that overlap, within the canvas.
-func separate(discs []disc) {
-	for range min(max(20_000_000/(len(discs)*len(discs)), 5), 60) {
-		for i := range discs {
-			a := &discs[i]
-			for j := range i {
-				b := &discs[j]
-				dx, dy, apart := a.X-b.X, a.Y-b.Y, 1.15*(a.R+b.R)
-				if square := dx*dx + dy*dy; square < apart*apart && square > 0 {
-					push := (apart/math.Sqrt(square) - 1) / 2
-					a.X, a.Y, b.X, b.Y = a.X+push*dx, a.Y+push*dy, b.X-push*dx, b.Y-push*dy
-				}
+		for depth, level := range levels {
+			centres, pull := level.centres(discs), math.Ldexp(clusterPull, depth+1-len(levels))
+			for k, d := range discs {
+				fx[k], fy[k] = fx[k]+pull*(centres[level.of[k]].x-d.x), fy[k]+pull*(centres[level.of[k]].y-d.y)
 			}
 		}
+		left := 1 - float64(step)/float64(steps)
+		reach := 0.1 * math.Sqrt(total) * left * left
 		for k := range discs {
-			d := &discs[k]
-			d.X, d.Y = min(max(d.X, d.R+2), canvas-d.R-2), min(max(d.Y, d.R+2), canvas-d.R-2)
+			move := min(1/(2+2*clusterPull+held[k]), reach/(math.Sqrt(fx[k]*fx[k]+fy[k]*fy[k])+1e-9))
+			discs[k].x, discs[k].y = discs[k].x+move*fx[k], discs[k].y+move*fy[k]
 		}
+		t.rebuild()
 	}
 }
 
-// arrange moves scattered discs to their places on the canvas.
-func arrange(discs []disc, springs []spring) {
-	relax(discs, springs)
-	fit(discs)
-	separate(discs)
+// separate pushes apart the discs that overlap. The lighter one gives way more.
+func separate(discs []disc) {
+	const spread = 1.2
+	t := newTree(discs)
+	for range min(max(stepBudget/4/len(discs), 6), 60) {
+		t.near(spread, func(i, j int32) {
+			a, b := &discs[i], &discs[j]
+			if dx, dy := a.x-b.x, a.y-b.y; dx != 0 || dy != 0 {
+				push := (spread*(a.r+b.r)/math.Hypot(dx, dy) - 1) / (a.mass + b.mass)
+				a.x, a.y, b.x, b.y = a.x+push*b.mass*dx, a.y+push*b.mass*dy, b.x-push*a.mass*dx, b.y-push*a.mass*dy
+			}
+		})
+		t.rebuild()
+	}
 }

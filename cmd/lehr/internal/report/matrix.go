@@ -2,7 +2,6 @@ package report
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/base64"
 	"html/template"
 	"image"
@@ -13,13 +12,13 @@ import (
 )
 
 const (
-	// canvas is the width and height of the matrix and the drawing.
+	// canvas is the width and height of the matrix.
 	canvas = 500.0
 	// A graph is binned into a matrix of between minSide and maxSide rows, the
 	// fewer the sparser it is. Specks of one pixel would show nothing.
 	minSide, maxSide = 250, 500
 	// shades is the number of tints of each hue. All must fit in one byte.
-	shades = 16
+	shades = 12
 	// minBlock is the size on the canvas below which a cluster gets no outline.
 	minBlock = 4
 )
@@ -40,21 +39,6 @@ type block struct {
 	Title    string
 }
 
-// order lists the vertices by cluster, and within each the best connected first.
-func (c *clustersView) order() []int32 {
-	order, filled := make([]int32, len(c.Labels)), make([]int, len(c.all))
-	for v, label := range c.Labels {
-		order[c.all[label].first+filled[label]] = int32(v)
-		filled[label]++
-	}
-	for _, one := range c.bySize {
-		slices.SortFunc(order[one.first:][:one.Size], func(a, b int32) int {
-			return cmp.Or(cmp.Compare(c.inner[b], c.inner[a]), cmp.Compare(a, b))
-		})
-	}
-	return order
-}
-
 // cell sums the edges between two bins.
 type cell struct {
 	weight float64
@@ -66,7 +50,7 @@ type cell struct {
 // cells returns the symmetric matrix of the mean weights between bins.
 func (c *clustersView) cells(bin, side int) []cell {
 	row := make([]int32, len(c.Labels))
-	for place, v := range c.order() {
+	for place, v := range c.order {
 		row[v] = int32(place / bin)
 	}
 	edges := c.Graph.Edges()

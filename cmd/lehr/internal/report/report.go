@@ -1,11 +1,14 @@
-// Package report writes a result as one HTML page that needs no script and no
-// network. Every part has a bound on its size, whatever that of the input.
+// Package report writes a result as one HTML page that needs no network.
+// Every part has a bound on its size, whatever that of the input.
 //
-// All markup comes from the templates, so html/template escapes every text.
+// All markup comes from the templates, so html/template escapes every text. The
+// page's script gets its data as JSON, and is the only one that the page may run.
 package report
 
 import (
+	"crypto/sha256"
 	"embed"
+	"encoding/base64"
 	"html/template"
 	"io"
 	"slices"
@@ -23,6 +26,8 @@ type Page struct {
 	Warnings []string
 	// Figures are the few numbers that sum up the result.
 	Figures []Fact
+	// Reading tells how the input became what was solved.
+	Reading []Fact
 	// Verdicts is the outcome of a comparison.
 	Verdicts *Table
 	// Partition is the answer.
@@ -31,6 +36,8 @@ type Page struct {
 	Scores []Fact
 	// Searches share one chart.
 	Searches []Search
+	// Folded hides the charts of the searches until they are asked for.
+	Folded bool
 	// Record is what replays the run.
 	Record []Fact
 }
@@ -58,6 +65,12 @@ type Partition struct {
 	// Labels holds each vertex's cluster, numbered from 0 in order of first
 	// appearance.
 	Labels []int32
+	// Levels is empty, or holds nested clusterings from coarse to fine. Labels is then
+	// the one at Level, to which the medoids and the confidence belong.
+	Levels [][]int32
+	Level  int
+	// Positions is nil, or holds the input's layout: y grows upwards, and NaN is none.
+	Positions [][2]float64
 	// Medoids holds each cluster's medoid, if the method chose them.
 	Medoids []int32
 	// Confidence is nil, or holds the probability of each vertex's cluster.
@@ -93,21 +106,31 @@ func (s Search) isEmpty() bool {
 	return r == nil || r.Elapsed == 0 && r.Sweeps == 0 && len(r.Trace)+len(r.Temperatures)+len(r.ExchangeRates) == 0
 }
 
-//go:embed page.html style.css
-var files embed.FS
+var (
+	//go:embed page.html style.css
+	files embed.FS
+	//go:embed map.js
+	mapScript string
+	//go:embed explorer.js
+	explorerScript string
+)
 
 // view is a Page with its pictures worked out.
 type view struct {
 	*Page
-	Clusters *clustersView
-	Trace    *traceView
-	Ladders  []ladderView
+	Levels  []*clustersView
+	Drawing *drawing
+	// Script may run because the page's policy names its Hash.
+	Script  template.JS
+	Hash    string
+	Trace   *traceView
+	Ladders []ladderView
 }
 
 // Write writes the page. The same Page always gives the same bytes.
 func (p *Page) Write(w io.Writer) error {
 	t, err := template.New("page.html").Funcs(template.FuncMap{
-		"name": shortName, "text": longText, "count": grouped, "px": pixels, "short": threeDigits,
+		"name": shortName, "text": longText, "count": grouped, "plural": plural, "px": pixels, "short": threeDigits,
 		"split": strings.Split, "odd": func(k int) bool { return k%2 == 1 },
 	}).ParseFS(files, "page.html", "style.css")
 	if err != nil {
@@ -116,9 +139,13 @@ func (p *Page) Write(w io.Writer) error {
 	searches := slices.DeleteFunc(slices.Clone(p.Searches), Search.isEmpty)
 	v := view{Page: p, Trace: newTrace(searches), Ladders: newLadders(searches)}
 	if p.Partition != nil && len(p.Partition.Labels) > 0 {
-		if v.Clusters, err = newClusters(p.Partition); err != nil {
+		if v.Levels, v.Drawing, err = newLevels(p.Partition); err != nil {
 			return err
 		}
+		// A browser hashes the script after it has dropped the carriage returns of a Windows checkout.
+		script := strings.ReplaceAll("\"use strict\";\n{\n"+mapScript+explorerScript+"}", "\r", "")
+		hash := sha256.Sum256([]byte(script))
+		v.Script, v.Hash = template.JS(script), base64.StdEncoding.EncodeToString(hash[:])
 	}
 	return t.Execute(w, v)
 }

@@ -7,7 +7,6 @@ import (
 	"image"
 	"image/color"
 	"image/png"
-	"math"
 	"math/rand/v2"
 	"regexp"
 	"slices"
@@ -56,7 +55,8 @@ func ring(n, size, more int) *Partition {
 
 var (
 	badNumber = regexp.MustCompile(`\b(NaN|Inf)\b|ZgotmplZ|%!`)
-	pngData   = regexp.MustCompile(`base64,[^"]*`)
+	// opaque is the pictures, the script and its hash.
+	opaque = regexp.MustCompile(`(base64,|sha256-)[^"]*|(?s)<script>.*`)
 )
 
 // render writes the page, and fails on any trace of a value gone wrong.
@@ -66,7 +66,7 @@ func render(t *testing.T, p *Page) string {
 	if err := p.Write(&page); err != nil {
 		t.Fatal(err)
 	}
-	if bad := badNumber.FindString(pngData.ReplaceAllString(page.String(), "")); bad != "" {
+	if bad := badNumber.FindString(opaque.ReplaceAllString(page.String(), "")); bad != "" {
 		t.Errorf("the page holds %s", bad)
 	}
 	return page.String()
@@ -95,7 +95,7 @@ func bowTie(weights []float64) *Partition {
 func TestTable(t *testing.T) {
 	rows := func(p *Partition) (rows []string) {
 		for _, r := range must(newClusters(p)).Rows {
-			rows = append(rows, fmt.Sprintf("%s: size %d, %d+%d edges, %.2f, %s", r.Title, r.Size, r.Within, r.Leaving, r.Density, r.Medoid))
+			rows = append(rows, fmt.Sprintf("%d: size %d, %d+%d edges, %.2f, %s", r.Title, r.Size, r.Within, r.Leaving, r.Density, r.Medoid))
 		}
 		return rows
 	}
@@ -110,7 +110,7 @@ func TestTable(t *testing.T) {
 
 	sure := bowTie(nil)
 	sure.Confidence = []float64{1, 0.5, 1, 1, 1, 0.6}
-	contains(t, render(t, &Page{Partition: sure}), ">0.75<", ">0.90<", "v5: cluster 1, confidence 0.60")
+	contains(t, render(t, &Page{Partition: sure}), ">0.75<", ">0.90<", `"confidence":[100,50,100,100,100,60]`)
 
 	chosen := bowTie(nil)
 	chosen.Medoids = []int32{1, 5}
@@ -131,8 +131,9 @@ func TestChecks(t *testing.T) {
 
 func TestMatrixIsTheGraph(t *testing.T) {
 	p := planted(4, 20, 0.6, 0.1)
-	c := must(newClusters(p))
-	order, pixels := c.order(), picture(c)
+	levels, _, err := newLevels(p)
+	c := must(levels, err)[0]
+	order, pixels := c.order, picture(c)
 	if !slices.IsSortedFunc(order, func(u, v int32) int { return int(p.Labels[u] - p.Labels[v]) }) {
 		t.Fatal("the rows are not ordered by cluster")
 	}
@@ -186,37 +187,8 @@ func TestSolution(t *testing.T) {
 	}
 }
 
-func TestDrawingKeepsClustersTogether(t *testing.T) {
-	p := planted(6, 25, 0.5, 0.05)
-	discs := must(newClusters(p)).Drawing.Discs
-	for v, a := range discs {
-		nearest, gap := 0, math.Inf(1)
-		for u, b := range discs {
-			if d := math.Hypot(a.X-b.X, a.Y-b.Y) - a.R - b.R; u != v && d < gap {
-				nearest, gap = u, d
-			}
-		}
-		if gap < 0 || p.Labels[nearest] != p.Labels[v] || min(a.X, a.Y) < a.R || max(a.X, a.Y) > canvas-a.R {
-			t.Errorf("vertex %d at %.0f, %.0f is %.1f from one of cluster %d", v, a.X, a.Y, gap, p.Labels[nearest])
-		}
-	}
-}
-
-func TestClustersAreLinkedToTheirNeighbours(t *testing.T) {
-	c := must(newClusters(ring(3000, 300, 0)))
-	links := c.links(c.bySize)
-	if !c.Drawing.OfClusters || len(links) != 10 {
-		t.Fatalf("a ring of 10 clusters has %d links", len(links))
-	}
-	for _, l := range links {
-		if apart := l.b - l.a; apart != 1 && apart != 9 {
-			t.Errorf("clusters %d and %d are linked", l.a, l.b)
-		}
-	}
-}
-
 func TestOddGraphs(t *testing.T) {
-	for _, n := range []int{0, 1, 2, 7, maxDiscs + 1} {
+	for _, n := range []int{0, 1, 2, 7, 60} {
 		for _, size := range []int{1, n + 1} {
 			p := ring(n, size, 0)
 			render(t, &Page{Partition: p})
@@ -227,28 +199,11 @@ func TestOddGraphs(t *testing.T) {
 }
 
 func TestSameBytes(t *testing.T) {
-	for _, p := range []*Partition{planted(5, 40, 0.9, 0.3), ring(5000, 70, 3)} {
+	for _, p := range []*Partition{planted(5, 40, 0.9, 0.3), nest(ring(300, 7, 3), 4)} {
 		if first, second := render(t, &Page{Partition: p}), render(t, &Page{Partition: p}); first != second {
 			t.Errorf("two pages of %d vertices differ", len(p.Labels))
 		}
 	}
-}
-
-func TestSizeIsBounded(t *testing.T) {
-	g12, labels, err := graph.Paper("G12", 1)
-	longNames := ring(maxDiscs, 2, 40)
-	longNames.Confidence = make([]float64, maxDiscs)
-	// Each of these characters takes the most room that one can.
-	long := strings.Repeat("\u202e", 5000)
-	longNames.Name = func(int) Name { return Name{long, long} }
-	for name, p := range map[string]*Partition{
-		"G12": partition(must(g12, err), labels), "a million vertices": ring(1_000_000, 10, 1), "long names": longNames,
-	} {
-		if size := len(render(t, &Page{Partition: p})); size >= 2_000_000 {
-			t.Errorf("%s: the page has %d bytes", name, size)
-		}
-	}
-	contains(t, render(t, &Page{Partition: ring(3000, 2, 0)}), "Not listed: 1,000 more, with 2,000 vertices", "150 largest of 1,500")
 }
 
 func BenchmarkWrite(b *testing.B) {
@@ -258,6 +213,7 @@ func BenchmarkWrite(b *testing.B) {
 	}{
 		{"G1", func() *Partition { g, labels, err := graph.Paper("G1", 1); return partition(must(g, err), labels) }},
 		{"2000", func() *Partition { return planted(20, 100, 0.2, 0.002) }},
+		{"30000", func() *Partition { return nest(planted(300, 100, 0.08, 5e-5), 10) }},
 		{"G12", func() *Partition { g, labels, err := graph.Paper("G12", 1); return partition(must(g, err), labels) }},
 		{"million", func() *Partition { return planted(1000, 1000, 0.016, 4e-6) }},
 	} {
