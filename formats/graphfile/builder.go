@@ -38,6 +38,7 @@ type builder struct {
 
 	details                  details
 	hasDetails, wantsDetails bool
+	drawn                    bool // the file has markup for positions
 }
 
 func (b *builder) remark(format string, args ...any) {
@@ -207,7 +208,7 @@ func (b *builder) finish(f format) (*Graph, error) {
 	}
 	return &Graph{
 		Graph: g, IDs: b.ids, format: f.name, Note: b.note(f, g),
-		name: b.file.Name, attributes: b.attributes, weightOption: b.options.Weight, laterDetails: b.laterDetails(f),
+		name: b.file.Name, attributes: b.attributes, weightOption: b.options.Weight, drawn: b.drawn, laterDetails: b.laterDetails(f),
 	}, nil
 }
 

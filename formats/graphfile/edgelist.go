@@ -39,10 +39,11 @@ func readEdgeList(b *builder) error {
 	if err != nil {
 		return err
 	}
+	l.findExtras()
 	if err := l.checkMemory(); err != nil {
 		return err
 	}
-	if l.findExtras(); len(l.extras) > 0 && l.detailed() || !l.readPlain() {
+	if len(l.extras) > 0 && l.detailed() || !l.readPlain() {
 		if err := l.readRows(); err != nil {
 			return err
 		}
@@ -107,6 +108,9 @@ func (l *edgeList) checkMemory() error {
 	perRow := int64(20)
 	if l.weight >= 0 && l.width > 2 {
 		perRow = 44
+	}
+	if l.wantsDetails {
+		perRow += 56 + 48*int64(len(l.extras)) // A row's list, twice, and its values.
 	}
 	return textfile.CheckMemory(l.file.Name, perRow*int64(rows)*int64(len(text))/(windows*width))
 }

@@ -95,6 +95,7 @@ func (p *gexf) node(node element) error {
 
 // viz keeps an element of GEXF's module for drawing.
 func (p *gexf) viz(e element, l *looks, i int32) {
+	p.drawn = p.drawn || e.name == "position"
 	if e.name == "attvalues" || !p.detailed() {
 		return
 	}

@@ -162,6 +162,7 @@ func (p *gml) keep(a *attributes, l *looks, i int32, key []byte, value gmlToken)
 		a.set(i, string(key), k, text)
 		return nil
 	}
+	p.drawn = p.drawn || string(key) == gmlGraphics
 	if !p.detailed() {
 		return p.skip(value)
 	}

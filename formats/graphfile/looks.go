@@ -99,13 +99,17 @@ func (l *looks) hex(i int) string {
 	return text
 }
 
+func (a *attributes) mayHoldLooks() bool {
+	return slices.ContainsFunc(a.list, func(x attribute) bool {
+		return slices.Contains([]string{"x", "pos", "r", "color"}, strings.ToLower(x.name)) || strings.HasPrefix(x.name, lookPrefix)
+	})
+}
+
 // adopt takes the looks that the file has no other place for from the first n
 // rows of its attributes, as Gephi, Graphviz and networkx write them.
 func (l *looks) adopt(a *attributes, n int) {
 	placed, painted := l.find("x") >= 0, l.find("r") >= 0
-	if !slices.ContainsFunc(a.list, func(x attribute) bool {
-		return slices.Contains([]string{"x", "pos", "r", "color"}, strings.ToLower(x.name)) || strings.HasPrefix(x.name, lookPrefix)
-	}) {
+	if !a.mayHoldLooks() {
 		return
 	}
 	for i := range int32(n) {
@@ -149,6 +153,10 @@ func (l *looks) adopt(a *attributes, n int) {
 // growing upwards and NaN where it gives none. It returns nil if the file has no
 // layout.
 func (g *Graph) Positions() [][2]float64 {
+	// The details of a large file are costly, and mostly hold no layout.
+	if !g.drawn && !g.attributes.mayHoldLooks() {
+		return nil
+	}
 	d := g.allDetails()
 	if d.vertexLooks.find("x") < 0 {
 		return nil

@@ -41,6 +41,7 @@ type Graph struct {
 
 	name, format, weightOption string
 	attributes                 attributes
+	drawn                      bool
 	laterDetails               func() *details
 }
 

@@ -21,6 +21,7 @@ func (p *graphML) readDrawing(e element, d *yEdDrawing) error {
 			return err
 		}
 	case "Geometry", "Fill", "Shape", "LineStyle":
+		p.drawn = true
 		if _, seen := d.parts[e.name]; p.detailed() && !seen {
 			if d.parts == nil {
 				d.parts = map[string]element{}
