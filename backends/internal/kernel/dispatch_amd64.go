@@ -43,7 +43,7 @@ var vectorCode = map[simd.ISA]*kernels{
 			{64, true}: sweepBits64AVX512,
 		},
 		shuffle:   shuffleHalves,
-		packFrom:  1 << 12,
+		packFrom:  1 << 13,
 		place:     func(_ form, replica int) int { return replica },
 		visits:    visitsAVX2,
 		windows:   windowsAVX2,

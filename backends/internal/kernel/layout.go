@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"encoding/binary"
+	"unsafe"
 
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 )
@@ -52,17 +53,21 @@ type bitRows struct{}
 
 const packedRow = walk.Lanes / 8
 
+// words returns packed rows, in the byte order of every CPU that has lanes.
+func words(rows []byte) []uint32 {
+	return unsafe.Slice((*uint32)(unsafe.Pointer(unsafe.SliceData(rows))), len(rows)/packedRow)
+}
+
 func (bitRows) load(rows []byte, chosen uint32, state []int32) {
+	all := words(rows)[:len(state)]
 	for i, x := range state {
-		row := rows[i*packedRow:]
-		binary.LittleEndian.PutUint32(row, binary.LittleEndian.Uint32(row)&^chosen|chosen*uint32(x))
+		all[i] = all[i]&^chosen | chosen*uint32(x)
 	}
 }
 
 func (bitRows) read(rows []byte, place uint8, state []int32) {
-	at, bit := int(place/8), place%8
-	for i := range state {
-		state[i] = int32(rows[i*packedRow+at] >> bit & 1)
+	for i, row := range words(rows)[:len(state)] {
+		state[i] = int32(row >> (place & 31) & 1)
 	}
 }
 
@@ -79,8 +84,9 @@ func (bitRows) shuffler(sources *[walk.Lanes]uint8) func([]byte) {
 		}
 	}
 	return func(rows []byte) {
-		for ; len(rows) >= packedRow; rows = rows[packedRow:] {
-			binary.LittleEndian.PutUint32(rows, gives[0][rows[0]]|gives[1][rows[1]]|gives[2][rows[2]]|gives[3][rows[3]])
+		all := words(rows)
+		for i, row := range all {
+			all[i] = gives[0][uint8(row)] | gives[1][uint8(row>>8)] | gives[2][uint8(row>>16)] | gives[3][row>>24]
 		}
 	}
 }

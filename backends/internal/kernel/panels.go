@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"math"
 	"math/bits"
-	"slices"
 	"unsafe"
 
 	"github.com/lehr-solver/lehr/backends/internal/walk"
@@ -51,11 +50,11 @@ func NewPanels(m *walk.Model, hottest walk.Temp, isa simd.ISA) *Panels {
 	p := &Panels{m: m, wide: field == 32, size: 8 * blockBytes / field, windows: vectorCode[isa].windows}
 	switch {
 	case m.Dense8 != nil:
-		p.entry, p.scale = narrowest(m.Dense8, field)
+		p.entry, p.scale = narrowest(m, m.Dense8, field)
 	case m.Dense16 != nil:
-		p.entry, p.scale = narrowest(m.Dense16, field)
+		p.entry, p.scale = narrowest(m, m.Dense16, field)
 	default:
-		p.entry, p.scale = narrowest(m.Dense32, field)
+		p.entry, p.scale = narrowest(m, m.Dense32, field)
 	}
 	p.count, p.rowSize, p.visit = (m.N+p.size-1)/p.size, p.size*p.entry/8, vectorCode[isa].visits[[2]int{p.entry, field}]
 	return p
@@ -63,17 +62,19 @@ func NewPanels(m *walk.Model, hottest walk.Temp, isa simd.ISA) *Panels {
 
 // narrowest returns the fewest bits that serve as entries, once they are divided by a
 // power of two. Couplings are often twice or four times a file's weights.
-func narrowest[W int8 | int16 | int32](entries []W, field int) (entry int, scale uint32) {
+func narrowest[W int8 | int16 | int32](m *walk.Model, rows []W, field int) (entry int, scale uint32) {
 	var sizes uint32
-	for part := range slices.Chunk(entries, 1<<12) {
-		for _, w := range part {
-			sizes |= uint32(max(w, -w))
+	for i := range m.N {
+		for _, w := range rows[i*m.Stride:][i:m.N] {
+			// A sign is too random to branch on.
+			sign := int32(w) >> 31
+			sizes |= uint32(int32(w) ^ sign - sign)
 		}
 		scale = min(sizes&-sizes, 1<<(field/2-2))
 		switch {
 		case sizes == scale && field == 16:
 			entry = 2
-		case int(unsafe.Sizeof(part[0]))*8 <= field/2:
+		case int(unsafe.Sizeof(rows[0]))*8 <= field/2:
 			return field / 2, 1
 		case sizes/max(scale, 1) >= 1<<(field/2-1):
 			return field, 1

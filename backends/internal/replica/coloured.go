@@ -1,17 +1,22 @@
 package replica
 
 import (
+	"slices"
 	"sync/atomic"
 
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/internal/crew"
 )
 
-// The functions in this file serve models with Colours. They cache no fields, so
-// threads can share the variables of a colour.
+// The functions in this file serve models with Colours. Threads can share the
+// variables of a colour, as long as they cache no fields.
 
-// grain is the fewest variables that are worth a thread's turn.
-const grain = 1 << 10
+const (
+	// grain is the fewest variables that are worth a thread's turn.
+	grain = 1 << 10
+	// descentThreads is the fewest that descend sooner than one with cached fields.
+	descentThreads = 3
+)
 
 func field(m *walk.Model, state []int32, i int) int64 {
 	sum := m.Linear[i]
@@ -46,6 +51,9 @@ func ColouredEnergy(c crew.Crew, m *walk.Model, state []int32) int64 {
 // ColouredDescend makes the moves of Descend in a bare state, and returns the change
 // of its energy.
 func ColouredDescend(c crew.Crew, m *walk.Model, state []int32, passes int) int64 {
+	if c.Size() < descentThreads || c.Parts(m.N, grain) == 1 {
+		return descendAlone(m, state, passes)
+	}
 	var change atomic.Int64
 	// A variable is settled until a neighbour flips.
 	settled, first := make([]atomic.Bool, m.N), 0
@@ -76,4 +84,32 @@ func ColouredDescend(c crew.Crew, m *walk.Model, state []int32, passes int) int6
 		}
 	}
 	return change.Load()
+}
+
+func descendAlone(m *walk.Model, state []int32, passes int) (change int64) {
+	fields, state := slices.Clone(m.Linear), state[:m.N]
+	for i, x := range state {
+		if x != 0 {
+			push(m, fields, i, 1)
+		}
+	}
+	for before := int64(1); passes > 0 && change < before; passes-- {
+		before = change
+		for i, x := range state {
+			if sign := int64(1 - 2*x); sign*fields[i] < 0 {
+				change, state[i] = change+sign*fields[i], 1-x
+				push(m, fields, i, sign)
+			}
+		}
+	}
+	return change
+}
+
+// push adds the couplings of variable i, times a sign, to the fields.
+func push(m *walk.Model, fields []int64, i int, sign int64) {
+	columns, values := m.Row(i)
+	values = values[:len(columns)]
+	for k, j := range columns {
+		fields[j] += sign * values[k]
+	}
 }

@@ -89,9 +89,12 @@ func TestColouredDescentIsThatOfAReplica(t *testing.T) {
 			state, want := KindOf(m).Random(rng.Uint64()), KindOf(m).New(simd.Best())
 			want.Load(state)
 			Descend(want, passes)
-			energy := ColouredEnergy(c, m, state)
-			if energy += ColouredDescend(c, m, state, passes); energy != want.Energy() || !slices.Equal(state, want.State()) {
-				t.Errorf("%s, %d passes: energy %d, want %d", values, passes, energy, want.Energy())
+			for _, c := range []crew.Crew{{}, c} {
+				state := slices.Clone(state)
+				energy := ColouredEnergy(c, m, state)
+				if energy += ColouredDescend(c, m, state, passes); energy != want.Energy() || !slices.Equal(state, want.State()) {
+					t.Errorf("%s, %d passes, %d threads: energy %d, want %d", values, passes, c.Size(), energy, want.Energy())
+				}
 			}
 		}
 	}

@@ -3,6 +3,7 @@ package replica
 import (
 	"cmp"
 	"slices"
+	"sync"
 
 	"github.com/lehr-solver/lehr/backends/internal/kernel"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
@@ -11,8 +12,9 @@ import (
 
 // swaps clear one bit and set another.
 func swaps(m *walk.Model) Kind {
+	ties := sync.OnceValue(func() []tie { return findTies(m) })
 	return Kind{
-		New: byWidth(m, newSwapper[int16], newSwapper[int32], newSwapper[int64]),
+		New: byWidth(m, newSwapper[int16](ties), newSwapper[int32](ties), newSwapper[int64](ties)),
 		Random: func(key uint64) []int32 {
 			state := make([]int32, m.N)
 			for i := range state {
@@ -44,13 +46,41 @@ type swapper[F kernel.Integer] struct {
 	// slots is stale once Make has been used.
 	slots []int32
 	stale bool
-	// strongest holds each variable's largest sparse coupling, or 0 if none is
-	// positive. It spares most proposals the search for theirs.
-	strongest []F
+	// ties is nil if the model is dense.
+	ties []tie
 	// partners are the clear variables that Moves tries, besides neighbours if
 	// they are not all.
 	partners []int32
 	some     bool
+}
+
+// tie bounds a variable's sparse couplings, which spares most proposals the search for theirs.
+type tie struct {
+	// near has bit j%64 set for each neighbour j.
+	near uint64
+	// strongest is the largest coupling, or 0 if none is positive.
+	strongest int64
+}
+
+// may returns 1 if j may be a neighbour, and otherwise 0.
+func (t *tie) may(j int32) int64 { return int64(t.near >> (j & 63) & 1) }
+
+func findTies(m *walk.Model) []tie {
+	ties := make([]tie, m.N)
+	for i := range ties {
+		columns, values := m.Row(i)
+		for k, j := range columns {
+			ties[i] = tie{ties[i].near | 1<<(j&63), max(ties[i].strongest, values[k])}
+		}
+	}
+	return ties
+}
+
+func (r *swapper[F]) coupling(i, j int32) int64 {
+	if r.ties != nil && r.ties[i].may(j)&r.ties[j].may(i) == 0 {
+		return 0
+	}
+	return r.m.Coupling(int(i), int(j))
 }
 
 func (r *swapper[F]) Load(state []int32) {
@@ -69,13 +99,16 @@ func (r *swapper[F]) delta(leaves, joins int, coupling int64) int64 {
 	return delta + m.C*(m.U[joins]-m.U[leaves])*(r.total-m.U[leaves])
 }
 
-func newSwapper[F kernel.Integer](m *walk.Model, isa simd.ISA) Replica {
-	r := &swapper[F]{subset: newSubset[F](m, isa), slots: walk.Aligned[int32](m.N)}
-	r.sweep = r.sweepSparse
-	if m.Move == walk.Reseats {
-		r.sweep = r.sweepDense(isa)
+func newSwapper[F kernel.Integer](ties func() []tie) func(*walk.Model, simd.ISA) Replica {
+	return func(m *walk.Model, isa simd.ISA) Replica {
+		r := &swapper[F]{subset: newSubset[F](m, isa), slots: walk.Aligned[int32](m.N)}
+		if m.Move == walk.Reseats {
+			r.sweep = r.sweepDense(isa)
+		} else {
+			r.sweep, r.ties = r.sweepSparse, ties()
+		}
+		return r
 	}
-	return r
 }
 
 func (r *swapper[F]) Sweep(key uint64, lane int, t walk.Temp) {
@@ -86,30 +119,66 @@ func (r *swapper[F]) Sweep(key uint64, lane int, t walk.Temp) {
 	r.sweep(walk.Draw(key, int64(lane)), t)
 }
 
+// proposal is the random part of a swap.
+type proposal struct {
+	partner   int
+	threshold int64
+}
+
 func (r *swapper[F]) sweepSparse(key uint64, t walk.Temp) {
-	m := r.m
-	if r.strongest == nil {
-		r.strongest = make([]F, m.N)
-		for i := range r.strongest {
-			_, values := m.Row(i)
-			for _, v := range values {
-				r.strongest[i] = max(r.strongest[i], F(v))
+	first, n, other, others := r.m.Sides()
+	// Drawing some proposals ahead leaves both loops enough registers.
+	var room [64]proposal
+	for step := 0; step < n; step += len(room) {
+		drawn := room[:min(len(room), n-step)]
+		drawProposals(drawn, key+uint64(step)*walk.Golden, t, others)
+		own, partners := r.slots[first+step:][:len(drawn)], r.slots[other:][:others]
+		for k := 0; k < len(drawn); k++ {
+			if r.m.U == nil {
+				if k = nextSwap(r.fields, r.ties, own, partners, drawn, first < other, k); k == len(drawn) {
+					break
+				}
+			}
+			a, b := &own[k], &partners[drawn[k].partner]
+			leaves, joins := *a, *b
+			if first > other {
+				leaves, joins = joins, leaves
+			}
+			if r.delta(int(leaves), int(joins), r.coupling(leaves, joins)) <= drawn[k].threshold {
+				r.flip(int(leaves))
+				r.flip(int(joins))
+				*a, *b = *b, *a
 			}
 		}
 	}
-	first, n, other, others := m.Sides()
-	for step := range n {
-		word := walk.Draw(key, int64(step))
-		a, b := first+step, other+walk.Below(word, others)
-		leaves, joins := int(r.slots[min(a, b)]), int(r.slots[max(a, b)])
-		threshold := t.Times(walk.Exponential[walk.Top(word)])
-		if r.delta(leaves, joins, int64(min(r.strongest[leaves], r.strongest[joins]))) <= threshold &&
-			r.delta(leaves, joins, m.Coupling(leaves, joins)) <= threshold {
-			r.flip(leaves)
-			r.flip(joins)
-			r.slots[a], r.slots[b] = r.slots[b], r.slots[a]
+}
+
+//go:noinline
+func drawProposals(drawn []proposal, key uint64, t walk.Temp, others int) {
+	noise := walk.Exponential
+	for k := range drawn {
+		word := walk.Draw(key, int64(k))
+		drawn[k] = proposal{walk.Below(word, others), t.Times(noise[walk.Top(word)])}
+	}
+}
+
+// nextSwap returns the first proposal from k on that may be accepted, in a model without a
+// rank-one term.
+//
+//go:noinline
+func nextSwap[F kernel.Integer](fields []F, ties []tie, own, partners []int32, drawn []proposal, ownSet bool, k int) int {
+	sign := int64(1)
+	if ownSet {
+		sign = -1
+	}
+	ties, own = ties[:len(fields)], own[:len(drawn)]
+	for ; uint(k) < uint(len(drawn)); k++ {
+		i, j := own[k], partners[drawn[k].partner]
+		if sign*(int64(fields[i])-int64(fields[j]))-ties[i].strongest&-ties[i].may(j) <= drawn[k].threshold {
+			break
 		}
 	}
+	return k
 }
 
 // Survey takes every clear variable as a partner if a pass over all pairs is
@@ -136,7 +205,7 @@ func (r *swapper[F]) Moves(moves []Move, i int) []Move {
 	}
 	for _, j := range r.partners {
 		if r.state[j] == 0 {
-			moves = append(moves, Move{Variable: int32(i), To: j, Delta: r.delta(i, int(j), r.m.Coupling(i, int(j)))})
+			moves = append(moves, Move{Variable: int32(i), To: j, Delta: r.delta(i, int(j), r.coupling(int32(i), j))})
 		}
 	}
 	if r.some && !r.m.IsDense() {
