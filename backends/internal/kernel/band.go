@@ -40,7 +40,7 @@ func (s *thresholds) set(temps *[walk.Lanes]walk.Temp, width int) {
 		odd |= t.Mul ^ temps[0].Mul | t.Down ^ temps[0].Down
 		if width == 64 {
 			up := uint64(bits.Len64(t.Mul >> 16))
-			s.mul64[r], s.down64[r] = t.Mul>>up, 32+t.Down-up
+			s.mul16[r], s.mul64[r], s.down64[r] = uint16(t.Mul>>up), t.Mul>>up, 32+t.Down-up
 			continue
 		}
 		s.mul16[r], s.scale16[r] = uint16(t.Mul), uint16(uint64(1<<32)>>(t.Down&63))

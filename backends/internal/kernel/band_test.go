@@ -93,15 +93,10 @@ func TestLaneKernelsFollowTheDefinitionInBothLayouts(t *testing.T) {
 			if got := width(m, hottest); got != c.width {
 				t.Fatalf("the fields have %d bits", got)
 			}
-			for _, isa := range simd.Available() {
+			for _, isa := range simd.Available()[1:] {
 				for _, packed := range []bool{false, true} {
-					if HasLanes(m, hottest, isa) {
-						bands[fmt.Sprint(isa, ", packed ", packed)] = newProgram(crew.Crew{}, m, hottest, isa, 1, packed).NewBand()
-					}
+					bands[fmt.Sprint(isa, ", packed ", packed)] = newProgram(crew.Crew{}, m, hottest, isa, 1, packed).NewBand()
 				}
-			}
-			if len(bands) == 0 {
-				t.Skip("this CPU has no lanes of that width")
 			}
 			follow(t, crew.Crew{}, m, c.hot, walk.Lanes, bands)
 		})

@@ -8,7 +8,7 @@ type kernels struct {
 	// rows holds a rowKernels for each pair of types that has vector code.
 	rows   []any
 	sweeps map[form]sweepFunc
-	// grouped tells that the sweeps take weighted variables as appendGroups writes them.
+	// grouped tells that the sweeps below 64 bits take weighted variables as appendGroups writes them.
 	// Other sweeps take runs with the flag inBytes.
 	grouped bool
 	// place returns the byte or bit of a row at which a sweep has a replica.

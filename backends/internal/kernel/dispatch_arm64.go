@@ -19,6 +19,7 @@ var vectorCode = map[simd.ISA]*kernels{
 			{16, true}:  sweepBits16NEON,
 			{32, false}: sweepBytes32NEON,
 			{32, true}:  sweepBits32NEON,
+			{64, true}:  sweepBits64NEON,
 		},
 		grouped:  true,
 		packFrom: 1 << 16,
@@ -35,6 +36,9 @@ var vectorCode = map[simd.ISA]*kernels{
 // placeNEON follows the fields' registers, which take turns at the halves of a row. The
 // q-th pair of them has byte q of each lane. Packing folds a half's four words into one.
 func placeNEON(f form, replica int) int {
+	if f.width == 64 {
+		return replica
+	}
 	lanes := walk.Lanes / 2 / f.fieldBytes()
 	register, lane := replica/lanes, replica%lanes
 	half, at := register%2, lane*f.fieldBytes()+register/2

@@ -99,6 +99,11 @@ func sweepBits16NEON(code *uint32, rows, first *byte, noise *uint16, key uint64,
 //go:noescape
 func sweepBits32NEON(code *uint32, rows, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 
+// A sweepFunc.
+//
+//go:noescape
+func sweepBits64NEON(code *uint32, rows, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
+
 // for each row of 32 bytes, all at once: row[k] = row[sources[k]]
 //
 //go:noescape

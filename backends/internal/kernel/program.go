@@ -71,7 +71,7 @@ func newProgram(c crew.Crew, m *walk.Model, hottest walk.Temp, isa simd.ISA, thr
 	}
 	c.Each(len(all), func(at int, _ crew.Crew) {
 		step, k := all[at][0], all[at][1]
-		p.assemble(&p.steps[step][k], m, form, vectors.grouped)
+		p.assemble(&p.steps[step][k], m, form, vectors.grouped && form.width < 64)
 		if threads > 1 {
 			p.findForeign(m, step, k)
 		}

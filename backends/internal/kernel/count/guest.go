@@ -32,6 +32,7 @@ var subjects = []subject{
 	{"sparse binary, ±1", &walktest.Kind{Storage: "sparse", Values: "unit"}, 2000, 0, false},
 	{"sparse binary, 16 bits", &walktest.Kind{Storage: "sparse", Values: "byte"}, 2000, 0, false},
 	{"sparse binary, 32 bits", &walktest.Kind{Storage: "sparse", Values: "real"}, 2000, 0, false},
+	{"sparse binary, 64 bits", &walktest.Kind{Storage: "sparse", Values: "long"}, 2000, 0, false},
 	{"sparse binary, ±1, packed", &walktest.Kind{Storage: "sparse", Values: "unit"}, 2000, 0, true},
 	{"sparse binary, 16 bits, packed", &walktest.Kind{Storage: "sparse", Values: "byte"}, 2000, 0, true},
 	{"sparse binary, 32 bits, packed", &walktest.Kind{Storage: "sparse", Values: "real"}, 2000, 0, true},

@@ -18,9 +18,12 @@ func main() {
 		r.atMost()
 	}
 	for _, packed := range []bool{false, true} {
-		newLanes(f, 16, packed).sweep()
-		newLanes(f, 32, packed).sweep()
+		for _, size := range []a64.Size{16, 32} {
+			v := newLanes(f, size, packed)
+			sweep(f, size, packed, v.setUp, v.runs)
+		}
 	}
+	sweep(f, 64, true, wide{f}.setUp, wide{f}.runs)
 	shuffle(f)
 	summer{f, 16}.products()
 	summer{f, 32}.products()

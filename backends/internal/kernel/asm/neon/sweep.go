@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/lehr-solver/lehr/backends/internal/kernel/asm/abi"
+	"github.com/lehr-solver/lehr/internal/simd/a64"
 )
 
 // The general registers of a sweep. R18 belongs to the platform, and R27 and R28 to Go.
@@ -22,44 +23,53 @@ var (
 )
 
 // sweep emits the function that follows a segment of a kernel.Program.
-func (v *lanes) sweep() {
-	layout := map[bool]string{false: "Bytes", true: "Bits"}[v.packed]
-	v.Func(fmt.Sprintf("sweep%s%dNEON", layout, v.size), "code *uint32, rows, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64",
+// runs emits what follows a run's header, and ends with a branch to the next.
+func sweep(v *a64.File, size a64.Size, packed bool, setUp, runs func()) {
+	layout := map[bool]string{false: "Bytes", true: "Bits"}[packed]
+	v.Func(fmt.Sprintf("sweep%s%dNEON", layout, size), "code *uint32, rows, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64",
 		stackAt+stackSize, 56, "A sweepFunc.")
 	for k, arg := range [][2]string{{"code", code}, {"rows", rows}, {"first", row}, {"noise", noise}, {"key", key}, {"thresholds", thresholds}, {"change", change}} {
 		v.Op("MOVD %s+%d(FP), %s", arg[0], 8*k, arg[1])
 	}
 	v.Op("MOVD $%#x, %s", uint64(abi.Golden), stride)
 	v.Op("MOVD $%#x, %s", uint64(abi.Scramble), multiplier)
-	v.setUp()
+	setUp()
 
 	v.Label("run")
 	v.Op("MOVWU.P 4(%s), %s", code, count)
 	v.Op("CBZ %s, done", count)
 	v.Op("LDPW.P 8(%s), (%s, %s)", code, first, second)
 	v.Op("LDPW.P 8(%s), (%s, %s)", code, weight, flush)
-	if v.size == 16 {
-		v.Op("CBZ %s, weighted", weight)
-		v.Op("VDUP %s, %s", weight, v.weight.Go(8))
-		v.variables("counted", func() {
-			v.startCounts()
-			v.list("plus", first, true)
-			v.list("minus", second, false)
-			v.addCounts()
-		})
-		v.Op("B finish")
-	}
-	v.variables("weighted", v.groups)
-	v.Label("finish")
-	v.Op("CBZ %s, run", flush)
-	v.flush()
-	v.Op("B run")
+	runs()
 	v.Label("done")
 	v.Op("RET")
 }
 
+func (v *lanes) runs() {
+	if v.size == 16 {
+		v.Op("CBZ %s, weighted", weight)
+		v.Op("VDUP %s, %s", weight, v.weight.Go(8))
+		variables(v.File, "counted", func() {
+			v.startCounts()
+			v.list("plus", first, true)
+			v.list("minus", second, false)
+			v.addCounts()
+			v.decide()
+		})
+		v.Op("B finish")
+	}
+	variables(v.File, "weighted", func() {
+		v.groups()
+		v.decide()
+	})
+	v.Label("finish")
+	v.Op("CBZ %s, run", flush)
+	v.flush()
+	v.Op("B run")
+}
+
 // variables emits the loop over the variables of a run.
-func (v *lanes) variables(label string, neighbours func()) {
+func variables(v *a64.File, label string, turn func()) {
 	v.Op("PCALIGN $16")
 	v.Label(label)
 	v.Op("EOR %s>>32, %[1]s, %s", key, window)
@@ -67,8 +77,7 @@ func (v *lanes) variables(label string, neighbours func()) {
 	v.Op("LSR $%d, %s", 64-abi.TableBits, window)
 	v.Op("ADD %s<<1, %s, %[1]s", window, noise)
 	v.Op("ADD %s, %s", stride, key)
-	neighbours()
-	v.decide()
+	turn()
 	v.Op("SUB $1, %s", count)
 	v.Op("CBNZ %s, %s", count, label)
 }
