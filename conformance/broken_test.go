@@ -100,6 +100,44 @@ func staysAtStart() altered {
 	}}
 }
 
+// proving declares bounds, and leaves its claims to a function.
+func proving(claim func(call, *model.Result)) altered {
+	a := after(claim)
+	a.info = func(info *plugins.Info) { info.Capabilities = append(info.Capabilities, plugins.Bounds) }
+	return a
+}
+
+// idly has a backend answer with a random state.
+func idly(a altered) altered {
+	solve := a.solve
+	a.solve = func(c call) (*model.Result, error) {
+		c.params.Hot, c.params.Cold, c.params.EveryReplica, c.params.Replicas = 1e9, 1e9, true, 1
+		result, err := solve(c)
+		if err == nil {
+			result.Solutions = result.Solutions[:1]
+		}
+		return result, err
+	}
+	return a
+}
+
+func TestTrueBoundsPass(t *testing.T) {
+	honest := proving(func(c call, r *model.Result) {
+		if r.Bound = new(-1e9); c.p.N < 20 {
+			g := bruteForce(c.p)
+			r.Bound, r.Optimal = &g.energy, g.violation == 0 && r.Solutions[0].Energy <= g.target
+			if g.violation > 0 {
+				r.Bound = new(math.Inf(1))
+			}
+		}
+	})
+	for _, r := range boundCases() {
+		if c := runOne(t, honest, r.name, 1); c.Status != passed {
+			t.Errorf("%s %s: %s", r.name, c.Status, c.Detail)
+		}
+	}
+}
+
 func runOne(t *testing.T, backend plugins.Backend, name string, timeScale float64) Case {
 	t.Helper()
 	config := Config{Reference: cpu.New(), TimeScale: timeScale, Cases: regexp.MustCompile("^" + name + "$")}
@@ -230,6 +268,23 @@ func TestBrokenBackendsFailTheirCase(t *testing.T) {
 			state[0] ^= 1
 			r.Solutions = append(r.Solutions, model.Solution{State: state, Energy: c.p.Energy(state)})
 		})},
+		{"gives no bound", "bounds/true", "gave no bound", proving(func(call, *model.Result) {})},
+		{"gives its own energy as the bound", "bounds/true", "claims the bound", idly(proving(func(_ call, r *model.Result) { r.Bound = &r.Solutions[0].Energy }))},
+		{"calls every answer optimal", "bounds/true", "calls the energy", idly(proving(func(_ call, r *model.Result) {
+			r.Bound, r.Optimal = &r.Solutions[0].Energy, true
+		}))},
+		{"leaves the offset out of its bound", "bounds/true", "claims the bound", proving(func(c call, r *model.Result) {
+			r.Bound = new(bruteForce(c.p).energy - c.p.Offset)
+		})},
+		{"gives a bound that is no number", "binary/energy", "claims the bound NaN", proving(func(_ call, r *model.Result) { r.Bound = new(math.NaN()) })},
+		{"takes a hard problem for solved", "bounds/unfinished", "calls the energy", idly(proving(func(_ call, r *model.Result) {
+			r.Bound, r.Optimal = &r.Solutions[0].Energy, true
+		}))},
+		{"never closes the gap", "bounds/optimal", "proved no more than the bound", proving(func(c call, r *model.Result) { r.Bound = new(bruteForce(c.p).energy - 1) })},
+		{"calls the least violating state optimal", "bounds/constraints", "breaks a constraint", proving(func(_ call, r *model.Result) {
+			r.Bound, r.Optimal = &r.Solutions[0].Energy, true
+		})},
+		{"denies that a state is feasible", "bounds/constraints", "claims the bound +Inf", proving(func(_ call, r *model.Result) { r.Bound = new(math.Inf(1)) })},
 		{"seeds constraints otherwise", "lockstep/reference/constraints", "first differs at variable", before(func(c *call) { c.params.Seed++ })},
 		{"keeps 32 bits of the seed", "lockstep/reference/k-hot", "first differs at variable", before(func(c *call) { c.params.Seed &= 1<<32 - 1 })},
 	} {

@@ -125,7 +125,7 @@ func (c Config) selected() ([]requirement, error) {
 	if !(c.TimeScale >= 0 && c.TimeScale <= 1e6) {
 		return nil, fmt.Errorf("%w: the time scale is %v; it must be positive and at most 1e6", model.ErrInvalid, c.TimeScale)
 	}
-	cases := slices.Concat(contractCases(), answerCases(), controlCases(), capabilityCases(), lockstepCases(), constraintCases(), fillCases(), recoveryCases())
+	cases := slices.Concat(contractCases(), answerCases(), controlCases(), capabilityCases(), lockstepCases(), constraintCases(), boundCases(), fillCases(), recoveryCases())
 	if c.Cases != nil {
 		cases = slices.DeleteFunc(cases, func(r requirement) bool { return !c.Cases.MatchString(r.name) })
 	}

@@ -76,7 +76,7 @@ func TestOnlyWhatIsUndeclaredIsSkipped(t *testing.T) {
 			func(info *plugins.Info) { info.Encodings, info.Capabilities = []model.Encoding{model.Binary}, nil },
 			// The example plugins run the cases that are left out, through the same lowering.
 			`^[^kop]|progress|/k-is-n`,
-			`^(seed/|constraints/|fill/|lockstep/|stop/(sweeps|target)|progress|samples|every-replica)|initial-states`,
+			`^(seed/|bounds/|constraints/|fill/|lockstep/|stop/(sweeps|target)|progress|samples|every-replica)|initial-states`,
 		},
 		"the walk of another release": {
 			func(info *plugins.Info) { info.Version = "0.0.1" },
@@ -86,7 +86,7 @@ func TestOnlyWhatIsUndeclaredIsSkipped(t *testing.T) {
 		"one-hot alone and 64 variables": {
 			func(info *plugins.Info) { info.Encodings, info.MaxVariables = []model.Encoding{model.OneHot}, 64 },
 			``,
-			`binary|constraints|k-hot|^ppm/|large/dense`,
+			`binary|bounds/|constraints|k-hot|^ppm/|large/dense`,
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -77,8 +77,8 @@ func checkTimeLimit(ctx context.Context, s *session) error {
 
 func (s *session) runsFor(ctx context.Context, limit time.Duration) error {
 	start := time.Now()
-	result, err := s.solve(ctx, s.rugged(72), model.Params{Replicas: few, Persist: true, TimeLimit: limit}, nil)
-	if err != nil {
+	result, err := s.solve(ctx, s.endless(72), model.Params{Replicas: few, Persist: true, TimeLimit: limit}, nil)
+	if err != nil || s.proved(result) {
 		return err
 	}
 	// A backend may stop short rather than begin a step that would overrun.
@@ -118,7 +118,7 @@ func checkTargetMissed(ctx context.Context, s *session) error {
 }
 
 func checkCancel(ctx context.Context, s *session) error {
-	if _, _, err := s.interrupt(ctx, s.rugged(75)); err != nil {
+	if _, _, err := s.interrupt(ctx, s.endless(75)); err != nil {
 		return err
 	}
 	if _, err := s.solve(ctx, s.rugged(76), s.brief(2), nil); err != nil {
@@ -130,11 +130,11 @@ func checkCancel(ctx context.Context, s *session) error {
 func checkCancelledEarly(ctx context.Context, s *session) error {
 	ctx, cancel := context.WithCancel(ctx)
 	cancel()
-	result, err := s.solve(ctx, s.rugged(77), model.Params{Replicas: few, Persist: true}, nil)
+	result, err := s.solve(ctx, s.endless(77), model.Params{Replicas: few, Persist: true}, nil)
 	switch {
 	case errors.Is(err, context.Canceled):
 		return nil
-	case err != nil:
+	case err != nil || s.proved(result):
 		return err
 	}
 	return wantStop(result, model.StopCancelled)

@@ -74,6 +74,8 @@ func (s *session) interrupt(ctx context.Context, p *model.Problem) (*model.Resul
 		}
 	case err != nil:
 		return nil, r, err
+	case s.proved(result):
+		return result, r, nil
 	case ctx.Err() == nil:
 		return nil, r, fmt.Errorf("stopped (%v) before it was cancelled, although told to persist", result.Stop)
 	}
@@ -81,7 +83,7 @@ func (s *session) interrupt(ctx context.Context, p *model.Problem) (*model.Resul
 }
 
 func checkProgress(ctx context.Context, s *session) error {
-	p := s.rugged(90)
+	p := s.endless(90)
 	p.Offset = 500
 	result, r, err := s.interrupt(ctx, p)
 	if err != nil {

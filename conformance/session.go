@@ -248,6 +248,9 @@ func verify(p *model.Problem, params model.Params, result *model.Result) error {
 			return fmt.Errorf("solution %d: %w", k, err)
 		}
 	}
+	if err := verifyClaims(p, params, result); err != nil {
+		return err
+	}
 	if params.EveryReplica {
 		return nil
 	}

@@ -66,6 +66,7 @@ func (b *Backend) Describe(ctx context.Context) (plugins.Info, error) {
 // Solve validates the request, has the backend solve it, and checks that every
 // state fits the encoding and has the energy claimed. The energies returned are the
 // host's, and so is the order: by violation of the constraints, and then by energy.
+// A bound or a claim of optimality is a wrong answer if any known state beats it.
 // A backend that lacks the problem's encoding or its constraints gets a penalty
 // QUBO, and a broken encoding is repaired. The time limit covers all of this.
 //

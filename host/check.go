@@ -42,6 +42,8 @@ func (a *attempt) checkResult(r *model.Result) error {
 	if len(r.Solutions) == 0 {
 		return errors.New("its result has no solution")
 	}
+	sent := *r
+	sent.Solutions = slices.Clone(r.Solutions)
 	faults := make([]error, len(r.Solutions))
 	workers := checkers(len(r.Solutions), energyCost(a.request.Problem))
 	parallel.Each(workers, len(faults), func(i int) { faults[i] = a.check(&r.Solutions[i]) })
@@ -56,7 +58,23 @@ func (a *attempt) checkResult(r *model.Result) error {
 	if r.Stop < model.StopConverged || r.Stop > model.StopCancelled {
 		return errors.New("its result has no known reason for stopping")
 	}
-	return nil
+	return a.checkClaim(&sent)
+}
+
+// checkClaim holds the bound of a result, as the backend gave it, against every state that
+// is known: its own, its reports, the initial states and those of backends that failed.
+func (a *attempt) checkClaim(sent *model.Result) (err error) {
+	if sent.Bound == nil && !sent.Optimal {
+		return nil
+	}
+	a.offerInitial()
+	if err := a.checkPending(); err != nil {
+		return err
+	}
+	if a.claim, err = a.form.Claim(sent); err != nil {
+		return err
+	}
+	return a.claim.Check(a.problem, *a.best)
 }
 
 // complete makes a verified result keep the promises of [model.Result].

@@ -160,6 +160,14 @@ func (f fake) Solve(ctx context.Context, p *model.Problem, q model.Params, progr
 	case "width":
 		result.Fill, _ = strconv.Atoi(q.Options["gap"])
 		result.Idle, result.Sweeps = float64(result.Fill)/8, 5
+	case "claim", "solve-and-claim":
+		if best := optimum(p); act != "claim" {
+			progress(model.Progress{Energy: best.Energy, State: best.State})
+		}
+		claim(result, q.Options["gap"])
+	case "prove":
+		result.Solutions[0] = optimum(p)
+		claim(result, q.Options["gap"])
 	case "full":
 		result = fullResult()
 	case "flood":
@@ -190,6 +198,7 @@ func fullResult() *model.Result {
 		Solutions: []model.Solution{{State: []int32{-1, 1 << 20}, Energy: 1}, {State: []int32{}, Energy: -2}},
 		Stop:      model.StopSweeps, Sweeps: 3, Elapsed: 4, Schedule: model.Anneal, Replicas: 5, Ladders: 6, Fill: 13, Idle: 0.14,
 		Temperatures: []float64{7, 8}, ExchangeRates: []float64{0.9}, Trace: []model.TracePoint{{Sweeps: 10, Elapsed: 11, Energy: 12}},
+		Bound: new(math.Inf(1)), Optimal: true,
 	}
 }
 

@@ -51,6 +51,8 @@ type attempt struct {
 	stop    context.CancelCauseFunc
 	// inherited is the best answer of the backends that failed before this one.
 	inherited *model.Solution
+	// claim is the bound that the result gave, once no known state has refuted it.
+	claim *ranking.Claim
 
 	answered, late atomic.Bool
 	// pending is a reported state that has yet to be checked; checking is the time
@@ -106,6 +108,7 @@ func (s *checkedSolve) run(ctx context.Context, plugin *process) (*model.Result,
 			result.Stop = stopReason(solving)
 		}
 		a.complete(result)
+		a.claim.Record(a.problem, result)
 		return result, nil
 	}
 	if fault := a.checkPending(); fault != nil && plugin.failure() == nil {

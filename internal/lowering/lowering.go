@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/lehr-solver/lehr/internal/memory"
+	"github.com/lehr-solver/lehr/internal/ranking"
 	"github.com/lehr-solver/lehr/model"
 )
 
@@ -71,4 +72,26 @@ func (f *Form) Decode(state []int32) ([]int32, error) {
 		return state, err
 	}
 	return f.lowered.Decode(state), nil
+}
+
+// mostCoarsening is how many times a penalty may coarsen the rounding of energies before
+// an optimum of the QUBO stops counting as one of the problem. That leaves a billionth of
+// the summed sizes of the problem's terms.
+const mostCoarsening = 0x1p16
+
+// Claim returns what follows for Given from the claim of a result for Sent, whose states
+// must fit Sent. The errors are those of [ranking.ClaimOf].
+func (f *Form) Claim(r *model.Result) (*ranking.Claim, error) {
+	c, err := ranking.ClaimOf(f.Sent, r)
+	if c == nil || err != nil || f.lowered == nil {
+		return c, err
+	}
+	if slices.ContainsFunc(f.Given.Constraints, func(row model.Constraint) bool { return row.Tolerance() > 0 }) {
+		// Rounding a row's fractions may have ruled out the best feasible state.
+		return nil, nil
+	}
+	if !c.Optimal || c.Slack > mostCoarsening*ranking.Slack(f.Given) {
+		c.Floor, c.Optimal = c.Floor-c.Slack, false
+	}
+	return c, nil
 }

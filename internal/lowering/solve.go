@@ -1,6 +1,7 @@
 package lowering
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -90,6 +91,8 @@ func (f *Form) relay(progress func(model.Progress)) func(model.Progress) {
 
 // restore turns a result of Sent into one of Given.
 func (f *Form) restore(r *model.Result, params model.Params) (err error) {
+	sent := *r
+	sent.Solutions = slices.Clone(r.Solutions)
 	for k, s := range r.Solutions {
 		if r.Solutions[k], err = f.solution(s.State); err != nil {
 			return err
@@ -99,5 +102,10 @@ func (f *Form) restore(r *model.Result, params model.Params) (err error) {
 	if !params.EveryReplica {
 		r.Solutions = ranking.Best(f.Given, append(r.Solutions, ranking.Score(f.Given, params.Initial)...), params.Samples, ranking.AsGiven)
 	}
-	return nil
+	claim, err := f.Claim(&sent)
+	for _, s := range r.Solutions {
+		err = cmp.Or(err, claim.Check(f.Given, s))
+	}
+	claim.Record(f.Given, r)
+	return err
 }

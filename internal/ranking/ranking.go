@@ -1,4 +1,5 @@
-// Package ranking orders solutions: by violation first, and then by energy.
+// Package ranking orders solutions: by violation first, and then by energy. It also holds
+// a backend's claim of a bound against them.
 package ranking
 
 import (
