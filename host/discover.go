@@ -19,7 +19,12 @@ import (
 	"github.com/lehr-solver/lehr/plugins"
 )
 
-const programPrefix = "lehr-backend-"
+const (
+	programPrefix = "lehr-backend-"
+	// scipVariable holds the command that serves the backend scip, an argument on each
+	// line. Lehr's Python package sets it, since its scripts need not be on PATH.
+	scipVariable = "LEHR_SCIP_COMMAND"
+)
 
 // Installed is a backend that can be named.
 type Installed struct {
@@ -43,6 +48,9 @@ func (h *Host) List() []Installed {
 func (h *Host) names() []string {
 	names := slices.AppendSeq(slices.Collect(maps.Keys(h.BuiltIn)), maps.Keys(h.config().Backends))
 	names = slices.AppendSeq(names, maps.Keys(h.InProcess))
+	if os.Getenv(scipVariable) != "" {
+		names = append(names, "scip")
+	}
 	for _, dir := range h.searchPath() {
 		entries, _ := os.ReadDir(dir)
 		for _, entry := range entries {
@@ -100,6 +108,9 @@ func (h *Host) resolve(name string) (Profile, error) {
 		profile.Path, err = os.Executable()
 	} else if h.InProcess[plugin] != nil {
 		profile.Plugin = plugin
+	} else if command := strings.Split(os.Getenv(scipVariable), "\n"); plugin == "scip" && command[0] != "" {
+		profile.Args = slices.Concat(command[1:], profile.Args)
+		profile.Path, err = lookPath(command[0])
 	} else {
 		profile.Path, err = h.find(plugin)
 	}
@@ -156,6 +167,8 @@ func (h *Host) remedy(name string) string {
 	switch name {
 	case "nats":
 		return "Lehr's archives and wheels hold it, and `go install github.com/lehr-solver/lehr/cmd/lehr-backend-nats@latest` builds it; " + put
+	case "scip":
+		return "`pip install \".[exact]\"` in a clone of Lehr installs it with the Python package, whose own lehr command finds it; for this one, " + put
 	case "cuda":
 		if runtime.GOOS != "linux" {
 			return "it runs only on Linux; use a Linux machine's GPU through `lehr worker --backend cuda` and the nats backend"

@@ -13,6 +13,7 @@ import (
 )
 
 //go:generate sh -c "cd ../../plugins/proto && buf generate"
+//go:generate python -m grpc_tools.protoc -Ilehr/_plugin=../../plugins/proto/lehr/backend/v1 --python_out=../../python --pyi_out=../../python lehr/_plugin/backend.proto
 
 const (
 	// Version changes only when an older host or plugin could misread a newer.

@@ -55,12 +55,14 @@ func needPython(t *testing.T) string {
 	return python
 }
 
-// dimod returns the profile that serves a sampler from a copy of the sources.
+// dimod returns the profile that serves a sampler from a copy of the sources, laid
+// out as in the wheel.
 func dimod(t *testing.T, sampler ...string) host.Profile {
 	t.Helper()
 	python := needPython(t)
 	dir := t.TempDir()
-	if err := errors.Join(os.CopyFS(dir, os.DirFS("dimod")), os.CopyFS(dir, os.DirFS("testdata"))); err != nil {
+	protocol := os.CopyFS(filepath.Join(dir, "lehr_dimod", "plugin"), os.DirFS("../../python/lehr/_plugin"))
+	if err := errors.Join(protocol, os.CopyFS(dir, os.DirFS("dimod")), os.CopyFS(dir, os.DirFS("testdata"))); err != nil {
 		t.Fatal(err)
 	}
 	return host.Profile{Path: python, Args: append([]string{"-m", "lehr_dimod"}, sampler...), Env: map[string]string{"PYTHONPATH": dir}}

@@ -4,7 +4,7 @@ import os
 import signal
 import sys
 
-from ._binary import BINARY
+from ._binary import BINARY, command_environment
 
 
 def main() -> None:
@@ -14,11 +14,11 @@ def main() -> None:
 
         # Windows has no exec. Ctrl-C reaches the command too, which still writes its answer.
         signal.signal(signal.SIGINT, lambda *_: None)
-        sys.exit(subprocess.call(arguments))
+        sys.exit(subprocess.call(arguments, env=command_environment()))
     else:
         # Python ignores it, and the command would inherit that.
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)
-        os.execv(BINARY, arguments)
+        os.execve(BINARY, arguments, command_environment())
 
 
 if __name__ == "__main__":

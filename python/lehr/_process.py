@@ -16,7 +16,7 @@ import threading
 from collections.abc import Sequence
 from typing import Any, cast
 
-from ._binary import BINARY
+from ._binary import BINARY, command_environment
 from ._errors import LehrError
 
 MAGIC = b"\0lhr"
@@ -55,6 +55,7 @@ class Process:
                 bufsize=0,  # A buffer has a lock and contents, and neither suits a fork.
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
+                env=command_environment(),
                 **apart,
             )
         except OSError as error:

@@ -1,49 +1,60 @@
 """Turns calls of a sampler into a search that can persist, report and be cancelled."""
 
 import json
-import queue
 import random
 import threading
-import time
 from collections.abc import Iterator
-from dataclasses import dataclass
 from importlib import metadata
 from typing import Any
 
+import dimod
 import grpc
 import numpy as np
 
-from . import backend_pb2 as pb
-from .request import RefusalError, Request, require
+from .plugin import backend_pb2 as pb
+from .plugin.request import RefusalError, Request, require
 
 DEFAULT_READS = 16
 # Anneals double in length, so that there is soon an answer to report.
 FIRST_ANNEAL, LONGEST_ANNEAL = 32, 1024
 # This many calls in a row without a better state count as convergence.
 IDLE_CALLS = 8
-POLL_SECONDS = 0.02
+# dimod has no rank-one term, and expanding one takes some 100 bytes for each pair.
+MAX_RANK_ONE = 5000
 
 
-def describe(sampler: Any) -> pb.DescribeResponse:
-    capabilities = ["target", "samples", "progress"]
-    if "num_sweeps" in sampler.parameters:
-        capabilities.append("sweep-limit")
-        if "seed" in sampler.parameters:
-            capabilities.append("seeded")
-    return pb.DescribeResponse(
-        name="dimod",
-        version=metadata.version("dimod"),
-        device=type(sampler).__name__,
-        encodings=[pb.ENCODING_BINARY],
-        capabilities=capabilities,
-        options=[
-            pb.Option(
-                name="parameters",
-                help="further keyword arguments of the sampler, as a JSON object",
-                default_value="{}",
-            )
-        ],
-    )
+class Sampling:
+    """The backend, as plugin.search.Backend defines one."""
+
+    def __init__(self, sampler: Any) -> None:
+        self.sampler = sampler
+
+    def describe(self) -> pb.DescribeResponse:
+        capabilities = ["target", "samples", "progress"]
+        if "num_sweeps" in self.sampler.parameters:
+            capabilities.append("sweep-limit")
+            if "seed" in self.sampler.parameters:
+                capabilities.append("seeded")
+        return pb.DescribeResponse(
+            name="dimod",
+            version=metadata.version("dimod"),
+            device=type(self.sampler).__name__,
+            encodings=[pb.ENCODING_BINARY],
+            capabilities=capabilities,
+            options=[
+                pb.Option(
+                    name="parameters",
+                    help="further keyword arguments of the sampler, as a JSON object",
+                    default_value="{}",
+                )
+            ],
+        )
+
+    def search(self, request: Request, over: threading.Event) -> Iterator[pb.Result]:
+        for result in calls(self.sampler, request, user_parameters(self.sampler, request.params)):
+            yield result
+            if over.is_set():
+                return
 
 
 def user_parameters(sampler: Any, params: pb.Params) -> dict[str, Any]:
@@ -58,17 +69,24 @@ def user_parameters(sampler: Any, params: pb.Params) -> dict[str, Any]:
     return dict(given)
 
 
-@dataclass(frozen=True)
-class Standing:
-    """Where the search stands after a call. stop is set after the last."""
+def build(request: Request) -> Any:
+    n, linear = request.problem.variables, request.arrays[pb.ARRAY_KIND_LINEAR]
+    if request.problem.rank_one_factor != 0 and n > MAX_RANK_ONE:
+        raise RefusalError(
+            f"a rank-one term is expanded for at most {MAX_RANK_ONE} variables, and there are {n}",
+            grpc.StatusCode.RESOURCE_EXHAUSTED,
+        )
+    # dimod adds up repeated and transposed entries, as Lehr does.
+    return dimod.BinaryQuadraticModel.from_numpy_vectors(
+        linear if len(linear) else np.zeros(n),
+        request.couplings(),
+        request.problem.offset,
+        dimod.BINARY,
+    )
 
-    solutions: list[pb.Solution]
-    sweeps: int
-    stop: pb.Stop
 
-
-def calls(sampler: Any, request: Request, given: dict[str, Any]) -> Iterator[Standing]:
-    params, bqm = request.params, request.bqm
+def calls(sampler: Any, request: Request, given: dict[str, Any]) -> Iterator[pb.Result]:
+    params, bqm = request.params, build(request)
     seeds, keep = random.Random(params.seed), max(params.samples, 1)
     settings: dict[str, Any] = {"num_reads": params.replicas or DEFAULT_READS}
     if params.hot:
@@ -99,7 +117,8 @@ def calls(sampler: Any, request: Request, given: dict[str, Any]) -> Iterator[Sta
             stop = pb.STOP_SWEEPS
         elif not params.sweeps and not params.persist and idle >= IDLE_CALLS:
             stop = pb.STOP_CONVERGED
-        yield Standing([pb.Solution(energy=e, state=s) for e, s in best], sweeps, stop)
+        solutions = [pb.Solution(energy=e, state=s) for e, s in best]
+        yield pb.Result(solutions=solutions, sweeps=sweeps, stop=stop)
 
 
 def lowest(bqm: Any, sampleset: Any, keep: int) -> list[tuple[float, bytes]]:
@@ -110,71 +129,3 @@ def lowest(bqm: Any, sampleset: Any, keep: int) -> list[tuple[float, bytes]]:
     energies = bqm.energies((states, variables))
     order = np.argsort(energies, kind="stable")[:keep]
     return [(float(energies[k]), states[k].astype("<i4").tobytes()) for k in order]
-
-
-def search(
-    sampler: Any, request: Request, cancelled: threading.Event
-) -> Iterator[pb.SolveResponse]:
-    """Samples in another thread, so that a long call delays no cancel or time limit."""
-    given = user_parameters(sampler, request.params)
-    standings: queue.SimpleQueue[Standing | Exception] = queue.SimpleQueue()
-    over = threading.Event()
-
-    def work() -> None:
-        try:
-            for standing in calls(sampler, request, given):
-                standings.put(standing)
-                if over.is_set():
-                    return
-        except Exception as error:
-            standings.put(error)
-
-    threading.Thread(target=work, daemon=True).start()
-    try:
-        yield from follow(standings, request, cancelled)
-    finally:
-        over.set()
-
-
-def follow(
-    standings: "queue.SimpleQueue[Standing | Exception]",
-    request: Request,
-    cancelled: threading.Event,
-) -> Iterator[pb.SolveResponse]:
-    limit = request.params.time_limit_nanos
-    now = Standing([], 0, pb.STOP_UNSPECIFIED)
-    while True:
-        before = now
-        try:
-            update = standings.get(timeout=POLL_SECONDS)
-        except queue.Empty:
-            update = now
-        if isinstance(update, Exception):
-            raise RefusalError(f"the sampler failed: {update!r}", grpc.StatusCode.INTERNAL)
-        now, elapsed = update, int(1e9 * (time.monotonic() - request.began))
-        if not now.solutions:
-            if cancelled.is_set():
-                raise RefusalError("cancelled before the first sample", grpc.StatusCode.CANCELLED)
-            continue
-
-        best = now.solutions[0]
-        if request.wants_progress and (
-            not before.solutions or best.energy < before.solutions[0].energy
-        ):
-            yield pb.SolveResponse(
-                progress=pb.Progress(
-                    sweeps=now.sweeps, elapsed_nanos=elapsed, energy=best.energy, state=best.state
-                )
-            )
-        stop = now.stop
-        if not stop and cancelled.is_set():
-            stop = pb.STOP_CANCELLED
-        elif not stop and 0 < limit <= elapsed:
-            stop = pb.STOP_TIME
-        if stop:
-            yield pb.SolveResponse(
-                result=pb.Result(
-                    solutions=now.solutions, stop=stop, sweeps=now.sweeps, elapsed_nanos=elapsed
-                )
-            )
-            return

@@ -1,4 +1,4 @@
-"""Receives a solve request, checks it, and builds its binary quadratic model."""
+"""Receives a solve request, and checks it."""
 
 import math
 import time
@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-import dimod
 import grpc
 import numpy as np
 from numpy.typing import NDArray
@@ -22,10 +21,12 @@ DTYPES = {
     pb.ARRAY_KIND_DENSE32: "<f4",
     pb.ARRAY_KIND_RANK_ONE: "<f8",
     pb.ARRAY_KIND_INITIAL_STATE: "<i4",
+    pb.ARRAY_KIND_CONSTRAINT_SIZES: "<i4",
+    pb.ARRAY_KIND_CONSTRAINT_BOUNDS: "<f8",
+    pb.ARRAY_KIND_CONSTRAINT_VARIABLES: "<i4",
+    pb.ARRAY_KIND_CONSTRAINT_COEFFICIENTS: "<f8",
 }
 MAX_COEFFICIENT = 1e100
-# dimod has no rank-one term, and expanding one takes some 100 bytes for each pair.
-MAX_RANK_ONE = 5000
 
 Arrays = dict[pb.ArrayKind, NDArray[Any]]
 
@@ -45,10 +46,36 @@ def require(condition: object, message: str) -> None:
 
 @dataclass(frozen=True)
 class Request:
-    bqm: Any
+    problem: pb.Problem
+    arrays: Arrays
+    initial: list[NDArray[Any]]
     params: pb.Params
     wants_progress: bool
     began: float
+
+    @property
+    def deadline(self) -> float:
+        """The end of the time limit on the monotonic clock."""
+        return self.began + (self.params.time_limit_nanos / 1e9 or math.inf)
+
+    def elapsed_nanos(self) -> int:
+        return int(1e9 * (time.monotonic() - self.began))
+
+    def couplings(self) -> tuple[NDArray[Any], ...]:
+        """Returns i, j and value, whose repeated and transposed entries add up.
+
+        A rank-one term is expanded, so see first that there is room for every pair.
+        """
+        arrays, factor = self.arrays, self.problem.rank_one_factor
+        sparse = (pb.ARRAY_KIND_SPARSE_I, pb.ARRAY_KIND_SPARSE_J, pb.ARRAY_KIND_SPARSE_VALUE)
+        parts = [tuple(arrays[kind] for kind in sparse)]
+        dense = np.concatenate([arrays[pb.ARRAY_KIND_DENSE], arrays[pb.ARRAY_KIND_DENSE32]])
+        if len(dense) or factor:
+            i, j = np.triu_indices(self.problem.variables, 1)
+            u = arrays[pb.ARRAY_KIND_RANK_ONE]
+            rank_one = factor * u[i] * u[j] if factor else 0
+            parts.append((i, j, rank_one + (dense if len(dense) else 0)))
+        return tuple(np.concatenate(column) for column in zip(*parts, strict=True))
 
 
 def receive(messages: Iterator[pb.SolveRequest], info: pb.DescribeResponse) -> Request:
@@ -64,26 +91,33 @@ def receive(messages: Iterator[pb.SolveRequest], info: pb.DescribeResponse) -> R
     require(len(data) == total, "there is more data than was announced")
 
     arrays: Arrays = {kind: np.empty(0, dtype) for kind, dtype in DTYPES.items()}
-    at = 0
+    initial, at = [], 0
     for a in start.arrays:
         require(a.kind in DTYPES, f"unknown array kind {a.kind}")
         count, spare = divmod(a.size, arrays[a.kind].itemsize)
         require(count >= 0 and not spare, f"{pb.ArrayKind.Name(a.kind)} has {a.size} bytes")
         arrays[a.kind] = np.frombuffer(data, DTYPES[a.kind], count, at)
+        if a.kind == pb.ARRAY_KIND_INITIAL_STATE:
+            initial.append(arrays[a.kind])
         at += a.size
 
     check_declared(start, info)
     check_params(start.params)
     check_problem(start.problem, arrays)
-    return Request(build(start.problem, arrays), start.params, start.progress, began)
+    check_constraints(start.problem, arrays)
+    for state in initial:
+        check_state(start.problem, state)
+    return Request(start.problem, arrays, initial, start.params, start.progress, began)
 
 
 def check_declared(start: pb.Start, info: pb.DescribeResponse) -> None:
     unsupported = grpc.StatusCode.UNIMPLEMENTED
     if start.problem.encoding not in info.encodings:
-        raise RefusalError("only the binary encoding is supported", unsupported)
+        raise RefusalError("the problem's encoding is not supported", unsupported)
     for capability, needed in {
         "sweep-limit": start.params.sweeps > 0,
+        "target": start.params.HasField("target"),
+        "samples": start.params.samples > 1,
         "every-replica": start.params.every_replica,
         "initial-states": any(a.kind == pb.ARRAY_KIND_INITIAL_STATE for a in start.arrays),
         "constraints": any(a.kind == pb.ARRAY_KIND_CONSTRAINT_SIZES for a in start.arrays),
@@ -110,8 +144,12 @@ def check_problem(problem: pb.Problem, arrays: Arrays) -> None:
     value, u = arrays[pb.ARRAY_KIND_SPARSE_VALUE], arrays[pb.ARRAY_KIND_RANK_ONE]
     dense = [len(arrays[pb.ARRAY_KIND_DENSE]), len(arrays[pb.ARRAY_KIND_DENSE32])]
     require(0 <= n < 2**31, f"there cannot be {n} variables")
-    require(problem.k == 0, "a binary problem has no K")
-    require(len(arrays[pb.ARRAY_KIND_LINEAR]) in (0, n), f"want {n} linear costs or none")
+    least, most = {pb.ENCODING_K_HOT: (0, n), pb.ENCODING_ONE_HOT: (1, 2**31 - 1)}.get(
+        problem.encoding, (0, 0)
+    )
+    require(least <= problem.k <= most, f"K is {problem.k}, outside {least}..{most}")
+    costs = n * problem.k if problem.encoding == pb.ENCODING_ONE_HOT else n
+    require(len(arrays[pb.ARRAY_KIND_LINEAR]) in (0, costs), f"want {costs} linear costs or none")
     require(len(i) == len(j) == len(value), "sparse indices and values differ in number")
     require(np.count_nonzero([len(value), *dense]) <= 1, "couplings have more than one storage")
     require(sum(dense) in (0, n * (n - 1) // 2), "dense couplings must fill the upper triangle")
@@ -120,32 +158,39 @@ def check_problem(problem: pb.Problem, arrays: Arrays) -> None:
         np.all((i != j) & (np.minimum(i, j) >= 0) & (np.maximum(i, j) < n)),
         f"a coupling must join two different variables in 0..{n - 1}",
     )
-    for numbers in (*arrays.values(), np.array([problem.offset, problem.rank_one_factor])):
+    bounds = arrays[pb.ARRAY_KIND_CONSTRAINT_BOUNDS]
+    scalars = np.array([problem.offset, problem.rank_one_factor])
+    for numbers in (*(a for a in arrays.values() if a is not bounds), scalars):
         largest = float(np.abs(numbers).max(initial=0))
         require(largest <= MAX_COEFFICIENT, "coefficients must be finite and at most 1e100")
-    if problem.rank_one_factor != 0 and n > MAX_RANK_ONE:
-        raise RefusalError(
-            f"a rank-one term is expanded for at most {MAX_RANK_ONE} variables, and there are {n}",
-            grpc.StatusCode.RESOURCE_EXHAUSTED,
-        )
 
 
-def build(problem: pb.Problem, arrays: Arrays) -> Any:
-    n, u = problem.variables, arrays[pb.ARRAY_KIND_RANK_ONE]
-    i, j = arrays[pb.ARRAY_KIND_SPARSE_I], arrays[pb.ARRAY_KIND_SPARSE_J]
-    parts = [(i, j, arrays[pb.ARRAY_KIND_SPARSE_VALUE])]
-    for kind in (pb.ARRAY_KIND_DENSE, pb.ARRAY_KIND_DENSE32):
-        if len(arrays[kind]):
-            i, j = np.triu_indices(n, 1)
-            parts.append((i, j, arrays[kind]))
-    if problem.rank_one_factor != 0:
-        i, j = np.triu_indices(n, 1)
-        parts.append((i, j, problem.rank_one_factor * u[i] * u[j]))
-    linear = arrays[pb.ARRAY_KIND_LINEAR]
-    # dimod adds up repeated and transposed entries, as Lehr does.
-    return dimod.BinaryQuadraticModel.from_numpy_vectors(
-        linear if len(linear) else np.zeros(n),
-        tuple(np.concatenate(column) for column in zip(*parts, strict=True)),
-        problem.offset,
-        dimod.BINARY,
+def check_constraints(problem: pb.Problem, arrays: Arrays) -> None:
+    sizes, bounds = arrays[pb.ARRAY_KIND_CONSTRAINT_SIZES], arrays[pb.ARRAY_KIND_CONSTRAINT_BOUNDS]
+    variables = arrays[pb.ARRAY_KIND_CONSTRAINT_VARIABLES]
+    terms = len(arrays[pb.ARRAY_KIND_CONSTRAINT_COEFFICIENTS])
+    require(problem.encoding == pb.ENCODING_BINARY or not len(sizes), "constraints need bits")
+    require(
+        np.all(sizes >= 0) and sizes.sum() == len(variables) == terms,
+        "the constraints' sizes, variables and coefficients differ in number",
+    )
+    require(
+        np.all((variables >= 0) & (variables < problem.variables)),
+        f"a constraint names a variable outside 0..{problem.variables - 1}",
+    )
+    require(len(bounds) == 2 * len(sizes), "each constraint needs two bounds")
+    lower, upper = bounds[0::2], bounds[1::2]
+    require(
+        np.all((lower <= upper) & (lower <= MAX_COEFFICIENT) & (upper >= -MAX_COEFFICIENT)),
+        "a constraint's bounds must be numbers, the lower one first",
+    )
+
+
+def check_state(problem: pb.Problem, state: NDArray[Any]) -> None:
+    values = problem.k if problem.encoding == pb.ENCODING_ONE_HOT else 2
+    require(
+        len(state) == problem.variables
+        and np.all((state >= 0) & (state < values))
+        and (problem.encoding != pb.ENCODING_K_HOT or state.sum() == problem.k),
+        "an initial state does not fit the problem's encoding",
     )

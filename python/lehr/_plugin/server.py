@@ -11,16 +11,16 @@ import grpc
 
 from . import backend_pb2 as pb
 from .request import RefusalError, receive
-from .search import describe, search
+from .search import Backend, respond
 
 # grpc.health.v1.HealthCheckResponse{status: SERVING}, which saves a dependency.
 SERVING = b"\x08\x01"
 
 
 class Services:
-    def __init__(self, sampler: Any, token: str, done: threading.Event) -> None:
-        self.sampler, self.token, self.done = sampler, token, done
-        self.info = describe(sampler)
+    def __init__(self, backend: Backend, token: str, done: threading.Event) -> None:
+        self.backend, self.token, self.done = backend, token, done
+        self.info = backend.describe()
 
     def admit(self, context: Any) -> None:
         given = dict(context.invocation_metadata()).get("lehr-token", "")
@@ -44,7 +44,7 @@ class Services:
         try:
             request = receive(messages, self.info)
             threading.Thread(target=await_cancel, daemon=True).start()
-            for response in search(self.sampler, request, cancelled):
+            for response in respond(self.backend, request, cancelled):
                 yield response.SerializeToString()
         except RefusalError as refusal:
             context.abort(refusal.code, str(refusal))
@@ -59,9 +59,9 @@ class Services:
         return b""
 
 
-def new_server(sampler: Any, token: str, done: threading.Event) -> Any:
+def new_server(backend: Backend, token: str, done: threading.Event) -> Any:
     """Returns a server that sets done when the host asks it to shut down."""
-    services, unary = Services(sampler, token, done), grpc.unary_unary_rpc_method_handler
+    services, unary = Services(backend, token, done), grpc.unary_unary_rpc_method_handler
     methods = {
         "lehr.backend.v1.BackendService": {
             "Describe": unary(services.describe),
