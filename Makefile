@@ -88,8 +88,8 @@ cross: ## compile the code and its tests for arm64, macOS and Windows
 		$(GO) list -gcflags='all=-N -l -dwarf=false' -export -test ./... >/dev/null; \
 	done
 
-paper: build ## print our figures beside the paper's tables
-	$(GO) run ./bench/paper $(ARGS)
+paper: build $(VENV)/installed ## print our figures beside the paper's tables
+	PYTHONPATH="$(CURDIR)/python" LEHR_SCIP_COMMAND=$$'$(VENV)/bin/python\n-m\nlehr._scip' $(GO) run ./bench/paper $(ARGS)
 
 clean: ## remove what was built, and .cache/
 	rm -rf bin dist python/lehr/bin .cache

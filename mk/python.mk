@@ -2,7 +2,7 @@
 
 PYTEST = $(VENV)/bin/pytest -q -rs -o cache_dir=$(CACHE)/pytest
 
-.PHONY: python-binary test-python bench-python
+.PHONY: python-binary test-python test-exact bench-python
 
 # With this the package runs from the checkout.
 python-binary:
@@ -14,3 +14,6 @@ test-python: python-binary $(VENV)/installed
 
 bench-python: python-binary $(VENV)/installed ## measure what calling from Python costs
 	PYTHONPATH=python $(VENV)/bin/python python/benchmark.py "$(LEHR_DATA)/maxcut/G22" $(ARGS)
+
+test-exact: python-binary $(VENV)/installed ## hold scip to the whole conformance suite, and to brute force on many problems
+	PYTHONPATH="$(CURDIR)/python" SCIP_CASES=. SCIP_SEEDS=25 $(PYTEST) python/tests/test_scip*.py

@@ -194,7 +194,7 @@ func TestProcessesAbandonedJob(t *testing.T) {
 	config := must(json.Marshal(map[string]any{"backend": "nats", "backends": map[string]any{"nats": map[string]any{
 		"path": "sh", "args": []string{"-c", `echo $$ >"$0" && exec "$1"`, pid, filepath.Join(f.bin, "lehr-backend-nats")}, "options": f.options,
 	}}}))
-	f.start(f.command("solve", "../../examples/petersen.txt", "--sweeps", "5", "--config", tempFile(t, "config.json", config)))
+	f.start(f.command("solve", "../../examples/petersen.txt", "--plain", "--sweeps", "5", "--config", tempFile(t, "config.json", config)))
 	f.await(w, "started at ladder")
 	check(t, syscall.Kill(must(strconv.Atoi(strings.TrimSpace(string(must(os.ReadFile(pid)))))), syscall.SIGKILL))
 	f.await(w, "dropped: the job was abandoned")
@@ -223,7 +223,7 @@ func TestProcessesAsDocumented(t *testing.T) {
 			t.Errorf("no %q in:\n%s", words, out)
 		}
 	}
-	solve := []string{"solve", "../../examples/petersen.txt", "--sweeps", "20", "--ladders", "3", "--json", "--quiet"}
+	solve := []string{"solve", "../../examples/petersen.txt", "--plain", "--sweeps", "20", "--ladders", "3", "--json", "--quiet"}
 	empty, wrong := configure(f.options["url"]), strings.Replace(f.options["url"], "//", "//"+secret+"2@", 1)
 	says(run(1, append(solve, "--config", empty)...), "no worker answers")
 	says(run(1, append(solve, "--config", configure(wrong))...), "refused the credentials")

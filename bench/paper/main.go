@@ -1,7 +1,8 @@
 // Command paper repeats the experiments of Miasnikof, Bagherbeik and
 // Sheikholeslami, "Graph clustering with Boltzmann machines" (arXiv
 // 2203.02471), with the lehr command at its default settings. It prints
-// Markdown tables of the results beside the paper's and gonum's Louvain.
+// Markdown tables of the results beside the paper's and gonum's Louvain, and on
+// G1 to G3 the gap that the backend scip leaves, if that is installed.
 //
 // Usage:
 //
@@ -27,6 +28,7 @@ func main() {
 	flag.IntVar(&b.seeds, "seeds", 0, "the `number` of seeds (default 5 for G4 to G12, else 20)")
 	flag.IntVar(&b.graphSeed, "graph-seed", 0, "draw the graph with this `seed` for every run (default the run's own)")
 	flag.BoolVar(&b.louvain, "louvain", true, "run gonum's Louvain too; on G4 to G12 it is slow, and gets one seed")
+	flag.IntVar(&b.exactSeeds, "exact-seeds", 2, "the `number` of seeds of G1 to G3 on which scip bounds the optimum, for up to 10 s each")
 	flag.Parse()
 	if err := b.run(flag.Args()); err != nil {
 		fmt.Fprintln(os.Stderr, "paper:", err)
@@ -46,6 +48,9 @@ func (b *bench) run(names []string) (err error) {
 	}
 	defer func() { _ = os.RemoveAll(b.dir) }()
 
+	if err := b.findExact(ctx); err != nil {
+		return err
+	}
 	var outcomes []outcome
 	for _, e := range chosen {
 		if e.kind == football && os.Getenv("LEHR_DATA") == "" {

@@ -25,12 +25,15 @@ type bench struct {
 	seeds     int
 	graphSeed int
 	louvain   bool
+	// exactSeeds is the number of the first seeds whose answers are to be proved.
+	exactSeeds int
 }
 
 // outcome holds a trial for each method and seed.
 type outcome struct {
 	experiment
 	trials [methods][]trial
+	proofs [methods][]proof
 }
 
 type trial struct {
@@ -75,6 +78,13 @@ func (b *bench) measure(ctx context.Context, e experiment) (outcome, error) {
 				return o, fmt.Errorf("%v, seed %d: %w", m, seed, err)
 			}
 			o.trials[m] = append(o.trials[m], t)
+			if m != louvain && e.kind == small && seed <= b.exactSeeds {
+				p, err := b.prove(ctx, in, m, e.k, seed)
+				if err != nil {
+					return o, fmt.Errorf("proving %v, seed %d: %w", m, seed, err)
+				}
+				o.proofs[m] = append(o.proofs[m], p)
+			}
 		}
 	}
 	return o, nil

@@ -88,10 +88,11 @@ type table struct {
 func tables() []table {
 	all, ours, theirs := []method{qp, kMedoids, louvain}, []method{qp, kMedoids}, []method{louvain}
 	return []table{
-		{small, "G1 to G3: seeds that recover the planted clusters exactly, and milliseconds as median (slowest).", []column{
+		{small, "G1 to G3: seeds that recover the planted clusters exactly, and milliseconds as median (slowest). The gaps are those of the first seeds.", []column{
 			{"exact", all, share(func(t trial) bool { return t.ARI == 1 })},
 			{"to best", ours, timing("%.1f", bestMillis)},
 			{"command", ours, timing("%.0f", millis)},
+			{"gap to scip's bound", ours, gaps},
 		}},
 		{large, "G4 to G12: mean intra-cluster density, as mean (range) over the seeds, and the seeds ordered as inter-density < density < intra-density.", []column{
 			{"paper", ours[:1], published},

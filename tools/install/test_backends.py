@@ -25,7 +25,7 @@ def package(request):
 
 def solve(run, *flags, **environment):
     return json.loads(
-        run("lehr", "solve", PETERSEN, "--sweeps=20", "--json", *flags, **environment)
+        run("lehr", "solve", PETERSEN, "--plain", "--sweeps=20", "--json", *flags, **environment)
     )
 
 
@@ -53,7 +53,7 @@ def test_pool(run, package, tmp_path):
 def test_the_wheel_holds_no_file_of_nvidia(wheel, gpu):
     with zipfile.ZipFile(wheel) as files:
         assert "gorgonia.org/cu" in files.read("lehr/bin/NOTICES").decode()
-        others = {n for n in files.namelist() if not re.search(r"\.py$|py\.typed|dist-info/", n)}
+        others = {n for n in files.namelist() if not re.search(r"\.pyi?$|py\.typed|dist-info/", n)}
     names = ["NOTICES", "lehr", "lehr-backend-cuda", "lehr-backend-nats", "lehr-worker"]
     assert others == {f"lehr/bin/{name}" for name in names}
 

@@ -74,6 +74,18 @@ def test_pip(run, repository, source, request, tmp_path):
     assert version in run(tmp_path / "bin/lehr", "version").split()
     assert list(tmp_path.glob("lib/*/site-packages/lehr/py.typed"))
     assert_clusters(run, tmp_path / "bin/lehr", repository / "examples/karate.gml")
+    if source == "wheel":
+        prove = [
+            "solve",
+            repository / "examples/petersen.txt",
+            "--backend=scip",
+            "--plain",
+            "--json",
+        ]
+        with pytest.raises(AssertionError, match=r'pip install "\.\[exact\]"'):
+            run(tmp_path / "bin/lehr", *prove, PATH="")
+        run(*pip, "install", "--no-compile", f"{what}[exact]")
+        assert json.loads(run(tmp_path / "bin/lehr", *prove, PATH=""))["bound"] == 12
 
 
 @pytest.fixture(scope="module")

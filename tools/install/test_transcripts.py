@@ -14,7 +14,9 @@ ROOT = Path(__file__).parents[2]
 BLOCK = re.compile(r"^```console\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 # The device, how much of it sat idle, and the times are all that may differ between machines.
-VARYING = re.compile(r"(?<=^cpu \()[^)]+|^.* sat idle;.*\n|\b[\d.]+ m?s\b", re.MULTILINE)
+VARYING = re.compile(
+    r"(?<=^cpu \()[^)]+|(?<=^scip \()[^)]+|^.* sat idle;.*\n|\b[\d.]+ m?s\b", re.MULTILINE
+)
 PAGES = [
     str(page.relative_to(ROOT))
     for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

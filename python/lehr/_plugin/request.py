@@ -73,8 +73,8 @@ class Request:
         if len(dense) or factor:
             i, j = np.triu_indices(self.problem.variables, 1)
             u = arrays[pb.ARRAY_KIND_RANK_ONE]
-            rank_one = factor * u[i] * u[j] if factor else 0
-            parts.append((i, j, rank_one + (dense if len(dense) else 0)))
+            values = factor * u[i] * u[j] if factor else np.zeros(len(i))
+            parts.append((i, j, values + dense if len(dense) else values))
         return tuple(np.concatenate(column) for column in zip(*parts, strict=True))
 
 

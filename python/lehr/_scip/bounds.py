@@ -1,23 +1,42 @@
 """Bounds that come from counting, and how much of any bound floating point leaves to claim."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from .problem import Array, Problem
 
-# SCIP tells two energies apart if they differ by this share of the largest coefficient, plus the
-# next share of the sum of all.
-RESOLUTION, SUM_RESOLUTION = 1e-9, 1e-12
+# SCIP tells two energies apart if they differ by this share of the largest coefficient. In a
+# crowded problem's program the coefficients are in rows, which have a wider tolerance.
+RESOLUTION, CROWDED_RESOLUTION = 1e-8, 1e-6
+# Its sums may be off by this share of the sum of all coefficients.
+SUM_RESOLUTION = 1e-12
 # Two sums of the same terms differ by less than this share of the sum of all coefficients.
 ROUNDING = 2.0**-50
+# SCIP is given this many bits of the largest cost, and no finer ones of the others. Its presolving
+# cuts off optima if costs differ by about its epsilon.
+COST_BITS = 34
+
+
+def rounded(p: Problem) -> Problem:
+    """Returns the problem that SCIP is given, in which couplings may be 0."""
+    shift = COST_BITS - math.frexp(p.largest)[1]
+
+    def cut(values: Array) -> Array:
+        return np.asarray(np.ldexp(np.round(np.ldexp(values, shift)), -shift))
+
+    return replace(p, linear=None if p.linear is None else cut(p.linear), value=cut(p.value))
 
 
 class Precision:
     def __init__(self, p: Problem) -> None:
         sizes = np.abs(np.append(p.costs, p.value))
         self.offset, self.rounding = p.offset, ROUNDING * sizes.sum()
-        self.margin = RESOLUTION * p.largest + SUM_RESOLUTION * sizes.sum()
+        resolution = CROWDED_RESOLUTION if p.crowded else RESOLUTION
+        self.margin = resolution * p.largest + SUM_RESOLUTION * sizes.sum()
+        sent = rounded(p)
+        self.margin += np.abs(sent.costs - p.costs).sum() + np.abs(sent.value - p.value).sum()
         # Energies lie a whole number of units from the offset, unless the unit is 0.
         self.unit = 0
         if p.largest < 2**53 and not np.any(sizes % 1):
@@ -65,5 +84,5 @@ def floor(p: Problem) -> float:
         return p.offset
     # A coupling that rewards two set bits costs at least half as much for each of them.
     half = np.minimum(p.value, 0) / 2
-    shares = p.costs + np.bincount(p.i, half, p.n) + np.bincount(p.j, half, p.n)
-    return float(p.offset + np.minimum(shares, 0).sum())
+    least = p.costs + np.bincount(p.i, half, p.n) + np.bincount(p.j, half, p.n)
+    return float(p.offset + np.minimum(least, 0).sum())

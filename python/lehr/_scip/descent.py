@@ -47,7 +47,7 @@ def flip(p: Problem, state: Array, field: Array, v: int) -> None:
 def flips(p: Problem, state: Array, noise: float) -> Iterator[None]:
     field = fields(p, state)
     while len(gainers := np.flatnonzero(field * (2 * state - 1) > noise)):
-        for v in gainers:
+        for v in gainers.tolist():
             if field[v] * (2 * state[v] - 1) > noise:
                 flip(p, state, field, v)
         yield

@@ -12,8 +12,9 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING
+from pyscipopt.scip import PY_SCIP_EVENTTYPE, PY_SCIP_PARAMSETTING
 
+from .bounds import rounded
 from .descent import descents
 from .formulation import Formulation
 from .problem import Array
@@ -22,11 +23,11 @@ from .workers import Job, send
 # SCIP's tolerances are absolute, so the largest cost is scaled to about 2 to this power.
 COST_EXPONENT = 14
 EVENTS = [
-    SCIP_EVENTTYPE.BESTSOLFOUND,
-    SCIP_EVENTTYPE.DUALBOUNDIMPROVED,
+    PY_SCIP_EVENTTYPE.BESTSOLFOUND,
+    PY_SCIP_EVENTTYPE.DUALBOUNDIMPROVED,
     # These only give the chance to stop.
-    SCIP_EVENTTYPE.PRESOLVEROUND,
-    SCIP_EVENTTYPE.LPEVENT,
+    PY_SCIP_EVENTTYPE.PRESOLVEROUND,
+    PY_SCIP_EVENTTYPE.LPEVENT,
 ]
 
 Tell = Callable[[Array | float], None]
@@ -66,7 +67,7 @@ def solve(job: Job, stop: threading.Event, tell: Tell) -> None:
     if stop.is_set():
         return
     scale = math.ldexp(1, min(COST_EXPONENT - math.frexp(p.largest)[1], 1000))
-    program = Formulation(p, scale)
+    program = Formulation(rounded(p), scale)
     program.start_from(start)
     status = optimise(program, job, stop, tell, lambda bound: tell(p.offset + bound / scale))
     if status == "infeasible" and p.rows:
@@ -96,9 +97,9 @@ def optimise(
             proved(bound)
 
     def notice(_: Any, event: Any) -> None:
-        if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:
+        if event.getType() == PY_SCIP_EVENTTYPE.BESTSOLFOUND:
             tell_state()
-        elif event.getType() == SCIP_EVENTTYPE.DUALBOUNDIMPROVED:
+        elif event.getType() == PY_SCIP_EVENTTYPE.DUALBOUNDIMPROVED:
             tell_bound()
         if stop.is_set():
             model.interruptSolve()
@@ -130,7 +131,7 @@ def configure(program: Formulation, job: Job) -> None:
         settings["branching/relpscost/maxreliable"] = 1
     if len(p.value) and not p.rows:
         # The start is good already, and of the general cuts only those of odd cycles pay.
-        model.setHeuristics(SCIP_PARAMSETTING.FAST)
+        model.setHeuristics(PY_SCIP_PARAMSETTING.FAST)
         for name in model.getParams():
             if name.startswith("separating/") and name.endswith("/freq") and "zerohalf" not in name:
                 settings[name] = -1

@@ -15,6 +15,7 @@ import (
 	"github.com/lehr-solver/lehr"
 	"github.com/lehr-solver/lehr/internal/textfile"
 	"github.com/lehr-solver/lehr/model"
+	"github.com/lehr-solver/lehr/plugins"
 )
 
 type compareCommand struct {
@@ -50,9 +51,13 @@ With -k, FILE is a graph, and the backends must give the same partition and the
 same energy. Otherwise it is a problem, and they must give the same objective.
 Lockstep backends run the same sweeps and must give the same bits; if they do
 not, the first sweep and variable that differ are found. The status is 1 if the
-backends disagree on any seed.`,
+backends disagree on any seed.
+
+A backend that proves, such as scip, starts from the best state of those before
+it, and its bound and the gap are shown. No answer may beat that bound.`,
 		Example: `  lehr compare examples/karate.gml -k 2 --backend cpu --backend cuda
-  lehr compare G22 --sweeps 2000 --seeds 10 --backend cpu --backend ./mine --json`,
+  lehr compare G22 --sweeps 2000 --seeds 10 --backend cpu --backend ./mine --json
+  lehr compare examples/petersen.txt --backend cpu --backend scip`,
 		Args: arguments("FILE"),
 		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd, args[0]) },
 	}
@@ -199,6 +204,8 @@ func (c *compareCommand) graphTask(cmd *cobra.Command, path string) (task, error
 			// The last solve of a series says little: the labels are compared.
 			a.Seconds, a.Sweeps, a.Stop = time.Since(began).Seconds(), found.Result.Sweeps, found.Result.Stop.String()
 			a.problem, a.solutions = found.Problem(), []model.Solution{{State: found.Labels, Energy: found.Energy}}
+		} else if bound := found.Result.Bound; bound != nil {
+			a.prove(lehr.Proof{Bound: bound, Optimal: found.Result.Optimal}, found.Energy)
 		}
 		return ctx.Err()
 	}}, nil
@@ -209,14 +216,20 @@ func (r compareResult) writeTable(w io.Writer) error {
 	fmt.Fprint(table, "seed\t")
 	for _, b := range r.Backends {
 		fmt.Fprintf(table, "%s\ttime\t", textfile.Printable(b.Name))
+		if b.has(plugins.Bounds) {
+			fmt.Fprint(table, "bound\tgap\t")
+		}
 	}
 	fmt.Fprintln(table, "agreement")
 	for _, round := range r.Rounds {
 		fmt.Fprintf(table, "%d\t", round.Seed)
 		for _, a := range round.Answers {
 			fmt.Fprintf(table, "%s\t%s\t", a.score(), secondsOf(a.Seconds))
+			if bound, gap := a.proofCells(); a.by.has(plugins.Bounds) {
+				fmt.Fprintf(table, "%s\t%s\t", bound, gap)
+			}
 		}
-		fmt.Fprintln(table, textfile.Printable(round.verdict()))
+		fmt.Fprintln(table, textfile.Printable(round.agreement()))
 	}
 	return table.Flush()
 }

@@ -65,7 +65,9 @@ type answer struct {
 	Stop      string  `json:"stop"`
 	verdict
 
-	by        *contender
+	by *contender
+	// earlier holds the answers that other backends have given for this seed.
+	earlier   []*answer
 	problem   *model.Problem
 	solutions []model.Solution
 	labels    []int32
@@ -91,6 +93,9 @@ func (a *answer) Describe(context.Context) (plugins.Info, error) {
 
 // Solve makes answer the backend that fills it in.
 func (a *answer) Solve(ctx context.Context, p *model.Problem, params model.Params, _ func(model.Progress)) (*model.Result, error) {
+	if len(params.Initial) == 0 {
+		params.Initial = a.headStart(p)
+	}
 	began := time.Now()
 	result, err := a.by.backend.Solve(ctx, p, params, nil)
 	if err != nil {
@@ -122,7 +127,18 @@ type disagreement struct {
 	Message  string    `json:"message"`
 }
 
+// verdict is the agreement, and what is proved.
 func (r round) verdict() string {
+	text := r.agreement()
+	for _, a := range r.Answers {
+		if a.proof != nil {
+			text += "; " + a.by.Name + " proves " + a.claim()
+		}
+	}
+	return text
+}
+
+func (r round) agreement() string {
 	var messages []string
 	for _, d := range r.Disagreements {
 		messages = append(messages, d.Message)
@@ -143,6 +159,8 @@ type comparison struct {
 	unlimited  bool
 	warn       func(format string, args ...any)
 	contenders []*contender
+	// answers holds those of every seed so far.
+	answers []*answer
 }
 
 func (m *comparison) enter(ctx context.Context, names []string, backends opened) error {
@@ -173,8 +191,8 @@ func (m *comparison) commonWidth(params model.Params) model.Params {
 	return params
 }
 
-func (m *comparison) ask(ctx context.Context, c *contender, params model.Params) (a *answer, err error) {
-	a = &answer{by: c, verdict: verdict{Feasible: true, Violations: []violation{}}}
+func (m *comparison) ask(ctx context.Context, c *contender, params model.Params, earlier ...*answer) (a *answer, err error) {
+	a = &answer{by: c, earlier: earlier, verdict: verdict{Feasible: true, Violations: []violation{}}}
 	return a, m.solve(ctx, &lehr.Solver{Backend: a, Params: params, Unlimited: m.unlimited}, a)
 }
 
@@ -198,7 +216,7 @@ func (m *comparison) play(ctx context.Context, params model.Params) (round, erro
 		if leader >= 0 {
 			own = budget(params, max(r.Answers[leader].Sweeps, 1))
 		}
-		a, err := m.ask(ctx, c, own)
+		a, err := m.ask(ctx, c, own, r.Answers...)
 		if err == nil && a.Sweeps == 0 && c.walks(a.problem) {
 			// A budget of 0 would ask for no limit, so it cannot be replayed.
 			a, err = m.ask(ctx, c, budget(params, 1))
@@ -218,6 +236,7 @@ func (m *comparison) play(ctx context.Context, params model.Params) (round, erro
 		if err != nil {
 			return r, err
 		}
+		r.Disagreements = append(r.Disagreements, m.crossExamine(a)...)
 		if r.Answers = append(r.Answers, a); d != nil {
 			r.Disagreements = append(r.Disagreements, *d)
 		}

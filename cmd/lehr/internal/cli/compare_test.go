@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"math"
 	"os"
 	"slices"
 
@@ -17,6 +18,8 @@ func (a astray) Describe(ctx context.Context) (plugins.Info, error) {
 	switch os.Getenv("FAULT") {
 	case "own-walk", "idle":
 		info.Capabilities = slices.DeleteFunc(info.Capabilities, func(c plugins.Capability) bool { return c == plugins.Lockstep })
+	case "bound", "false-bound", "false-optimum", "infeasible":
+		info.Capabilities = []plugins.Capability{plugins.Bounds, plugins.InitialStates, plugins.Constraints, plugins.Seeded}
 	case "old":
 		info.Version, info.Device = "0.0.0-old", "a \x1b[31mred\x1b[0m box"
 	}
@@ -34,9 +37,10 @@ func (a astray) Solve(ctx context.Context, p *model.Problem, params model.Params
 		if params.Seed == 1 || p.N == 0 {
 			panic("the device is on fire")
 		}
-	case "idle":
+	case "idle", "bound", "false-bound", "false-optimum", "infeasible":
 		state := make([]int32, p.N)
-		return &model.Result{Solutions: []model.Solution{{State: state, Energy: p.Energy(state)}}}, nil
+		bound := map[string]*float64{"bound": new(-15.0), "false-bound": new(-11.0), "infeasible": new(math.Inf(1))}[fault]
+		return &model.Result{Solutions: []model.Solution{{State: state, Energy: p.Energy(state)}}, Bound: bound, Optimal: fault == "false-optimum"}, nil
 	}
 	// Without reports, the host has no better state to put in place of a spoiled one.
 	result, err := a.Backend.Solve(ctx, p, params, nil)

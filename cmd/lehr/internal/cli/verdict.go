@@ -18,16 +18,34 @@ type verdict struct {
 	*proof
 }
 
-// proof is a lehr.Proof.
+type violation struct {
+	Name   string  `json:"name"`
+	Amount float64 `json:"amount"`
+}
+
+// proof is a lehr.Proof of an answer.
 type proof struct {
 	Bound      *float64 `json:"bound"`
 	Optimal    bool     `json:"optimal"`
 	Infeasible bool     `json:"proved_infeasible"`
+	// Gap is the distance from the objective to Bound as a share of the objective. It is nil
+	// if the answer is not feasible, or that share is infinite.
+	Gap *float64 `json:"gap"`
 }
 
-type violation struct {
-	Name   string  `json:"name"`
-	Amount float64 `json:"amount"`
+// prove adds the claims about an answer with that objective, if there are any.
+func (v *verdict) prove(claims lehr.Proof, objective float64) {
+	if claims == (lehr.Proof{}) {
+		return
+	}
+	v.proof = &proof{Bound: claims.Bound, Optimal: claims.Optimal, Infeasible: claims.Infeasible}
+	if v.Optimal {
+		v.Gap = new(0.0)
+	} else if v.Bound != nil && v.Feasible {
+		if gap := math.Abs((objective - *v.Bound) / objective); gap <= math.MaxFloat64 {
+			v.Gap = &gap
+		}
+	}
 }
 
 func verdictOf(found *lehr.Answer) verdict {
@@ -35,6 +53,7 @@ func verdictOf(found *lehr.Answer) verdict {
 	for k, broken := range found.Violations {
 		v.Violations[k] = violation(broken)
 	}
+	v.prove(found.Proof, found.Objective)
 	return v
 }
 
@@ -65,24 +84,26 @@ func (a *app) sayProof(v verdict, objective float64) {
 	switch {
 	case v.proof == nil || v.Bound == nil:
 	case v.Optimal:
-		a.say("bound: %s, so the backend proved this optimal", number(*v.Bound))
+		a.say("bound: %s, so the backend proved this optimal", v.boundText())
+	case v.Gap != nil:
+		a.say("bound: %s, a gap of %s", v.boundText(), v.gapText())
 	case v.Feasible:
-		a.say("bound: %.10g, a gap of %s", *v.Bound, gap(objective, *v.Bound))
+		a.say("bound: %s, a gap of %s", v.boundText(), number(math.Abs(objective-*v.Bound)))
 	default:
-		a.say("bound: %.10g", *v.Bound)
+		a.say("bound: %s", v.boundText())
 	}
 }
 
-// gap is the distance from an objective to a bound as a share of the objective, or as
-// it is if the objective is 0.
-func gap(objective, bound float64) string {
-	distance := math.Abs(objective - bound)
-	if objective == 0 {
-		return fmt.Sprintf("%.4g", distance)
+func (p *proof) boundText() string { return number(*p.Bound) }
+
+func (p *proof) gapText() string {
+	switch {
+	case p.Optimal:
+		return "optimal"
+	case p.Gap == nil:
+		return "-"
+	case *p.Gap >= 1:
+		return fmt.Sprintf("%.0f%%", 100**p.Gap)
 	}
-	percent := 100 * distance / math.Abs(objective)
-	if percent >= 100 {
-		return fmt.Sprintf("%.0f%%", percent)
-	}
-	return fmt.Sprintf("%.3g%%", percent)
+	return fmt.Sprintf("%.3g%%", 100**p.Gap)
 }

@@ -89,6 +89,9 @@ func (t *solveTask) run(ctx context.Context, s *lehr.Solver, arrays message, r *
 	}
 	r.Result, r.arrays, r.Info = len(solutions), message{bytesOf(values)}, info(s, answer.Backend, found, failure)
 	r.Info["penalties"], r.Info["simplified"] = answer.Penalties, answer.Simplified
+	if proof := answer.Proof; proof != (lehr.Proof{}) {
+		r.Info["bound"], r.Info["optimal"], r.Info["proved_infeasible"] = proof.Bound, proof.Optimal, proof.Infeasible
+	}
 	// JSON has no infinity, which the inverse of a smaller temperature could be.
 	if used := found.Temperatures; len(used) > 0 && slices.Min(used) > 1e-300 {
 		r.Info["beta_range"] = []float64{1 / slices.Max(used), 1 / slices.Min(used)}

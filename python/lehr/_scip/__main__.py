@@ -1,0 +1,5 @@
+"""Serves the backend from a checkout."""
+
+from . import main
+
+main()
