@@ -83,6 +83,7 @@ def floor(p: Problem) -> float:
     if p.encoding == "k-hot":
         return p.offset
     # A coupling that rewards two set bits costs at least half as much for each of them.
-    half = np.minimum(p.value, 0) / 2
-    least = p.costs + np.bincount(p.i, half, p.n) + np.bincount(p.j, half, p.n)
-    return float(p.offset + np.minimum(least, 0).sum())
+    by_bits = np.minimum(p.costs + p.totals(np.minimum(p.value, 0)) / 2, 0).sum()
+    # Over spins, each field and each coupling lowers the mean energy by no more than its size.
+    spread = np.abs(p.costs / 2 + p.totals(p.value) / 4).sum() + np.abs(p.value).sum() / 4
+    return float(p.offset + max(by_bits, p.costs.sum() / 2 + p.value.sum() / 4 - spread))

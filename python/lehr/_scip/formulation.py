@@ -100,8 +100,7 @@ class Formulation:
         if p.linear is not None:
             return
         # Interchangeable labels are numbered as they first appear, the weightiest variable first.
-        weights = np.bincount(np.append(p.i, p.j), np.abs(np.tile(p.value, 2)), p.n)
-        self.order = np.argsort(-weights, kind="stable")
+        self.order = np.argsort(-p.totals(np.abs(p.value)), kind="stable")
         x = x[self.order]
         for at, own in enumerate(x):
             for label in range(1, len(own)):

@@ -88,6 +88,10 @@ class Problem:
         others, values = np.concatenate([self.j, self.i])[order], np.tile(self.value, 2)[order]
         return list(zip(np.split(others, cuts), np.split(values, cuts), strict=True))
 
+    def totals(self, values: Array) -> Array:
+        """Given a number for each coupling, returns the sum at each variable."""
+        return np.bincount(self.i, values, self.n) + np.bincount(self.j, values, self.n)
+
     def first_state(self) -> Array:
         if self.encoding == "one-hot":
             return np.arange(self.n) % self.k

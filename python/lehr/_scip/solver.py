@@ -60,20 +60,28 @@ def work() -> None:
 
 
 def solve(job: Job, stop: threading.Event, tell: Tell) -> None:
-    p, start = job.problem, job.start
+    p, start, status = job.problem, job.start, ""
+
+    def found(state: Array) -> None:
+        nonlocal start
+        start = state
+        tell(state)
+
+    none = np.zeros(0, int)
+    rows_alone = replace(p, linear=np.zeros(p.n), i=none, j=none, value=np.zeros(0))
     if not job.given and not p.rows:
-        for start in descents(p, job.seed, stop):
-            tell(start)
-    if stop.is_set():
-        return
-    scale = math.ldexp(1, min(COST_EXPONENT - math.frexp(p.largest)[1], 1000))
-    program = Formulation(rounded(p), scale)
-    program.start_from(start)
-    status = optimise(program, job, stop, tell, lambda bound: tell(p.offset + bound / scale))
+        for state in descents(p, job.seed, stop):
+            found(state)
+    elif len(p.value) and any(row.violation(job.start) for row in p.rows):
+        # Beside the products, even an easy feasible state can take minutes to find.
+        status = optimise(Formulation(rows_alone, 1), job, stop, found, lambda _: None)
+    if status != "infeasible" and not stop.is_set():
+        scale = math.ldexp(1, min(COST_EXPONENT - math.frexp(p.largest)[1], 1000))
+        program = Formulation(rounded(p), scale)
+        program.start_from(start)
+        status = optimise(program, job, stop, tell, lambda bound: tell(p.offset + bound / scale))
     if status == "infeasible" and p.rows:
         tell(math.inf)
-        none = np.zeros(0, int)
-        rows_alone = replace(p, linear=np.zeros(p.n), i=none, j=none, value=np.zeros(0))
         optimise(Formulation(rows_alone, 1, elastic=True), job, stop, tell, lambda _: None)
 
 
@@ -81,7 +89,7 @@ def optimise(
     program: Formulation,
     job: Job,
     stop: threading.Event,
-    found: Tell,
+    found: Callable[[Array], None],
     proved: Callable[[float], None],
 ) -> str:
     """Returns SCIP's status."""

@@ -188,6 +188,7 @@ func (c *compareCommand) graphTask(cmd *cobra.Command, path string) (task, error
 	if err != nil {
 		return task{}, err
 	}
+	options.Names = g.IDs
 	return task{graph: g, solve: func(ctx context.Context, s *lehr.Solver, a *answer) error {
 		single := false
 		options.Formulated = func(*model.Problem) error {
