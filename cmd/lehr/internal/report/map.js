@@ -1,8 +1,8 @@
 // The map draws the graph on a canvas, and turns the pointer and the keys into a view.
 
-// Beyond this many edges, a moving view stretches the last picture and redraws at rest.
+// Beyond this many edges and vertices, the last picture stands in until the user rests.
 const LIVE_EDGES = 8000;
-const REST_MS = 140;
+const REST_MS = 200;
 const MAX_ZOOM = 400;
 // Discs grow with the zoom to this power, so that zooming in parts a crowd.
 const GROWTH = 0.45;
@@ -30,7 +30,15 @@ class GraphMap {
   // show colours by a level. Vertices outside lit, unless it is null, are faded, and the chosen one is marked.
   show(level, lit, chosen) {
     Object.assign(this, { level, lit: lit && new Set(lit), chosen });
-    this.draw();
+    this.refresh();
+  }
+
+  // refresh draws a large graph only once the typing or moving has paused.
+  refresh() {
+    if (!this.pictured || this.edges.length + this.all.length <= LIVE_EDGES) return this.draw();
+    this.paint();
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.draw(), REST_MS);
   }
 
   bounds(vertices) {
@@ -66,10 +74,7 @@ class GraphMap {
     this.view = { x: within(x, this.frame.x, this.frame.width), y: within(y, this.frame.y, this.frame.height), zoom };
     this.canvas.classList.toggle("zoomed", zoom > 1);
     this.hovered = -1;
-    if (this.edges.length <= LIVE_EDGES) return this.draw();
-    this.paint();
-    clearTimeout(this.timer);
-    this.timer = setTimeout(() => this.draw(), REST_MS);
+    this.refresh();
   }
 
   // zoomBy keeps a point in place, given from the middle of the canvas.
