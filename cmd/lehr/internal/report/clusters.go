@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/lehr-solver/lehr/graph"
 )
 
@@ -63,29 +65,34 @@ type clustersView struct {
 // newLevels works out every picture of p.
 func newLevels(p *Partition) ([]*clustersView, *drawing, error) {
 	levels := make([]*clustersView, max(len(p.Levels), 1))
+	// Each level takes several passes over the edges, so they share the cores.
+	var tallies, matrices errgroup.Group
 	for k := range levels {
 		own := *p
 		if k != p.Level {
 			own.Labels, own.Level, own.Medoids, own.Confidence = p.Levels[k], k, nil, nil
 		}
-		var err error
-		if levels[k], err = newClusters(&own); err != nil {
-			return nil, nil, err
-		}
-		levels[k].Written = k == p.Level
+		tallies.Go(func() (err error) {
+			levels[k], err = newClusters(&own)
+			return err
+		})
 	}
+	if err := tallies.Wait(); err != nil {
+		return nil, nil, err
+	}
+	levels[p.Level].Written = true
 	d := newDrawing(p, levels)
 	var above *clustersView
 	for k, level := range levels {
 		level.colour(above, d.touching)
 		d.colour(k, level)
-		var err error
-		if level.Matrix, err = level.matrix(); err != nil {
-			return nil, nil, err
-		}
+		matrices.Go(func() (err error) {
+			level.Matrix, err = level.matrix()
+			return err
+		})
 		above = level
 	}
-	return levels, d, nil
+	return levels, d, matrices.Wait()
 }
 
 func newClusters(p *Partition) (*clustersView, error) {
