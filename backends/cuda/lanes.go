@@ -35,9 +35,9 @@ const (
 	shortSweep = 300e3
 )
 
-// byLanes leaves out a model with no colours, as one is whose rank-one term was
-// given but is zero.
-func byLanes(m *walk.Model) bool { return m.FitsLanes() && len(m.Colours) > 0 }
+// byLanes leaves out fields of 64 bits, and a model with no colours, as one is whose
+// rank-one term was given but is zero.
+func byLanes(m *walk.Model) bool { return m.FitsLanes() && m.Width <= 32 && len(m.Colours) > 0 }
 
 func newLanes(s *shard) (*lanes, error) {
 	m, k := s.m, &lanes{s: s}

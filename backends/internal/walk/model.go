@@ -123,7 +123,7 @@ func (m *Model) Coupling(i, j int) int64 {
 // FitsLanes reports whether the model is one that sweeps fastest with a band's
 // replicas side by side, each field summed afresh from the neighbours.
 func (m *Model) FitsLanes() bool {
-	return m.Move == Flips && !m.IsDense() && m.U == nil && m.Width <= 32
+	return m.Move == Flips && !m.IsDense() && m.U == nil
 }
 
 // Import returns a state of the problem in the model's order.
