@@ -15,6 +15,9 @@ const (
 	// Up to lightShare of an anneal goes to temperatures below the heavy span. The heavy
 	// variables may be trivially right, as under a penalty, and the rest all that matters.
 	lightShare = 0.25
+	// The chill is whole up to chilledFrom sweeps and fades to none at chilledTo, so that a
+	// long search also tries the temperatures that were measured.
+	chilledFrom, chilledTo = 16, 1 << 16
 )
 
 // span is a range of temperatures. A measured one is crossed evenly in √T, which lingers
@@ -61,6 +64,8 @@ func (s *search) cool(temps []walk.Temp, e epoch, hot float64, from, to int64) [
 		}
 	}
 	body, late := length-tail, float64(lightShare*light.left(heavy.cold))
+	fade := fmath.Log(float64(min(max(e.length(), chilledFrom), chilledTo))/chilledFrom) / fmath.Log(chilledTo/chilledFrom)
+	chill := between(s.scale.chill, 1, fade)
 	temps = temps[:0]
 	for at := from - e.begin; at < to-e.begin; at++ {
 		t, share := light.cold, float64(at)/float64(max(body-1, 1))
@@ -75,7 +80,7 @@ func (s *search) cool(temps []walk.Temp, e epoch, hot float64, from, to int64) [
 		default:
 			t = light.at(1 - (1-share)/lightShare)
 		}
-		temps = append(temps, walk.NewTemp(min(t, heavy.hot)))
+		temps = append(temps, walk.NewTemp(min(t, heavy.hot)*min(chill, 1)))
 	}
 	return temps
 }

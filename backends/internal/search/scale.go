@@ -23,6 +23,8 @@ type scale struct {
 	hottest float64
 	// frozen is too cold for the cheapest move that was seen.
 	frozen float64
+	// chill, which is at most 1, multiplies the temperatures of short anneals.
+	chill float64
 	// random is the energy of a random state.
 	random int64
 }
@@ -58,6 +60,7 @@ func (s *search) measure() (sc scale) {
 			sc.random = -walk.Infeasible
 		}
 	}
+	sc.chill = 1
 	if params.Hot > 0 {
 		sc.hot, sc.cold = toModel(params.Hot, m), toModel(params.Cold, m)
 		sc.heavy, sc.hottest, sc.frozen = sc.span, sc.hot, sc.cold
@@ -103,10 +106,30 @@ func (s *search) measure() (sc scale) {
 		sc.heavy.cold = max(sc.cold, weighted.temperature(heavyFreezes*freezes*weight))
 	}
 	sc.hottest, sc.frozen = sc.heavy.hot, min(sc.cold, steps.least/frozenRatio)
+	sc.chill = chill(m)
 	if stiffest > stiffRatio*sc.hot {
 		sc.hottest = max(stiffest/2, sc.hottest)
 	}
 	return sc
+}
+
+// chill allows for biases. They make flips costly, and so the measured span hot, yet a
+// spin glass takes shape at a lower temperature with them than without: at less than half
+// if they are as large as the couplings' fields (de Almeida and Thouless 1978).
+func chill(m *walk.Model) float64 {
+	const probed, steepness, most = 64, 1.5, 0.4
+	if m.Move != walk.Flips || m.U != nil {
+		return 1
+	}
+	var biases, couplings float64
+	for i := 0; i < m.N; i += max(m.N/probed, 1) {
+		bias := 2 * float64(m.Linear[i])
+		for value := range m.Couplings(i) {
+			bias, couplings = bias+float64(value), couplings+float64(float64(value)*float64(value))
+		}
+		biases += float64(bias * bias)
+	}
+	return max(1/(1+float64(steepness*math.Sqrt(biases/max(couplings, 1)))), most)
 }
 
 // toModel converts a temperature, within bounds that keep ratios finite.

@@ -1,6 +1,7 @@
 package walk
 
 import (
+	"iter"
 	"slices"
 
 	"github.com/lehr-solver/lehr/model"
@@ -118,6 +119,18 @@ func (m *Model) Coupling(i, j int) int64 {
 		return values[k]
 	}
 	return 0
+}
+
+// Couplings yields the entries of S in a variable's row.
+func (m *Model) Couplings(i int) iter.Seq[int64] {
+	if !m.IsDense() {
+		_, values := m.Row(i)
+		return slices.Values(values)
+	}
+	return func(yield func(int64) bool) {
+		for j := 0; j < m.N && yield(m.Coupling(i, j)); j++ {
+		}
+	}
 }
 
 // FitsLanes reports whether the model is one that sweeps fastest with a band's

@@ -137,7 +137,7 @@ func (s *survey) scale(m *Model, p *model.Problem, largestDense float64) float64
 		// that resolve them: large matrices stream from memory, and vector
 		// thresholds need some headroom.
 		short, narrow := ceilPow2(max(largestDense/math.MaxInt16, field*0x1p-30)), ceilPow2(field*0x1p-27)
-		if largestDense > 0 && m.N >= 1024 && s.resolves(short) {
+		if largestDense > 0 && m.N >= 512 && s.resolves(short) {
 			step = max(short, unit)
 		} else if s.resolves(narrow) {
 			step = max(narrow, unit)
