@@ -85,7 +85,7 @@ func TestLaneKernelsFollowTheDefinitionInBothLayouts(t *testing.T) {
 		hot         float64
 		width       int
 	}{
-		{tableFrom + 1, 2, 1, 1, 3, 16}, {tableFrom + 1, 14, -1, 1, 40, 16}, {70, 2, -4, 4, 2047, 16}, {70, 1, -100, 100, 50, 16},
+		{tableFrom + 1, 2, 1, 1, 3, 16}, {tableFrom + 1, 14, -1, 1, 40, 16}, {70, 2, -4, 4, 2047, 16}, {70, 1, -130, 130, 50, 16}, {70, 4, -99, 99, 50, 16},
 		{50, 2, -1, 1, 2048, 32}, {50, 1, -1e6, 1e6, 1e6, 32}, {50, 1, -1e6, 1e6, 1 << 27, 64}, {50, 1e5 + 1, -1e6, 1e6, 1e11, 64},
 	} {
 		t.Run(fmt.Sprint(c), func(t *testing.T) {

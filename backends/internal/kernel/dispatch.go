@@ -8,15 +8,17 @@ type kernels struct {
 	// rows holds a rowKernels for each pair of types that has vector code.
 	rows   []any
 	sweeps map[form]sweepFunc
-	// grouped tells that the sweeps below 64 bits take weighted variables as appendGroups writes them.
-	// Other sweeps take runs with the flag inBytes.
-	grouped bool
+	// grouped tells that the sweeps below 64 bits take weighted variables as appendGroups
+	// writes them. Other sweeps know the flag inBytes, and if twos holds, those of 16 bits
+	// over rows of bytes know inTwos.
+	grouped, twos bool
 	// place returns the byte or bit of a row at which a sweep has a replica.
 	place func(f form, replica int) int
 	// packFrom is the number of variables, in all the bands that a thread sweeps, from
-	// which unpacking bits costs less than waiting for bytes.
-	packFrom int
-	shuffle  shuffleFunc
+	// which unpacking bits costs less than waiting for bytes. Counting gains the most from
+	// bytes, so there is another for models whose neighbours have to be weighted.
+	packFrom, packWeighted int
+	shuffle                shuffleFunc
 	// visits are by the bits of an entry and of a field. They and windows may be nil.
 	visits  map[[2]int]visitFunc
 	windows func(out *windows, noise *uint16, key uint64, n int)

@@ -21,9 +21,10 @@ var vectorCode = map[simd.ISA]*kernels{
 			{32, true}:  sweepBits32NEON,
 			{64, true}:  sweepBits64NEON,
 		},
-		grouped:  true,
-		packFrom: 1 << 16,
-		place:    placeNEON,
+		grouped:      true,
+		packFrom:     1 << 16,
+		packWeighted: 1 << 16,
+		place:        placeNEON,
 		shuffle: func(sources *[walk.Lanes]uint8) func([]byte) {
 			return func(rows []byte) { shuffleNEON(rows, sources) }
 		},

@@ -1124,25 +1124,131 @@ TEXT ·sweepBytes16AVX2(SB), $8264-56
 	MOVL    $0x00000000, 4(SP)
 
 run:
-	ADDQ   $0x14, R10
-	MOVL   -20(R10), DI
-	TESTL  DI, DI
-	JZ     done
-	IMUL3Q $0x20, DI, DI
-	ADDQ   SI, DI
-	MOVL   -16(R10), R8
-	MOVL   -4(R10), R9
-	MOVL   R9, (SP)
-	TESTB  $0x01, -7(R10)
-	JZ     words
-	CMPL   4(SP), $0x00
-	JNE    tabled
-	MOVL   -8(R10), R9
-	MOVQ   thresholds+40(FP), R13
-	TESTL  R9, 896(R13)
-	JZ     untabled
-	MOVL   $0x00000001, 4(SP)
-	XORL   R9, R9
+	ADDQ         $0x14, R10
+	MOVL         -20(R10), DI
+	TESTL        DI, DI
+	JZ           done
+	IMUL3Q       $0x20, DI, DI
+	ADDQ         SI, DI
+	MOVL         -16(R10), R8
+	MOVL         -4(R10), R9
+	MOVL         R9, (SP)
+	TESTB        $0x04, -7(R10)
+	JZ           singly
+	VPBROADCASTB -8(R10), Y8
+	VPSRLW       $0x08, Y8, Y8
+	PCALIGN      $0x40
+
+twos:
+	VPBROADCASTD (R10), Y2
+	VMOVDQA      Y2, Y5
+	VPXOR        Y9, Y9, Y9
+	VPXOR        Y10, Y10, Y10
+	TESTL        $0x00000002, R8
+	JZ           twosListFours
+	MOVL         4(R10), R9
+	MOVL         8(R10), R13
+	VMOVDQU      (R11)(R9*1), Y11
+	VMOVDQU      (R11)(R13*1), Y12
+	VPBROADCASTD 12(R10), Y13
+	VPUNPCKLBW   Y12, Y11, Y14
+	VPMADDUBSW   Y13, Y14, Y14
+	VPADDW       Y14, Y9, Y9
+	VPUNPCKHBW   Y12, Y11, Y11
+	VPMADDUBSW   Y13, Y11, Y11
+	VPADDW       Y11, Y10, Y10
+	ADDQ         $0x0c, R10
+
+twosListFours:
+	MOVL R8, R9
+	SHRL $0x02, R9
+	JZ   twosListEnd
+
+twosList:
+	MOVL         4(R10), R13
+	MOVL         8(R10), R14
+	VMOVDQU      (R11)(R13*1), Y11
+	VMOVDQU      (R11)(R14*1), Y12
+	VPBROADCASTD 12(R10), Y13
+	VPUNPCKLBW   Y12, Y11, Y14
+	VPMADDUBSW   Y13, Y14, Y14
+	VPADDW       Y14, Y9, Y9
+	VPUNPCKHBW   Y12, Y11, Y11
+	VPMADDUBSW   Y13, Y11, Y11
+	VPADDW       Y11, Y10, Y10
+	MOVL         16(R10), R13
+	MOVL         20(R10), R14
+	VMOVDQU      (R11)(R13*1), Y11
+	VMOVDQU      (R11)(R14*1), Y12
+	VPBROADCASTD 24(R10), Y13
+	VPUNPCKLBW   Y12, Y11, Y14
+	VPMADDUBSW   Y13, Y14, Y14
+	VPADDW       Y14, Y9, Y9
+	VPUNPCKHBW   Y12, Y11, Y11
+	VPMADDUBSW   Y13, Y11, Y11
+	VPADDW       Y11, Y10, Y10
+	ADDQ         $0x18, R10
+	DECL         R9
+	JNZ          twosList
+
+twosListEnd:
+	ADDQ        $0x04, R10
+	VPSHUFB     constant5<>+0(SB), Y9, Y9
+	VPSHUFB     constant5<>+0(SB), Y10, Y10
+	VPUNPCKLQDQ Y10, Y9, Y11
+	VPMULLW     Y8, Y11, Y11
+	VPADDW      Y11, Y2, Y2
+	VPUNPCKHQDQ Y10, Y9, Y9
+	VPMULLW     Y8, Y9, Y9
+	VPADDW      Y9, Y5, Y5
+	MOVQ        CX, R9
+	SHRQ        $0x20, R9
+	XORQ        CX, R9
+	IMULQ       BX, R9
+	SHRQ        $0x34, R9
+	ADDQ        DX, CX
+	VMOVDQU     (SI), Y9
+	VPAND       Y1, Y9, Y10
+	VPCMPEQW    Y1, Y10, Y10
+	VPXOR       Y10, Y2, Y2
+	VPSUBW      Y10, Y2, Y10
+	VMOVDQU     (AX)(R9*2), Y2
+	VPMULHUW    (R12), Y2, Y2
+	VPMULHUW    64(R12), Y2, Y2
+	VPCMPGTW    Y2, Y10, Y2
+	VPANDN      Y10, Y2, Y10
+	VPADDW      Y10, Y0, Y0
+	VPAND       Y4, Y9, Y10
+	VPCMPEQW    Y4, Y10, Y10
+	VPXOR       Y10, Y5, Y5
+	VPSUBW      Y10, Y5, Y10
+	VMOVDQU     32(AX)(R9*2), Y5
+	VPMULHUW    32(R12), Y5, Y5
+	VPMULHUW    96(R12), Y5, Y5
+	VPCMPGTW    Y5, Y10, Y5
+	VPANDN      Y10, Y5, Y10
+	VPADDW      Y10, Y3, Y3
+	VPANDN      Y1, Y2, Y2
+	VPXOR       Y2, Y9, Y9
+	VPANDN      Y4, Y5, Y5
+	VPXOR       Y5, Y9, Y9
+	VMOVDQU     Y9, (SI)
+	ADDQ        $0x20, SI
+	CMPQ        SI, DI
+	JNE         twos
+	JMP         finish
+
+singly:
+	TESTB $0x01, -7(R10)
+	JZ    words
+	CMPL  4(SP), $0x00
+	JNE   tabled
+	MOVL  -8(R10), R9
+	MOVQ  thresholds+40(FP), R13
+	TESTL R9, 896(R13)
+	JZ    untabled
+	MOVL  $0x00000001, 4(SP)
+	XORL  R9, R9
 
 table:
 	VMOVDQU   (AX)(R9*2), Y2
@@ -1152,7 +1258,7 @@ table:
 	VPMULHUW  32(R12), Y5, Y5
 	VPMULHUW  96(R12), Y5, Y5
 	VPACKSSWB Y5, Y2, Y2
-	VPSHUFB   constant5<>+0(SB), Y2, Y2
+	VPSHUFB   constant6<>+0(SB), Y2, Y2
 	VMOVDQU   Y2, 8(SP)(R9*2)
 	ADDQ      $0x10, R9
 	CMPQ      R9, $0x00001010
@@ -1606,7 +1712,7 @@ untabledMinusEnd:
 	VPMULHUW   32(R12), Y10, Y10
 	VPMULHUW   96(R12), Y10, Y10
 	VPACKSSWB  Y10, Y9, Y9
-	VPSHUFB    constant5<>+0(SB), Y9, Y9
+	VPSHUFB    constant6<>+0(SB), Y9, Y9
 	VMOVDQU    (SI), Y10
 	VPSHUFB    Y10, Y7, Y11
 	VPSIGNB    Y11, Y2, Y2
@@ -1690,7 +1796,7 @@ untabledWeightedListEnd:
 	VPMULHUW   32(R12), Y8, Y8
 	VPMULHUW   96(R12), Y8, Y8
 	VPACKSSWB  Y8, Y5, Y5
-	VPSHUFB    constant5<>+0(SB), Y5, Y5
+	VPSHUFB    constant6<>+0(SB), Y5, Y5
 	VMOVDQU    (SI), Y8
 	VPSHUFB    Y8, Y7, Y9
 	VPSIGNB    Y9, Y2, Y2
@@ -1733,7 +1839,7 @@ untabledWeighted2:
 	VPMULHUW     32(R12), Y8, Y8
 	VPMULHUW     96(R12), Y8, Y8
 	VPACKSSWB    Y8, Y5, Y5
-	VPSHUFB      constant5<>+0(SB), Y5, Y5
+	VPSHUFB      constant6<>+0(SB), Y5, Y5
 	VMOVDQU      (SI), Y8
 	VPSHUFB      Y8, Y7, Y9
 	VPSIGNB      Y9, Y2, Y2
@@ -1784,7 +1890,7 @@ untabledWeighted4:
 	VPMULHUW     32(R12), Y8, Y8
 	VPMULHUW     96(R12), Y8, Y8
 	VPACKSSWB    Y8, Y5, Y5
-	VPSHUFB      constant5<>+0(SB), Y5, Y5
+	VPSHUFB      constant6<>+0(SB), Y5, Y5
 	VMOVDQU      (SI), Y8
 	VPSHUFB      Y8, Y7, Y9
 	VPSIGNB      Y9, Y2, Y2
@@ -1843,7 +1949,7 @@ untabledWeighted6:
 	VPMULHUW     32(R12), Y8, Y8
 	VPMULHUW     96(R12), Y8, Y8
 	VPACKSSWB    Y8, Y5, Y5
-	VPSHUFB      constant5<>+0(SB), Y5, Y5
+	VPSHUFB      constant6<>+0(SB), Y5, Y5
 	VMOVDQU      (SI), Y8
 	VPSHUFB      Y8, Y7, Y9
 	VPSIGNB      Y9, Y2, Y2
@@ -1910,7 +2016,7 @@ untabledWeighted8:
 	VPMULHUW     32(R12), Y8, Y8
 	VPMULHUW     96(R12), Y8, Y8
 	VPACKSSWB    Y8, Y5, Y5
-	VPSHUFB      constant5<>+0(SB), Y5, Y5
+	VPSHUFB      constant6<>+0(SB), Y5, Y5
 	VMOVDQU      (SI), Y8
 	VPSHUFB      Y8, Y7, Y9
 	VPSIGNB      Y9, Y2, Y2
@@ -2599,15 +2705,25 @@ DATA constant4<>+24(SB)/4, $0x0000ff01
 DATA constant4<>+28(SB)/4, $0x0000ff01
 GLOBL constant4<>(SB), RODATA|NOPTR, $32
 
-DATA constant5<>+0(SB)/4, $0x09010800
-DATA constant5<>+4(SB)/4, $0x0b030a02
-DATA constant5<>+8(SB)/4, $0x0d050c04
-DATA constant5<>+12(SB)/4, $0x0f070e06
-DATA constant5<>+16(SB)/4, $0x09010800
-DATA constant5<>+20(SB)/4, $0x0b030a02
-DATA constant5<>+24(SB)/4, $0x0d050c04
-DATA constant5<>+28(SB)/4, $0x0f070e06
+DATA constant5<>+0(SB)/4, $0x05040100
+DATA constant5<>+4(SB)/4, $0x0d0c0908
+DATA constant5<>+8(SB)/4, $0x07060302
+DATA constant5<>+12(SB)/4, $0x0f0e0b0a
+DATA constant5<>+16(SB)/4, $0x05040100
+DATA constant5<>+20(SB)/4, $0x0d0c0908
+DATA constant5<>+24(SB)/4, $0x07060302
+DATA constant5<>+28(SB)/4, $0x0f0e0b0a
 GLOBL constant5<>(SB), RODATA|NOPTR, $32
+
+DATA constant6<>+0(SB)/4, $0x09010800
+DATA constant6<>+4(SB)/4, $0x0b030a02
+DATA constant6<>+8(SB)/4, $0x0d050c04
+DATA constant6<>+12(SB)/4, $0x0f070e06
+DATA constant6<>+16(SB)/4, $0x09010800
+DATA constant6<>+20(SB)/4, $0x0b030a02
+DATA constant6<>+24(SB)/4, $0x0d050c04
+DATA constant6<>+28(SB)/4, $0x0f070e06
+GLOBL constant6<>(SB), RODATA|NOPTR, $32
 
 // func sweepBytes16AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 // Requires: AVX, AVX2, AVX512BW, AVX512F, AVX512VL
@@ -3765,7 +3881,7 @@ table:
 	VPMULHUW  32(R12), Y5, Y5
 	VPMULHUW  96(R12), Y5, Y5
 	VPACKSSWB Y5, Y2, Y2
-	VPSHUFB   constant5<>+0(SB), Y2, Y2
+	VPSHUFB   constant6<>+0(SB), Y2, Y2
 	VMOVDQU   Y2, 8(SP)(R9*2)
 	ADDQ      $0x10, R9
 	CMPQ      R9, $0x00001010
@@ -3901,8 +4017,8 @@ tabledMinusEnd:
 	VPADDW       Y10, Y0, Y0
 	VPMADDUBSW   Y2, Y4, Y2
 	VPADDW       Y2, Y3, Y3
-	VPSHUFB      constant6<>+0(SB), Y9, Y9
-	VMOVDQU      constant7<>+0(SB), Y2
+	VPSHUFB      constant7<>+0(SB), Y9, Y9
+	VMOVDQU      constant8<>+0(SB), Y2
 	VPERMD       Y9, Y2, Y9
 	VPMOVMSKB    Y9, R13
 	NOTL         R13
@@ -3995,8 +4111,8 @@ tabledWeightedListEnd:
 	VPADDW       Y8, Y0, Y0
 	VPMADDUBSW   Y2, Y4, Y2
 	VPADDW       Y2, Y3, Y3
-	VPSHUFB      constant6<>+0(SB), Y5, Y5
-	VMOVDQU      constant7<>+0(SB), Y2
+	VPSHUFB      constant7<>+0(SB), Y5, Y5
+	VMOVDQU      constant8<>+0(SB), Y2
 	VPERMD       Y5, Y2, Y5
 	VPMOVMSKB    Y5, R9
 	NOTL         R9
@@ -4040,8 +4156,8 @@ tabledWeighted2:
 	VPADDW       Y8, Y0, Y0
 	VPMADDUBSW   Y2, Y4, Y2
 	VPADDW       Y2, Y3, Y3
-	VPSHUFB      constant6<>+0(SB), Y5, Y5
-	VMOVDQU      constant7<>+0(SB), Y2
+	VPSHUFB      constant7<>+0(SB), Y5, Y5
+	VMOVDQU      constant8<>+0(SB), Y2
 	VPERMD       Y5, Y2, Y5
 	VPMOVMSKB    Y5, R8
 	NOTL         R8
@@ -4097,8 +4213,8 @@ tabledWeighted4:
 	VPADDW       Y8, Y0, Y0
 	VPMADDUBSW   Y2, Y4, Y2
 	VPADDW       Y2, Y3, Y3
-	VPSHUFB      constant6<>+0(SB), Y5, Y5
-	VMOVDQU      constant7<>+0(SB), Y2
+	VPSHUFB      constant7<>+0(SB), Y5, Y5
+	VMOVDQU      constant8<>+0(SB), Y2
 	VPERMD       Y5, Y2, Y5
 	VPMOVMSKB    Y5, R8
 	NOTL         R8
@@ -4166,8 +4282,8 @@ tabledWeighted6:
 	VPADDW       Y8, Y0, Y0
 	VPMADDUBSW   Y2, Y4, Y2
 	VPADDW       Y2, Y3, Y3
-	VPSHUFB      constant6<>+0(SB), Y5, Y5
-	VMOVDQU      constant7<>+0(SB), Y2
+	VPSHUFB      constant7<>+0(SB), Y5, Y5
+	VMOVDQU      constant8<>+0(SB), Y2
 	VPERMD       Y5, Y2, Y5
 	VPMOVMSKB    Y5, R8
 	NOTL         R8
@@ -4247,8 +4363,8 @@ tabledWeighted8:
 	VPADDW       Y8, Y0, Y0
 	VPMADDUBSW   Y2, Y4, Y2
 	VPADDW       Y2, Y3, Y3
-	VPSHUFB      constant6<>+0(SB), Y5, Y5
-	VMOVDQU      constant7<>+0(SB), Y2
+	VPSHUFB      constant7<>+0(SB), Y5, Y5
+	VMOVDQU      constant8<>+0(SB), Y2
 	VPERMD       Y5, Y2, Y5
 	VPMOVMSKB    Y5, R8
 	NOTL         R8
@@ -4384,7 +4500,7 @@ untabledMinusEnd:
 	VPMULHUW     32(R12), Y10, Y10
 	VPMULHUW     96(R12), Y10, Y10
 	VPACKSSWB    Y10, Y9, Y9
-	VPSHUFB      constant5<>+0(SB), Y9, Y9
+	VPSHUFB      constant6<>+0(SB), Y9, Y9
 	VPBROADCASTD (SI), Y10
 	VPAND        Y7, Y10, Y10
 	VPCMPEQB     Y7, Y10, Y10
@@ -4396,8 +4512,8 @@ untabledMinusEnd:
 	VPADDW       Y10, Y0, Y0
 	VPMADDUBSW   Y2, Y4, Y2
 	VPADDW       Y2, Y3, Y3
-	VPSHUFB      constant6<>+0(SB), Y9, Y9
-	VMOVDQU      constant7<>+0(SB), Y2
+	VPSHUFB      constant7<>+0(SB), Y9, Y9
+	VMOVDQU      constant8<>+0(SB), Y2
 	VPERMD       Y9, Y2, Y9
 	VPMOVMSKB    Y9, R13
 	NOTL         R13
@@ -4486,7 +4602,7 @@ untabledWeightedListEnd:
 	VPMULHUW     32(R12), Y8, Y8
 	VPMULHUW     96(R12), Y8, Y8
 	VPACKSSWB    Y8, Y5, Y5
-	VPSHUFB      constant5<>+0(SB), Y5, Y5
+	VPSHUFB      constant6<>+0(SB), Y5, Y5
 	VPBROADCASTD (SI), Y8
 	VPAND        Y7, Y8, Y8
 	VPCMPEQB     Y7, Y8, Y8
@@ -4498,8 +4614,8 @@ untabledWeightedListEnd:
 	VPADDW       Y8, Y0, Y0
 	VPMADDUBSW   Y2, Y4, Y2
 	VPADDW       Y2, Y3, Y3
-	VPSHUFB      constant6<>+0(SB), Y5, Y5
-	VMOVDQU      constant7<>+0(SB), Y2
+	VPSHUFB      constant7<>+0(SB), Y5, Y5
+	VMOVDQU      constant8<>+0(SB), Y2
 	VPERMD       Y5, Y2, Y5
 	VPMOVMSKB    Y5, R9
 	NOTL         R9
@@ -4539,7 +4655,7 @@ untabledWeighted2:
 	VPMULHUW     32(R12), Y8, Y8
 	VPMULHUW     96(R12), Y8, Y8
 	VPACKSSWB    Y8, Y5, Y5
-	VPSHUFB      constant5<>+0(SB), Y5, Y5
+	VPSHUFB      constant6<>+0(SB), Y5, Y5
 	VPBROADCASTD (SI), Y8
 	VPAND        Y7, Y8, Y8
 	VPCMPEQB     Y7, Y8, Y8
@@ -4551,8 +4667,8 @@ untabledWeighted2:
 	VPADDW       Y8, Y0, Y0
 	VPMADDUBSW   Y2, Y4, Y2
 	VPADDW       Y2, Y3, Y3
-	VPSHUFB      constant6<>+0(SB), Y5, Y5
-	VMOVDQU      constant7<>+0(SB), Y2
+	VPSHUFB      constant7<>+0(SB), Y5, Y5
+	VMOVDQU      constant8<>+0(SB), Y2
 	VPERMD       Y5, Y2, Y5
 	VPMOVMSKB    Y5, R8
 	NOTL         R8
@@ -4604,7 +4720,7 @@ untabledWeighted4:
 	VPMULHUW     32(R12), Y8, Y8
 	VPMULHUW     96(R12), Y8, Y8
 	VPACKSSWB    Y8, Y5, Y5
-	VPSHUFB      constant5<>+0(SB), Y5, Y5
+	VPSHUFB      constant6<>+0(SB), Y5, Y5
 	VPBROADCASTD (SI), Y8
 	VPAND        Y7, Y8, Y8
 	VPCMPEQB     Y7, Y8, Y8
@@ -4616,8 +4732,8 @@ untabledWeighted4:
 	VPADDW       Y8, Y0, Y0
 	VPMADDUBSW   Y2, Y4, Y2
 	VPADDW       Y2, Y3, Y3
-	VPSHUFB      constant6<>+0(SB), Y5, Y5
-	VMOVDQU      constant7<>+0(SB), Y2
+	VPSHUFB      constant7<>+0(SB), Y5, Y5
+	VMOVDQU      constant8<>+0(SB), Y2
 	VPERMD       Y5, Y2, Y5
 	VPMOVMSKB    Y5, R8
 	NOTL         R8
@@ -4681,7 +4797,7 @@ untabledWeighted6:
 	VPMULHUW     32(R12), Y8, Y8
 	VPMULHUW     96(R12), Y8, Y8
 	VPACKSSWB    Y8, Y5, Y5
-	VPSHUFB      constant5<>+0(SB), Y5, Y5
+	VPSHUFB      constant6<>+0(SB), Y5, Y5
 	VPBROADCASTD (SI), Y8
 	VPAND        Y7, Y8, Y8
 	VPCMPEQB     Y7, Y8, Y8
@@ -4693,8 +4809,8 @@ untabledWeighted6:
 	VPADDW       Y8, Y0, Y0
 	VPMADDUBSW   Y2, Y4, Y2
 	VPADDW       Y2, Y3, Y3
-	VPSHUFB      constant6<>+0(SB), Y5, Y5
-	VMOVDQU      constant7<>+0(SB), Y2
+	VPSHUFB      constant7<>+0(SB), Y5, Y5
+	VMOVDQU      constant8<>+0(SB), Y2
 	VPERMD       Y5, Y2, Y5
 	VPMOVMSKB    Y5, R8
 	NOTL         R8
@@ -4770,7 +4886,7 @@ untabledWeighted8:
 	VPMULHUW     32(R12), Y8, Y8
 	VPMULHUW     96(R12), Y8, Y8
 	VPACKSSWB    Y8, Y5, Y5
-	VPSHUFB      constant5<>+0(SB), Y5, Y5
+	VPSHUFB      constant6<>+0(SB), Y5, Y5
 	VPBROADCASTD (SI), Y8
 	VPAND        Y7, Y8, Y8
 	VPCMPEQB     Y7, Y8, Y8
@@ -4782,8 +4898,8 @@ untabledWeighted8:
 	VPADDW       Y8, Y0, Y0
 	VPMADDUBSW   Y2, Y4, Y2
 	VPADDW       Y2, Y3, Y3
-	VPSHUFB      constant6<>+0(SB), Y5, Y5
-	VMOVDQU      constant7<>+0(SB), Y2
+	VPSHUFB      constant7<>+0(SB), Y5, Y5
+	VMOVDQU      constant8<>+0(SB), Y2
 	VPERMD       Y5, Y2, Y5
 	VPMOVMSKB    Y5, R8
 	NOTL         R8
@@ -4935,8 +5051,8 @@ wordsMinusEnd:
 	VPANDN       Y10, Y5, Y10
 	VPADDW       Y10, Y3, Y3
 	VPACKSSWB    Y5, Y2, Y2
-	VPSHUFB      constant8<>+0(SB), Y2, Y2
-	VMOVDQU      constant7<>+0(SB), Y5
+	VPSHUFB      constant9<>+0(SB), Y2, Y2
+	VMOVDQU      constant8<>+0(SB), Y5
 	VPERMD       Y2, Y5, Y2
 	VPMOVMSKB    Y2, R13
 	NOTL         R13
@@ -5065,8 +5181,8 @@ wordsWeightedListEnd:
 	VPANDN       Y8, Y5, Y8
 	VPADDW       Y8, Y3, Y3
 	VPACKSSWB    Y5, Y2, Y2
-	VPSHUFB      constant8<>+0(SB), Y2, Y2
-	VMOVDQU      constant7<>+0(SB), Y5
+	VPSHUFB      constant9<>+0(SB), Y2, Y2
+	VMOVDQU      constant8<>+0(SB), Y5
 	VPERMD       Y2, Y5, Y2
 	VPMOVMSKB    Y2, R9
 	NOTL         R9
@@ -5130,8 +5246,8 @@ wordsWeighted2:
 	VPANDN       Y8, Y5, Y8
 	VPADDW       Y8, Y3, Y3
 	VPACKSSWB    Y5, Y2, Y2
-	VPSHUFB      constant8<>+0(SB), Y2, Y2
-	VMOVDQU      constant7<>+0(SB), Y5
+	VPSHUFB      constant9<>+0(SB), Y2, Y2
+	VMOVDQU      constant8<>+0(SB), Y5
 	VPERMD       Y2, Y5, Y2
 	VPMOVMSKB    Y2, R8
 	NOTL         R8
@@ -5215,8 +5331,8 @@ wordsWeighted4:
 	VPANDN       Y8, Y5, Y8
 	VPADDW       Y8, Y3, Y3
 	VPACKSSWB    Y5, Y2, Y2
-	VPSHUFB      constant8<>+0(SB), Y2, Y2
-	VMOVDQU      constant7<>+0(SB), Y5
+	VPSHUFB      constant9<>+0(SB), Y2, Y2
+	VMOVDQU      constant8<>+0(SB), Y5
 	VPERMD       Y2, Y5, Y2
 	VPMOVMSKB    Y2, R8
 	NOTL         R8
@@ -5320,8 +5436,8 @@ wordsWeighted6:
 	VPANDN       Y8, Y5, Y8
 	VPADDW       Y8, Y3, Y3
 	VPACKSSWB    Y5, Y2, Y2
-	VPSHUFB      constant8<>+0(SB), Y2, Y2
-	VMOVDQU      constant7<>+0(SB), Y5
+	VPSHUFB      constant9<>+0(SB), Y2, Y2
+	VMOVDQU      constant8<>+0(SB), Y5
 	VPERMD       Y2, Y5, Y2
 	VPMOVMSKB    Y2, R8
 	NOTL         R8
@@ -5445,8 +5561,8 @@ wordsWeighted8:
 	VPANDN       Y8, Y5, Y8
 	VPADDW       Y8, Y3, Y3
 	VPACKSSWB    Y5, Y2, Y2
-	VPSHUFB      constant8<>+0(SB), Y2, Y2
-	VMOVDQU      constant7<>+0(SB), Y5
+	VPSHUFB      constant9<>+0(SB), Y2, Y2
+	VMOVDQU      constant8<>+0(SB), Y5
 	VPERMD       Y2, Y5, Y2
 	VPMOVMSKB    Y2, R8
 	NOTL         R8
@@ -5495,35 +5611,35 @@ done:
 	VZEROUPPER
 	RET
 
-DATA constant6<>+0(SB)/4, $0x0c080400
-DATA constant6<>+4(SB)/4, $0x0d090501
-DATA constant6<>+8(SB)/4, $0x0e0a0602
-DATA constant6<>+12(SB)/4, $0x0f0b0703
-DATA constant6<>+16(SB)/4, $0x0c080400
-DATA constant6<>+20(SB)/4, $0x0d090501
-DATA constant6<>+24(SB)/4, $0x0e0a0602
-DATA constant6<>+28(SB)/4, $0x0f0b0703
-GLOBL constant6<>(SB), RODATA|NOPTR, $32
-
-DATA constant7<>+0(SB)/4, $0x00000000
-DATA constant7<>+4(SB)/4, $0x00000004
-DATA constant7<>+8(SB)/4, $0x00000001
-DATA constant7<>+12(SB)/4, $0x00000005
-DATA constant7<>+16(SB)/4, $0x00000002
-DATA constant7<>+20(SB)/4, $0x00000006
-DATA constant7<>+24(SB)/4, $0x00000003
-DATA constant7<>+28(SB)/4, $0x00000007
+DATA constant7<>+0(SB)/4, $0x0c080400
+DATA constant7<>+4(SB)/4, $0x0d090501
+DATA constant7<>+8(SB)/4, $0x0e0a0602
+DATA constant7<>+12(SB)/4, $0x0f0b0703
+DATA constant7<>+16(SB)/4, $0x0c080400
+DATA constant7<>+20(SB)/4, $0x0d090501
+DATA constant7<>+24(SB)/4, $0x0e0a0602
+DATA constant7<>+28(SB)/4, $0x0f0b0703
 GLOBL constant7<>(SB), RODATA|NOPTR, $32
 
-DATA constant8<>+0(SB)/4, $0x06040200
-DATA constant8<>+4(SB)/4, $0x0e0c0a08
-DATA constant8<>+8(SB)/4, $0x07050301
-DATA constant8<>+12(SB)/4, $0x0f0d0b09
-DATA constant8<>+16(SB)/4, $0x06040200
-DATA constant8<>+20(SB)/4, $0x0e0c0a08
-DATA constant8<>+24(SB)/4, $0x07050301
-DATA constant8<>+28(SB)/4, $0x0f0d0b09
+DATA constant8<>+0(SB)/4, $0x00000000
+DATA constant8<>+4(SB)/4, $0x00000004
+DATA constant8<>+8(SB)/4, $0x00000001
+DATA constant8<>+12(SB)/4, $0x00000005
+DATA constant8<>+16(SB)/4, $0x00000002
+DATA constant8<>+20(SB)/4, $0x00000006
+DATA constant8<>+24(SB)/4, $0x00000003
+DATA constant8<>+28(SB)/4, $0x00000007
 GLOBL constant8<>(SB), RODATA|NOPTR, $32
+
+DATA constant9<>+0(SB)/4, $0x06040200
+DATA constant9<>+4(SB)/4, $0x0e0c0a08
+DATA constant9<>+8(SB)/4, $0x07050301
+DATA constant9<>+12(SB)/4, $0x0f0d0b09
+DATA constant9<>+16(SB)/4, $0x06040200
+DATA constant9<>+20(SB)/4, $0x0e0c0a08
+DATA constant9<>+24(SB)/4, $0x07050301
+DATA constant9<>+28(SB)/4, $0x0f0d0b09
+GLOBL constant9<>(SB), RODATA|NOPTR, $32
 
 // func sweepBits16AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 // Requires: AVX, AVX2, AVX512BW, AVX512F, AVX512VL
@@ -6663,13 +6779,13 @@ TEXT ·sweepBytes32AVX2(SB), $40-56
 	MOVQ    rows+8(FP), R11
 	MOVQ    thresholds+40(FP), R12
 	VPXOR   Y0, Y0, Y0
-	VMOVDQU constant10<>+0(SB), Y1
+	VMOVDQU constant11<>+0(SB), Y1
 	VPXOR   Y3, Y3, Y3
-	VMOVDQU constant11<>+0(SB), Y4
+	VMOVDQU constant12<>+0(SB), Y4
 	VPXOR   Y6, Y6, Y6
-	VMOVDQU constant12<>+0(SB), Y7
+	VMOVDQU constant13<>+0(SB), Y7
 	VPXOR   Y9, Y9, Y9
-	VMOVDQU constant13<>+0(SB), Y10
+	VMOVDQU constant14<>+0(SB), Y10
 	MOVL    $0x00000000, 4(SP)
 
 run:
@@ -7481,55 +7597,55 @@ done:
 	VZEROUPPER
 	RET
 
-DATA constant9<>+0(SB)/4, $0x00000000
-DATA constant9<>+4(SB)/4, $0x00000001
-DATA constant9<>+8(SB)/4, $0x00000002
-DATA constant9<>+12(SB)/4, $0x00000003
-DATA constant9<>+16(SB)/4, $0x00000010
-DATA constant9<>+20(SB)/4, $0x00000011
-DATA constant9<>+24(SB)/4, $0x00000012
-DATA constant9<>+28(SB)/4, $0x00000013
-GLOBL constant9<>(SB), RODATA|NOPTR, $32
-
-DATA constant10<>+0(SB)/4, $0x00000001
+DATA constant10<>+0(SB)/4, $0x00000000
 DATA constant10<>+4(SB)/4, $0x00000001
-DATA constant10<>+8(SB)/4, $0x00000001
-DATA constant10<>+12(SB)/4, $0x00000001
-DATA constant10<>+16(SB)/4, $0x00000001
-DATA constant10<>+20(SB)/4, $0x00000001
-DATA constant10<>+24(SB)/4, $0x00000001
-DATA constant10<>+28(SB)/4, $0x00000001
+DATA constant10<>+8(SB)/4, $0x00000002
+DATA constant10<>+12(SB)/4, $0x00000003
+DATA constant10<>+16(SB)/4, $0x00000010
+DATA constant10<>+20(SB)/4, $0x00000011
+DATA constant10<>+24(SB)/4, $0x00000012
+DATA constant10<>+28(SB)/4, $0x00000013
 GLOBL constant10<>(SB), RODATA|NOPTR, $32
 
-DATA constant11<>+0(SB)/4, $0x00000100
-DATA constant11<>+4(SB)/4, $0x00000100
-DATA constant11<>+8(SB)/4, $0x00000100
-DATA constant11<>+12(SB)/4, $0x00000100
-DATA constant11<>+16(SB)/4, $0x00000100
-DATA constant11<>+20(SB)/4, $0x00000100
-DATA constant11<>+24(SB)/4, $0x00000100
-DATA constant11<>+28(SB)/4, $0x00000100
+DATA constant11<>+0(SB)/4, $0x00000001
+DATA constant11<>+4(SB)/4, $0x00000001
+DATA constant11<>+8(SB)/4, $0x00000001
+DATA constant11<>+12(SB)/4, $0x00000001
+DATA constant11<>+16(SB)/4, $0x00000001
+DATA constant11<>+20(SB)/4, $0x00000001
+DATA constant11<>+24(SB)/4, $0x00000001
+DATA constant11<>+28(SB)/4, $0x00000001
 GLOBL constant11<>(SB), RODATA|NOPTR, $32
 
-DATA constant12<>+0(SB)/4, $0x00010000
-DATA constant12<>+4(SB)/4, $0x00010000
-DATA constant12<>+8(SB)/4, $0x00010000
-DATA constant12<>+12(SB)/4, $0x00010000
-DATA constant12<>+16(SB)/4, $0x00010000
-DATA constant12<>+20(SB)/4, $0x00010000
-DATA constant12<>+24(SB)/4, $0x00010000
-DATA constant12<>+28(SB)/4, $0x00010000
+DATA constant12<>+0(SB)/4, $0x00000100
+DATA constant12<>+4(SB)/4, $0x00000100
+DATA constant12<>+8(SB)/4, $0x00000100
+DATA constant12<>+12(SB)/4, $0x00000100
+DATA constant12<>+16(SB)/4, $0x00000100
+DATA constant12<>+20(SB)/4, $0x00000100
+DATA constant12<>+24(SB)/4, $0x00000100
+DATA constant12<>+28(SB)/4, $0x00000100
 GLOBL constant12<>(SB), RODATA|NOPTR, $32
 
-DATA constant13<>+0(SB)/4, $0x01000000
-DATA constant13<>+4(SB)/4, $0x01000000
-DATA constant13<>+8(SB)/4, $0x01000000
-DATA constant13<>+12(SB)/4, $0x01000000
-DATA constant13<>+16(SB)/4, $0x01000000
-DATA constant13<>+20(SB)/4, $0x01000000
-DATA constant13<>+24(SB)/4, $0x01000000
-DATA constant13<>+28(SB)/4, $0x01000000
+DATA constant13<>+0(SB)/4, $0x00010000
+DATA constant13<>+4(SB)/4, $0x00010000
+DATA constant13<>+8(SB)/4, $0x00010000
+DATA constant13<>+12(SB)/4, $0x00010000
+DATA constant13<>+16(SB)/4, $0x00010000
+DATA constant13<>+20(SB)/4, $0x00010000
+DATA constant13<>+24(SB)/4, $0x00010000
+DATA constant13<>+28(SB)/4, $0x00010000
 GLOBL constant13<>(SB), RODATA|NOPTR, $32
+
+DATA constant14<>+0(SB)/4, $0x01000000
+DATA constant14<>+4(SB)/4, $0x01000000
+DATA constant14<>+8(SB)/4, $0x01000000
+DATA constant14<>+12(SB)/4, $0x01000000
+DATA constant14<>+16(SB)/4, $0x01000000
+DATA constant14<>+20(SB)/4, $0x01000000
+DATA constant14<>+24(SB)/4, $0x01000000
+DATA constant14<>+28(SB)/4, $0x01000000
+GLOBL constant14<>(SB), RODATA|NOPTR, $32
 
 // func sweepBytes32AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 // Requires: AVX, AVX512BW, AVX512F, AVX512VL
@@ -7951,13 +8067,13 @@ TEXT ·sweepBits32AVX2(SB), $40-56
 	MOVQ    rows+8(FP), R11
 	MOVQ    thresholds+40(FP), R12
 	VPXOR   Y0, Y0, Y0
-	VMOVDQU constant10<>+0(SB), Y1
+	VMOVDQU constant11<>+0(SB), Y1
 	VPXOR   Y3, Y3, Y3
-	VMOVDQU constant14<>+0(SB), Y4
+	VMOVDQU constant15<>+0(SB), Y4
 	VPXOR   Y6, Y6, Y6
-	VMOVDQU constant11<>+0(SB), Y7
+	VMOVDQU constant12<>+0(SB), Y7
 	VPXOR   Y9, Y9, Y9
-	VMOVDQU constant15<>+0(SB), Y10
+	VMOVDQU constant16<>+0(SB), Y10
 	MOVL    $0x00000000, 4(SP)
 
 run:
@@ -7989,7 +8105,7 @@ weightedAny:
 	JZ           weightedListFours
 	MOVL         4(R10), R9
 	VPBROADCASTD (R11)(R9*1), Y13
-	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPSRLVD      constant10<>+0(SB), Y13, Y13
 	VPBROADCASTD 8(R10), Y12
 	VPAND        Y1, Y13, Y14
 	VPSIGND      Y14, Y12, Y14
@@ -8005,7 +8121,7 @@ weightedAny:
 	VPADDD       Y13, Y11, Y11
 	MOVL         12(R10), R9
 	VPBROADCASTD (R11)(R9*1), Y13
-	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPSRLVD      constant10<>+0(SB), Y13, Y13
 	VPBROADCASTD 16(R10), Y12
 	VPAND        Y1, Y13, Y14
 	VPSIGND      Y14, Y12, Y14
@@ -8029,7 +8145,7 @@ weightedListFours:
 weightedList:
 	MOVL         4(R10), R13
 	VPBROADCASTD (R11)(R13*1), Y13
-	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPSRLVD      constant10<>+0(SB), Y13, Y13
 	VPBROADCASTD 8(R10), Y12
 	VPAND        Y1, Y13, Y14
 	VPSIGND      Y14, Y12, Y14
@@ -8045,7 +8161,7 @@ weightedList:
 	VPADDD       Y13, Y11, Y11
 	MOVL         12(R10), R13
 	VPBROADCASTD (R11)(R13*1), Y13
-	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPSRLVD      constant10<>+0(SB), Y13, Y13
 	VPBROADCASTD 16(R10), Y12
 	VPAND        Y1, Y13, Y14
 	VPSIGND      Y14, Y12, Y14
@@ -8061,7 +8177,7 @@ weightedList:
 	VPADDD       Y13, Y11, Y11
 	MOVL         20(R10), R13
 	VPBROADCASTD (R11)(R13*1), Y13
-	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPSRLVD      constant10<>+0(SB), Y13, Y13
 	VPBROADCASTD 24(R10), Y12
 	VPAND        Y1, Y13, Y14
 	VPSIGND      Y14, Y12, Y14
@@ -8077,7 +8193,7 @@ weightedList:
 	VPADDD       Y13, Y11, Y11
 	MOVL         28(R10), R13
 	VPBROADCASTD (R11)(R13*1), Y13
-	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPSRLVD      constant10<>+0(SB), Y13, Y13
 	VPBROADCASTD 32(R10), Y12
 	VPAND        Y1, Y13, Y14
 	VPSIGND      Y14, Y12, Y14
@@ -8104,7 +8220,7 @@ weightedListEnd:
 	SHRQ         $0x34, R9
 	ADDQ         DX, CX
 	VPBROADCASTD (SI), Y12
-	VPSRLVD      constant9<>+0(SB), Y12, Y12
+	VPSRLVD      constant10<>+0(SB), Y12, Y12
 	VPAND        Y1, Y12, Y13
 	VPCMPEQD     Y1, Y13, Y13
 	VPXOR        Y13, Y2, Y2
@@ -8164,7 +8280,7 @@ weighted2:
 	VMOVDQA      Y2, Y11
 	MOVL         4(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y13
-	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPSRLVD      constant10<>+0(SB), Y13, Y13
 	VPBROADCASTD 8(R10), Y12
 	VPAND        Y1, Y13, Y14
 	VPSIGND      Y14, Y12, Y14
@@ -8180,7 +8296,7 @@ weighted2:
 	VPADDD       Y13, Y11, Y11
 	MOVL         12(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y13
-	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPSRLVD      constant10<>+0(SB), Y13, Y13
 	VPBROADCASTD 16(R10), Y12
 	VPAND        Y1, Y13, Y14
 	VPSIGND      Y14, Y12, Y14
@@ -8202,7 +8318,7 @@ weighted2:
 	SHRQ         $0x34, R8
 	ADDQ         DX, CX
 	VPBROADCASTD (SI), Y12
-	VPSRLVD      constant9<>+0(SB), Y12, Y12
+	VPSRLVD      constant10<>+0(SB), Y12, Y12
 	VPAND        Y1, Y12, Y13
 	VPCMPEQD     Y1, Y13, Y13
 	VPXOR        Y13, Y2, Y2
@@ -8262,7 +8378,7 @@ weighted4:
 	VMOVDQA      Y2, Y11
 	MOVL         4(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y13
-	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPSRLVD      constant10<>+0(SB), Y13, Y13
 	VPBROADCASTD 8(R10), Y12
 	VPAND        Y1, Y13, Y14
 	VPSIGND      Y14, Y12, Y14
@@ -8278,7 +8394,7 @@ weighted4:
 	VPADDD       Y13, Y11, Y11
 	MOVL         12(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y13
-	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPSRLVD      constant10<>+0(SB), Y13, Y13
 	VPBROADCASTD 16(R10), Y12
 	VPAND        Y1, Y13, Y14
 	VPSIGND      Y14, Y12, Y14
@@ -8294,7 +8410,7 @@ weighted4:
 	VPADDD       Y13, Y11, Y11
 	MOVL         20(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y13
-	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPSRLVD      constant10<>+0(SB), Y13, Y13
 	VPBROADCASTD 24(R10), Y12
 	VPAND        Y1, Y13, Y14
 	VPSIGND      Y14, Y12, Y14
@@ -8310,7 +8426,7 @@ weighted4:
 	VPADDD       Y13, Y11, Y11
 	MOVL         28(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y13
-	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPSRLVD      constant10<>+0(SB), Y13, Y13
 	VPBROADCASTD 32(R10), Y12
 	VPAND        Y1, Y13, Y14
 	VPSIGND      Y14, Y12, Y14
@@ -8332,7 +8448,7 @@ weighted4:
 	SHRQ         $0x34, R8
 	ADDQ         DX, CX
 	VPBROADCASTD (SI), Y12
-	VPSRLVD      constant9<>+0(SB), Y12, Y12
+	VPSRLVD      constant10<>+0(SB), Y12, Y12
 	VPAND        Y1, Y12, Y13
 	VPCMPEQD     Y1, Y13, Y13
 	VPXOR        Y13, Y2, Y2
@@ -8392,7 +8508,7 @@ weighted6:
 	VMOVDQA      Y2, Y11
 	MOVL         4(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y13
-	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPSRLVD      constant10<>+0(SB), Y13, Y13
 	VPBROADCASTD 8(R10), Y12
 	VPAND        Y1, Y13, Y14
 	VPSIGND      Y14, Y12, Y14
@@ -8408,7 +8524,7 @@ weighted6:
 	VPADDD       Y13, Y11, Y11
 	MOVL         12(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y13
-	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPSRLVD      constant10<>+0(SB), Y13, Y13
 	VPBROADCASTD 16(R10), Y12
 	VPAND        Y1, Y13, Y14
 	VPSIGND      Y14, Y12, Y14
@@ -8424,7 +8540,7 @@ weighted6:
 	VPADDD       Y13, Y11, Y11
 	MOVL         20(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y13
-	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPSRLVD      constant10<>+0(SB), Y13, Y13
 	VPBROADCASTD 24(R10), Y12
 	VPAND        Y1, Y13, Y14
 	VPSIGND      Y14, Y12, Y14
@@ -8440,7 +8556,7 @@ weighted6:
 	VPADDD       Y13, Y11, Y11
 	MOVL         28(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y13
-	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPSRLVD      constant10<>+0(SB), Y13, Y13
 	VPBROADCASTD 32(R10), Y12
 	VPAND        Y1, Y13, Y14
 	VPSIGND      Y14, Y12, Y14
@@ -8456,7 +8572,7 @@ weighted6:
 	VPADDD       Y13, Y11, Y11
 	MOVL         36(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y13
-	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPSRLVD      constant10<>+0(SB), Y13, Y13
 	VPBROADCASTD 40(R10), Y12
 	VPAND        Y1, Y13, Y14
 	VPSIGND      Y14, Y12, Y14
@@ -8472,7 +8588,7 @@ weighted6:
 	VPADDD       Y13, Y11, Y11
 	MOVL         44(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y13
-	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPSRLVD      constant10<>+0(SB), Y13, Y13
 	VPBROADCASTD 48(R10), Y12
 	VPAND        Y1, Y13, Y14
 	VPSIGND      Y14, Y12, Y14
@@ -8494,7 +8610,7 @@ weighted6:
 	SHRQ         $0x34, R8
 	ADDQ         DX, CX
 	VPBROADCASTD (SI), Y12
-	VPSRLVD      constant9<>+0(SB), Y12, Y12
+	VPSRLVD      constant10<>+0(SB), Y12, Y12
 	VPAND        Y1, Y12, Y13
 	VPCMPEQD     Y1, Y13, Y13
 	VPXOR        Y13, Y2, Y2
@@ -8554,7 +8670,7 @@ weighted8:
 	VMOVDQA      Y2, Y11
 	MOVL         4(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y13
-	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPSRLVD      constant10<>+0(SB), Y13, Y13
 	VPBROADCASTD 8(R10), Y12
 	VPAND        Y1, Y13, Y14
 	VPSIGND      Y14, Y12, Y14
@@ -8570,7 +8686,7 @@ weighted8:
 	VPADDD       Y13, Y11, Y11
 	MOVL         12(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y13
-	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPSRLVD      constant10<>+0(SB), Y13, Y13
 	VPBROADCASTD 16(R10), Y12
 	VPAND        Y1, Y13, Y14
 	VPSIGND      Y14, Y12, Y14
@@ -8586,7 +8702,7 @@ weighted8:
 	VPADDD       Y13, Y11, Y11
 	MOVL         20(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y13
-	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPSRLVD      constant10<>+0(SB), Y13, Y13
 	VPBROADCASTD 24(R10), Y12
 	VPAND        Y1, Y13, Y14
 	VPSIGND      Y14, Y12, Y14
@@ -8602,7 +8718,7 @@ weighted8:
 	VPADDD       Y13, Y11, Y11
 	MOVL         28(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y13
-	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPSRLVD      constant10<>+0(SB), Y13, Y13
 	VPBROADCASTD 32(R10), Y12
 	VPAND        Y1, Y13, Y14
 	VPSIGND      Y14, Y12, Y14
@@ -8618,7 +8734,7 @@ weighted8:
 	VPADDD       Y13, Y11, Y11
 	MOVL         36(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y13
-	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPSRLVD      constant10<>+0(SB), Y13, Y13
 	VPBROADCASTD 40(R10), Y12
 	VPAND        Y1, Y13, Y14
 	VPSIGND      Y14, Y12, Y14
@@ -8634,7 +8750,7 @@ weighted8:
 	VPADDD       Y13, Y11, Y11
 	MOVL         44(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y13
-	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPSRLVD      constant10<>+0(SB), Y13, Y13
 	VPBROADCASTD 48(R10), Y12
 	VPAND        Y1, Y13, Y14
 	VPSIGND      Y14, Y12, Y14
@@ -8650,7 +8766,7 @@ weighted8:
 	VPADDD       Y13, Y11, Y11
 	MOVL         52(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y13
-	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPSRLVD      constant10<>+0(SB), Y13, Y13
 	VPBROADCASTD 56(R10), Y12
 	VPAND        Y1, Y13, Y14
 	VPSIGND      Y14, Y12, Y14
@@ -8666,7 +8782,7 @@ weighted8:
 	VPADDD       Y13, Y11, Y11
 	MOVL         60(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y13
-	VPSRLVD      constant9<>+0(SB), Y13, Y13
+	VPSRLVD      constant10<>+0(SB), Y13, Y13
 	VPBROADCASTD 64(R10), Y12
 	VPAND        Y1, Y13, Y14
 	VPSIGND      Y14, Y12, Y14
@@ -8688,7 +8804,7 @@ weighted8:
 	SHRQ         $0x34, R8
 	ADDQ         DX, CX
 	VPBROADCASTD (SI), Y12
-	VPSRLVD      constant9<>+0(SB), Y12, Y12
+	VPSRLVD      constant10<>+0(SB), Y12, Y12
 	VPAND        Y1, Y12, Y13
 	VPCMPEQD     Y1, Y13, Y13
 	VPXOR        Y13, Y2, Y2
@@ -8785,25 +8901,25 @@ done:
 	VZEROUPPER
 	RET
 
-DATA constant14<>+0(SB)/4, $0x00000010
-DATA constant14<>+4(SB)/4, $0x00000010
-DATA constant14<>+8(SB)/4, $0x00000010
-DATA constant14<>+12(SB)/4, $0x00000010
-DATA constant14<>+16(SB)/4, $0x00000010
-DATA constant14<>+20(SB)/4, $0x00000010
-DATA constant14<>+24(SB)/4, $0x00000010
-DATA constant14<>+28(SB)/4, $0x00000010
-GLOBL constant14<>(SB), RODATA|NOPTR, $32
-
-DATA constant15<>+0(SB)/4, $0x00001000
-DATA constant15<>+4(SB)/4, $0x00001000
-DATA constant15<>+8(SB)/4, $0x00001000
-DATA constant15<>+12(SB)/4, $0x00001000
-DATA constant15<>+16(SB)/4, $0x00001000
-DATA constant15<>+20(SB)/4, $0x00001000
-DATA constant15<>+24(SB)/4, $0x00001000
-DATA constant15<>+28(SB)/4, $0x00001000
+DATA constant15<>+0(SB)/4, $0x00000010
+DATA constant15<>+4(SB)/4, $0x00000010
+DATA constant15<>+8(SB)/4, $0x00000010
+DATA constant15<>+12(SB)/4, $0x00000010
+DATA constant15<>+16(SB)/4, $0x00000010
+DATA constant15<>+20(SB)/4, $0x00000010
+DATA constant15<>+24(SB)/4, $0x00000010
+DATA constant15<>+28(SB)/4, $0x00000010
 GLOBL constant15<>(SB), RODATA|NOPTR, $32
+
+DATA constant16<>+0(SB)/4, $0x00001000
+DATA constant16<>+4(SB)/4, $0x00001000
+DATA constant16<>+8(SB)/4, $0x00001000
+DATA constant16<>+12(SB)/4, $0x00001000
+DATA constant16<>+16(SB)/4, $0x00001000
+DATA constant16<>+20(SB)/4, $0x00001000
+DATA constant16<>+24(SB)/4, $0x00001000
+DATA constant16<>+28(SB)/4, $0x00001000
+GLOBL constant16<>(SB), RODATA|NOPTR, $32
 
 // func sweepBits32AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 // Requires: AVX, AVX512BW, AVX512F
@@ -9270,58 +9386,58 @@ weightedAny:
 	JZ           weightedListFours
 	MOVL         8(R10), R9
 	VPBROADCASTD (R11)(R9*1), Y10
-	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y10, Y10
 	VPBROADCASTQ 12(R10), Y9
-	VPAND        constant10<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
 	VPAND        constant11<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
+	VPADDQ       Y11, Y0, Y0
 	VPAND        constant15<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
+	VPADDQ       Y11, Y2, Y2
 	VPAND        constant12<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant17<>+0(SB), Y10, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant16<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
+	VPADDQ       Y11, Y4, Y4
 	VPAND        constant13<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant18<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
 	VPADDQ       Y11, Y7, Y7
-	VPAND        constant18<>+0(SB), Y10, Y10
+	VPAND        constant19<>+0(SB), Y10, Y10
 	VPSIGND      Y10, Y9, Y10
 	VPADDQ       Y10, Y8, Y8
 	MOVL         20(R10), R9
 	VPBROADCASTD (R11)(R9*1), Y10
-	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y10, Y10
 	VPBROADCASTQ 24(R10), Y9
-	VPAND        constant10<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
 	VPAND        constant11<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
+	VPADDQ       Y11, Y0, Y0
 	VPAND        constant15<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
+	VPADDQ       Y11, Y2, Y2
 	VPAND        constant12<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant17<>+0(SB), Y10, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant16<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
+	VPADDQ       Y11, Y4, Y4
 	VPAND        constant13<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant18<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
 	VPADDQ       Y11, Y7, Y7
-	VPAND        constant18<>+0(SB), Y10, Y10
+	VPAND        constant19<>+0(SB), Y10, Y10
 	VPSIGND      Y10, Y9, Y10
 	VPADDQ       Y10, Y8, Y8
 	ADDQ         $0x18, R10
@@ -9334,114 +9450,114 @@ weightedListFours:
 weightedList:
 	MOVL         8(R10), R13
 	VPBROADCASTD (R11)(R13*1), Y10
-	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y10, Y10
 	VPBROADCASTQ 12(R10), Y9
-	VPAND        constant10<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
 	VPAND        constant11<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
+	VPADDQ       Y11, Y0, Y0
 	VPAND        constant15<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
+	VPADDQ       Y11, Y2, Y2
 	VPAND        constant12<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant17<>+0(SB), Y10, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant16<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
+	VPADDQ       Y11, Y4, Y4
 	VPAND        constant13<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant18<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
 	VPADDQ       Y11, Y7, Y7
-	VPAND        constant18<>+0(SB), Y10, Y10
+	VPAND        constant19<>+0(SB), Y10, Y10
 	VPSIGND      Y10, Y9, Y10
 	VPADDQ       Y10, Y8, Y8
 	MOVL         20(R10), R13
 	VPBROADCASTD (R11)(R13*1), Y10
-	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y10, Y10
 	VPBROADCASTQ 24(R10), Y9
-	VPAND        constant10<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
 	VPAND        constant11<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
+	VPADDQ       Y11, Y0, Y0
 	VPAND        constant15<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
+	VPADDQ       Y11, Y2, Y2
 	VPAND        constant12<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant17<>+0(SB), Y10, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant16<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
+	VPADDQ       Y11, Y4, Y4
 	VPAND        constant13<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant18<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
 	VPADDQ       Y11, Y7, Y7
-	VPAND        constant18<>+0(SB), Y10, Y10
+	VPAND        constant19<>+0(SB), Y10, Y10
 	VPSIGND      Y10, Y9, Y10
 	VPADDQ       Y10, Y8, Y8
 	MOVL         32(R10), R13
 	VPBROADCASTD (R11)(R13*1), Y10
-	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y10, Y10
 	VPBROADCASTQ 36(R10), Y9
-	VPAND        constant10<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
 	VPAND        constant11<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
+	VPADDQ       Y11, Y0, Y0
 	VPAND        constant15<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
+	VPADDQ       Y11, Y2, Y2
 	VPAND        constant12<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant17<>+0(SB), Y10, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant16<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
+	VPADDQ       Y11, Y4, Y4
 	VPAND        constant13<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant18<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
 	VPADDQ       Y11, Y7, Y7
-	VPAND        constant18<>+0(SB), Y10, Y10
+	VPAND        constant19<>+0(SB), Y10, Y10
 	VPSIGND      Y10, Y9, Y10
 	VPADDQ       Y10, Y8, Y8
 	MOVL         44(R10), R13
 	VPBROADCASTD (R11)(R13*1), Y10
-	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y10, Y10
 	VPBROADCASTQ 48(R10), Y9
-	VPAND        constant10<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
 	VPAND        constant11<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
+	VPADDQ       Y11, Y0, Y0
 	VPAND        constant15<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
+	VPADDQ       Y11, Y2, Y2
 	VPAND        constant12<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant17<>+0(SB), Y10, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant16<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
+	VPADDQ       Y11, Y4, Y4
 	VPAND        constant13<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant18<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
 	VPADDQ       Y11, Y7, Y7
-	VPAND        constant18<>+0(SB), Y10, Y10
+	VPAND        constant19<>+0(SB), Y10, Y10
 	VPSIGND      Y10, Y9, Y10
 	VPADDQ       Y10, Y8, Y8
 	ADDQ         $0x30, R10
@@ -9457,9 +9573,9 @@ weightedListEnd:
 	SHRQ         $0x34, R9
 	ADDQ         DX, CX
 	VPBROADCASTD (SI), Y9
-	VPSRLVD      constant16<>+0(SB), Y9, Y9
-	VPAND        constant10<>+0(SB), Y9, Y10
-	VPCMPEQD     constant10<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y9, Y9
+	VPAND        constant11<>+0(SB), Y9, Y10
+	VPCMPEQD     constant11<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y0, Y0
 	VPSUBQ       Y10, Y0, Y10
 	VPMOVZXWQ    (AX)(R9*2), Y0
@@ -9470,8 +9586,8 @@ weightedListEnd:
 	VPANDN       Y10, Y0, Y10
 	VPADDQ       (SP), Y10, Y10
 	VMOVDQU      Y10, (SP)
-	VPAND        constant14<>+0(SB), Y9, Y10
-	VPCMPEQD     constant14<>+0(SB), Y10, Y10
+	VPAND        constant15<>+0(SB), Y9, Y10
+	VPCMPEQD     constant15<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y2, Y2
 	VPSUBQ       Y10, Y2, Y10
 	VPMOVZXWQ    8(AX)(R9*2), Y2
@@ -9482,8 +9598,8 @@ weightedListEnd:
 	VPANDN       Y10, Y2, Y10
 	VPADDQ       32(SP), Y10, Y10
 	VMOVDQU      Y10, 32(SP)
-	VPAND        constant11<>+0(SB), Y9, Y10
-	VPCMPEQD     constant11<>+0(SB), Y10, Y10
+	VPAND        constant12<>+0(SB), Y9, Y10
+	VPCMPEQD     constant12<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y3, Y3
 	VPSUBQ       Y10, Y3, Y10
 	VPMOVZXWQ    16(AX)(R9*2), Y3
@@ -9494,8 +9610,8 @@ weightedListEnd:
 	VPANDN       Y10, Y3, Y10
 	VPADDQ       64(SP), Y10, Y10
 	VMOVDQU      Y10, 64(SP)
-	VPAND        constant15<>+0(SB), Y9, Y10
-	VPCMPEQD     constant15<>+0(SB), Y10, Y10
+	VPAND        constant16<>+0(SB), Y9, Y10
+	VPCMPEQD     constant16<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y4, Y4
 	VPSUBQ       Y10, Y4, Y10
 	VPMOVZXWQ    24(AX)(R9*2), Y4
@@ -9506,8 +9622,8 @@ weightedListEnd:
 	VPANDN       Y10, Y4, Y10
 	VPADDQ       96(SP), Y10, Y10
 	VMOVDQU      Y10, 96(SP)
-	VPAND        constant12<>+0(SB), Y9, Y10
-	VPCMPEQD     constant12<>+0(SB), Y10, Y10
+	VPAND        constant13<>+0(SB), Y9, Y10
+	VPCMPEQD     constant13<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y5, Y5
 	VPSUBQ       Y10, Y5, Y10
 	VPMOVZXWQ    32(AX)(R9*2), Y5
@@ -9518,8 +9634,8 @@ weightedListEnd:
 	VPANDN       Y10, Y5, Y10
 	VPADDQ       128(SP), Y10, Y10
 	VMOVDQU      Y10, 128(SP)
-	VPAND        constant17<>+0(SB), Y9, Y10
-	VPCMPEQD     constant17<>+0(SB), Y10, Y10
+	VPAND        constant18<>+0(SB), Y9, Y10
+	VPCMPEQD     constant18<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y6, Y6
 	VPSUBQ       Y10, Y6, Y10
 	VPMOVZXWQ    40(AX)(R9*2), Y6
@@ -9530,8 +9646,8 @@ weightedListEnd:
 	VPANDN       Y10, Y6, Y10
 	VPADDQ       160(SP), Y10, Y10
 	VMOVDQU      Y10, 160(SP)
-	VPAND        constant13<>+0(SB), Y9, Y10
-	VPCMPEQD     constant13<>+0(SB), Y10, Y10
+	VPAND        constant14<>+0(SB), Y9, Y10
+	VPCMPEQD     constant14<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y7, Y7
 	VPSUBQ       Y10, Y7, Y10
 	VPMOVZXWQ    48(AX)(R9*2), Y7
@@ -9542,8 +9658,8 @@ weightedListEnd:
 	VPANDN       Y10, Y7, Y10
 	VPADDQ       192(SP), Y10, Y10
 	VMOVDQU      Y10, 192(SP)
-	VPAND        constant18<>+0(SB), Y9, Y9
-	VPCMPEQD     constant18<>+0(SB), Y9, Y9
+	VPAND        constant19<>+0(SB), Y9, Y9
+	VPCMPEQD     constant19<>+0(SB), Y9, Y9
 	VPXOR        Y9, Y8, Y8
 	VPSUBQ       Y9, Y8, Y9
 	VPMOVZXWQ    56(AX)(R9*2), Y8
@@ -9585,58 +9701,58 @@ weighted2:
 	VMOVDQA      Y0, Y8
 	MOVL         8(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y10, Y10
 	VPBROADCASTQ 12(R10), Y9
-	VPAND        constant10<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
 	VPAND        constant11<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
+	VPADDQ       Y11, Y0, Y0
 	VPAND        constant15<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
+	VPADDQ       Y11, Y2, Y2
 	VPAND        constant12<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant17<>+0(SB), Y10, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant16<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
+	VPADDQ       Y11, Y4, Y4
 	VPAND        constant13<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant18<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
 	VPADDQ       Y11, Y7, Y7
-	VPAND        constant18<>+0(SB), Y10, Y10
+	VPAND        constant19<>+0(SB), Y10, Y10
 	VPSIGND      Y10, Y9, Y10
 	VPADDQ       Y10, Y8, Y8
 	MOVL         20(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y10, Y10
 	VPBROADCASTQ 24(R10), Y9
-	VPAND        constant10<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
 	VPAND        constant11<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
+	VPADDQ       Y11, Y0, Y0
 	VPAND        constant15<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
+	VPADDQ       Y11, Y2, Y2
 	VPAND        constant12<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant17<>+0(SB), Y10, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant16<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
+	VPADDQ       Y11, Y4, Y4
 	VPAND        constant13<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant18<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
 	VPADDQ       Y11, Y7, Y7
-	VPAND        constant18<>+0(SB), Y10, Y10
+	VPAND        constant19<>+0(SB), Y10, Y10
 	VPSIGND      Y10, Y9, Y10
 	VPADDQ       Y10, Y8, Y8
 	ADDQ         $0x20, R10
@@ -9647,9 +9763,9 @@ weighted2:
 	SHRQ         $0x34, R8
 	ADDQ         DX, CX
 	VPBROADCASTD (SI), Y9
-	VPSRLVD      constant16<>+0(SB), Y9, Y9
-	VPAND        constant10<>+0(SB), Y9, Y10
-	VPCMPEQD     constant10<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y9, Y9
+	VPAND        constant11<>+0(SB), Y9, Y10
+	VPCMPEQD     constant11<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y0, Y0
 	VPSUBQ       Y10, Y0, Y10
 	VPMOVZXWQ    (AX)(R8*2), Y0
@@ -9660,8 +9776,8 @@ weighted2:
 	VPANDN       Y10, Y0, Y10
 	VPADDQ       (SP), Y10, Y10
 	VMOVDQU      Y10, (SP)
-	VPAND        constant14<>+0(SB), Y9, Y10
-	VPCMPEQD     constant14<>+0(SB), Y10, Y10
+	VPAND        constant15<>+0(SB), Y9, Y10
+	VPCMPEQD     constant15<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y2, Y2
 	VPSUBQ       Y10, Y2, Y10
 	VPMOVZXWQ    8(AX)(R8*2), Y2
@@ -9672,8 +9788,8 @@ weighted2:
 	VPANDN       Y10, Y2, Y10
 	VPADDQ       32(SP), Y10, Y10
 	VMOVDQU      Y10, 32(SP)
-	VPAND        constant11<>+0(SB), Y9, Y10
-	VPCMPEQD     constant11<>+0(SB), Y10, Y10
+	VPAND        constant12<>+0(SB), Y9, Y10
+	VPCMPEQD     constant12<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y3, Y3
 	VPSUBQ       Y10, Y3, Y10
 	VPMOVZXWQ    16(AX)(R8*2), Y3
@@ -9684,8 +9800,8 @@ weighted2:
 	VPANDN       Y10, Y3, Y10
 	VPADDQ       64(SP), Y10, Y10
 	VMOVDQU      Y10, 64(SP)
-	VPAND        constant15<>+0(SB), Y9, Y10
-	VPCMPEQD     constant15<>+0(SB), Y10, Y10
+	VPAND        constant16<>+0(SB), Y9, Y10
+	VPCMPEQD     constant16<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y4, Y4
 	VPSUBQ       Y10, Y4, Y10
 	VPMOVZXWQ    24(AX)(R8*2), Y4
@@ -9696,8 +9812,8 @@ weighted2:
 	VPANDN       Y10, Y4, Y10
 	VPADDQ       96(SP), Y10, Y10
 	VMOVDQU      Y10, 96(SP)
-	VPAND        constant12<>+0(SB), Y9, Y10
-	VPCMPEQD     constant12<>+0(SB), Y10, Y10
+	VPAND        constant13<>+0(SB), Y9, Y10
+	VPCMPEQD     constant13<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y5, Y5
 	VPSUBQ       Y10, Y5, Y10
 	VPMOVZXWQ    32(AX)(R8*2), Y5
@@ -9708,8 +9824,8 @@ weighted2:
 	VPANDN       Y10, Y5, Y10
 	VPADDQ       128(SP), Y10, Y10
 	VMOVDQU      Y10, 128(SP)
-	VPAND        constant17<>+0(SB), Y9, Y10
-	VPCMPEQD     constant17<>+0(SB), Y10, Y10
+	VPAND        constant18<>+0(SB), Y9, Y10
+	VPCMPEQD     constant18<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y6, Y6
 	VPSUBQ       Y10, Y6, Y10
 	VPMOVZXWQ    40(AX)(R8*2), Y6
@@ -9720,8 +9836,8 @@ weighted2:
 	VPANDN       Y10, Y6, Y10
 	VPADDQ       160(SP), Y10, Y10
 	VMOVDQU      Y10, 160(SP)
-	VPAND        constant13<>+0(SB), Y9, Y10
-	VPCMPEQD     constant13<>+0(SB), Y10, Y10
+	VPAND        constant14<>+0(SB), Y9, Y10
+	VPCMPEQD     constant14<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y7, Y7
 	VPSUBQ       Y10, Y7, Y10
 	VPMOVZXWQ    48(AX)(R8*2), Y7
@@ -9732,8 +9848,8 @@ weighted2:
 	VPANDN       Y10, Y7, Y10
 	VPADDQ       192(SP), Y10, Y10
 	VMOVDQU      Y10, 192(SP)
-	VPAND        constant18<>+0(SB), Y9, Y9
-	VPCMPEQD     constant18<>+0(SB), Y9, Y9
+	VPAND        constant19<>+0(SB), Y9, Y9
+	VPCMPEQD     constant19<>+0(SB), Y9, Y9
 	VPXOR        Y9, Y8, Y8
 	VPSUBQ       Y9, Y8, Y9
 	VPMOVZXWQ    56(AX)(R8*2), Y8
@@ -9775,114 +9891,114 @@ weighted4:
 	VMOVDQA      Y0, Y8
 	MOVL         8(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y10, Y10
 	VPBROADCASTQ 12(R10), Y9
-	VPAND        constant10<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
 	VPAND        constant11<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
+	VPADDQ       Y11, Y0, Y0
 	VPAND        constant15<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
+	VPADDQ       Y11, Y2, Y2
 	VPAND        constant12<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant17<>+0(SB), Y10, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant16<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
+	VPADDQ       Y11, Y4, Y4
 	VPAND        constant13<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant18<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
 	VPADDQ       Y11, Y7, Y7
-	VPAND        constant18<>+0(SB), Y10, Y10
+	VPAND        constant19<>+0(SB), Y10, Y10
 	VPSIGND      Y10, Y9, Y10
 	VPADDQ       Y10, Y8, Y8
 	MOVL         20(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y10, Y10
 	VPBROADCASTQ 24(R10), Y9
-	VPAND        constant10<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
 	VPAND        constant11<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
+	VPADDQ       Y11, Y0, Y0
 	VPAND        constant15<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
+	VPADDQ       Y11, Y2, Y2
 	VPAND        constant12<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant17<>+0(SB), Y10, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant16<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
+	VPADDQ       Y11, Y4, Y4
 	VPAND        constant13<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant18<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
 	VPADDQ       Y11, Y7, Y7
-	VPAND        constant18<>+0(SB), Y10, Y10
+	VPAND        constant19<>+0(SB), Y10, Y10
 	VPSIGND      Y10, Y9, Y10
 	VPADDQ       Y10, Y8, Y8
 	MOVL         32(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y10, Y10
 	VPBROADCASTQ 36(R10), Y9
-	VPAND        constant10<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
 	VPAND        constant11<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
+	VPADDQ       Y11, Y0, Y0
 	VPAND        constant15<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
+	VPADDQ       Y11, Y2, Y2
 	VPAND        constant12<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant17<>+0(SB), Y10, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant16<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
+	VPADDQ       Y11, Y4, Y4
 	VPAND        constant13<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant18<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
 	VPADDQ       Y11, Y7, Y7
-	VPAND        constant18<>+0(SB), Y10, Y10
+	VPAND        constant19<>+0(SB), Y10, Y10
 	VPSIGND      Y10, Y9, Y10
 	VPADDQ       Y10, Y8, Y8
 	MOVL         44(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y10, Y10
 	VPBROADCASTQ 48(R10), Y9
-	VPAND        constant10<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
 	VPAND        constant11<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
+	VPADDQ       Y11, Y0, Y0
 	VPAND        constant15<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
+	VPADDQ       Y11, Y2, Y2
 	VPAND        constant12<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant17<>+0(SB), Y10, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant16<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
+	VPADDQ       Y11, Y4, Y4
 	VPAND        constant13<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant18<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
 	VPADDQ       Y11, Y7, Y7
-	VPAND        constant18<>+0(SB), Y10, Y10
+	VPAND        constant19<>+0(SB), Y10, Y10
 	VPSIGND      Y10, Y9, Y10
 	VPADDQ       Y10, Y8, Y8
 	ADDQ         $0x38, R10
@@ -9893,9 +10009,9 @@ weighted4:
 	SHRQ         $0x34, R8
 	ADDQ         DX, CX
 	VPBROADCASTD (SI), Y9
-	VPSRLVD      constant16<>+0(SB), Y9, Y9
-	VPAND        constant10<>+0(SB), Y9, Y10
-	VPCMPEQD     constant10<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y9, Y9
+	VPAND        constant11<>+0(SB), Y9, Y10
+	VPCMPEQD     constant11<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y0, Y0
 	VPSUBQ       Y10, Y0, Y10
 	VPMOVZXWQ    (AX)(R8*2), Y0
@@ -9906,8 +10022,8 @@ weighted4:
 	VPANDN       Y10, Y0, Y10
 	VPADDQ       (SP), Y10, Y10
 	VMOVDQU      Y10, (SP)
-	VPAND        constant14<>+0(SB), Y9, Y10
-	VPCMPEQD     constant14<>+0(SB), Y10, Y10
+	VPAND        constant15<>+0(SB), Y9, Y10
+	VPCMPEQD     constant15<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y2, Y2
 	VPSUBQ       Y10, Y2, Y10
 	VPMOVZXWQ    8(AX)(R8*2), Y2
@@ -9918,8 +10034,8 @@ weighted4:
 	VPANDN       Y10, Y2, Y10
 	VPADDQ       32(SP), Y10, Y10
 	VMOVDQU      Y10, 32(SP)
-	VPAND        constant11<>+0(SB), Y9, Y10
-	VPCMPEQD     constant11<>+0(SB), Y10, Y10
+	VPAND        constant12<>+0(SB), Y9, Y10
+	VPCMPEQD     constant12<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y3, Y3
 	VPSUBQ       Y10, Y3, Y10
 	VPMOVZXWQ    16(AX)(R8*2), Y3
@@ -9930,8 +10046,8 @@ weighted4:
 	VPANDN       Y10, Y3, Y10
 	VPADDQ       64(SP), Y10, Y10
 	VMOVDQU      Y10, 64(SP)
-	VPAND        constant15<>+0(SB), Y9, Y10
-	VPCMPEQD     constant15<>+0(SB), Y10, Y10
+	VPAND        constant16<>+0(SB), Y9, Y10
+	VPCMPEQD     constant16<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y4, Y4
 	VPSUBQ       Y10, Y4, Y10
 	VPMOVZXWQ    24(AX)(R8*2), Y4
@@ -9942,8 +10058,8 @@ weighted4:
 	VPANDN       Y10, Y4, Y10
 	VPADDQ       96(SP), Y10, Y10
 	VMOVDQU      Y10, 96(SP)
-	VPAND        constant12<>+0(SB), Y9, Y10
-	VPCMPEQD     constant12<>+0(SB), Y10, Y10
+	VPAND        constant13<>+0(SB), Y9, Y10
+	VPCMPEQD     constant13<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y5, Y5
 	VPSUBQ       Y10, Y5, Y10
 	VPMOVZXWQ    32(AX)(R8*2), Y5
@@ -9954,8 +10070,8 @@ weighted4:
 	VPANDN       Y10, Y5, Y10
 	VPADDQ       128(SP), Y10, Y10
 	VMOVDQU      Y10, 128(SP)
-	VPAND        constant17<>+0(SB), Y9, Y10
-	VPCMPEQD     constant17<>+0(SB), Y10, Y10
+	VPAND        constant18<>+0(SB), Y9, Y10
+	VPCMPEQD     constant18<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y6, Y6
 	VPSUBQ       Y10, Y6, Y10
 	VPMOVZXWQ    40(AX)(R8*2), Y6
@@ -9966,8 +10082,8 @@ weighted4:
 	VPANDN       Y10, Y6, Y10
 	VPADDQ       160(SP), Y10, Y10
 	VMOVDQU      Y10, 160(SP)
-	VPAND        constant13<>+0(SB), Y9, Y10
-	VPCMPEQD     constant13<>+0(SB), Y10, Y10
+	VPAND        constant14<>+0(SB), Y9, Y10
+	VPCMPEQD     constant14<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y7, Y7
 	VPSUBQ       Y10, Y7, Y10
 	VPMOVZXWQ    48(AX)(R8*2), Y7
@@ -9978,8 +10094,8 @@ weighted4:
 	VPANDN       Y10, Y7, Y10
 	VPADDQ       192(SP), Y10, Y10
 	VMOVDQU      Y10, 192(SP)
-	VPAND        constant18<>+0(SB), Y9, Y9
-	VPCMPEQD     constant18<>+0(SB), Y9, Y9
+	VPAND        constant19<>+0(SB), Y9, Y9
+	VPCMPEQD     constant19<>+0(SB), Y9, Y9
 	VPXOR        Y9, Y8, Y8
 	VPSUBQ       Y9, Y8, Y9
 	VPMOVZXWQ    56(AX)(R8*2), Y8
@@ -10021,170 +10137,170 @@ weighted6:
 	VMOVDQA      Y0, Y8
 	MOVL         8(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y10, Y10
 	VPBROADCASTQ 12(R10), Y9
-	VPAND        constant10<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
 	VPAND        constant11<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
+	VPADDQ       Y11, Y0, Y0
 	VPAND        constant15<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
+	VPADDQ       Y11, Y2, Y2
 	VPAND        constant12<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant17<>+0(SB), Y10, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant16<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
+	VPADDQ       Y11, Y4, Y4
 	VPAND        constant13<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant18<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
 	VPADDQ       Y11, Y7, Y7
-	VPAND        constant18<>+0(SB), Y10, Y10
+	VPAND        constant19<>+0(SB), Y10, Y10
 	VPSIGND      Y10, Y9, Y10
 	VPADDQ       Y10, Y8, Y8
 	MOVL         20(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y10, Y10
 	VPBROADCASTQ 24(R10), Y9
-	VPAND        constant10<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
 	VPAND        constant11<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
+	VPADDQ       Y11, Y0, Y0
 	VPAND        constant15<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
+	VPADDQ       Y11, Y2, Y2
 	VPAND        constant12<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant17<>+0(SB), Y10, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant16<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
+	VPADDQ       Y11, Y4, Y4
 	VPAND        constant13<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant18<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
 	VPADDQ       Y11, Y7, Y7
-	VPAND        constant18<>+0(SB), Y10, Y10
+	VPAND        constant19<>+0(SB), Y10, Y10
 	VPSIGND      Y10, Y9, Y10
 	VPADDQ       Y10, Y8, Y8
 	MOVL         32(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y10, Y10
 	VPBROADCASTQ 36(R10), Y9
-	VPAND        constant10<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
 	VPAND        constant11<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
+	VPADDQ       Y11, Y0, Y0
 	VPAND        constant15<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
+	VPADDQ       Y11, Y2, Y2
 	VPAND        constant12<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant17<>+0(SB), Y10, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant16<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
+	VPADDQ       Y11, Y4, Y4
 	VPAND        constant13<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant18<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
 	VPADDQ       Y11, Y7, Y7
-	VPAND        constant18<>+0(SB), Y10, Y10
+	VPAND        constant19<>+0(SB), Y10, Y10
 	VPSIGND      Y10, Y9, Y10
 	VPADDQ       Y10, Y8, Y8
 	MOVL         44(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y10, Y10
 	VPBROADCASTQ 48(R10), Y9
-	VPAND        constant10<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
 	VPAND        constant11<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
+	VPADDQ       Y11, Y0, Y0
 	VPAND        constant15<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
+	VPADDQ       Y11, Y2, Y2
 	VPAND        constant12<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant17<>+0(SB), Y10, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant16<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
+	VPADDQ       Y11, Y4, Y4
 	VPAND        constant13<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant18<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
 	VPADDQ       Y11, Y7, Y7
-	VPAND        constant18<>+0(SB), Y10, Y10
+	VPAND        constant19<>+0(SB), Y10, Y10
 	VPSIGND      Y10, Y9, Y10
 	VPADDQ       Y10, Y8, Y8
 	MOVL         56(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y10, Y10
 	VPBROADCASTQ 60(R10), Y9
-	VPAND        constant10<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
 	VPAND        constant11<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
+	VPADDQ       Y11, Y0, Y0
 	VPAND        constant15<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
+	VPADDQ       Y11, Y2, Y2
 	VPAND        constant12<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant17<>+0(SB), Y10, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant16<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
+	VPADDQ       Y11, Y4, Y4
 	VPAND        constant13<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant18<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
 	VPADDQ       Y11, Y7, Y7
-	VPAND        constant18<>+0(SB), Y10, Y10
+	VPAND        constant19<>+0(SB), Y10, Y10
 	VPSIGND      Y10, Y9, Y10
 	VPADDQ       Y10, Y8, Y8
 	MOVL         68(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y10, Y10
 	VPBROADCASTQ 72(R10), Y9
-	VPAND        constant10<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
 	VPAND        constant11<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
+	VPADDQ       Y11, Y0, Y0
 	VPAND        constant15<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
+	VPADDQ       Y11, Y2, Y2
 	VPAND        constant12<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant17<>+0(SB), Y10, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant16<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
+	VPADDQ       Y11, Y4, Y4
 	VPAND        constant13<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant18<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
 	VPADDQ       Y11, Y7, Y7
-	VPAND        constant18<>+0(SB), Y10, Y10
+	VPAND        constant19<>+0(SB), Y10, Y10
 	VPSIGND      Y10, Y9, Y10
 	VPADDQ       Y10, Y8, Y8
 	ADDQ         $0x50, R10
@@ -10195,9 +10311,9 @@ weighted6:
 	SHRQ         $0x34, R8
 	ADDQ         DX, CX
 	VPBROADCASTD (SI), Y9
-	VPSRLVD      constant16<>+0(SB), Y9, Y9
-	VPAND        constant10<>+0(SB), Y9, Y10
-	VPCMPEQD     constant10<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y9, Y9
+	VPAND        constant11<>+0(SB), Y9, Y10
+	VPCMPEQD     constant11<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y0, Y0
 	VPSUBQ       Y10, Y0, Y10
 	VPMOVZXWQ    (AX)(R8*2), Y0
@@ -10208,8 +10324,8 @@ weighted6:
 	VPANDN       Y10, Y0, Y10
 	VPADDQ       (SP), Y10, Y10
 	VMOVDQU      Y10, (SP)
-	VPAND        constant14<>+0(SB), Y9, Y10
-	VPCMPEQD     constant14<>+0(SB), Y10, Y10
+	VPAND        constant15<>+0(SB), Y9, Y10
+	VPCMPEQD     constant15<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y2, Y2
 	VPSUBQ       Y10, Y2, Y10
 	VPMOVZXWQ    8(AX)(R8*2), Y2
@@ -10220,8 +10336,8 @@ weighted6:
 	VPANDN       Y10, Y2, Y10
 	VPADDQ       32(SP), Y10, Y10
 	VMOVDQU      Y10, 32(SP)
-	VPAND        constant11<>+0(SB), Y9, Y10
-	VPCMPEQD     constant11<>+0(SB), Y10, Y10
+	VPAND        constant12<>+0(SB), Y9, Y10
+	VPCMPEQD     constant12<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y3, Y3
 	VPSUBQ       Y10, Y3, Y10
 	VPMOVZXWQ    16(AX)(R8*2), Y3
@@ -10232,8 +10348,8 @@ weighted6:
 	VPANDN       Y10, Y3, Y10
 	VPADDQ       64(SP), Y10, Y10
 	VMOVDQU      Y10, 64(SP)
-	VPAND        constant15<>+0(SB), Y9, Y10
-	VPCMPEQD     constant15<>+0(SB), Y10, Y10
+	VPAND        constant16<>+0(SB), Y9, Y10
+	VPCMPEQD     constant16<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y4, Y4
 	VPSUBQ       Y10, Y4, Y10
 	VPMOVZXWQ    24(AX)(R8*2), Y4
@@ -10244,8 +10360,8 @@ weighted6:
 	VPANDN       Y10, Y4, Y10
 	VPADDQ       96(SP), Y10, Y10
 	VMOVDQU      Y10, 96(SP)
-	VPAND        constant12<>+0(SB), Y9, Y10
-	VPCMPEQD     constant12<>+0(SB), Y10, Y10
+	VPAND        constant13<>+0(SB), Y9, Y10
+	VPCMPEQD     constant13<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y5, Y5
 	VPSUBQ       Y10, Y5, Y10
 	VPMOVZXWQ    32(AX)(R8*2), Y5
@@ -10256,8 +10372,8 @@ weighted6:
 	VPANDN       Y10, Y5, Y10
 	VPADDQ       128(SP), Y10, Y10
 	VMOVDQU      Y10, 128(SP)
-	VPAND        constant17<>+0(SB), Y9, Y10
-	VPCMPEQD     constant17<>+0(SB), Y10, Y10
+	VPAND        constant18<>+0(SB), Y9, Y10
+	VPCMPEQD     constant18<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y6, Y6
 	VPSUBQ       Y10, Y6, Y10
 	VPMOVZXWQ    40(AX)(R8*2), Y6
@@ -10268,8 +10384,8 @@ weighted6:
 	VPANDN       Y10, Y6, Y10
 	VPADDQ       160(SP), Y10, Y10
 	VMOVDQU      Y10, 160(SP)
-	VPAND        constant13<>+0(SB), Y9, Y10
-	VPCMPEQD     constant13<>+0(SB), Y10, Y10
+	VPAND        constant14<>+0(SB), Y9, Y10
+	VPCMPEQD     constant14<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y7, Y7
 	VPSUBQ       Y10, Y7, Y10
 	VPMOVZXWQ    48(AX)(R8*2), Y7
@@ -10280,8 +10396,8 @@ weighted6:
 	VPANDN       Y10, Y7, Y10
 	VPADDQ       192(SP), Y10, Y10
 	VMOVDQU      Y10, 192(SP)
-	VPAND        constant18<>+0(SB), Y9, Y9
-	VPCMPEQD     constant18<>+0(SB), Y9, Y9
+	VPAND        constant19<>+0(SB), Y9, Y9
+	VPCMPEQD     constant19<>+0(SB), Y9, Y9
 	VPXOR        Y9, Y8, Y8
 	VPSUBQ       Y9, Y8, Y9
 	VPMOVZXWQ    56(AX)(R8*2), Y8
@@ -10323,226 +10439,226 @@ weighted8:
 	VMOVDQA      Y0, Y8
 	MOVL         8(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y10, Y10
 	VPBROADCASTQ 12(R10), Y9
-	VPAND        constant10<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
 	VPAND        constant11<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
+	VPADDQ       Y11, Y0, Y0
 	VPAND        constant15<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
+	VPADDQ       Y11, Y2, Y2
 	VPAND        constant12<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant17<>+0(SB), Y10, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant16<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
+	VPADDQ       Y11, Y4, Y4
 	VPAND        constant13<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant18<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
 	VPADDQ       Y11, Y7, Y7
-	VPAND        constant18<>+0(SB), Y10, Y10
+	VPAND        constant19<>+0(SB), Y10, Y10
 	VPSIGND      Y10, Y9, Y10
 	VPADDQ       Y10, Y8, Y8
 	MOVL         20(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y10, Y10
 	VPBROADCASTQ 24(R10), Y9
-	VPAND        constant10<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
 	VPAND        constant11<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
+	VPADDQ       Y11, Y0, Y0
 	VPAND        constant15<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
+	VPADDQ       Y11, Y2, Y2
 	VPAND        constant12<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant17<>+0(SB), Y10, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant16<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
+	VPADDQ       Y11, Y4, Y4
 	VPAND        constant13<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant18<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
 	VPADDQ       Y11, Y7, Y7
-	VPAND        constant18<>+0(SB), Y10, Y10
+	VPAND        constant19<>+0(SB), Y10, Y10
 	VPSIGND      Y10, Y9, Y10
 	VPADDQ       Y10, Y8, Y8
 	MOVL         32(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y10, Y10
 	VPBROADCASTQ 36(R10), Y9
-	VPAND        constant10<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
 	VPAND        constant11<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
+	VPADDQ       Y11, Y0, Y0
 	VPAND        constant15<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
+	VPADDQ       Y11, Y2, Y2
 	VPAND        constant12<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant17<>+0(SB), Y10, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant16<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
+	VPADDQ       Y11, Y4, Y4
 	VPAND        constant13<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant18<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
 	VPADDQ       Y11, Y7, Y7
-	VPAND        constant18<>+0(SB), Y10, Y10
+	VPAND        constant19<>+0(SB), Y10, Y10
 	VPSIGND      Y10, Y9, Y10
 	VPADDQ       Y10, Y8, Y8
 	MOVL         44(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y10, Y10
 	VPBROADCASTQ 48(R10), Y9
-	VPAND        constant10<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
 	VPAND        constant11<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
+	VPADDQ       Y11, Y0, Y0
 	VPAND        constant15<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
+	VPADDQ       Y11, Y2, Y2
 	VPAND        constant12<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant17<>+0(SB), Y10, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant16<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
+	VPADDQ       Y11, Y4, Y4
 	VPAND        constant13<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant18<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
 	VPADDQ       Y11, Y7, Y7
-	VPAND        constant18<>+0(SB), Y10, Y10
+	VPAND        constant19<>+0(SB), Y10, Y10
 	VPSIGND      Y10, Y9, Y10
 	VPADDQ       Y10, Y8, Y8
 	MOVL         56(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y10, Y10
 	VPBROADCASTQ 60(R10), Y9
-	VPAND        constant10<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
 	VPAND        constant11<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
+	VPADDQ       Y11, Y0, Y0
 	VPAND        constant15<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
+	VPADDQ       Y11, Y2, Y2
 	VPAND        constant12<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant17<>+0(SB), Y10, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant16<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
+	VPADDQ       Y11, Y4, Y4
 	VPAND        constant13<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant18<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
 	VPADDQ       Y11, Y7, Y7
-	VPAND        constant18<>+0(SB), Y10, Y10
+	VPAND        constant19<>+0(SB), Y10, Y10
 	VPSIGND      Y10, Y9, Y10
 	VPADDQ       Y10, Y8, Y8
 	MOVL         68(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y10, Y10
 	VPBROADCASTQ 72(R10), Y9
-	VPAND        constant10<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
 	VPAND        constant11<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
+	VPADDQ       Y11, Y0, Y0
 	VPAND        constant15<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
+	VPADDQ       Y11, Y2, Y2
 	VPAND        constant12<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant17<>+0(SB), Y10, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant16<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
+	VPADDQ       Y11, Y4, Y4
 	VPAND        constant13<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant18<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
 	VPADDQ       Y11, Y7, Y7
-	VPAND        constant18<>+0(SB), Y10, Y10
+	VPAND        constant19<>+0(SB), Y10, Y10
 	VPSIGND      Y10, Y9, Y10
 	VPADDQ       Y10, Y8, Y8
 	MOVL         80(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y10, Y10
 	VPBROADCASTQ 84(R10), Y9
-	VPAND        constant10<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
 	VPAND        constant11<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
+	VPADDQ       Y11, Y0, Y0
 	VPAND        constant15<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
+	VPADDQ       Y11, Y2, Y2
 	VPAND        constant12<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant17<>+0(SB), Y10, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant16<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
+	VPADDQ       Y11, Y4, Y4
 	VPAND        constant13<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant18<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
 	VPADDQ       Y11, Y7, Y7
-	VPAND        constant18<>+0(SB), Y10, Y10
+	VPAND        constant19<>+0(SB), Y10, Y10
 	VPSIGND      Y10, Y9, Y10
 	VPADDQ       Y10, Y8, Y8
 	MOVL         92(R10), R8
 	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant16<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y10, Y10
 	VPBROADCASTQ 96(R10), Y9
-	VPAND        constant10<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
 	VPAND        constant11<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
+	VPADDQ       Y11, Y0, Y0
 	VPAND        constant15<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
+	VPADDQ       Y11, Y2, Y2
 	VPAND        constant12<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant17<>+0(SB), Y10, Y11
+	VPADDQ       Y11, Y3, Y3
+	VPAND        constant16<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
+	VPADDQ       Y11, Y4, Y4
 	VPAND        constant13<>+0(SB), Y10, Y11
 	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y5, Y5
+	VPAND        constant18<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
+	VPADDQ       Y11, Y6, Y6
+	VPAND        constant14<>+0(SB), Y10, Y11
+	VPSIGND      Y11, Y9, Y11
 	VPADDQ       Y11, Y7, Y7
-	VPAND        constant18<>+0(SB), Y10, Y10
+	VPAND        constant19<>+0(SB), Y10, Y10
 	VPSIGND      Y10, Y9, Y10
 	VPADDQ       Y10, Y8, Y8
 	ADDQ         $0x68, R10
@@ -10553,9 +10669,9 @@ weighted8:
 	SHRQ         $0x34, R8
 	ADDQ         DX, CX
 	VPBROADCASTD (SI), Y9
-	VPSRLVD      constant16<>+0(SB), Y9, Y9
-	VPAND        constant10<>+0(SB), Y9, Y10
-	VPCMPEQD     constant10<>+0(SB), Y10, Y10
+	VPSRLVD      constant17<>+0(SB), Y9, Y9
+	VPAND        constant11<>+0(SB), Y9, Y10
+	VPCMPEQD     constant11<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y0, Y0
 	VPSUBQ       Y10, Y0, Y10
 	VPMOVZXWQ    (AX)(R8*2), Y0
@@ -10566,8 +10682,8 @@ weighted8:
 	VPANDN       Y10, Y0, Y10
 	VPADDQ       (SP), Y10, Y10
 	VMOVDQU      Y10, (SP)
-	VPAND        constant14<>+0(SB), Y9, Y10
-	VPCMPEQD     constant14<>+0(SB), Y10, Y10
+	VPAND        constant15<>+0(SB), Y9, Y10
+	VPCMPEQD     constant15<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y2, Y2
 	VPSUBQ       Y10, Y2, Y10
 	VPMOVZXWQ    8(AX)(R8*2), Y2
@@ -10578,8 +10694,8 @@ weighted8:
 	VPANDN       Y10, Y2, Y10
 	VPADDQ       32(SP), Y10, Y10
 	VMOVDQU      Y10, 32(SP)
-	VPAND        constant11<>+0(SB), Y9, Y10
-	VPCMPEQD     constant11<>+0(SB), Y10, Y10
+	VPAND        constant12<>+0(SB), Y9, Y10
+	VPCMPEQD     constant12<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y3, Y3
 	VPSUBQ       Y10, Y3, Y10
 	VPMOVZXWQ    16(AX)(R8*2), Y3
@@ -10590,8 +10706,8 @@ weighted8:
 	VPANDN       Y10, Y3, Y10
 	VPADDQ       64(SP), Y10, Y10
 	VMOVDQU      Y10, 64(SP)
-	VPAND        constant15<>+0(SB), Y9, Y10
-	VPCMPEQD     constant15<>+0(SB), Y10, Y10
+	VPAND        constant16<>+0(SB), Y9, Y10
+	VPCMPEQD     constant16<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y4, Y4
 	VPSUBQ       Y10, Y4, Y10
 	VPMOVZXWQ    24(AX)(R8*2), Y4
@@ -10602,8 +10718,8 @@ weighted8:
 	VPANDN       Y10, Y4, Y10
 	VPADDQ       96(SP), Y10, Y10
 	VMOVDQU      Y10, 96(SP)
-	VPAND        constant12<>+0(SB), Y9, Y10
-	VPCMPEQD     constant12<>+0(SB), Y10, Y10
+	VPAND        constant13<>+0(SB), Y9, Y10
+	VPCMPEQD     constant13<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y5, Y5
 	VPSUBQ       Y10, Y5, Y10
 	VPMOVZXWQ    32(AX)(R8*2), Y5
@@ -10614,8 +10730,8 @@ weighted8:
 	VPANDN       Y10, Y5, Y10
 	VPADDQ       128(SP), Y10, Y10
 	VMOVDQU      Y10, 128(SP)
-	VPAND        constant17<>+0(SB), Y9, Y10
-	VPCMPEQD     constant17<>+0(SB), Y10, Y10
+	VPAND        constant18<>+0(SB), Y9, Y10
+	VPCMPEQD     constant18<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y6, Y6
 	VPSUBQ       Y10, Y6, Y10
 	VPMOVZXWQ    40(AX)(R8*2), Y6
@@ -10626,8 +10742,8 @@ weighted8:
 	VPANDN       Y10, Y6, Y10
 	VPADDQ       160(SP), Y10, Y10
 	VMOVDQU      Y10, 160(SP)
-	VPAND        constant13<>+0(SB), Y9, Y10
-	VPCMPEQD     constant13<>+0(SB), Y10, Y10
+	VPAND        constant14<>+0(SB), Y9, Y10
+	VPCMPEQD     constant14<>+0(SB), Y10, Y10
 	VPXOR        Y10, Y7, Y7
 	VPSUBQ       Y10, Y7, Y10
 	VPMOVZXWQ    48(AX)(R8*2), Y7
@@ -10638,8 +10754,8 @@ weighted8:
 	VPANDN       Y10, Y7, Y10
 	VPADDQ       192(SP), Y10, Y10
 	VMOVDQU      Y10, 192(SP)
-	VPAND        constant18<>+0(SB), Y9, Y9
-	VPCMPEQD     constant18<>+0(SB), Y9, Y9
+	VPAND        constant19<>+0(SB), Y9, Y9
+	VPCMPEQD     constant19<>+0(SB), Y9, Y9
 	VPXOR        Y9, Y8, Y8
 	VPSUBQ       Y9, Y8, Y9
 	VPMOVZXWQ    56(AX)(R8*2), Y8
@@ -10734,35 +10850,35 @@ done:
 	VZEROUPPER
 	RET
 
-DATA constant16<>+0(SB)/4, $0x00000000
-DATA constant16<>+4(SB)/4, $0x00000000
-DATA constant16<>+8(SB)/4, $0x00000001
-DATA constant16<>+12(SB)/4, $0x00000001
-DATA constant16<>+16(SB)/4, $0x00000002
-DATA constant16<>+20(SB)/4, $0x00000002
-DATA constant16<>+24(SB)/4, $0x00000003
-DATA constant16<>+28(SB)/4, $0x00000003
-GLOBL constant16<>(SB), RODATA|NOPTR, $32
-
-DATA constant17<>+0(SB)/4, $0x00100000
-DATA constant17<>+4(SB)/4, $0x00100000
-DATA constant17<>+8(SB)/4, $0x00100000
-DATA constant17<>+12(SB)/4, $0x00100000
-DATA constant17<>+16(SB)/4, $0x00100000
-DATA constant17<>+20(SB)/4, $0x00100000
-DATA constant17<>+24(SB)/4, $0x00100000
-DATA constant17<>+28(SB)/4, $0x00100000
+DATA constant17<>+0(SB)/4, $0x00000000
+DATA constant17<>+4(SB)/4, $0x00000000
+DATA constant17<>+8(SB)/4, $0x00000001
+DATA constant17<>+12(SB)/4, $0x00000001
+DATA constant17<>+16(SB)/4, $0x00000002
+DATA constant17<>+20(SB)/4, $0x00000002
+DATA constant17<>+24(SB)/4, $0x00000003
+DATA constant17<>+28(SB)/4, $0x00000003
 GLOBL constant17<>(SB), RODATA|NOPTR, $32
 
-DATA constant18<>+0(SB)/4, $0x10000000
-DATA constant18<>+4(SB)/4, $0x10000000
-DATA constant18<>+8(SB)/4, $0x10000000
-DATA constant18<>+12(SB)/4, $0x10000000
-DATA constant18<>+16(SB)/4, $0x10000000
-DATA constant18<>+20(SB)/4, $0x10000000
-DATA constant18<>+24(SB)/4, $0x10000000
-DATA constant18<>+28(SB)/4, $0x10000000
+DATA constant18<>+0(SB)/4, $0x00100000
+DATA constant18<>+4(SB)/4, $0x00100000
+DATA constant18<>+8(SB)/4, $0x00100000
+DATA constant18<>+12(SB)/4, $0x00100000
+DATA constant18<>+16(SB)/4, $0x00100000
+DATA constant18<>+20(SB)/4, $0x00100000
+DATA constant18<>+24(SB)/4, $0x00100000
+DATA constant18<>+28(SB)/4, $0x00100000
 GLOBL constant18<>(SB), RODATA|NOPTR, $32
+
+DATA constant19<>+0(SB)/4, $0x10000000
+DATA constant19<>+4(SB)/4, $0x10000000
+DATA constant19<>+8(SB)/4, $0x10000000
+DATA constant19<>+12(SB)/4, $0x10000000
+DATA constant19<>+16(SB)/4, $0x10000000
+DATA constant19<>+20(SB)/4, $0x10000000
+DATA constant19<>+24(SB)/4, $0x10000000
+DATA constant19<>+28(SB)/4, $0x10000000
+GLOBL constant19<>(SB), RODATA|NOPTR, $32
 
 // func sweepBits64AVX512(code *uint32, rows *byte, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64)
 // Requires: AVX, AVX512BW, AVX512F
@@ -11483,8 +11599,8 @@ TEXT ·visit2To16AVX2(SB), NOSPLIT, $0-48
 	VMOVDQU      32(CX), Y2
 	VMOVDQU      64(CX), Y3
 	VMOVDQU      96(CX), Y4
-	VMOVDQU      constant19<>+0(SB), Y5
-	VMOVDQU      constant21<>+0(SB), Y6
+	VMOVDQU      constant20<>+0(SB), Y5
+	VMOVDQU      constant22<>+0(SB), Y6
 	VPXOR        Y7, Y7, Y7
 	VPXOR        Y8, Y8, Y8
 	VPXOR        Y9, Y9, Y9
@@ -11538,7 +11654,7 @@ side0:
 	VPADDW         Y12, Y10, Y10
 	VPSRLW         $0x04, Y12, Y12
 	VPADDW         Y12, Y11, Y11
-	VPADDW         constant22<>+0(SB), Y7, Y7
+	VPADDW         constant23<>+0(SB), Y7, Y7
 	ADDQ           $0x1c, SI
 	CMPQ           SI, DI
 	JB             side0
@@ -11590,7 +11706,7 @@ side1:
 	VPSUBW         Y12, Y10, Y10
 	VPSRLW         $0x04, Y12, Y12
 	VPSUBW         Y12, Y11, Y11
-	VPSUBW         constant22<>+0(SB), Y7, Y7
+	VPSUBW         constant23<>+0(SB), Y7, Y7
 	ADDQ           $0x1c, SI
 	CMPQ           SI, R8
 	JB             side1
@@ -11673,27 +11789,27 @@ scan:
 	LEAQ           (SI)(R10*1), R11
 	SHLQ           $0x04, R11
 	VBROADCASTI128 (AX)(R11*1), Y8
-	VPSRLVD        constant19<>+0(SB), Y8, Y8
+	VPSRLVD        constant20<>+0(SB), Y8, Y8
 	VPSRLW         $0x00, Y8, Y10
-	VPAND          constant20<>+0(SB), Y10, Y10
+	VPAND          constant21<>+0(SB), Y10, Y10
 	VPMULLW        Y0, Y10, Y10
 	VPSUBW         Y0, Y10, Y10
 	VPSIGNW        Y6, Y10, Y10
 	VPADDW         Y10, Y1, Y1
 	VPSRLW         $0x04, Y8, Y10
-	VPAND          constant20<>+0(SB), Y10, Y10
+	VPAND          constant21<>+0(SB), Y10, Y10
 	VPMULLW        Y0, Y10, Y10
 	VPSUBW         Y0, Y10, Y10
 	VPSIGNW        Y6, Y10, Y10
 	VPADDW         Y10, Y2, Y2
 	VPSRLW         $0x08, Y8, Y10
-	VPAND          constant20<>+0(SB), Y10, Y10
+	VPAND          constant21<>+0(SB), Y10, Y10
 	VPMULLW        Y0, Y10, Y10
 	VPSUBW         Y0, Y10, Y10
 	VPSIGNW        Y6, Y10, Y10
 	VPADDW         Y10, Y3, Y3
 	VPSRLW         $0x0c, Y8, Y8
-	VPAND          constant20<>+0(SB), Y8, Y8
+	VPAND          constant21<>+0(SB), Y8, Y8
 	VPMULLW        Y0, Y8, Y8
 	VPSUBW         Y0, Y8, Y8
 	VPSIGNW        Y6, Y8, Y8
@@ -11726,45 +11842,45 @@ done:
 	VZEROUPPER
 	RET
 
-DATA constant19<>+0(SB)/4, $0x00000000
-DATA constant19<>+4(SB)/4, $0x00000000
-DATA constant19<>+8(SB)/4, $0x00000000
-DATA constant19<>+12(SB)/4, $0x00000000
-DATA constant19<>+16(SB)/4, $0x00000002
-DATA constant19<>+20(SB)/4, $0x00000002
-DATA constant19<>+24(SB)/4, $0x00000002
-DATA constant19<>+28(SB)/4, $0x00000002
-GLOBL constant19<>(SB), RODATA|NOPTR, $32
-
-DATA constant20<>+0(SB)/4, $0x00030003
-DATA constant20<>+4(SB)/4, $0x00030003
-DATA constant20<>+8(SB)/4, $0x00030003
-DATA constant20<>+12(SB)/4, $0x00030003
-DATA constant20<>+16(SB)/4, $0x00030003
-DATA constant20<>+20(SB)/4, $0x00030003
-DATA constant20<>+24(SB)/4, $0x00030003
-DATA constant20<>+28(SB)/4, $0x00030003
+DATA constant20<>+0(SB)/4, $0x00000000
+DATA constant20<>+4(SB)/4, $0x00000000
+DATA constant20<>+8(SB)/4, $0x00000000
+DATA constant20<>+12(SB)/4, $0x00000000
+DATA constant20<>+16(SB)/4, $0x00000002
+DATA constant20<>+20(SB)/4, $0x00000002
+DATA constant20<>+24(SB)/4, $0x00000002
+DATA constant20<>+28(SB)/4, $0x00000002
 GLOBL constant20<>(SB), RODATA|NOPTR, $32
 
-DATA constant21<>+0(SB)/4, $0x33333333
-DATA constant21<>+4(SB)/4, $0x33333333
-DATA constant21<>+8(SB)/4, $0x33333333
-DATA constant21<>+12(SB)/4, $0x33333333
-DATA constant21<>+16(SB)/4, $0x33333333
-DATA constant21<>+20(SB)/4, $0x33333333
-DATA constant21<>+24(SB)/4, $0x33333333
-DATA constant21<>+28(SB)/4, $0x33333333
+DATA constant21<>+0(SB)/4, $0x00030003
+DATA constant21<>+4(SB)/4, $0x00030003
+DATA constant21<>+8(SB)/4, $0x00030003
+DATA constant21<>+12(SB)/4, $0x00030003
+DATA constant21<>+16(SB)/4, $0x00030003
+DATA constant21<>+20(SB)/4, $0x00030003
+DATA constant21<>+24(SB)/4, $0x00030003
+DATA constant21<>+28(SB)/4, $0x00030003
 GLOBL constant21<>(SB), RODATA|NOPTR, $32
 
-DATA constant22<>+0(SB)/4, $0x00070007
-DATA constant22<>+4(SB)/4, $0x00070007
-DATA constant22<>+8(SB)/4, $0x00070007
-DATA constant22<>+12(SB)/4, $0x00070007
-DATA constant22<>+16(SB)/4, $0x00070007
-DATA constant22<>+20(SB)/4, $0x00070007
-DATA constant22<>+24(SB)/4, $0x00070007
-DATA constant22<>+28(SB)/4, $0x00070007
+DATA constant22<>+0(SB)/4, $0x33333333
+DATA constant22<>+4(SB)/4, $0x33333333
+DATA constant22<>+8(SB)/4, $0x33333333
+DATA constant22<>+12(SB)/4, $0x33333333
+DATA constant22<>+16(SB)/4, $0x33333333
+DATA constant22<>+20(SB)/4, $0x33333333
+DATA constant22<>+24(SB)/4, $0x33333333
+DATA constant22<>+28(SB)/4, $0x33333333
 GLOBL constant22<>(SB), RODATA|NOPTR, $32
+
+DATA constant23<>+0(SB)/4, $0x00070007
+DATA constant23<>+4(SB)/4, $0x00070007
+DATA constant23<>+8(SB)/4, $0x00070007
+DATA constant23<>+12(SB)/4, $0x00070007
+DATA constant23<>+16(SB)/4, $0x00070007
+DATA constant23<>+20(SB)/4, $0x00070007
+DATA constant23<>+24(SB)/4, $0x00070007
+DATA constant23<>+28(SB)/4, $0x00070007
+GLOBL constant23<>(SB), RODATA|NOPTR, $32
 
 // func visit8To16AVX2(block *byte, trail *byte, panel *byte, ahead *byte, first int, noise *uint16)
 // Requires: AVX, AVX2, BMI, MMX+

@@ -49,7 +49,13 @@ func width(m *walk.Model, hottest walk.Temp) int {
 // NewProgram returns the program for bands that some threads share, or that one thread
 // sweeps in turns. HasLanes must hold.
 func NewProgram(c crew.Crew, m *walk.Model, hottest walk.Temp, isa simd.ISA, turns, threads int) *Program {
-	return newProgram(c, m, hottest, isa, threads, threads > 1 || m.N*turns >= vectorCode[isa].packFrom)
+	// So many couplings show whether all have one size.
+	const sample = 64
+	packFrom := vectorCode[isa].packFrom
+	if !summarise(0, m.Value[:min(len(m.Value), sample)]).countable(width(m, hottest)) {
+		packFrom = vectorCode[isa].packWeighted
+	}
+	return newProgram(c, m, hottest, isa, threads, threads > 1 || m.N*turns >= packFrom)
 }
 
 func newProgram(c crew.Crew, m *walk.Model, hottest walk.Temp, isa simd.ISA, threads int, packed bool) *Program {
@@ -71,7 +77,7 @@ func newProgram(c crew.Crew, m *walk.Model, hottest walk.Temp, isa simd.ISA, thr
 	}
 	c.Each(len(all), func(at int, _ crew.Crew) {
 		step, k := all[at][0], all[at][1]
-		p.assemble(&p.steps[step][k], m, form, vectors.grouped && form.width < 64)
+		p.assemble(&p.steps[step][k], m, form, vectors)
 		if threads > 1 {
 			p.findForeign(m, step, k)
 		}

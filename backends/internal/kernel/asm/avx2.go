@@ -248,6 +248,31 @@ func (v *narrowAVX2) addCounts(counts reg.VecVirtual) {
 	addProducts(counts, [2]Op{v.weight[0], v.weight[1]}, [2]Op{v.field[0], v.field[1]})
 }
 
+// addTwo multiplies two rows of bytes by a coupling each, at the cost that add has for one.
+// The sums are for the first eight bytes of each half, and for the others.
+func addTwo(a, b, couplings Mem, sums [2]reg.VecVirtual) {
+	x, y, w := inRegister(a), inRegister(b), repeat(couplings)
+	for h, interleave := range []func(...Op){VPUNPCKLBW, VPUNPCKHBW} {
+		term := YMM()
+		interleave(y, x, term)
+		VPMADDUBSW(w, term, term)
+		VPADDW(term, sums[h], sums[h])
+	}
+}
+
+// addSums sorts the sums of addTwo into even and odd, and adds them to the fields.
+func (v *narrowAVX2) addSums(sums [2]reg.VecVirtual, scale reg.VecVirtual) {
+	for _, sum := range sums {
+		VPSHUFB(constant(0x05040100, 0x0D0C0908, 0x07060302, 0x0F0E0B0A), sum, sum)
+	}
+	for h, join := range []func(...Op){VPUNPCKLQDQ, VPUNPCKHQDQ} {
+		term := YMM()
+		join(sums[1], sums[0], term)
+		VPMULLW(scale, term, term)
+		VPADDW(term, v.field[h], v.field[h])
+	}
+}
+
 func (v *narrowAVX2) limits(noise Mem) reg.VecVirtual {
 	even, odd := v.threshold(noise, 0), v.threshold(noise, 1)
 	VPACKSSWB(odd, even, even)

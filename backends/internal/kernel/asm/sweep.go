@@ -93,8 +93,11 @@ func sweep(f form, isa string, v lanes) {
 	MOVL(code.Offset(firstAt), w.first.As32())
 	MOVL(code.Offset(flushAt), w.second.As32())
 	MOVL(w.second.As32(), flush)
+	if n, ok := v.(*narrowAVX2); ok && !f.packed {
+		w.twos(n)
+	}
 	if n, ok := v.(narrow); ok {
-		TESTB(U8(abi.InBytes>>8), code.Offset(weightAt+1))
+		TESTB(U8(abi.InBytes), code.Offset(weightAt+1))
 		JZ(LabelRef("words"))
 		w.small(n, tabled)
 		w.either("words", n, w.window)
@@ -133,6 +136,25 @@ func (w *walker) small(n narrow, tabled Mem) {
 	JB(LabelRef("table"))
 	w.either("tabled", n.bytes(true), func() Mem { return table.Idx(w.index(), uint8(size)) })
 	w.either("untabled", n.bytes(false), w.window)
+}
+
+// twos emits the runs whose neighbours come two at a time.
+func (w *walker) twos(v *narrowAVX2) {
+	code := Mem{Base: w.code}
+	TESTB(U8(abi.InTwos), code.Offset(weightAt+1))
+	JZ(LabelRef("singly"))
+	scale := weightOf(code.Offset(weightAt), YMM())
+	w.variables("twos", v, func() {
+		sums := [2]reg.VecVirtual{zeroYMM(), zeroYMM()}
+		w.list("twosList", w.first, 6, func(k int) {
+			if at := 4 + 6*k; k%2 == 0 {
+				addTwo(w.neighbour(at), w.neighbour(at+4), code.Offset(at+8), sums)
+			}
+		})
+		ADDQ(U8(4), w.code)
+		v.addSums(sums, scale)
+	}, w.window)
+	Label("singly")
 }
 
 // either emits the runs whose neighbours are counted, and those whose neighbours are weighted.

@@ -12,8 +12,11 @@ const (
 	TabledAt  = 896
 )
 
-// InBytes is kernel.inBytes.
-const InBytes = 256
+// Flags of a run, within the second byte of its weight.
+const (
+	InBytes = 1
+	InTwos  = 4
+)
 
 // Offsets within a kernel.block.
 const (
