@@ -37,6 +37,7 @@ func BenchmarkKernels(b *testing.B) {
 		{walktest.Kind{Storage: "sparse", Values: "unit"}, 2000, 0, 2000},
 		{walktest.Kind{Storage: "sparse", Values: "byte"}, 2000, 0, 2000},
 		{walktest.Kind{Storage: "sparse", Values: "real"}, 2000, 0, 2000},
+		{walktest.Kind{Storage: "sparse", Values: "long"}, 2000, 0, 2000},
 		{walktest.Kind{Storage: "dense", Values: "unit"}, 2000, 0, 1000},
 		{walktest.Kind{Storage: "dense", Values: "real"}, 2000, 0, 1000},
 		{walktest.Kind{Encoding: model.KHot, Storage: "dense", Values: "real"}, 2000, 50, 1000},

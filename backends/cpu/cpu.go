@@ -67,11 +67,11 @@ func device(isa simd.ISA, cores int) search.Device {
 			return rowThreads(job)
 		},
 		Open: func(c crew.Crew, job search.Job) (walk.Engine, error) {
-			switch {
-			case kernel.HasLanes(job.Model, job.Hottest, isa):
+			if kernel.HasLanes(job.Model, job.Hottest, isa) {
 				return newLanes(c, job, isa)
-			case kernel.HasPanels(job.Model, job.Hottest, isa):
-				return newPanels(c, job, isa)
+			}
+			if panels := kernel.NewPanels(c, job.Model, job.Hottest, isa, job.Shape.Replicas/job.Threads); panels != nil {
+				return newPanels(job, panels)
 			}
 			return newRows(job, isa)
 		},

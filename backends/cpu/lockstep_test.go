@@ -80,6 +80,8 @@ func TestKernelsForLargeDenseBinaryProblems(t *testing.T) {
 			t.Fatal("the problem no longer reaches the dense kernels")
 		}
 		followsDefinition(t, p, model.Params{Sweeps: 4, Replicas: 2, EveryReplica: true})
+		// This one selects.
+		followsDefinition(t, p, model.Params{Sweeps: 5, Replicas: 4, Ladders: 1})
 	}
 }
 

@@ -25,14 +25,12 @@ func newLanes(c crew.Crew, job search.Job, isa simd.ISA) (walk.Engine, error) {
 	return &together{program.NewBand, job.Threads, make([]kernel.Band, job.Shape.Bands)}, nil
 }
 
-// newPanels serves dense binary models. A band's threads share its replicas. The panels
-// are a second copy of the couplings, so without room for them it does as newRows.
-func newPanels(c crew.Crew, job search.Job, isa simd.ISA) (walk.Engine, error) {
-	panels, shape := kernel.NewPanels(job.Model, job.Hottest, isa), job.Shape
-	if search.Reserve(panels.Footprint(shape.Bands*shape.Replicas), "its panels") != nil {
-		return newRows(job, isa)
+// newPanels serves dense binary models. A band's threads share its replicas.
+func newPanels(job search.Job, panels *kernel.Panels) (walk.Engine, error) {
+	shape := job.Shape
+	if err := search.Reserve(float64(shape.Bands*shape.Replicas)*panels.Footprint(), "its replicas"); err != nil {
+		return nil, err
 	}
-	panels.Fill(c)
 	return &together{func() kernel.Band { return panels.NewBand(shape.Replicas, job.Threads) }, job.Threads, make([]kernel.Band, shape.Bands)}, nil
 }
 

@@ -16,9 +16,8 @@ import (
 // catch up with all flips when their turn comes, so a sweep loads and stores each field
 // once, and a band's replicas read the same couplings one after another.
 //
-// A block's panel is a row of zeros and then its couplings to each variable, a cache line
-// or two apiece. Entries that are half as wide as a field are divided by scale, and
-// each two registers' worth alternate, which one multiplication undoes.
+// A block's panel is a row of zeros and then its couplings to each variable. Entries are
+// divided by scale and take as few bits as they can: see pack and packCrumbs.
 type Panels struct {
 	m    *walk.Model
 	wide bool
@@ -34,20 +33,23 @@ type Panels struct {
 	windows func(out *windows, noise *uint16, key uint64, n int)
 }
 
-// blockBytes of fields are four registers, and leave as many for their thresholds.
-const blockBytes = 128
+const (
+	// blockBytes of fields are four registers, and leave as many for their thresholds.
+	blockBytes = 128
+	// Panels are read in scattered lines, which only a cache gives quickly. Beyond so many
+	// bytes for each replica that shares the reading, whole rows are quicker.
+	panelBytes = 9 << 18
+)
 
-// HasPanels reports whether the model and the instruction set have Panels for
-// temperatures up to hottest.
-func HasPanels(m *walk.Model, hottest walk.Temp, isa simd.ISA) bool {
-	return m.Move == walk.Flips && m.IsDense() && m.U == nil && width(m, hottest) <= 32 &&
-		vectorCode[isa] != nil && vectorCode[isa].visits != nil
-}
-
-// NewPanels chooses the layout, which Fill then allocates. HasPanels must hold.
-func NewPanels(m *walk.Model, hottest walk.Temp, isa simd.ISA) *Panels {
-	field := width(m, hottest)
-	p := &Panels{m: m, wide: field == 32, size: 8 * blockBytes / field, windows: vectorCode[isa].windows}
+// NewPanels returns the panels for temperatures up to hottest, and for threads that sweep
+// some replicas each. It returns nil if the model or the instruction set have none, or if
+// they would not pay.
+func NewPanels(c crew.Crew, m *walk.Model, hottest walk.Temp, isa simd.ISA, replicas int) *Panels {
+	vectors, field, room := vectorCode[isa], width(m, hottest), replicas*panelBytes
+	if vectors == nil || vectors.visits == nil || m.Move != walk.Flips || !m.IsDense() || m.U != nil || field > 32 || m.Entries()/4 > room {
+		return nil
+	}
+	p := &Panels{m: m, wide: field == 32, size: 8 * blockBytes / field, windows: vectors.windows}
 	switch {
 	case m.Dense8 != nil:
 		p.entry, p.scale = narrowest(m, m.Dense8, field)
@@ -56,7 +58,11 @@ func NewPanels(m *walk.Model, hottest walk.Temp, isa simd.ISA) *Panels {
 	default:
 		p.entry, p.scale = narrowest(m, m.Dense32, field)
 	}
-	p.count, p.rowSize, p.visit = (m.N+p.size-1)/p.size, p.size*p.entry/8, vectorCode[isa].visits[[2]int{p.entry, field}]
+	p.count, p.rowSize, p.visit = (m.N+p.size-1)/p.size, p.size*p.entry/8, vectors.visits[[2]int{p.entry, field}]
+	if p.count*p.panelSize() > room {
+		return nil
+	}
+	p.fill(c)
 	return p
 }
 
@@ -87,13 +93,10 @@ func narrowest[W int8 | int16 | int32](m *walk.Model, rows []W, field int) (entr
 
 func (p *Panels) panelSize() int { return (p.m.N + 1) * p.rowSize }
 
-// Footprint estimates the bytes that the panels and some replicas take.
-func (p *Panels) Footprint(replicas int) float64 {
-	return float64(p.count)*float64(p.panelSize()) + float64(replicas)*float64(26*p.m.N+2048)
-}
+// Footprint estimates the bytes that one replica takes.
+func (p *Panels) Footprint() float64 { return float64(26*p.m.N + 2048) }
 
-// Fill copies the model into the panels.
-func (p *Panels) Fill(c crew.Crew) {
+func (p *Panels) fill(c crew.Crew) {
 	m := p.m
 	p.entries, p.empty = walk.Aligned[byte](p.count*p.panelSize()), make([]block, p.count)
 	switch {
@@ -136,6 +139,8 @@ func fillFrom[W Integer](c crew.Crew, p *Panels, rows []W) {
 	})
 }
 
+// pack writes a row. If entries are half as wide as fields, those of each two registers
+// alternate, so that one multiplication picks and widens either.
 func pack[E, W Integer](row []byte, source []W, shift int) {
 	out := unsafe.Slice((*E)(unsafe.Pointer(&row[0])), len(source))
 	if len(row) == blockBytes {
@@ -151,7 +156,8 @@ func pack[E, W Integer](row []byte, source []W, shift int) {
 	}
 }
 
-// packCrumbs gives word k the entries k, k+8, k+16 and so on, each raised by one.
+// packCrumbs writes a row of -1, 0 and 1, each raised by one to fit in two bits. The k-th 16
+// bits hold entries k, k+8, k+16 and so on.
 func packCrumbs[W Integer](row []byte, source []W, shift int) {
 	for k := range 8 {
 		s := source[k:][:57]

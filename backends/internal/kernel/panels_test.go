@@ -11,10 +11,15 @@ import (
 	"github.com/lehr-solver/lehr/model"
 )
 
-func TestPanelKernelsFollowTheDefinition(t *testing.T) {
+func skipWithoutPanels(t *testing.T) {
+	t.Helper()
 	if vectors := vectorCode[simd.Best()]; vectors == nil || vectors.visits == nil {
 		t.Skip("this CPU has no vector code for panels")
 	}
+}
+
+func TestPanelKernelsFollowTheDefinition(t *testing.T) {
+	skipWithoutPanels(t)
 	// Couplings are up to largest times scale, and the last one is odd times scale.
 	for _, c := range []struct {
 		n, replicas, threads int
@@ -47,14 +52,25 @@ func TestPanelKernelsFollowTheDefinition(t *testing.T) {
 			}
 			p.Dense = append(p.Dense, float64(c.odd*c.scale))
 			m := walk.Compile(p)
-			panels := NewPanels(m, walk.NewTemp(c.hot), simd.Best())
+			threads, stop := crew.Start(new(crew.Meter).Attach(t.Context()), c.threads)
+			defer stop()
+			panels := NewPanels(threads, m, walk.NewTemp(c.hot), simd.Best(), 1)
 			if panels.entry != c.entry || panels.wide != c.wide {
 				t.Fatalf("entries have %d bits, and wide is %v", panels.entry, panels.wide)
 			}
-			threads, stop := crew.Start(new(crew.Meter).Attach(t.Context()), c.threads)
-			defer stop()
-			panels.Fill(threads)
 			follow(t, threads, m, c.hot, c.replicas, map[string]Band{"panels": panels.NewBand(c.replicas, c.threads)})
 		})
+	}
+}
+
+func TestPanelsAreOnlyForMatricesThatACacheHolds(t *testing.T) {
+	skipWithoutPanels(t)
+	const n = 1024
+	m := &walk.Model{N: n, Stride: n, Width: 32, Linear: make([]int64, n), Dense32: make([]int32, n*n)}
+	m.Dense32[1], m.Dense32[n] = 1<<20+1, 1<<20+1
+	for replicas, want := range map[int]bool{1: false, 2: true} {
+		if got := NewPanels(crew.Crew{}, m, walk.NewTemp(1), simd.Best(), replicas) != nil; got != want {
+			t.Errorf("4 MB have panels for %d replicas: %v", replicas, got)
+		}
 	}
 }
