@@ -183,7 +183,7 @@ func TestSmallComponentsCostThePapersMethodsNoCluster(t *testing.T) {
 				g := b.withStrays().Graph
 				c := mustCluster(t, g, Options{Method: method})
 				own := int32(k)
-				if want := append(b.truth, own, own+1, own+2, own+1, own+3); (benchmark{g, want}).ari(c) != 1 || c.Structureless != (k == 1) {
+				if want := slices.Concat(b.truth, []int32{own, own + 1, own + 2, own + 1, own + 3}); (benchmark{g, want}).ari(c) != 1 || c.Structureless != (k == 1) {
 					t.Errorf("got %+v", c)
 				}
 				if energy := c.Problem().Energy(c.Result.Solutions[0].State); energy != c.Energy || c.Problem().N != g.NumVertices() {

@@ -6,22 +6,22 @@ import (
 )
 
 const (
-	// borderOdds lies between what graphs of true groups show, up to about 1.3, and
-	// what nearest-neighbour, citation and text graphs do, from about 2.
-	borderOdds = 1.6
+	// Nearest-neighbour, citation and text graphs show odds from about clearOdds, and
+	// graphs of true groups up to about 1.3. leastOdds lies midway.
+	leastOdds, clearOdds = 1.6, 2
 	// borderEvidence, in nats, is about three standard deviations.
 	borderEvidence = 4.5
 	// borderReads is the number of entries that suffice to tell.
 	borderReads = 400_000
 )
 
-// bordered reports whether the clusters, which are the nodes of between, are pieces
-// of something larger.
+// borders tells how clearly the clusters, which are the nodes of between, are pieces
+// of something larger: 0 if they are not, and at most 1.
 //
 // The vertices of a true cluster are alike: two edges that leave it from one vertex
 // reach the same cluster no more often than two from different vertices do. A
 // piece has borders, and a vertex's edges cross the one that it lies on.
-func bordered(net, between *multilevel.Network, labels []int32) bool {
+func borders(net, between *multilevel.Network, labels []int32) float64 {
 	k := between.Nodes()
 	first, members := multilevel.Members(labels, k)
 	t, all, step := multilevel.NewTally(k), make([]float64, k), 1+net.Entries()/borderReads
@@ -60,7 +60,11 @@ func bordered(net, between *multilevel.Network, labels []int32) bool {
 	}
 	// Half an edge each way keeps the odds finite.
 	p, q := (together+0.5)/(edges+1), (apart+0.5)/(edges+1)
-	return p*(1-q) > borderOdds*q*(1-p) && edges/2*divergence(p, q) > borderEvidence
+	odds := p * (1 - q) / (q * (1 - p))
+	if odds > leastOdds && edges/2*divergence(p, q) > borderEvidence {
+		return min(fmath.Log(odds)/fmath.Log(clearOdds), 1)
+	}
+	return 0
 }
 
 // divergence is Kullback and Leibler's, of a coin p from a coin q.

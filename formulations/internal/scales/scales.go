@@ -16,6 +16,7 @@ import (
 const (
 	// usual is the resolution to which pieces are joined unless lives say otherwise.
 	// Modularity's own, 1, still cuts classes apart, and 1/2 begins to join them.
+	// Faint borders raise it, to about 1.
 	usual = 0.7
 	// cycleReads is the number of entries up to which the joined pieces get a second
 	// cycle of moves.
@@ -41,10 +42,11 @@ func (f Finest) Levels(d *multilevel.Descent) (levels [][]int32, chosen int) {
 		return [][]int32{f.Labels}, 0
 	}
 	var cuts [][]int32
-	if between := f.Net.Contract(f.Labels, k); bordered(f.Net, between, f.Labels) {
+	between := f.Net.Contract(f.Labels, k)
+	if clarity := borders(f.Net, between, f.Labels); clarity > 0 {
 		var joined []int32
-		joined, f.Labels = f.join(d, between)
-		cuts, chosen = f.ofPieces(d, joined)
+		joined, f.Labels = f.join(d, between, modularity(usual/clarity))
+		cuts, chosen = f.ofPieces(d, joined, fmath.Log(usual/clarity))
 	} else {
 		t := newTree(between, f.Unit)
 		t.grow(d, between, math.Inf(1), math.Inf(-1))
@@ -59,10 +61,9 @@ func (f Finest) Levels(d *multilevel.Descent) (levels [][]int32, chosen int) {
 	return levels, chosen
 }
 
-// join clusters the pieces at the usual resolution. Pieces straddle the true
-// borders, so vertices move too, and it also returns the pieces fitted to those.
-func (f Finest) join(d *multilevel.Descent, between *multilevel.Network) (joined, pieces []int32) {
-	o := modularity(usual)
+// join clusters the pieces by the objective o. Pieces straddle the true borders, so
+// vertices move too, and it also returns the pieces fitted to those.
+func (f Finest) join(d *multilevel.Descent, between *multilevel.Network, o multilevel.Objective) (joined, pieces []int32) {
 	joined = d.Cycle(f.Net, multilevel.Project(d.Agglomerate(between, o), f.Labels), o, 1)
 	if f.Net.Entries() <= cycleReads {
 		joined = d.Cycle(f.Net, joined, o, 1)
@@ -79,9 +80,10 @@ func (f Finest) join(d *multilevel.Descent, between *multilevel.Network) (joined
 	return joined, multilevel.Project(merged, pieces)
 }
 
-// ofPieces returns the levels, as cuts of the tree that passes through joined.
-func (f Finest) ofPieces(d *multilevel.Descent, joined []int32) (cuts [][]int32, chosen int) {
-	k, groups, at := multilevel.Compact(f.Labels), multilevel.Compact(joined), fmath.Log(usual)
+// ofPieces returns the levels, as cuts of the tree that passes through joined at the
+// given logarithm of the resolution.
+func (f Finest) ofPieces(d *multilevel.Descent, joined []int32, at float64) (cuts [][]int32, chosen int) {
+	k, groups := multilevel.Compact(f.Labels), multilevel.Compact(joined)
 	between, group := f.Net.Contract(f.Labels, k), multilevel.Lift(joined, f.Labels, k)
 	t := newTree(between, f.Unit)
 	t.growTo(d, between, group, groups, at)
