@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/lehr-solver/lehr/internal/memory"
 	"github.com/lehr-solver/lehr/internal/parallel"
 )
 
@@ -65,9 +66,9 @@ func (b *blocks) deal(workers int, from, to []int32, weights []float64) {
 			counts[block], total = total, total+counts[block]
 		}
 	}
-	b.neighbors, b.rows = make([]int32, total), make([]uint16, total)
+	b.neighbors, b.rows = memory.Make[int32](total), memory.Make[uint16](total)
 	if weights != nil {
-		b.weights = make([]float64, total)
+		b.weights = memory.Make[float64](total)
 	}
 	parallel.Each(workers, workers, func(worker int) {
 		next, neighbors, rows, mask := places[worker], b.neighbors, b.rows, int32(1)<<shift-1

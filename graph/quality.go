@@ -1,6 +1,11 @@
 package graph
 
-import "fmt"
+import (
+	"fmt"
+	"math"
+
+	"github.com/lehr-solver/lehr/internal/parallel"
+)
 
 // Quality tells how well a clustering fits a graph. Densities count edges and
 // ignore their weights.
@@ -53,20 +58,10 @@ func Measure(g *Graph, labels []int32) (Quality, error) {
 	// Each edge is seen from both ends, so all of these are doubled.
 	inside, strength := make([]int, k), make([]float64, k)
 	var between, insideWeight, total float64
-	for u, c := range labels {
-		outside := 0.0
-		for at := g.start[u]; at < g.start[u+1]; at++ {
-			if d := labels[g.neighbors[at]]; d == c {
-				inside[c]++
-				insideWeight += g.weight(at)
-			} else {
-				outside += share[d]
-			}
-		}
-		between += outside * share[c]
-		s := g.Strength(u)
-		strength[c] += s
-		total += s
+	for u, r := range g.reaches(labels, share) {
+		c, s := labels[u], g.Strength(u)
+		inside[c], strength[c] = inside[c]+r.inside, strength[c]+s
+		between, insideWeight, total = between+r.outside*share[c], insideWeight+r.insideWeight, total+s
 	}
 	q.InterDensity = ratio(between/2, pairs(k))
 	// gonum's community.Q would take a copy of g, and visit every pair in a cluster.
@@ -82,6 +77,38 @@ func Measure(g *Graph, labels []int32) (Quality, error) {
 	}
 	q.IntraDensity = ratio(q.IntraDensity, float64(k))
 	return q, nil
+}
+
+// reach sums a vertex's edges: those within its cluster, and the shares at the far
+// ends of the others.
+type reach struct {
+	inside                int
+	insideWeight, outside float64
+}
+
+func (g *Graph) reaches(labels []int32, share []float64) []reach {
+	all, tasks := make([]reach, len(labels)), 1+len(g.neighbors)>>18
+	parallel.Each(0, tasks, func(task int) {
+		for u := task * len(all) / tasks; u < (task+1)*len(all)/tasks; u++ {
+			var r reach
+			for _, v := range g.Neighbors(u) {
+				// Which edges leave is too random to branch on.
+				d := labels[v]
+				same := (uint64(uint32(d^labels[u])) - 1) >> 63
+				r.inside, r.outside = r.inside+int(same), r.outside+math.Float64frombits(math.Float64bits(share[d])&(same-1))
+			}
+			if g.weights == nil {
+				r.insideWeight = float64(r.inside)
+			}
+			for k, w := range g.Weights(u) {
+				if labels[g.Neighbors(u)[k]] == labels[u] {
+					r.insideWeight += w
+				}
+			}
+			all[u] = r
+		}
+	})
+	return all
 }
 
 // Renumber returns the same clustering with labels from 0 in order of first

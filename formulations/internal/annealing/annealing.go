@@ -44,6 +44,7 @@ func Search(ctx context.Context, solver Solver, g *graph.Graph, opts Options) (*
 	}
 	s := &series{opts: opts, solver: solver, began: time.Now(), rng: rand.New(rand.NewPCG(opts.Params.Seed, 0x706c616e74))}
 	s.Goal = planted.NewGoal(g, opts.K, opts.Modularity)
+	s.Net.Threads = opts.Params.Threads
 	if limit := opts.Params.TimeLimit; limit > 0 {
 		s.deadline = s.began.Add(limit - min(closingCost*time.Since(s.began), limit/2))
 	}

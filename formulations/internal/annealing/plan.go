@@ -1,18 +1,21 @@
 package annealing
 
-import "github.com/lehr-solver/lehr/formulations/internal/planted"
+import (
+	"github.com/lehr-solver/lehr/formulations/internal/multilevel"
+	"github.com/lehr-solver/lehr/formulations/internal/planted"
+)
 
-// Sizes, costs and reads count the entries of rows, two for each edge, so that the
-// plan never depends on the machine. Temperatures are multiples of the posterior's.
+// Sizes and costs count the entries of rows, two for each edge, so that the plan
+// never depends on the machine. Temperatures are multiples of the posterior's.
 const (
-	tinyGraph      = planted.SmallGraph / 8 // up to here a round is cheap enough to try every start
-	largestProblem = 4_000_000              // the rows that a solve may leave uncontracted
-	variableCost   = 4                      // what a sweep spends on a variable, apart from its row
-	closingCost    = 4                      // the time kept for the work after the last solve, in set-ups
-	doubtfulPart   = 8                      // gains on a large graph count if over one entry in so many is in doubt
+	closingCost  = 4    // the time kept for the work after the last solve, in set-ups
+	doubtfulPart = 8    // gains on a graph that is not tiny count if over one entry in so many is in doubt
+	worthRefit   = 4096 // a solve counts if it moves over one vertex in so many; the vote places fewer
 
-	// Gains keep the search going for a few rounds, and as many more as take these reads.
-	leastRounds, mostRounds, roundsReads = 2, 22, 12 * planted.SmallGraph
+	// Gains keep the search going for a few rounds, and as many more as have this cost.
+	leastRounds, mostRounds, roundsCost = 2, 22, 12 * planted.SmallGraph
+	// Modularity never stops gaining a little, so it gets only the rounds that are quick.
+	modularityRoundsCost = 300_000
 	// Anneals that find nothing grow, up to 64 times.
 	mostDoublings = 6
 	// Without K a solve gets labels to split clusters into: a few, and more for many clusters.
@@ -20,31 +23,34 @@ const (
 	// Pieces are smaller than clusters, and need not be settled.
 	pieceResolution, piecePasses = 2, 2
 
-	// Replicas come in pairs, one for each of a backend's two ladders. An anneal has
-	// one pair, and the sweeps that its reads pay for, from its own least up to this.
-	pair, mostSweeps = 2, 128
+	// Replicas come in pairs, one for each of a backend's two ladders. An anneal has one
+	// pair, and the sweeps that its passes over the graph pay for, from its own least up
+	// to this. Longer ones did not place the vertices of noisy graphs any better.
+	pair, mostSweeps = 2, 32
 	// A group's move costs more than a vertex's, so groups start far hotter.
-	groupsHot, groupsCold, groupsReads, groupsSweeps = 4, 1. / 4, 2_000_000, 8
+	groupsHot, groupsCold, groupsPasses, groupsSweeps = 4, 1. / 4, 4, 8
 	// Vertices stay near the posterior, where the clusters do not melt.
-	verticesHot, verticesCold, verticesReads, verticesSweeps = 1.2, 1. / 2, 6_000_000, 16
+	verticesHot, verticesCold, verticesPasses, verticesSweeps = 1.2, 1. / 2, 8, 16
 	// Modularity wants the optimum and no posterior, so it ends frozen.
 	modularityCold = 1. / 16
-	// Samples start from the best clustering, so they need few sweeps. The reads buy replicas.
-	sampleSweeps, sampleReads, leastPairs, mostPairs, mostSamples = 12, 2_000_000, 2, 8, 64
+	// Samples start from the best clustering, so they need few sweeps. A pass buys replicas.
+	sampleSweeps, samplePasses, leastPairs, mostPairs, mostSamples = 8, 1, 2, 8, 64
 )
 
 func (s *series) large() bool { return s.Net.Entries() > planted.SmallGraph }
 
 // rounds bounds those in which gains keep the search going.
-func (s *series) rounds() int { return min(leastRounds+roundsReads/s.Net.Entries(), mostRounds) }
+func (s *series) rounds() int {
+	if s.Modularity > 0 {
+		return min(modularityRoundsCost/planted.Cost(s.Net), mostRounds)
+	}
+	return min(leastRounds+roundsCost/planted.Cost(s.Net), mostRounds)
+}
 
 // patience is the number of rounds without gain after which the search has
 // converged.
 func (s *series) patience() int {
-	switch {
-	case !s.large() && s.Modularity > 0:
-		return 6 // Modularity is wanted to its last digit.
-	case s.Net.Entries() <= tinyGraph:
+	if s.Tiny() {
 		return 2
 	}
 	return 1
@@ -59,17 +65,18 @@ func (s *series) effort(idle int) int64 { return 1 << min(idle/s.patience()/2, m
 func (s *series) factors(round int) []float64 {
 	all := []float64{1, 4, 0.6, 16} // chance, finer, coarser, far finer
 	switch {
+	case s.Tiny():
+		return all
+	case !s.large() && s.Modularity > 0:
+		return all[:2] // Where two differ, groups have the most to gain.
 	case s.large() && round > 0 && round <= s.rounds() && !s.Structureless(s.best):
 		return nil
-	case s.large():
-		return all[round%len(all):][:1]
-	case s.Net.Entries() > tinyGraph && s.Modularity == 0:
-		return all[round%2*2:][:2]
 	}
-	return all
+	return all[round%len(all):][:1]
 }
 
-// budget returns how often some reads pay for a cost, within bounds.
-func budget(reads, cost int, least, most int64) int64 {
-	return min(max(int64(reads/max(cost, 1)), least), most)
+// budget returns how many passes over net cost as much as some over the graph, or over
+// a small one if it is large, within bounds.
+func (s *series) budget(passes int, net *multilevel.Network, least, most int64) int64 {
+	return min(max(int64(passes*min(planted.Cost(s.Net), planted.SmallGraph)/planted.Cost(net)), least), most)
 }

@@ -96,7 +96,7 @@ func (s *series) run(ctx context.Context, halted func() bool) {
 			return
 		}
 		s.annealGroups(ctx, s.descent(halted), rivals, effort)
-		if !s.stopped && !s.halt(ctx) && !s.annealVertices(ctx, effort) && s.large() {
+		if !s.stopped && !s.halt(ctx) && !s.annealVertices(ctx, effort) && !s.Tiny() {
 			before = s.best
 		}
 		if s.stopped {
@@ -147,7 +147,7 @@ func (s *series) lowest() float64 { return s.Energy(s.best.Sums, s.Couplings(s.b
 // keep makes the best clustering the answer.
 func (s *series) keep() {
 	if s.kept != s.best {
-		if s.samples == nil || s.Gains(s.best, s.sampled) {
+		if s.samples == nil || s.Modularity > 0 || s.Gains(s.best, s.sampled) {
 			s.samples, s.centre = nil, s.best
 		}
 		s.kept = s.best
@@ -159,14 +159,12 @@ func (s *series) keep() {
 	}
 }
 
-// anneal solves the problem whose variables are k groups of vertices, and keeps
-// the result if it is better. Nothing interrupts the work after the solve, as a
-// replay could not tell where.
-func (s *series) anneal(ctx context.Context, group []int32, k int, r request) {
-	r.net, r.Objective, r.labels = s.Net, s.Couplings(s.best), multilevel.Lift(s.best.Labels, group, k)
-	if k < s.Net.Nodes() {
-		r.net = s.Net.Contract(group, k)
-	}
+// anneal solves r.net, whose variables are groups of vertices, and keeps the result
+// if it is better. Nothing interrupts the work after the solve, as a replay could
+// not tell where.
+func (s *series) anneal(ctx context.Context, group []int32, r request) {
+	k := r.net.Nodes()
+	r.Objective, r.labels = s.Couplings(s.best), multilevel.Lift(s.best.Labels, group, k)
 	r.k = s.K
 	if s.K == 0 {
 		r.k = min(s.best.K+spareLabels+s.best.K/clustersPerSpare, k)
@@ -175,23 +173,22 @@ func (s *series) anneal(ctx context.Context, group []int32, k int, r request) {
 	if states == nil {
 		return
 	}
-	if !slices.Equal(states[0], r.labels) {
-		d := s.descent(never)
-		s.best = s.Better(s.Polish(d, multilevel.Project(states[0], group), s.best), s.best)
+	moved := 0
+	for v, l := range states[0] {
+		if l != r.labels[v] {
+			moved += int(r.net.Mass[multilevel.Plain][v])
+		}
+	}
+	if moved*worthRefit > s.Net.Nodes() || moved > 0 && s.Modularity > 0 {
+		s.best = s.Better(s.Unfold(s.descent(never), r.net, group, states[0], s.best), s.best)
 	}
 	s.keep()
-}
-
-// doubtful is Doubtful within the largest problem, with the cost of a sweep.
-func (s *series) doubtful(c *planted.Fit) (group []int32, k, cost int) {
-	group, k, entries := s.Doubtful(c, largestProblem)
-	return group, k, entries + variableCost*k
 }
 
 // annealGroups anneals the graph in which the vertices that all starts put
 // together, cut into pieces, are one. A move there is a merge or a split.
 func (s *series) annealGroups(ctx context.Context, d *multilevel.Descent, rivals []*planted.Fit, effort int64) {
-	if s.large() && len(rivals) < 2 && s.solves == 0 {
+	if !s.Tiny() && s.solves == 0 && s.Modularity == 0 && len(rivals) < 2 {
 		return
 	}
 	group, k := s.best.Labels, s.best.K
@@ -201,15 +198,18 @@ func (s *series) annealGroups(ctx context.Context, d *multilevel.Descent, rivals
 	o := s.Couplings(s.best)
 	if s.rng.IntN(2) == 0 || k == s.best.K {
 		o.Resolution *= pieceResolution
-		group, k = d.Pieces(s.Net, group, o, piecePasses)
+		if s.large() && s.Modularity > 0 {
+			group, k = d.Parts(s.Net, group, nil, o)
+		} else {
+			group, k = d.Pieces(s.Net, group, o, piecePasses)
+		}
 	}
 	if s.halt(ctx) {
 		return
 	}
-	t := s.best.Temperature
-	cost := min(s.Net.Entries(), k*k) + variableCost*k
-	s.anneal(ctx, group, k, request{hot: groupsHot * t, cold: groupsCold * t, sweeps: effort * budget(groupsReads, cost, groupsSweeps, mostSweeps), replicas: pair})
-	if !s.stopped {
+	before, t, net := s.best, s.best.Temperature, s.Net.Contract(group, k)
+	s.anneal(ctx, group, request{net: net, hot: groupsHot * t, cold: groupsCold * t, sweeps: effort * s.budget(groupsPasses, net, groupsSweeps, mostSweeps), replicas: pair})
+	if !s.stopped && (!s.large() || s.Modularity == 0 && s.best != before) {
 		s.best = s.Improve(d, s.best)
 	}
 }
@@ -217,14 +217,13 @@ func (s *series) annealGroups(ctx context.Context, d *multilevel.Descent, rivals
 // annealVertices anneals the vertices whose place is in doubt, through the
 // posterior's temperature. It reports whether they were many.
 func (s *series) annealVertices(ctx context.Context, effort int64) bool {
-	group, k, cost := s.doubtful(s.best)
-	t := s.best.Temperature
-	r := request{hot: verticesHot * t, cold: verticesCold * t, sweeps: effort * budget(verticesReads, cost, verticesSweeps, mostSweeps), replicas: pair}
+	doubt, t := s.Doubt(s.best), s.best.Temperature
+	r := request{net: doubt.Net, hot: verticesHot * t, cold: verticesCold * t, sweeps: effort * s.budget(verticesPasses, doubt.Net, verticesSweeps, mostSweeps), replicas: pair}
 	if s.Modularity > 0 {
 		r.cold = modularityCold * t
 	}
-	s.anneal(ctx, group, k, r)
-	return cost > s.Net.Entries()/doubtfulPart
+	s.anneal(ctx, doubt.Group, r)
+	return doubt.Entries > s.Net.Entries()/doubtfulPart
 }
 
 // sample draws states from the posterior around the best clustering.
@@ -239,17 +238,13 @@ func (s *series) sample(ctx context.Context, d *multilevel.Descent) {
 	if s.halt(ctx) {
 		return
 	}
-	group, k, cost := s.doubtful(c)
-	t := c.Temperature
+	doubt, t := s.Doubt(c), c.Temperature
 	r := request{
-		net: s.Net, Objective: s.Couplings(c), labels: multilevel.Lift(c.Labels, group, k), k: c.K,
-		hot: t, cold: t, sweeps: sampleSweeps, replicas: pair * int(budget(sampleReads, cost, leastPairs, mostPairs)), sample: true,
+		net: doubt.Net, Objective: s.Couplings(c), labels: doubt.Labels, k: c.K,
+		hot: t, cold: t, sweeps: sampleSweeps, replicas: pair * int(s.budget(samplePasses, doubt.Net, leastPairs, mostPairs)), sample: true,
 	}
-	if k < s.Net.Nodes() {
-		r.net = s.Net.Contract(group, k)
-		if c != s.best {
-			s.Reweigh(r.net, r.labels, c)
-		}
+	if c != s.best {
+		r.net = s.Reweighed(c)
 	}
 	states := s.solve(ctx, &r)
 	if states == nil {
@@ -259,10 +254,8 @@ func (s *series) sample(ctx context.Context, d *multilevel.Descent) {
 	if s.samples == nil {
 		s.sampled, s.centre = s.best, c
 	}
-	for _, state := range states {
-		s.samples = append(s.samples, multilevel.Project(state, group))
-	}
+	s.samples = append(s.samples, states...)
 	// The vote must stay quick, as it comes after the clock has run out.
-	room := max(len(states), min(largestProblem/(cost+s.Net.Nodes()), mostSamples))
+	room := max(len(states), min(planted.LargestProblem/planted.Cost(doubt.Net), mostSamples))
 	s.samples = slices.Delete(s.samples, 0, max(len(s.samples)-room, 0))
 }

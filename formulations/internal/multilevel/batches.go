@@ -3,29 +3,47 @@ package multilevel
 import (
 	"slices"
 
+	"github.com/lehr-solver/lehr/internal/memory"
 	"github.com/lehr-solver/lehr/internal/parallel"
 )
 
-// batchEntries is about the size of network that stays in a core's cache.
-const batchEntries = 1 << 17
+// batchEntries is small enough to stay in a core's cache, and to give the threads
+// of a middling network something to share.
+const batchEntries = 1 << 15
 
-// divide cuts each cluster into groups, and counts them. It hands find the edges
-// within a few clusters at a time, with the nodes numbered anew: on a large graph
-// that is several times as fast as all at once.
-func (d *Descent) divide(net *Network, labels []int32, find func(*Descent, *Network) []int32) ([]int32, int) {
+// divide cuts each cluster into groups, unless whole is given and marks it, and
+// counts the groups. It hands find the edges within a few clusters at a time, with
+// the nodes numbered anew: on a large graph that is several times as fast as all at
+// once.
+func (d *Descent) divide(net *Network, labels []int32, whole []bool, find func(*Descent, *Network) []int32) ([]int32, int) {
 	k := int(slices.Max(labels)) + 1
 	first, nodes := Members(labels, k)
-	place := make([]int32, len(labels))
+	sizes := make([]int, k)
+	for v, c := range labels {
+		sizes[c] += len(net.Neighbours(v))
+	}
+	// Until its batch is done, a node's group is its place there.
+	group, groups := memory.Make[int32](len(labels)), 0
 	var batches [][]int32
 	var descents []*Descent
-	for c, begin, entries := 0, int32(0), 0; c < k; c++ {
-		for at := first[c]; at < first[c+1]; at++ {
-			place[nodes[at]], entries = at-begin, entries+len(net.Neighbours(int(nodes[at])))
+	entries := batchEntries
+	for c := range k {
+		members := nodes[first[c]:first[c+1]]
+		if whole != nil && whole[c] {
+			for _, v := range members {
+				group[v] = int32(groups)
+			}
+			groups++
+			continue
 		}
-		if entries >= batchEntries || c == k-1 {
-			batches, descents = append(batches, nodes[begin:first[c+1]]), append(descents, NewDescent(d.Rand, d.Threads, d.Halted))
-			begin, entries = first[c+1], 0
+		if entries >= batchEntries {
+			batches, descents, entries = append(batches, nil), append(descents, NewDescent(d.Rand, 1, d.Halted)), 0
 		}
+		batch := &batches[len(batches)-1]
+		for at, v := range members {
+			group[v] = int32(len(*batch) + at)
+		}
+		*batch, entries = append(*batch, members...), entries+sizes[c]
 	}
 	found := make([][]int32, len(batches))
 	parallel.Each(d.Threads, len(batches), func(b int) {
@@ -33,9 +51,8 @@ func (d *Descent) divide(net *Network, labels []int32, find func(*Descent, *Netw
 			found[b] = Project(labels, batches[b])
 			return
 		}
-		found[b] = find(descents[b], net.Inside(labels, batches[b], place))
+		found[b] = find(descents[b], net.Inside(labels, batches[b], group))
 	})
-	group, groups := place, 0
 	for b, batch := range batches {
 		count := Compact(found[b])
 		for at, v := range batch {
@@ -49,16 +66,32 @@ func (d *Descent) divide(net *Network, labels []int32, find func(*Descent, *Netw
 // Inside returns the network of some whole clusters without the edges between
 // them. It numbers node v as place[v].
 func (net *Network) Inside(labels, nodes, place []int32) *Network {
-	in, t := &Network{start: make([]int, 1, len(nodes)+1)}, NewTally(0)
+	in, room := &Network{start: make([]int, len(nodes)+1), Threads: 1}, 0
 	for _, v := range nodes {
-		neighbours := net.Neighbours(int(v))
-		row := t.fetch(neighbours, labels)
-		in.to = appendSame(in.to, neighbours, row, labels[v])
-		if net.Weight != nil {
-			in.Weight = appendSame(in.Weight, net.Weight[net.start[v]:], row, labels[v])
-		}
-		in.start = append(in.start, len(in.to))
+		room += net.start[v+1] - net.start[v]
 	}
+	to, n := make([]int32, room), 0
+	if net.Weight != nil {
+		in.Weight = make([]float64, room)
+	}
+	for at, v := range nodes {
+		if at%warmNodes == 0 {
+			net.warm(labels, nodes[at:min(at+warmNodes, len(nodes))])
+		}
+		if row, own := net.Neighbours(int(v)), labels[v]; net.Weight == nil {
+			for _, j := range row {
+				to[n] = j
+				n += Same(labels[j], own)
+			}
+		} else {
+			for k, w := range net.Weights(int(v)) {
+				to[n], in.Weight[n] = row[k], w
+				n += Same(labels[row[k]], own)
+			}
+		}
+		in.start[at+1] = n
+	}
+	in.to, in.Weight = to[:n], in.Weight[:min(n, len(in.Weight))]
 	for at, j := range in.to {
 		in.to[at] = place[j]
 	}
@@ -69,18 +102,4 @@ func (net *Network) Inside(labels, nodes, place []int32) *Network {
 		}
 	}
 	return in
-}
-
-// appendSame appends the values whose label in row is own.
-func appendSame[T any](list, values []T, row []int32, own int32) []T {
-	n := len(list)
-	if n+len(row) > cap(list) {
-		list = slices.Grow(list, n+len(row))
-	}
-	list, values = list[:n+len(row)], values[:len(row)]
-	for k, l := range row {
-		list[n] = values[k]
-		n += Same(l, own)
-	}
-	return list[:n]
 }

@@ -1,10 +1,14 @@
 package multilevel
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/lehr-solver/lehr/internal/memory"
+)
 
 // Members lists the nodes of group c at nodes[first[c]:first[c+1]].
 func Members(group []int32, k int) (first, nodes []int32) {
-	first, nodes = make([]int32, k+2), make([]int32, len(group))
+	first, nodes = make([]int32, k+2), memory.Make[int32](len(group))
 	for _, c := range group {
 		first[c+2]++
 	}
@@ -36,7 +40,7 @@ func Compact(labels []int32) int {
 
 // Singletons gives each of n nodes a label of its own.
 func Singletons(n int) []int32 {
-	labels := make([]int32, n)
+	labels := memory.Make[int32](n)
 	for v := range labels {
 		labels[v] = int32(v)
 	}
@@ -54,7 +58,7 @@ func Lift(labels, group []int32, k int) []int32 {
 
 // Project gives each node the label of its group.
 func Project(coarse, group []int32) []int32 {
-	labels := make([]int32, len(group))
+	labels := memory.Make[int32](len(group))
 	for v, c := range group {
 		labels[v] = coarse[c]
 	}
@@ -77,4 +81,28 @@ func Overlay(a, b []int32) ([]int32, int) {
 		group[v] = latest[b[v]]
 	}
 	return group, int(k)
+}
+
+// Unchanged reports for each of the k clusters of after whether it is one of before,
+// but for one node in so many.
+func Unchanged(before, after []int32, k, oneIn int) []bool {
+	// A majority vote (Boyer and Moore 1991) finds the only cluster that it can be.
+	rival, lead := make([]int32, k), make([]int, k)
+	for v, l := range after {
+		if lead[l] == 0 {
+			rival[l] = before[v]
+		}
+		lead[l] += 2*Same(rival[l], before[v]) - 1
+	}
+	shared, sizes, sizesBefore := make([]int, k), make([]int, k), make([]int, slices.Max(before)+1)
+	for v, l := range after {
+		shared[l] += Same(rival[l], before[v])
+		sizes[l]++
+		sizesBefore[before[v]]++
+	}
+	same := make([]bool, k)
+	for l := range same {
+		same[l] = oneIn*(sizes[l]+sizesBefore[rival[l]]-2*shared[l]) <= sizes[l]
+	}
+	return same
 }

@@ -1,21 +1,10 @@
 package multilevel
 
-import "math/rand/v2"
+import (
+	"math/rand/v2"
 
-// Objective is what moves lower: the energy
-//
-//	Σ_{i<j} (Resolution·u_i·u_j - A_ij) [l_i = l_j]
-//
-// less SizeWeight·(Worth[size] - Fee) for each cluster.
-type Objective struct {
-	Form       Form
-	Resolution float64
-	// Limit bounds the number of clusters, if it is not 0.
-	Limit int
-	// Worth goes up to the number of vertices. It is not read if SizeWeight is 0.
-	Worth           []float64
-	SizeWeight, Fee float64
-}
+	"github.com/lehr-solver/lehr/internal/memory"
+)
 
 // Descent lowers objectives by greedy moves of nodes, and of groups of them. It
 // is one goroutine's.
@@ -35,6 +24,7 @@ func NewDescent(seeds *rand.Rand, threads int, halted func() bool) *Descent {
 // mover is the state of local moving on one network.
 type mover struct {
 	Objective
+	*Descent
 	net      *Network
 	labels   []int32
 	clusters []cluster
@@ -42,12 +32,35 @@ type mover struct {
 	// that stands in for them when the limit is reached.
 	vacant   []int32
 	lightest int32
-	tally    *Tally
+	// discount is what a label's weight counts for in deciding whether to weigh it.
+	discount float64
+	// table is nil unless the network is dense: see tabulate.
+	table []float64
+	// tallies holds one for each goroutine.
+	tallies []*Tally
+
+	// A pass visits all nodes or the stale ones. It counts the nodes that it moved,
+	// and the entries of their rows.
+	all           bool
+	stale         []uint8
+	moved, marked int
+	wave          uint16
 }
+
+// slight is the part of its weight that a label must stand to gain over the best so far
+// while the clusters are too many for the cache. Ties then go unweighed, so clusters
+// grow sooner than if each node sought the lightest.
+const slight = 0.002
 
 type cluster struct {
 	mass float64
-	size int
+	size int32
+	// left and joined are the last waves in which a node did so.
+	left, joined uint16
+}
+
+func (d *Descent) newMover(net *Network, labels []int32, o Objective) *mover {
+	return &mover{Objective: o, Descent: d, net: net, labels: labels, tallies: []*Tally{{}}, all: true, stale: make([]uint8, len(labels))}
 }
 
 // Move gives each node its best label, in passes over those whose neighbours
@@ -55,130 +68,222 @@ type cluster struct {
 func (d *Descent) Move(net *Network, labels []int32, o Objective, passes int) {
 	n := net.Nodes()
 	// Runs of nodes keep the reads of a large network in order.
-	run := 1 + min(n>>12, 255)
+	run := 1 + min(n>>10, 511)
 	order := d.Rand.Perm((n + run - 1) / run)
-	m := &mover{Objective: o, net: net, labels: labels}
-	stale, all := make([]bool, n), true
+	m := d.newMover(net, labels, o)
 	for range passes {
 		if d.Halted() {
 			return
 		}
 		m.survey()
-		moved, read, marked := 0, 0, 0
-		for _, first := range order {
-			for v := first * run; v < min(first*run+run, n); v++ {
-				if !all && !stale[v] {
-					continue
-				}
-				row := net.Neighbours(v)
-				if stale[v], read = false, read+len(row); !m.place(v) {
-					continue
-				}
-				// Past a point it is cheaper to visit every node again.
-				if moved, marked = moved+1, marked+len(row); marked < 4*n {
-					for _, j := range row {
-						stale[j] = true
-					}
-				}
-			}
-			if read > 1<<16 {
-				if read = 0; d.Halted() {
-					return
-				}
-			}
+		m.moved, m.marked = 0, 0
+		if m.table == nil && net.Entries() > SerialEntries {
+			m.passInWaves(order, run)
+		} else {
+			m.pass(order, run)
 		}
-		if all = marked >= 4*n; moved <= n>>10 {
+		if m.all = m.marked >= m.mostMarks(); m.moved <= n>>10 {
 			return
 		}
 	}
 }
 
-// survey sums up the clusters. It keeps the labels few, which is faster, but
-// leaves some vacant.
+// mostMarks is the point past which it is cheaper to visit every node again.
+func (m *mover) mostMarks() int {
+	if m.table != nil {
+		return 0
+	}
+	return m.net.Entries() / 4
+}
+
+// pass moves one node after another.
+func (m *mover) pass(order []int, run int) {
+	read := 0
+	for _, first := range order {
+		for v := first * run; v < min(first*run+run, len(m.labels)); v++ {
+			if m.all || m.stale[v] != 0 {
+				m.stale[v], read = 0, read+len(m.net.Neighbours(v))
+				m.place(v)
+			}
+		}
+		if read > 1<<16 {
+			if read = 0; m.Halted() {
+				return
+			}
+		}
+	}
+}
+
+// survey sums up the clusters afresh if most labels are vacant, or none: few labels
+// are faster.
 func (m *mover) survey() {
-	k := Compact(m.labels)
-	room := min(k+8+k/4, len(m.labels))
-	if m.tally == nil || room > len(m.clusters) || 2*room < len(m.clusters) {
-		m.clusters, m.tally = make([]cluster, room), NewTally(room)
+	roomFor := func(k int) int { return min(k+8+k/4, len(m.labels)) }
+	if room := roomFor(len(m.clusters) - len(m.vacant)); m.clusters == nil || 3*room < 2*len(m.clusters) || len(m.vacant) == 0 && room > len(m.clusters) {
+		m.clusters = memory.Make[cluster](roomFor(Compact(m.labels)))
+		for v, l := range m.labels {
+			m.clusters[l].mass += m.net.Mass[m.Form][v]
+			m.clusters[l].size += int32(m.net.Mass[Plain][v])
+		}
+		m.vacant = m.vacant[:0]
+		for l, c := range m.clusters {
+			if c.size == 0 {
+				m.vacant = append(m.vacant, int32(l))
+			}
+		}
+		m.tabulate()
+		if m.discount = 1; len(m.clusters) > manyLabels {
+			m.discount = 1 - slight
+		}
 	}
-	clear(m.clusters)
-	for v, l := range m.labels {
-		m.clusters[l].mass += m.net.Mass[m.Form][v]
-		m.clusters[l].size += int(m.net.Mass[Plain][v])
-	}
-	m.vacant, m.lightest = m.vacant[:0], 0
-	for l, c := range m.clusters {
-		if c.size == 0 {
-			m.vacant = append(m.vacant, int32(l))
-		} else if c.mass < m.clusters[m.lightest].mass {
-			m.lightest = int32(l)
+	if m.lightest = m.labels[0]; m.Limit > 0 {
+		for l, c := range m.clusters {
+			if c.size > 0 && c.mass < m.clusters[m.lightest].mass {
+				m.lightest = int32(l)
+			}
 		}
 	}
 }
 
-// place moves v to its best cluster, and reports whether that is another.
-func (m *mover) place(v int) bool {
-	own, u, size := m.labels[v], m.net.Mass[m.Form][v], int(m.net.Mass[Plain][v])
-	clusters, t, pull := m.clusters, m.tally, m.Resolution*u
-	clusters[own].mass -= u
-	if clusters[own].size -= size; clusters[own].size == 0 {
-		clusters[own].mass = 0
+// tabulate keeps the weight from node v to cluster l at row(v)[l], if the
+// clusters are fewer than half a row. Then only a node that moves reads its row.
+func (m *mover) tabulate() {
+	n := len(m.labels)
+	if m.table = nil; 2*len(m.clusters)*n > m.net.Entries() {
+		return
 	}
-	t.Add(m.net, m.labels, v)
-	if len(clusters) > manyLabels {
-		for _, l := range t.Near {
-			t.touched |= uint64(clusters[l].size)
+	m.table = memory.Make[float64](len(m.clusters) * n)
+	m.net.Scan(m.labels, func() func(int) {
+		t := NewTally(len(m.clusters))
+		return func(v int) {
+			t.Add(m.net, m.labels, v)
+			copy(m.row(v), t.Sum)
+			t.Reset()
 		}
-	}
-	gain := func(l int32) float64 {
-		c := clusters[l]
-		g := t.Sum[l] - float64(pull*c.mass)
-		if m.SizeWeight > 0 {
-			g += m.sizeGain(c.size, size)
-		}
-		return g
-	}
-	// The margin keeps rounding from moving a node back and forth.
-	best, highest := own, gain(own)+float64(1e-12*(t.Sum[own]+float64(pull*u)))
-	for _, l := range t.Near {
-		g := t.Sum[l] - float64(pull*clusters[l].mass)
-		if m.SizeWeight > 0 {
-			g += m.sizeGain(clusters[l].size, size)
-		}
-		if g > highest {
-			best, highest = l, g
-		}
-	}
-	spare := m.lightest
-	if last := len(m.vacant) - 1; last >= 0 && (m.Limit == 0 || len(clusters)-len(m.vacant) < m.Limit) {
-		spare = m.vacant[last]
-	} else if m.Limit == 0 || clusters[spare].size == 0 {
-		spare = own
-	}
-	if gain(spare) > highest {
-		best = spare
-	}
-	t.Reset()
-
-	if best != own {
-		if clusters[best].size == 0 {
-			m.vacant = m.vacant[:len(m.vacant)-1]
-		}
-		if clusters[own].size == 0 {
-			m.vacant = append(m.vacant, own)
-		}
-	}
-	clusters[best].mass += u
-	clusters[best].size += size
-	m.labels[v] = best
-	return best != own
+	})
 }
 
-// sizeGain is what the term for sizes falls by when vertices join a cluster.
-func (m *mover) sizeGain(present, joining int) float64 {
-	worth := m.Worth[present+joining] - m.Worth[present]
-	if present == 0 {
-		worth -= m.Fee
+func (m *mover) row(v int) []float64 { return m.table[v*len(m.clusters):][:len(m.clusters)] }
+
+// offer is a label for a node, with the weight from it to that cluster and to its own.
+type offer struct {
+	node, to    int32
+	there, home float64
+}
+
+// gain is what the energy falls by if v, from outside, joins a cluster to which it
+// has that weight.
+func (m *mover) gain(v int, c cluster, weight float64) float64 {
+	return weight - float64(m.Resolution*m.net.Mass[m.Form][v]*c.mass) + m.sizeGain(c.size, int32(m.net.Mass[Plain][v]))
+}
+
+// without returns the cluster of v as it would be if v left.
+func (m *mover) without(v int) cluster {
+	c := m.clusters[m.labels[v]]
+	c.mass -= m.net.Mass[m.Form][v]
+	if c.size -= int32(m.net.Mass[Plain][v]); c.size == 0 {
+		c.mass = 0
 	}
-	return float64(m.SizeWeight * worth)
+	return c
+}
+
+// bar is the gain that another cluster must exceed. Its margin keeps rounding from
+// moving a node back and forth.
+func (m *mover) bar(v int, home float64) float64 {
+	u := m.net.Mass[m.Form][v]
+	return m.gain(v, m.without(v), home) + float64(1e-12*(home+float64(m.Resolution*u*u)))
+}
+
+// spare returns a label that a node may take without an edge to it, or else own.
+func (m *mover) spare(own int32) int32 {
+	if last := len(m.vacant) - 1; last >= 0 && (m.Limit == 0 || len(m.clusters)-len(m.vacant) < m.Limit) {
+		return m.vacant[last]
+	}
+	if m.Limit == 0 || m.clusters[m.lightest].size == 0 {
+		return own
+	}
+	return m.lightest
+}
+
+// best returns the best label for v, and changes only t.
+func (m *mover) best(v int, t *Tally) offer {
+	own, clusters := m.labels[v], m.clusters
+	pull, size := m.Resolution*m.net.Mass[m.Form][v], int32(m.net.Mass[Plain][v])
+	bonus, o := m.mostSizeGain(size), offer{node: int32(v), to: own}
+	var highest float64
+	if m.table != nil {
+		row := m.row(v)[:len(clusters)]
+		o.home = row[own]
+		highest = m.bar(v, o.home)
+		for l, weight := range row {
+			if c := &clusters[l]; weight-float64(pull*c.mass)+bonus > highest && c.size > 0 && int32(l) != own {
+				if gain := m.gain(v, *c, weight); gain > highest {
+					o.to, o.there, highest = int32(l), weight, gain
+				}
+			}
+		}
+	} else {
+		var away float64
+		o.home, away = t.sift(m.net, m.labels, v)
+		// Most nodes are held so firmly that all their other edges could not move them.
+		if highest = m.bar(v, o.home); float64(away*m.discount)+bonus > highest {
+			t.expect(len(clusters), len(t.row))
+			t.addAway(m.net)
+			for _, slot := range t.Near {
+				weight := t.Sum[slot]
+				if float64(weight*m.discount)+bonus <= highest {
+					continue
+				}
+				l := t.label(slot)
+				if gain := weight - float64(pull*clusters[l].mass) + m.sizeGain(clusters[l].size, size); gain > highest {
+					o.to, o.there, highest = l, weight, gain
+				}
+			}
+			t.Reset()
+		}
+	}
+	if l := m.spare(own); l != own && m.gain(v, clusters[l], 0) > highest {
+		o.to, o.there = l, 0
+	}
+	return o
+}
+
+// place moves v to its best cluster.
+func (m *mover) place(v int) {
+	if o := m.best(v, m.tallies[0]); o.to != m.labels[v] {
+		m.take(o)
+	}
+}
+
+// take moves a node if that lowers the energy, and reports whether it did.
+func (m *mover) take(o offer) bool {
+	v := int(o.node)
+	own, to := m.labels[v], &m.clusters[o.to]
+	if m.gain(v, *to, o.there) <= m.bar(v, o.home) {
+		return false
+	}
+	if to.size == 0 {
+		m.vacant = m.vacant[:len(m.vacant)-1]
+	}
+	rest := m.without(v)
+	if rest.size == 0 {
+		m.vacant = append(m.vacant, own)
+	}
+	rest.left = m.wave
+	m.clusters[own], m.labels[v] = rest, o.to
+	to.mass, to.size, to.joined = to.mass+m.net.Mass[m.Form][v], to.size+int32(m.net.Mass[Plain][v]), m.wave
+
+	row := m.net.Neighbours(v)
+	m.moved, m.marked = m.moved+1, m.marked+len(row)
+	if table, width := m.table, len(m.clusters); table != nil {
+		for k, j := range row {
+			w, at := m.net.WeightAt(v, k), int(j)*width
+			table[at+int(own)] -= w
+			table[at+int(o.to)] += w
+		}
+	} else if m.marked < m.mostMarks() {
+		for _, j := range row {
+			m.stale[j] |= uint8(1 - Same(m.labels[j], o.to))
+		}
+	}
+	return true
 }

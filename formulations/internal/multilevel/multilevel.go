@@ -9,6 +9,8 @@ package multilevel
 import (
 	"cmp"
 	"slices"
+
+	"github.com/lehr-solver/lehr/internal/memory"
 )
 
 // EnoughPasses ends local moving where it would crawl on, as on a random graph.
@@ -32,16 +34,17 @@ func (d *Descent) Agglomerate(net *Network, o Objective) []int32 {
 
 // Pieces cuts each cluster into small, tightly knit groups.
 func (d *Descent) Pieces(net *Network, labels []int32, o Objective, passes int) ([]int32, int) {
-	return d.divide(net, labels, func(d *Descent, inside *Network) []int32 {
+	return d.divide(net, labels, nil, func(d *Descent, inside *Network) []int32 {
 		group := Singletons(inside.Nodes())
 		d.Move(inside, group, Objective{Form: o.Form, Resolution: o.Resolution}, passes)
 		return group
 	})
 }
 
-// Parts clusters each cluster afresh, as a graph of its own.
-func (d *Descent) Parts(net *Network, labels []int32, o Objective) ([]int32, int) {
-	return d.divide(net, labels, func(d *Descent, inside *Network) []int32 {
+// Parts clusters each cluster afresh, as a graph of its own. It spares those that
+// whole marks, if that is not nil.
+func (d *Descent) Parts(net *Network, labels []int32, whole []bool, o Objective) ([]int32, int) {
+	return d.divide(net, labels, whole, func(d *Descent, inside *Network) []int32 {
 		return d.Agglomerate(inside, Objective{Form: o.Form, Resolution: o.Resolution})
 	})
 }
@@ -50,7 +53,7 @@ func (d *Descent) Parts(net *Network, labels []int32, o Objective) ([]int32, int
 // Waltman and van Eck (2019) do. A piece that moves to a vacant label splits
 // its cluster, and a whole cluster that moves is merged.
 func (d *Descent) Cycle(net *Network, labels []int32, o Objective, passes int) []int32 {
-	labels = slices.Clone(labels)
+	labels = memory.Clone(labels)
 	d.Move(net, labels, o, EnoughPasses)
 	clusters := Compact(labels)
 	if clusters == len(labels) || d.Halted() {
@@ -67,7 +70,7 @@ func (d *Descent) Cycle(net *Network, labels []int32, o Objective, passes int) [
 // moves the nodes.
 func (d *Descent) moveGroups(net *Network, labels, group []int32, k int, o Objective, passes int) []int32 {
 	if d.Halted() {
-		return slices.Clone(labels)
+		return memory.Clone(labels)
 	}
 	next := Project(d.Cycle(net.Contract(group, k), Lift(labels, group, k), o, passes), group)
 	Compact(next)
@@ -77,11 +80,26 @@ func (d *Descent) moveGroups(net *Network, labels, group []int32, k int, o Objec
 	return next
 }
 
-// Regroup moves and merges the parts of the clusters. It finds the splits that
-// Cycle does, and reads few edges between clusters.
-func (d *Descent) Regroup(net *Network, labels []int32, o Objective) []int32 {
-	group, k := d.Parts(net, labels, o)
-	return d.moveGroups(net, labels, group, k, o, 1)
+// Regroup moves and merges k parts of the clusters. With those of [Descent.Parts] it
+// finds the splits that Cycle does, and reads few edges between clusters.
+func (d *Descent) Regroup(net *Network, labels, parts []int32, k int, o Objective) []int32 {
+	return d.moveGroups(net, labels, parts, k, o, 1)
+}
+
+// Polish returns labels after single moves and merges.
+func (d *Descent) Polish(net *Network, labels []int32, o Objective) []int32 {
+	labels = memory.Clone(labels)
+	if d.Move(net, labels, o, EnoughPasses); d.Halted() {
+		return labels
+	}
+	k := Compact(labels)
+	coarse := Singletons(k)
+	d.Move(net.Contract(labels, k), coarse, o, EnoughPasses)
+	if Compact(coarse) < k {
+		labels = Project(coarse, labels)
+		d.Move(net, labels, o, EnoughPasses)
+	}
+	return labels
 }
 
 // Merge joins the clusters that cost the least to join until o.Limit are left.

@@ -1,8 +1,10 @@
 package multilevel
 
 import (
+	"maps"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -89,7 +91,8 @@ func TestDescentsNeverRaiseTheEnergy(t *testing.T) {
 		net, _, _ := NewNetwork(g)
 		d, o := descent(1), drawObjective(t, len(labels))
 		o.Limit = Compact(labels) * rapid.IntRange(0, 1).Draw(t, "limited")
-		for _, next := range [][]int32{d.Cycle(net, labels, o, 2), d.Regroup(net, labels, o)} {
+		parts, k := d.Parts(net, labels, nil, o)
+		for _, next := range [][]int32{d.Cycle(net, labels, o, 2), d.Regroup(net, labels, parts, k, o), d.Polish(net, labels, o)} {
 			before, after := energy(net, labels, o), energy(net, next, o)
 			if after > before+1e-9 || o.Limit > 0 && Compact(slices.Clone(next)) > o.Limit {
 				t.Fatalf("%v at %v became %v at %v", labels, before, next, after)
@@ -198,14 +201,95 @@ func TestModularityIsNoLowerThanPlantedOrLouvain(t *testing.T) {
 	}
 }
 
+// The graph is so large that its moves come in waves, and their labels are hashed.
 func TestThreadsDoNotChangeTheLabels(t *testing.T) {
-	_, net, truth := equalClusters(t, 200)
-	if net.Entries() < 2*batchEntries {
-		t.Fatal("the graph is too small for several batches")
+	g, net, truth := equalClusters(t, 700)
+	if net.Entries() <= SerialEntries || net.Nodes() <= max(manyLabels, cachedNodes) {
+		t.Fatal("the graph is too small")
 	}
-	one, _ := descent(1).Parts(net, truth, Objective{Form: Corrected, Resolution: 200})
-	if three, _ := descent(3).Parts(net, truth, Objective{Form: Corrected, Resolution: 200}); !slices.Equal(one, three) {
-		t.Error("one thread and three find other parts")
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(5))
+	cluster := func(threads int) []int32 {
+		d, o := descent(threads), Objective{Form: Corrected, Resolution: 20}
+		net.Threads = threads
+		labels := d.Agglomerate(net, newman)
+		parts, k := d.Parts(net, labels, nil, o)
+		return d.Regroup(net, labels, parts, k, o)
+	}
+	one := cluster(1)
+	if !slices.Equal(one, cluster(5)) {
+		t.Error("one thread and five find other clusters")
+	}
+	if match, _ := graph.Compare(one, truth); match.ARI < 0.999 {
+		t.Errorf("the ARI on %d edges is %v", g.NumEdges(), match.ARI)
+	}
+}
+
+// waves runs passes in waves on a small network, where most offers are outdated.
+func waves(net *Network, labels []int32, o Objective, passes int) {
+	m := descent(1).newMover(net, labels, o)
+	for range passes {
+		m.survey()
+		m.passInWaves(rand.New(rand.NewPCG(1, 1)).Perm(len(labels)), 1)
+	}
+}
+
+func TestWavesNeverRaiseTheEnergy(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		g, labels := drawClustering(t)
+		net, _, _ := NewNetwork(g)
+		o := drawObjective(t, len(labels))
+		o.Limit = Compact(labels) * rapid.IntRange(0, 1).Draw(t, "limited")
+		before := energy(net, labels, o)
+		waves(net, labels, o, 1)
+		if after := energy(net, labels, o); after > before+1e-9 || o.Limit > 0 && Compact(labels) > o.Limit {
+			t.Fatalf("the energy %v became %v, with %v", before, after, labels)
+		}
+	})
+}
+
+// All nodes of a wave are offered the same vacant label.
+func TestAWaveFillsManyVacantLabels(t *testing.T) {
+	_, net, _ := equalClusters(t, 2)
+	labels := make([]int32, net.Nodes())
+	waves(net, labels, Objective{Form: Plain, Resolution: 2}, 20)
+	if k := Compact(labels); k != len(labels) {
+		t.Errorf("%d nodes that all repel each other are in %d clusters", len(labels), k)
+	}
+}
+
+func TestHashedSumsAreThoseOfAMap(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		g, labels := drawClustering(t)
+		net, _, _ := NewNetwork(g)
+		for v := range labels {
+			labels[v] *= 1 << 14
+		}
+		var tally Tally
+		for v, own := range labels {
+			want, got := map[int32]float64{}, map[int32]float64{}
+			for k, j := range net.Neighbours(v) {
+				want[labels[j]] += net.WeightAt(v, k)
+			}
+			delete(want, own)
+			tally.sift(net, labels, v)
+			// Too few slots make for collisions.
+			tally.expect(1<<20, len(tally.row)/slotsPerEdge+1)
+			tally.addAway(net)
+			for _, slot := range tally.Near {
+				got[tally.label(slot)] = tally.Sum[slot]
+			}
+			if tally.Reset(); !maps.Equal(got, want) {
+				t.Fatalf("node %d has %v, want %v", v, got, want)
+			}
+		}
+	})
+}
+
+func TestUnchangedAllowsAFewStrays(t *testing.T) {
+	before := []int32{0, 0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 4, 4}
+	after := []int32{1, 0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 3, 3, 4, 4, 4, 4}
+	if got := Unchanged(before, after, 5, 4); !slices.Equal(got, []bool{true, true, false, false, false}) {
+		t.Errorf("with a stray, a split and a merge, the unchanged clusters are %v", got)
 	}
 }
 
@@ -222,5 +306,8 @@ func BenchmarkDescent(b *testing.B) {
 	}
 	run("agglomerate", func(d *Descent) []int32 { return d.Agglomerate(net, newman) })
 	run("cycle", func(d *Descent) []int32 { return d.Cycle(net, start, newman, 2) })
-	run("regroup", func(d *Descent) []int32 { return d.Regroup(net, start, newman) })
+	run("regroup", func(d *Descent) []int32 {
+		parts, k := d.Parts(net, start, nil, newman)
+		return d.Regroup(net, start, parts, k, newman)
+	})
 }

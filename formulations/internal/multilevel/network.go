@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lehr-solver/lehr/graph"
+	"github.com/lehr-solver/lehr/internal/memory"
 )
 
 // Form says what u is in the couplings γ·u_i·u_j - A_ij.
@@ -24,6 +25,8 @@ type Network struct {
 	Weight []float64 // nil if all are 1
 	// Mass sums u over each node's vertices, in either form.
 	Mass [2][]float64
+	// Threads bounds the goroutines that read a large network, if it is not 0.
+	Threads int
 }
 
 // NewNetwork copies g without its isolated vertices, which say nothing about
@@ -39,9 +42,9 @@ func NewNetwork(g *graph.Graph) (net *Network, vertices []int32, unit float64) {
 		}
 	}
 	n := len(vertices)
-	net, unit = &Network{start: make([]int, 1, n+1), to: make([]int32, 0, 2*g.NumEdges())}, 1
+	net, unit = &Network{start: memory.Make[int](n + 1)[:1], to: memory.Make[int32](2 * g.NumEdges())[:0]}, 1
 	if heaviest > 0 {
-		net.Weight, unit = make([]float64, 0, cap(net.to)), heaviest
+		net.Weight, unit = memory.Make[float64](cap(net.to))[:0], heaviest
 	}
 	for _, v := range vertices {
 		net.to = append(net.to, g.Neighbors(int(v))...)
@@ -63,7 +66,7 @@ func NewNetwork(g *graph.Graph) (net *Network, vertices []int32, unit float64) {
 // weigh sets the masses of a network whose nodes are vertices.
 func (net *Network) weigh() {
 	n := net.Nodes()
-	strength, total := make([]float64, n), 0.0
+	strength, total := memory.Make[float64](n), 0.0
 	for v := range strength {
 		if net.Weight == nil {
 			strength[v] = float64(len(net.Neighbours(v)))
@@ -82,7 +85,7 @@ func (net *Network) weigh() {
 
 // Root returns a network of vertices with the square root of each weight.
 func (net *Network) Root() *Network {
-	rooted := &Network{start: net.start, to: net.to, Weight: make([]float64, len(net.Weight))}
+	rooted := &Network{start: net.start, to: net.to, Weight: make([]float64, len(net.Weight)), Threads: net.Threads}
 	for at, w := range net.Weight {
 		rooted.Weight[at] = math.Sqrt(w)
 	}
@@ -119,43 +122,23 @@ func (net *Network) Totals(f Form, group []int32, k int) []float64 {
 	return totals
 }
 
-// Contract makes a node of each of k groups.
-func (net *Network) Contract(group []int32, k int) *Network {
-	first, nodes := Members(group, k)
-	room := 0
-	for c := range k {
-		entries := 0
-		for _, v := range nodes[first[c]:first[c+1]] {
-			entries += net.start[v+1] - net.start[v]
-		}
-		room += min(entries, k-1)
-	}
-	coarse := &Network{
-		start: make([]int, 1, k+1), to: make([]int32, 0, room), Weight: make([]float64, 0, room),
-		Mass: [2][]float64{net.Totals(Plain, group, k), net.Totals(Corrected, group, k)},
-	}
-	t := NewTally(k)
-	for c := range k {
-		for _, v := range nodes[first[c]:first[c+1]] {
-			t.Add(net, group, int(v))
-		}
-		for _, d := range t.Near {
-			if int(d) != c {
-				coarse.to, coarse.Weight = append(coarse.to, d), append(coarse.Weight, t.Sum[d])
-			}
-		}
-		t.Reset()
-		coarse.start = append(coarse.start, len(coarse.to))
-	}
-	return coarse
-}
-
 // Same is 1 if two labels are equal and otherwise 0, without a branch.
 func Same(a, b int32) int { return int((uint64(uint32(a^b)) - 1) >> 63) }
 
 // WeightHome returns the weight of the edges from v to its own cluster.
 func (net *Network) WeightHome(labels []int32, v int) float64 {
-	own, count, sum := labels[v], 0, 0.0
+	return net.weightTo(labels, v, labels[v])
+}
+
+// WeightsHome returns WeightHome for every node.
+func (net *Network) WeightsHome(labels []int32) []float64 {
+	home := make([]float64, len(labels))
+	net.Scan(labels, func() func(int) { return func(v int) { home[v] = net.WeightHome(labels, v) } })
+	return home
+}
+
+func (net *Network) weightTo(labels []int32, v int, own int32) float64 {
+	count, sum := 0, 0.0
 	if net.Weight == nil {
 		for _, j := range net.Neighbours(v) {
 			count += Same(labels[j], own)
@@ -172,7 +155,8 @@ func (net *Network) WeightHome(labels []int32, v int) float64 {
 // Components labels the connected parts of each cluster, which gonum's
 // topo.ConnectedComponents would need a copy of the graph for.
 func (net *Network) Components(labels []int32) ([]int32, int) {
-	parts, k := slices.Repeat([]int32{-1}, len(labels)), 0
+	// unreached holds a node's label until it is reached.
+	parts, unreached, k := make([]int32, len(labels)), memory.Clone(labels), 0
 	// left counts each cluster's unreached nodes. In a dense cluster a few rows
 	// reach them all.
 	left := make([]int32, len(labels))
@@ -181,14 +165,17 @@ func (net *Network) Components(labels []int32) ([]int32, int) {
 	}
 	var queue []int32
 	for first, own := range labels {
-		if parts[first] >= 0 {
+		if unreached[first] < 0 {
 			continue
 		}
-		queue, parts[first] = append(queue[:0], int32(first)), int32(k)
+		queue, unreached[first], parts[first] = append(queue[:0], int32(first)), -1, int32(k)
 		for at := 0; at < len(queue) && len(queue) < int(left[own]); at++ {
+			if at%warmNodes == 0 {
+				net.warm(unreached, queue[at:min(at+warmNodes, len(queue))])
+			}
 			for _, j := range net.Neighbours(int(queue[at])) {
-				if labels[j] == own && parts[j] < 0 {
-					queue, parts[j] = append(queue, j), int32(k)
+				if unreached[j] == own {
+					queue, unreached[j], parts[j] = append(queue, j), -1, int32(k)
 				}
 			}
 		}

@@ -5,79 +5,24 @@ import (
 
 	"github.com/lehr-solver/lehr/formulations/internal/multilevel"
 	"github.com/lehr-solver/lehr/internal/fmath"
+	"github.com/lehr-solver/lehr/internal/memory"
 )
 
-// firm is the lead in nats beyond which a vertex is taken to stay in its cluster.
-const firm = 12
-
-// leads returns by how many nats each node's cluster beats the next best.
-func (g *Goal) leads(c *Fit) []float64 {
-	if c.leads != nil {
-		return c.leads
-	}
-	o := g.Couplings(c)
-	mass, totals := g.Net.Mass[o.Form], g.Net.Totals(o.Form, c.Labels, c.K)
-	lightest, leads, t := slices.Min(totals), make([]float64, len(mass)), multilevel.NewTally(c.K)
-	for v, own := range c.Labels {
-		t.Add(g.Net, c.Labels, v)
-		pull := o.Resolution * mass[v]
-		rival := -float64(pull * lightest)
-		for _, l := range t.Near {
-			if l != own {
-				rival = max(rival, t.Sum[l]-float64(pull*totals[l]))
-			}
-		}
-		leads[v] = (t.Sum[own] - float64(pull*(totals[own]-mass[v])) - rival) / c.Temperature
-		t.Reset()
-	}
-	c.leads = leads
-	return leads
-}
-
-// Doubtful groups the firm nodes of each cluster and leaves the others single.
-// It also counts the entries in the rows of those, and keeps them near most.
-func (g *Goal) Doubtful(c *Fit, most int) (group []int32, k, entries int) {
-	n := g.Net.Nodes()
-	leads, bar := g.leads(c), float64(firm)
-	for {
-		entries = 0
-		for v, lead := range leads {
-			if lead < bar {
-				entries += len(g.Net.Neighbours(v))
-			}
-		}
-		if entries <= most || bar < 0.1 {
-			break
-		}
-		bar *= 0.8
-	}
-	group, k, entries = slices.Clone(c.Labels), c.K, 0
-	for v, lead := range leads {
-		if lead < bar && entries < most {
-			group[v], k, entries = int32(k), k+1, entries+len(g.Net.Neighbours(v))
-		}
-	}
-	if k = multilevel.Compact(group); k == n {
-		group = multilevel.Singletons(n)
-	}
-	return group, k, entries
-}
-
 // align renames each label of a sample to the cluster that holds most of it.
-func align(sample []int32, c *Fit) {
+func (d *Doubt) align(sample []int32, clusters int) {
 	k := int(slices.Max(sample)) + 1
 	first, nodes := multilevel.Members(sample, k)
-	count := make([]int, c.K)
+	count := make([]float64, clusters)
 	for l := range k {
 		group, best := nodes[first[l]:first[l+1]], int32(0)
 		for _, v := range group {
-			own := c.Labels[v]
-			if count[own]++; count[own] > count[best] {
+			own := d.Labels[v]
+			if count[own] += d.Net.Mass[multilevel.Plain][v]; count[own] > count[best] {
 				best = own
 			}
 		}
 		for _, v := range group {
-			sample[v], count[c.Labels[v]] = best, 0
+			sample[v], count[d.Labels[v]] = best, 0
 		}
 	}
 }
@@ -100,22 +45,23 @@ func (g *Goal) clusterTerms(c *Fit) []terms {
 // ballot averages, over states, the probability of each cluster for one node
 // given the labels of all others. That has far less noise than counting labels.
 type ballot struct {
-	net    *multilevel.Network
-	mass   []float64
-	terms  []terms
+	net   *multilevel.Network
+	mass  []float64
+	terms []terms
+	// The states label groups of the nodes, and totals sums their clusters' mass.
+	group  []int32
 	states [][]int32
 	totals [][]float64
 
-	tally, votes *multilevel.Tally
-	odds         []float64
+	// row sums the edges of a node by group, and tally by cluster.
+	row, tally, votes *multilevel.Tally
+	odds              []float64
 }
 
-func (g *Goal) newBallot(c *Fit, states [][]int32) *ballot {
-	b := &ballot{net: g.Net, mass: g.Net.Mass[c.form], terms: g.clusterTerms(c), states: states, tally: multilevel.NewTally(c.K), votes: multilevel.NewTally(c.K)}
-	for _, state := range states {
-		b.totals = append(b.totals, g.Net.Totals(c.form, state, c.K))
-	}
-	return b
+// fresh returns a copy for one goroutine to count with.
+func (b ballot) fresh() *ballot {
+	b.row, b.tally, b.votes = multilevel.NewTally(len(b.states[0])), multilevel.NewTally(len(b.terms)), multilevel.NewTally(len(b.terms))
+	return &b
 }
 
 // count leaves the probabilities for v in b.votes. Only its own cluster and those
@@ -124,8 +70,10 @@ func (b *ballot) count(v int, states int) {
 	b.votes.Reset()
 	t, u := b.tally, b.mass[v]
 	for r, state := range b.states[:states] {
-		t.Add(b.net, state, v)
-		own := state[v]
+		for _, group := range b.row.Near {
+			t.Put(state[group], b.row.Sum[group])
+		}
+		own := state[b.group[v]]
 		if t.Sum[own] == 0 {
 			t.Near = append(t.Near, own)
 		}
@@ -143,47 +91,69 @@ func (b *ballot) count(v int, states int) {
 		}
 		for i, l := range t.Near {
 			if b.odds[i] > 0 {
-				if b.votes.Sum[l] == 0 {
-					b.votes.Near = append(b.votes.Near, l)
-				}
-				b.votes.Sum[l] += b.odds[i] / total / float64(states)
+				b.votes.Put(l, b.odds[i]/total/float64(states))
 			}
 		}
 		t.Reset()
 	}
 }
 
-// poll counts the votes for v, asking only the first state if that has no doubt.
-func (b *ballot) poll(v int) {
-	if b.count(v, 1); len(b.votes.Near) > 1 || slices.ContainsFunc(b.states, func(state []int32) bool { return state[v] != b.votes.Near[0] }) {
-		b.count(v, len(b.states))
-	}
+// agreed reports whether all states give v that label.
+func (b *ballot) agreed(v int, label int32) bool {
+	return !slices.ContainsFunc(b.states, func(state []int32) bool { return state[b.group[v]] != label })
 }
 
-// consensus returns the answer for c and its samples, and the probability of each
-// node's cluster. With elect, a node takes its most probable cluster.
+// poll counts the votes for v, asking only the first state if that has no doubt.
+func (b *ballot) poll(v int) {
+	b.row.Add(b.net, b.group, v)
+	if b.count(v, 1); len(b.votes.Near) > 1 || !b.agreed(v, b.votes.Near[0]) {
+		b.count(v, len(b.states))
+	}
+	b.row.Reset()
+}
+
+// sure is a lead so far beyond firm that a rate for each cluster does not undo it.
+const sure = 3 * firm
+
+// consensus returns the answer for c and its samples, which label the nodes of its
+// [Doubt], and the probability of each vertex's cluster. With elect, a vertex takes
+// its most probable cluster.
 func (g *Goal) consensus(c *Fit, samples [][]int32, elect bool) (labels []int32, confidence []float64) {
-	for _, sample := range samples {
-		align(sample, c)
-	}
+	box := ballot{net: g.Net, mass: g.Net.Mass[c.form], terms: g.clusterTerms(c), group: c.Labels, states: samples}
 	if len(samples) == 0 {
-		samples = [][]int32{c.Labels}
+		box.states, box.totals = [][]int32{multilevel.Singletons(c.K)}, [][]float64{g.Net.Totals(c.form, c.Labels, c.K)}
 	}
-	b := g.newBallot(c, samples)
-	labels, confidence = slices.Clone(c.Labels), make([]float64, len(c.Labels))
-	sizes := g.Net.Totals(multilevel.Plain, labels, c.K)
-	for v, own := range c.Labels {
-		b.poll(v)
-		if elect && (g.K == 0 || sizes[own] > 1) {
+	for _, sample := range samples {
+		c.doubt.align(sample, c.K)
+		box.group, box.totals = c.doubt.Group, append(box.totals, c.doubt.Net.Totals(c.form, sample, c.K))
+	}
+	labels, confidence = memory.Clone(c.Labels), make([]float64, len(c.Labels))
+	g.Net.Scan(nil, func() func(int) {
+		b := box.fresh()
+		return func(v int) {
+			if confidence[v] = 1; len(samples) > 0 && c.doubt.leads[v] > sure && b.agreed(v, labels[v]) {
+				return
+			}
+			b.poll(v)
 			for _, l := range b.votes.Near {
-				if b.votes.Sum[l] > b.votes.Sum[labels[v]] {
+				if elect && b.votes.Sum[l] > b.votes.Sum[labels[v]] {
 					labels[v] = l
 				}
+			}
+			confidence[v] = min(b.votes.Sum[labels[v]], 1)
+		}
+	})
+	if elect && g.K > 0 {
+		// The last vertex of a cluster must stay.
+		b, sizes := box.fresh(), g.Net.Totals(multilevel.Plain, c.Labels, c.K)
+		for v, own := range c.Labels {
+			if labels[v] != own && sizes[own] == 1 {
+				b.poll(v)
+				labels[v], confidence[v] = own, min(b.votes.Sum[own], 1)
 			}
 			sizes[own]--
 			sizes[labels[v]]++
 		}
-		confidence[v] = min(b.votes.Sum[labels[v]], 1)
 	}
 	return labels, confidence
 }

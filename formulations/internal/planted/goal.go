@@ -11,6 +11,27 @@ import (
 // every kind of move. Effort goes by such counts, and never by the machine.
 const SmallGraph = 400_000
 
+const (
+	// nodeCost is what a pass spends on a node apart from its row, in entries.
+	nodeCost = 12
+	// tinyCost is that of a tiny graph: see [Goal.Tiny].
+	tinyCost = 25_000
+	// modularityPerEntry is the gain that is worth a step, whose time grows with the graph.
+	modularityPerEntry = 1e-10
+)
+
+// Cost is that of one pass over a network, in entries.
+func Cost(net *multilevel.Network) int { return net.Entries() + nodeCost*net.Nodes() }
+
+// Tiny reports whether a thorough search takes little more than starting a backend.
+// A given K makes the search harder, and so is allowed more.
+func (g *Goal) Tiny() bool {
+	if g.K > 0 {
+		return Cost(g.Net) <= SmallGraph/4
+	}
+	return Cost(g.Net) <= tinyCost
+}
+
 // Goal says which clusterings are allowed, and which of two is the better.
 type Goal struct {
 	*likelihood
@@ -72,12 +93,9 @@ func (g *Goal) score(c *Fit) float64 {
 
 // Gains reports whether next is so much better than c that more search may pay.
 func (g *Goal) Gains(next, c *Fit) bool {
-	negligible := g.negligible()
+	negligible := g.negligible(c)
 	if g.Modularity > 0 {
-		negligible = g.weight * 1e-6
-		if g.Net.Entries() > SmallGraph {
-			negligible *= 100
-		}
+		negligible = g.weight * min(modularityPerEntry*float64(g.Net.Entries()), 1e-3)
 	}
 	return g.score(next) < g.score(c)-negligible
 }
@@ -137,7 +155,8 @@ func (g *Goal) Start(d *multilevel.Descent, factor float64) *Fit {
 			break
 		}
 		o.Resolution *= 2
-		labels = d.Regroup(g.Net, labels, o)
+		parts, k := d.Parts(g.Net, labels, nil, o)
+		labels = d.Regroup(g.Net, labels, parts, k, o)
 	}
 	return g.settle(d, g.fit(d, labels, o))
 }
@@ -153,63 +172,110 @@ func (g *Goal) restrict(labels []int32) []int32 {
 	return kept
 }
 
+const (
+	// A cluster that has gained or lost no more than one vertex in strays need not be
+	// searched for parts again, unless the resolution has risen by the factor finer.
+	strays, finer = 16, 1.25
+	// The model is poor while a step adds over one part in so many to what it saves.
+	poorModel = 8
+	// Gains that have lasted long often resume, so each few steps allow one more without.
+	stepsPerIdle = 6
+	// The steps are as many as cost stepsCost, within bounds.
+	leastSteps, mostSteps, stepsCost = 12, 48, 24_000_000
+)
+
 // settle moves groups and estimates the model in turn, for as long as that pays.
 // The labels' cost comes in last: under a poor model it would merge everything.
 func (g *Goal) settle(d *multilevel.Descent, c *Fit) *Fit {
-	for _, objective := range []func(*Fit) multilevel.Objective{g.Couplings, g.objective} {
-		for range 16 {
-			if d.Halted() {
-				return c
-			}
-			next := g.step(d, c, objective(c))
-			gained := g.Gains(next, c)
-			if c = g.Better(next, c); !gained {
-				break
-			}
+	var known survey
+	sized, most := false, min(max(stepsCost/Cost(g.Net), leastSteps), mostSteps)
+	for steps, idle := 0, 0; steps < most && !d.Halted(); steps++ {
+		o := g.Couplings(c)
+		if sized {
+			o = g.objective(c)
 		}
-		if !g.sized || g.Net.Entries() > SmallGraph {
+		next := g.step(d, c, &known, o, g.Tiny() || g.Modularity > 0)
+		gained, poor := g.Gains(next, c), poorModel*(c.length-next.length) > g.saving(next)
+		if c, idle = g.Better(next, c), idle+1; gained {
+			idle = 0
+		}
+		if idle > steps/stepsPerIdle && (sized || !g.sized) {
 			break
 		}
+		sized = sized || !gained || !poor
 	}
-	return g.Polish(d, c.Labels, c)
+	return c
 }
 
 // Improve returns the better of c and a step from it.
 func (g *Goal) Improve(d *multilevel.Descent, c *Fit) *Fit {
-	return g.Better(g.step(d, c, g.objective(c)), c)
+	return g.Better(g.step(d, c, new(survey), g.objective(c), g.Net.Entries() <= SmallGraph || g.Modularity > 0), c)
 }
 
-// step merges, splits and moves once.
-func (g *Goal) step(d *multilevel.Descent, c *Fit, o multilevel.Objective) *Fit {
+// survey is the last search for parts within the clusters, and its model.
+type survey struct {
+	parts []int32
+	multilevel.Objective
+}
+
+// whole marks the clusters of c that need not be searched again, as they are parts
+// that were found at about this resolution or a higher one. It is nil if none are.
+func (s *survey) whole(c *Fit) []bool {
+	if s.parts == nil || c.form != s.Form || c.resolution > finer*s.Resolution {
+		return nil
+	}
+	return multilevel.Unchanged(s.parts, c.Labels, c.K, strays)
+}
+
+// step merges, splits and moves once: by a cycle if it is to be thorough, and else by
+// the parts of the clusters.
+func (g *Goal) step(d *multilevel.Descent, c *Fit, last *survey, o multilevel.Objective, thorough bool) *Fit {
 	next := c
-	if g.Net.Entries() <= SmallGraph || g.Modularity > 0 {
+	if thorough {
 		if next = g.fit(d, d.Cycle(g.Net, c.Labels, o, 1+d.Rand.IntN(3)), o); g.K == 0 || g.Gains(next, c) {
 			return next
 		}
 	}
+	whole := last.whole(next)
+	if g.K == 0 && whole != nil && !slices.Contains(whole, false) {
+		doubt := g.Doubt(c)
+		return g.Unfold(d, doubt.Net, doubt.Group, doubt.Labels, c)
+	}
+	// Splits raise the resolution, so the search looks ahead, though not as far as the
+	// clusters' own density.
+	ahead := o
+	if g.Modularity == 0 {
+		ahead.Resolution *= min(max(c.in/c.resolution/2, 1), 2)
+	}
+	parts, k := d.Parts(g.Net, next.Labels, whole, ahead)
+	if last.parts = parts; whole == nil {
+		last.Objective = ahead
+	}
 	if g.K == 0 {
-		return g.refit(d, d.Regroup(g.Net, c.Labels, o), c)
+		return g.refit(d, d.Regroup(g.Net, c.Labels, parts, k, o), c)
 	}
 	// With every label in use, a split has to be paid for by a merge.
 	free := o
 	free.Limit = 0
-	labels := d.Merge(g.Net, d.Regroup(g.Net, next.Labels, free), o)
+	labels := d.Merge(g.Net, d.Regroup(g.Net, next.Labels, parts, k, free), o)
 	d.Move(g.Net, labels, o, multilevel.EnoughPasses)
 	return g.Better(g.fit(d, labels, o), next)
 }
 
 // Polish descends from labels that lie near c, by single moves and by merges.
 func (g *Goal) Polish(d *multilevel.Descent, labels []int32, c *Fit) *Fit {
-	o := g.objective(c)
-	labels = slices.Clone(labels)
-	if d.Move(g.Net, labels, o, multilevel.EnoughPasses); d.Halted() {
+	if labels = d.Polish(g.Net, labels, g.objective(c)); d.Halted() {
 		return c
 	}
-	k := multilevel.Compact(labels)
-	coarse := multilevel.Singletons(k)
-	d.Move(g.Net.Contract(labels, k), coarse, o, multilevel.EnoughPasses)
-	if multilevel.Compact(coarse) < k {
-		labels = multilevel.Project(coarse, labels)
+	return g.refit(d, labels, c)
+}
+
+// Unfold is Polish for labels of net, whose nodes are groups of vertices near c. The
+// vertices themselves move only if a cluster has changed much.
+func (g *Goal) Unfold(d *multilevel.Descent, net *multilevel.Network, group, labels []int32, c *Fit) *Fit {
+	o := g.objective(c)
+	labels = multilevel.Project(d.Polish(net, labels, o), group)
+	if k := multilevel.Compact(labels); net != g.Net && slices.Contains(multilevel.Unchanged(c.Labels, labels, k, strays), false) {
 		d.Move(g.Net, labels, o, multilevel.EnoughPasses)
 	}
 	return g.refit(d, labels, c)

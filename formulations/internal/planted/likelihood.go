@@ -43,8 +43,8 @@ type Fit struct {
 	// Both are in nats, up to a constant.
 	misfit, length float64
 
-	// leads is filled in when first needed.
-	leads []float64
+	// doubt is filled in when first needed.
+	doubt *Doubt
 }
 
 // Sums are what the energy of a clustering depends on: the weight within its
@@ -103,8 +103,11 @@ func (l *likelihood) likelier() multilevel.Form {
 // saving is how much shorter a description c gives than one cluster does.
 func (l *likelihood) saving(c *Fit) float64 { return l.base[l.likelier()] - c.length }
 
-// negligible is a gain in nats that moves too few vertices to matter.
-func (l *likelihood) negligible() float64 { return 1 + float64(l.Net.Nodes())/500 }
+// negligible is a gain in nats over c that moves too few vertices to matter, or adds
+// under half a percent to what c saves.
+func (l *likelihood) negligible(c *Fit) float64 {
+	return 1 + max(float64(l.Net.Nodes())/500, l.saving(c)/200)
+}
 
 // density is the rate ω of a graph with one cluster.
 func (l *likelihood) density(f multilevel.Form) float64 { return l.weight / l.pairs[f] }
@@ -114,8 +117,8 @@ func (l *likelihood) density(f multilevel.Form) float64 { return l.weight / l.pa
 func (l *likelihood) fit(labels []int32, forms ...multilevel.Form) *Fit {
 	counted := Fit{Labels: labels, K: multilevel.Compact(labels)}
 	counted.home = make([]float64, counted.K)
-	for v, own := range labels {
-		counted.home[own] += l.Net.WeightHome(labels, v) / 2
+	for v, w := range l.Net.WeightsHome(labels) {
+		counted.home[labels[v]] += w / 2
 	}
 	for _, w := range counted.home {
 		counted.inside += w

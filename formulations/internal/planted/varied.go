@@ -6,6 +6,7 @@ import (
 
 	"github.com/lehr-solver/lehr/formulations/internal/multilevel"
 	"github.com/lehr-solver/lehr/internal/fmath"
+	"github.com/lehr-solver/lehr/internal/memory"
 )
 
 // varied is the model in which each cluster has a rate of its own (Zhang and
@@ -36,8 +37,8 @@ func (b block) pairs() float64 { return max(float64(b.mass*b.mass)-b.squares, 0)
 // join returns the blocks of k groups of the nodes of net.
 func join(net *multilevel.Network, nodes []block, group []int32, k int) []block {
 	blocks := make([]block, k)
-	for v, c := range group {
-		blocks[c] = blocks[c].plus(nodes[v], net.WeightHome(group, v)/2, 1)
+	for v, home := range net.WeightsHome(group) {
+		blocks[group[v]] = blocks[group[v]].plus(nodes[v], home/2, 1)
 	}
 	return blocks
 }
@@ -155,14 +156,15 @@ func (m *varied) merge(d *multilevel.Descent, group, owner []int32) []int32 {
 	}
 }
 
-// split divides each cluster of c at its own density, where that pays.
-func (m *varied) split(d *multilevel.Descent, c *Fit) []int32 {
+// split divides each cluster of c at its own density, where that pays, but for
+// those that whole marks.
+func (m *varied) split(d *multilevel.Descent, c *Fit, whole []bool) []int32 {
 	clusters, scaled := m.clusters(c), *m.Net
 	scaled.Mass[multilevel.Corrected] = make([]float64, len(c.Labels))
 	for v, u := range m.Net.Mass[m.form] {
 		scaled.Mass[multilevel.Corrected][v] = u * math.Sqrt(m.rate(clusters[c.Labels[v]]))
 	}
-	parts, _ := d.Parts(&scaled, c.Labels, multilevel.Objective{Form: multilevel.Corrected, Resolution: 1})
+	parts, _ := d.Parts(&scaled, c.Labels, whole, multilevel.Objective{Form: multilevel.Corrected, Resolution: 1})
 	if d.Halted() {
 		return parts
 	}
@@ -175,7 +177,7 @@ func (m *varied) split(d *multilevel.Descent, c *Fit) []int32 {
 	for l, b := range clusters {
 		gain[l] -= m.worth(b)
 	}
-	labels := slices.Clone(c.Labels)
+	labels := memory.Clone(c.Labels)
 	for v, own := range labels {
 		if gain[own] > 1e-6 {
 			labels[v] = int32(c.K) + parts[v]
@@ -191,10 +193,11 @@ func (g *Goal) Vary(d *multilevel.Descent, c *Fit) *Fit {
 	if g.Modularity > 0 || length >= c.length || g.saving(c) <= 0 {
 		return c
 	}
+	var whole []bool
 	for range 8 {
 		m := g.newVaried(c)
 		m.nodes = g.singles(m.form)
-		labels := m.split(d, c)
+		labels := m.split(d, c, whole)
 		if d.Halted() {
 			break
 		}
@@ -207,24 +210,25 @@ func (g *Goal) Vary(d *multilevel.Descent, c *Fit) *Fit {
 		next := g.fit(d, labels, g.Couplings(c))
 		gain := length - g.variedLength(next)
 		if gain > 0 {
-			c, length = next, length-gain
+			c, length, whole = next, length-gain, multilevel.Unchanged(c.Labels, next.Labels, next.K, strays)
 		}
-		if gain < g.negligible() || d.Halted() {
+		if gain < g.negligible(c) || d.Halted() {
 			break
 		}
 	}
 	return c
 }
 
-// Reweigh scales the mass of the contracted nodes of net, so that one resolution
-// acts on each as that of its own cluster would.
-func (g *Goal) Reweigh(net *multilevel.Network, labels []int32, c *Fit) {
-	m, clusters := g.newVaried(c), g.clusters(c)
+// Reweighed returns the network of the [Doubt] of c with the mass of its contracted
+// nodes scaled, so that one resolution acts on each as that of its own cluster would.
+func (g *Goal) Reweighed(c *Fit) *multilevel.Network {
+	m, clusters, net := g.newVaried(c), g.clusters(c), *g.Doubt(c).Net
 	mass := slices.Clone(net.Mass[c.form])
-	for v, l := range labels {
+	for v, l := range c.doubt.Labels {
 		if rate := m.rate(clusters[l]); net.Mass[multilevel.Plain][v] > 1 && rate > 1.01*m.out {
 			mass[v] *= (rate - m.out) / fmath.Log(rate/m.out) / c.resolution
 		}
 	}
 	net.Mass[c.form] = mass
+	return &net
 }

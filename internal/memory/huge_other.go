@@ -1,0 +1,7 @@
+//go:build !linux
+
+package memory
+
+const hugePages = false
+
+func adviseHuge([]byte) {}
