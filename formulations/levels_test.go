@@ -109,15 +109,17 @@ func TestPiecesAreJoinedIntoTheirClasses(t *testing.T) {
 }
 
 func TestTrueGroupsStayAndTheirFamiliesAreALevel(t *testing.T) {
-	b := blocks(16, 25, func(a, b int32) float64 {
+	// The families are so far apart that a search can take them for the clusters.
+	const families, groups = 3, 12
+	b := blocks(families*groups, 20, func(a, b int32) float64 {
 		if a == b {
-			return 0.5
+			return 0.6
 		}
-		return map[bool]float64{true: 0.05, false: 0.003}[a/4 == b/4]
+		return map[bool]float64{true: 0.024, false: 0.0005}[a/groups == b/groups]
 	})
 	c := mustCluster(t, b.Graph, Options{})
 	checkLevels(t, b.Graph, c, true)
-	level := slices.Index(counts(c), 4)
+	level := slices.Index(counts(c), families)
 	if b.ari(c) < 0.99 || level < 0 {
 		t.Fatalf("level %d of %v has ARI %.3f", c.Level, counts(c), b.ari(c))
 	}
@@ -125,7 +127,7 @@ func TestTrueGroupsStayAndTheirFamiliesAreALevel(t *testing.T) {
 	coarse := mustCluster(t, b.Graph, Options{Level: &level})
 	checkLevels(t, b.Graph, coarse, true)
 	for v := range b.truth {
-		b.truth[v] /= 4
+		b.truth[v] /= groups
 	}
 	if energy := coarse.Problem().Energy(coarse.Labels); b.ari(coarse) < 0.99 || math.Abs(energy-coarse.Energy) > 1e-9*math.Abs(energy) {
 		t.Errorf("level %d has ARI %.3f, and the energy %v for the problem's %v", level, b.ari(coarse), coarse.Energy, energy)
