@@ -35,6 +35,12 @@ type builder struct {
 	marks    decimals
 	directed bool
 	remarks  []string
+	warnings []string
+	// isMatrix tells that the records are a matrix's cells, and weightName what
+	// a table calls the weights.
+	isMatrix   bool
+	weightName string
+	missing    int // cells that hold R's NA
 
 	details                  details
 	hasDetails, wantsDetails bool
@@ -43,6 +49,11 @@ type builder struct {
 
 func (b *builder) remark(format string, args ...any) {
 	b.remarks = append(b.remarks, fmt.Sprintf(format, args...))
+}
+
+// warn is remark for a sign that the graph is not the one meant.
+func (b *builder) warn(format string, args ...any) {
+	b.warnings = append(b.warnings, textfile.Printable(fmt.Sprintf(format, args...)))
 }
 
 // number gives the graph the vertices first, first+1, and so on, as many as a
@@ -136,9 +147,11 @@ func (b *builder) edge(u, v int32, weight []byte, line int) error {
 	}
 	w, err := b.marks.parse(weight, line)
 	if err != nil {
+		return b.file.Errorf(line, "%w; %s", err, ignoreWeights)
+	}
+	if err := b.addValue(u, v, w); err != nil {
 		return b.file.Errorf(line, "%w", err)
 	}
-	b.addWeighted(u, v, w)
 	return nil
 }
 
@@ -202,13 +215,31 @@ func (b *builder) finish(f format) (*Graph, error) {
 	if b.options.Weight != "" && b.weighed == 0 {
 		return nil, b.file.Errorf(0, "no edge has a value for --weight %s", textfile.Quote(b.options.Weight))
 	}
+	if b.options.converts() && b.weighed == 0 {
+		return nil, b.file.Errorf(0, "no edge has a value for --transform %s; --weight chooses a column or attribute", b.options.Transform)
+	}
+	if b.weighed == 0 && b.unused != "" {
+		b.ignoreValues("the edge attribute", b.unused, textfile.Quote(b.unused))
+	}
+	b.convert()
+	if b.options.CountRepeats {
+		b.countRepeats()
+	}
 	g, err := b.build()
 	if err != nil {
 		return nil, b.file.Errorf(0, "%w", err)
 	}
+	b.suspectWeights(f, g)
+	merged := g.NumEdges()
+	if b.options.Strongest > 0 {
+		if g, err = b.keepStrongest(g); err != nil {
+			return nil, err
+		}
+	}
 	return &Graph{
-		Graph: g, IDs: b.ids, format: f.name, Note: b.note(f, g),
-		name: b.file.Name, attributes: b.attributes, weightOption: b.options.Weight, drawn: b.drawn, laterDetails: b.laterDetails(f),
+		Graph: g, IDs: b.ids, format: f.name, Note: b.note(f, g, merged), Warnings: b.warnings,
+		name: b.file.Name, attributes: b.attributes, weightOption: b.options.Weight, converted: b.options.converts(),
+		drawn: b.drawn, laterDetails: b.laterDetails(f),
 	}, nil
 }
 
@@ -236,7 +267,8 @@ func (b *builder) dropped() (loops, zeros int) {
 	return loops, zeros
 }
 
-func (b *builder) note(f format, g *graph.Graph) string {
+// note describes g, which had so many edges before the weakest were dropped.
+func (b *builder) note(f format, g *graph.Graph, merged int) string {
 	edges := "edge"
 	if g.Weighted() {
 		edges = "weighted edge"
@@ -249,20 +281,24 @@ func (b *builder) note(f format, g *graph.Graph) string {
 		}
 	}
 	loops, zeros := b.dropped()
-	repeats := len(b.from) - loops - zeros - g.NumEdges()
+	repeats := len(b.from) - loops - zeros - merged
 	say(b.file.Guessed, "not UTF-8, so read as Windows-1252")
 	say(b.directed, "dropped direction")
 	say(loops > 0, "dropped "+textfile.Count(loops, "self-loop"))
 	say(zeros > 0, "dropped "+textfile.Count(zeros, "edge")+" of weight 0")
-	merged := "merged " + textfile.Count(repeats, "repeated or reversed edge")
-	if g.Weighted() {
-		merged += " (weights add, but an equal pair each way counts once)"
+	how := ""
+	switch {
+	case b.options.CountRepeats:
+		how = " (each adds to the weight)"
+	case g.Weighted():
+		how = " (weights add, but an equal pair each way counts once)"
+	case f.columns && repeats != merged:
+		how = " (--count-repeats makes them weights)"
 	}
-	say(repeats > 0, merged)
+	say(repeats > 0, "merged "+textfile.Count(repeats, "repeated or reversed edge")+how)
 	say(g.Weighted() && b.weighed < len(b.from), "gave weight 1 to "+textfile.Count(len(b.from)-b.weighed, "edge")+" with none")
 	say(b.options.Unweighted, "ignored any weights")
-	say(b.weighed == 0 && b.unused != "", fmt.Sprintf("ignored the edge attribute %[1]s (--weight %[1]s takes it as weights)", textfile.Quote(b.unused)))
-	return textfile.Printable(strings.Join(append(parts, b.remarks...), "; "))
+	return textfile.Printable(strings.Join(slices.Concat(parts, b.remarks, b.warnings), "; "))
 }
 
 // field returns fields[i], or nil if there is none.

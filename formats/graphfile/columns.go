@@ -68,6 +68,9 @@ func (t *table) isVertexElsewhere(i int, is func([]byte) bool) bool {
 // namedHeader returns the row of the sample whose names mark it as the header,
 // or -1. Vertices may be called "source" or "node1" too, but then they recur.
 func (t *table) namedHeader() int {
+	if t.headed {
+		return 0
+	}
 	for i, r := range t.sample[:min(len(t.sample), maxTitle)] {
 		if startsWithNumbers(r.fields) {
 			break

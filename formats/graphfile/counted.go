@@ -44,7 +44,7 @@ func (t *table) looksCounted() bool {
 // readCounted reads a line of counts and then edges between numbered vertices.
 // They count from 1, unless a vertex 0 appears.
 func readCounted(b *builder) error {
-	t, err := newTable(b.file)
+	t, err := openTable(b.file, b.options)
 	if err != nil {
 		return err
 	}

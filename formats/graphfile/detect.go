@@ -10,14 +10,16 @@ import (
 
 // detect names the format of a file from its content.
 func detect(file *textfile.File, options Options) (string, error) {
-	if name, err := detectByKeyword(file); name != "" || err != nil {
-		return name, err
-	}
 	chosen := options.Source != "" || options.Target != "" || options.Weight != ""
-	if !chosen && looksLikeMETIS(file) {
-		return "metis", nil
+	if options.origin.title == "" {
+		if name, err := detectByKeyword(file); name != "" || err != nil {
+			return name, err
+		}
+		if !chosen && looksLikeMETIS(file) {
+			return "metis", nil
+		}
 	}
-	t, err := newTable(file)
+	t, err := openTable(file, options)
 	if err != nil {
 		return "", err
 	}

@@ -31,7 +31,7 @@ type extra struct {
 }
 
 func readEdgeList(b *builder) error {
-	t, err := newTable(b.file)
+	t, err := openTable(b.file, b.options)
 	if err != nil {
 		return err
 	}
@@ -188,9 +188,11 @@ func (l *edgeList) readRow(c *cursor) error {
 	}
 	w, err := l.decimals.parse(weight, c.Number())
 	if err != nil {
+		return c.Errorf("%w; %s", err, ignoreWeights)
+	}
+	if err := l.addValue(u, v, w); err != nil {
 		return c.Errorf("%w", err)
 	}
-	l.addWeighted(u, v, w)
 	return nil
 }
 

@@ -129,7 +129,7 @@ func (e *export) mergeEdges() {
 	mergedLooks, differingLooks := e.edgeLooks.merge(edgeOf, g.NumEdges())
 	e.edgeSheet, e.mergedLooks = newSheet(merged, "edge"), looks{*mergedLooks}
 	weight := ""
-	if at := merged.find("weight"); at >= 0 && g.Weighted() && strings.EqualFold(cmp.Or(e.weightOption, "weight"), "weight") {
+	if at := merged.find("weight"); at >= 0 && g.Weighted() && !e.converted && strings.EqualFold(cmp.Or(e.weightOption, "weight"), "weight") {
 		whole := e.edgeSheet.keys[at].kind == integerKind
 		for edge := range g.Edges() {
 			whole = whole && edge.Weight == math.Trunc(edge.Weight) && edge.Weight <= math.MaxInt32

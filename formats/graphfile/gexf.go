@@ -176,7 +176,7 @@ func (p *gexf) average(weight *candidate, timed []candidate) error {
 	for _, one := range timed {
 		w, err := p.marks.parse(one.text, one.line)
 		if err != nil {
-			return p.builder.file.Errorf(one.line, "%w", err)
+			return p.builder.file.Errorf(one.line, "%w; %s", err, ignoreWeights)
 		}
 		sum += w
 	}

@@ -69,6 +69,7 @@ func (b *builder) readArray(c *cursor, symmetry string) error {
 		return column
 	}
 	u, v := top(0), 0
+	b.isMatrix = true
 	for c.next() {
 		for _, cell := range c.fields {
 			if u >= n || v >= n {
@@ -78,7 +79,7 @@ func (b *builder) readArray(c *cursor, symmetry string) error {
 			if err != nil {
 				return c.Errorf("the cell %w", err)
 			}
-			if w != 0 {
+			if w != 0 || b.options.inverts() {
 				if err := b.edge(int32(u), int32(v), cell, c.Number()); err != nil {
 					return err
 				}

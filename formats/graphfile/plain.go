@@ -344,5 +344,5 @@ func plainWeight(text []byte) (float64, bool) {
 		return float64(digits) / float64(scale), true
 	}
 	w, err := textfile.Float(text)
-	return w, checkWeight(w, err) == nil
+	return w, err == nil && w >= 0 && w <= maxWeight
 }

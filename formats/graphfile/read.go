@@ -9,6 +9,9 @@
 package graphfile
 
 import (
+	"cmp"
+	"errors"
+	"fmt"
 	"io"
 	"slices"
 	"strconv"
@@ -29,6 +32,21 @@ type Options struct {
 	Weight string
 	// Unweighted ignores all weights.
 	Unweighted bool
+	// Transform is one of [Transforms], and says how the file's numbers become
+	// weights. If it is empty they are taken as they are, with a warning where
+	// they seem to be distances or p-values.
+	Transform string
+	// CountRepeats makes every repeat of an edge, in either direction, add to
+	// its weight.
+	CountRepeats bool
+	// Strongest, if positive, keeps only the edges that are among that many
+	// heaviest at one of their ends.
+	Strongest int
+	// TwoMode says whether sources and targets, or rows and columns, are different
+	// kinds of vertex. If it is nil, the names in the file decide.
+	TwoMode *bool
+
+	origin origin
 }
 
 // Graph is a graph with what its file said about the vertices.
@@ -38,10 +56,12 @@ type Graph struct {
 	IDs []string
 	// Note is one line that tells the user what was read and what was changed.
 	Note string
+	// Warnings say why this may not be the graph that was meant. Note ends with them.
+	Warnings []string
 
 	name, format, weightOption string
 	attributes                 attributes
-	drawn                      bool
+	drawn, converted           bool
 	laterDetails               func() *details
 }
 
@@ -56,13 +76,13 @@ func (g *Graph) allDetails() *details {
 type format struct {
 	name, title string
 	read        func(*builder) error
-	// columns and named say whether Options may choose the ends and the weight.
-	columns, named bool
+	// These say whether Options may choose the ends, the weight and two modes.
+	columns, named, sides bool
 }
 
 func formats() []format {
 	return []format{
-		{name: "edgelist", title: "edge list", read: readEdgeList, columns: true, named: true},
+		{name: "edgelist", title: "edge list", read: readEdgeList, columns: true, named: true, sides: true},
 		{name: "matrix", title: "adjacency matrix", read: readMatrix},
 		{name: "gml", title: "GML", read: readGML, named: true},
 		{name: "graphml", title: "GraphML", read: readGraphML, named: true},
@@ -100,7 +120,7 @@ func Read(path string, stdin io.Reader, options Options) (*Graph, error) {
 func parseFile(file *textfile.File, options Options) (*Graph, error) {
 	name := strings.ToLower(options.Format)
 	var title []string
-	if name != "csv" && name != "tsv" && name != "edgelist" {
+	if name != "csv" && name != "tsv" && name != "edgelist" && options.origin.title == "" {
 		file, title = dropTitle(file)
 	}
 	switch name {
@@ -117,14 +137,37 @@ func parseFile(file *textfile.File, options Options) (*Graph, error) {
 		return nil, file.Errorf(0, "there is no graph format %s; choose from %s",
 			textfile.Quote(name), strings.Join(Formats(), ", "))
 	}
-	format := formats()[at]
+	f := formats()[at]
+	if options.origin.title != "" {
+		f.title += " in " + options.origin.title
+	}
+	return parseAs(file, f, options, title...)
+}
+
+// check refuses options that contradict each other or the format.
+func (o Options) check(f format) error {
 	switch {
-	case options.Weight != "" && options.Unweighted:
-		return nil, file.Errorf(0, "--weight and --unweighted contradict each other")
-	case (options.Source != "" || options.Target != "") && !format.columns:
-		return nil, file.Errorf(0, "--source and --target choose columns of an edge list, but this is %s", format.title)
-	case options.Weight != "" && !format.named:
-		return nil, file.Errorf(0, "--weight does not apply: the format %s has one place for weights", format.name)
+	case o.Weight != "" && o.Unweighted:
+		return errors.New("--weight and --unweighted contradict each other")
+	case o.Transform != "" && o.Unweighted:
+		return errors.New("--transform and --unweighted contradict each other")
+	case o.Transform != "" && !slices.Contains(Transforms(), o.Transform):
+		return fmt.Errorf("there is no transform %s; choose from %s", textfile.Quote(o.Transform), strings.Join(Transforms(), ", "))
+	case o.Strongest < 0:
+		return fmt.Errorf("--strongest is %d, but counts neighbours", o.Strongest)
+	case (o.Source != "" || o.Target != "") && !f.columns:
+		return fmt.Errorf("--source and --target choose columns of an edge list, but this is %s", f.title)
+	case o.Weight != "" && !f.named:
+		return fmt.Errorf("--weight does not apply: the format %s has one place for weights", cmp.Or(f.name, f.title))
+	case o.twoMode() && !f.sides:
+		return fmt.Errorf("--two-mode applies to lists and matrices, but this is %s", f.title)
+	}
+	return nil
+}
+
+func parseAs(file *textfile.File, format format, options Options, remarks ...string) (*Graph, error) {
+	if err := options.check(format); err != nil {
+		return nil, file.Errorf(0, "%w", err)
 	}
 	b := &builder{file: file, options: options}
 	if err := format.read(b); err != nil {
@@ -133,7 +176,7 @@ func parseFile(file *textfile.File, options Options) (*Graph, error) {
 	if err := b.marks.check(file); err != nil {
 		return nil, err
 	}
-	b.remarks = append(b.remarks, title...)
+	b.remarks = append(b.remarks, remarks...)
 	return b.finish(format)
 }
 

@@ -21,6 +21,7 @@ type table struct {
 	separator byte     // ' ' stands for any run of blanks
 	sample    []row    // the first rows that are neither blank nor comments
 	comments  [][]byte // the comment lines above them
+	headed    bool     // the first row is certain to be a header
 }
 
 type row struct {
@@ -259,6 +260,9 @@ func listSome[T string | []byte](names []T, few int) string {
 	}
 	return strings.Join(quoted, ", ")
 }
+
+// isOneOf reports whether key is among the space-separated keys.
+func isOneOf(key, keys string) bool { return key != "" && strings.Contains(" "+keys+" ", " "+key+" ") }
 
 func every[T any](items []T, is func(T) bool) bool {
 	return !slices.ContainsFunc(items, func(item T) bool { return !is(item) })

@@ -2,6 +2,7 @@ package graphfile
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -14,18 +15,28 @@ import (
 // maxWeight is the largest weight that graph.New takes.
 const maxWeight = 1e100
 
-// checkWeight vets the outcome of parsing a weight.
-func checkWeight(w float64, err error) error {
-	switch {
-	case err != nil:
-	case w < 0:
-		err = fmt.Errorf("%g is negative", w)
-	case w > maxWeight:
-		err = fmt.Errorf("%g is above the limit of %g", w, maxWeight)
+const ignoreWeights = "use --unweighted to ignore weights"
+
+// addValue adds a record with a number from the file, which finish turns into a weight.
+func (b *builder) addValue(u, v int32, x float64) error {
+	switch transform := b.options.Transform; {
+	case b.options.Unweighted:
+		b.add(u, v)
+	case x >= 0 && x <= maxWeight, x < 0 && x >= -maxWeight && (transform == positivePart || transform == absolute):
+		b.addWeighted(u, v, x)
+	case math.IsNaN(x) || math.IsInf(x, 0):
+		return fmt.Errorf("the weight %g %w; %s", x, textfile.ErrNotFinite, ignoreWeights)
+	case math.Abs(x) > maxWeight:
+		return fmt.Errorf("the weight %g is above the limit of %g; %s", x, maxWeight, ignoreWeights)
+	case b.options.inverts():
+		return fmt.Errorf("the value %g is negative, which --transform %s cannot take", x, transform)
+	case b.isMatrix || transformFor(cmp.Or(b.weightName, b.options.Weight)) == positivePart:
+		// Without their weights, correlations join every pair.
+		return fmt.Errorf("the weight %g is negative; use --transform positive to drop such edges, or --transform absolute", x)
 	default:
-		return nil
+		return fmt.Errorf("the weight %g is negative; %s, --transform positive to drop such edges, or --transform absolute", x, ignoreWeights)
 	}
-	return fmt.Errorf("the weight %w; use --unweighted to ignore weights", err)
+	return nil
 }
 
 // neverWeights are the numbers of an edge that name or colour it.
@@ -56,6 +67,8 @@ func (b *builder) offer(best *candidate, name string, text []byte, line int) {
 	case strings.EqualFold(name, "weight"):
 		claim = 2
 	case strings.EqualFold(name, "value") && isNumber(text):
+		claim = 1
+	case b.options.converts() && transformFor(name) == b.options.Transform:
 		claim = 1
 	case b.unused == "" && len(b.from) < sampleRows && isNumber(text) && findColumn([][]byte{[]byte(name)}, neverWeights) < 0:
 		b.unused = strings.Clone(name)
@@ -88,8 +101,7 @@ func (d *decimals) parse(field []byte, line int) (float64, error) {
 		if d.point == 0 && bytes.IndexByte(field, '.') >= 0 {
 			d.point = line
 		}
-		w, err := textfile.Float(field)
-		return w, checkWeight(w, err)
+		return asWeight(textfile.Float(field))
 	}
 	if d.comma == 0 {
 		d.comma, d.example = line, field
@@ -97,9 +109,16 @@ func (d *decimals) parse(field []byte, line int) (float64, error) {
 	d.sure = d.sure || len(fraction) != 3 || len(whole) > 3 || len(whole) == 0 || whole[0] == '0'
 	w, err := textfile.CommaFloat(field)
 	if err != nil && len(bytes.Trim(field, "0123456789,.' \u00a0\u202f")) == 0 {
-		return 0, fmt.Errorf("the weight %s has thousands separators; remove them", textfile.Quote(field))
+		return 0, fmt.Errorf("the weight %s has thousands separators, which must be removed", textfile.Quote(field))
 	}
-	return w, checkWeight(w, err)
+	return asWeight(w, err)
+}
+
+func asWeight(w float64, err error) (float64, error) {
+	if err != nil {
+		return 0, fmt.Errorf("the weight %w", err)
+	}
+	return w, nil
 }
 
 func (d *decimals) check(file *textfile.File) error {

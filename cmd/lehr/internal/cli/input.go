@@ -8,6 +8,7 @@ import (
 
 	"github.com/lehr-solver/lehr/formats/graphfile"
 	"github.com/lehr-solver/lehr/formats/problemfile"
+	"github.com/lehr-solver/lehr/internal/textfile"
 )
 
 // inputFlags say how to read a graph or a problem. A command may register both
@@ -15,6 +16,7 @@ import (
 type inputFlags struct {
 	format   string
 	graph    graphfile.Options
+	twoMode  bool
 	instance int
 	maximize bool
 	kHot     int
@@ -37,6 +39,11 @@ func (in *inputFlags) registerGraph(cmd *cobra.Command) {
 	flags.StringVar(&in.graph.Target, "target", "", "take each edge's second vertex from this `COLUMN`")
 	flags.StringVar(&in.graph.Weight, "weight", "", "take each edge's weight from this `COLUMN` or attribute")
 	flags.BoolVar(&in.graph.Unweighted, "unweighted", false, "ignore the edges' weights")
+	flags.StringVar(&in.graph.Transform, "transform", "", "turn the input's numbers into weights in this `WAY`: "+strings.Join(graphfile.Transforms(), ", "))
+	completeWith(cmd, "transform", graphfile.Transforms()...)
+	flags.IntVar(&in.graph.Strongest, "strongest", 0, "keep only the edges to each vertex's `N` strongest neighbours")
+	flags.BoolVar(&in.graph.CountRepeats, "count-repeats", false, "make every repeat of an edge add to its weight")
+	flags.BoolVar(&in.twoMode, "two-mode", false, "take sources and targets, or rows and columns, for different kinds of vertex (default as their names say)")
 }
 
 func (in *inputFlags) registerProblem(cmd *cobra.Command) {
@@ -50,18 +57,29 @@ func (in *inputFlags) registerProblem(cmd *cobra.Command) {
 // readGraph reads a graph and says how.
 func (a *app) readGraph(cmd *cobra.Command, path string, in *inputFlags) (*graphfile.Graph, error) {
 	options := in.graph
-	options.Format = in.format
+	options.Format, options.TwoMode = in.format, given(cmd, "two-mode", in.twoMode)
 	g, err := interruptible(cmd.Context(), func() (*graphfile.Graph, error) { return graphfile.Read(path, a.stdin, options) })
 	if err != nil {
 		return nil, err
 	}
-	a.say("%s", g.Note)
+	a.say("%s", plainNote(g))
+	if path == "-" {
+		path = "standard input"
+	}
+	for _, warning := range g.Warnings {
+		a.warn("%s: %s", textfile.Printable(path), warning)
+	}
 	// The user hears what -o cannot keep before the search, not after it.
 	changes, err := interruptible(cmd.Context(), func() (string, error) { return g.Changes(extension(a.outputPath)), nil })
 	if changes != "" {
 		a.warn("%s: %s", a.outputPath, changes)
 	}
 	return g, err
+}
+
+// plainNote is the note without the warnings at its end.
+func plainNote(g *graphfile.Graph) string {
+	return strings.TrimSuffix(g.Note, "; "+strings.Join(g.Warnings, "; "))
 }
 
 // readProblem reads a problem and says how.

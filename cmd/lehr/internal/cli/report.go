@@ -89,7 +89,7 @@ func graphPartition(g *graphfile.Graph, labels, medoids []int32) *report.Partiti
 // reading tells what became of the input. The note has the changes that reading made
 // to the weights, and exponent is the power that the method took of them, or 0.
 func reading(g *graphfile.Graph, input string, exponent float64) []report.Fact {
-	facts := []report.Fact{fact("Read as", "%s", strings.TrimPrefix(g.Note, input+": "))}
+	facts := []report.Fact{fact("Read as", "%s", strings.TrimPrefix(plainNote(g), input+": "))}
 	if exponent <= 0 || exponent == 1 || !g.Graph.Weighted() {
 		return facts
 	}
@@ -99,6 +99,13 @@ func reading(g *graphfile.Graph, input string, exponent float64) []report.Fact {
 	}
 	return append(facts, fact("Weights", "They vary too widely to count in full, so the clustering took each weight %s. "+
 		"The pictures and the modularity use the weights as read.", power))
+}
+
+func doubts(g *graphfile.Graph) []string {
+	if len(g.Warnings) == 0 {
+		return nil
+	}
+	return []string{"This may not be the graph that was meant: " + strings.Join(g.Warnings, "; ") + "."}
 }
 
 // showSolution leaves out the pictures rather than the whole report.
@@ -135,6 +142,7 @@ func (r *reportFlag) writeCluster(result clusterResult, g *graphfile.Graph, foun
 	}
 	page.Partition, page.Scores = graphPartition(g, found.Labels, found.Medoids), scoreFacts(result.Score)
 	page.Folded, page.Reading = true, reading(g, result.Input, found.WeightExponent)
+	page.Warnings = append(page.Warnings, doubts(g)...)
 	page.Scores = append(page.Scores, fact("Energy", "%.10g", result.Energy))
 	page.Partition.Level = found.Level
 	for _, level := range found.Levels {
@@ -220,7 +228,7 @@ func (r *reportFlag) writeCompare(result compareResult, t task, failure error) e
 		return err
 	}
 	page.Partition, page.Scores = graphPartition(t.graph, first.labels, first.medoids), scoreFacts(score)
-	page.Reading = reading(t.graph, result.Input, 0)
+	page.Reading, page.Warnings = reading(t.graph, result.Input, 0), append(page.Warnings, doubts(t.graph)...)
 	return r.write(result.Input, page)
 }
 
