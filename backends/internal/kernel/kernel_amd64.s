@@ -9363,14 +9363,6 @@ run:
 	MOVL    -16(R10), R8
 	MOVL    -4(R10), R9
 	MOVL    R9, 256(SP)
-	CMPL    R8, $0x02
-	JE      weighted2
-	CMPL    R8, $0x04
-	JE      weighted4
-	CMPL    R8, $0x06
-	JE      weighted6
-	CMPL    R8, $0x08
-	JE      weighted8
 	PCALIGN $0x40
 
 weightedAny:
@@ -9687,1164 +9679,66 @@ weightedListEnd:
 	ADDQ         $0x04, SI
 	CMPQ         SI, DI
 	JNE          weightedAny
-	JMP          finish
-	PCALIGN $0x40
-
-weighted2:
-	VPBROADCASTQ (R10), Y0
-	VMOVDQA      Y0, Y2
-	VMOVDQA      Y0, Y3
-	VMOVDQA      Y0, Y4
-	VMOVDQA      Y0, Y5
-	VMOVDQA      Y0, Y6
-	VMOVDQA      Y0, Y7
-	VMOVDQA      Y0, Y8
-	MOVL         8(R10), R8
-	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant17<>+0(SB), Y10, Y10
-	VPBROADCASTQ 12(R10), Y9
-	VPAND        constant11<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant15<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
-	VPAND        constant12<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
-	VPAND        constant16<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
-	VPAND        constant13<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant18<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y7, Y7
-	VPAND        constant19<>+0(SB), Y10, Y10
-	VPSIGND      Y10, Y9, Y10
-	VPADDQ       Y10, Y8, Y8
-	MOVL         20(R10), R8
-	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant17<>+0(SB), Y10, Y10
-	VPBROADCASTQ 24(R10), Y9
-	VPAND        constant11<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant15<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
-	VPAND        constant12<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
-	VPAND        constant16<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
-	VPAND        constant13<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant18<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y7, Y7
-	VPAND        constant19<>+0(SB), Y10, Y10
-	VPSIGND      Y10, Y9, Y10
-	VPADDQ       Y10, Y8, Y8
-	ADDQ         $0x20, R10
-	MOVQ         CX, R8
-	SHRQ         $0x20, R8
-	XORQ         CX, R8
-	IMULQ        BX, R8
-	SHRQ         $0x34, R8
-	ADDQ         DX, CX
-	VPBROADCASTD (SI), Y9
-	VPSRLVD      constant17<>+0(SB), Y9, Y9
-	VPAND        constant11<>+0(SB), Y9, Y10
-	VPCMPEQD     constant11<>+0(SB), Y10, Y10
-	VPXOR        Y10, Y0, Y0
-	VPSUBQ       Y10, Y0, Y10
-	VPMOVZXWQ    (AX)(R8*2), Y0
-	VPMULUDQ     384(R12), Y0, Y0
-	VPSLLQ       $0x20, Y0, Y0
-	VPSRLVQ      640(R12), Y0, Y0
-	VPCMPGTQ     Y0, Y10, Y0
-	VPANDN       Y10, Y0, Y10
-	VPADDQ       (SP), Y10, Y10
-	VMOVDQU      Y10, (SP)
-	VPAND        constant15<>+0(SB), Y9, Y10
-	VPCMPEQD     constant15<>+0(SB), Y10, Y10
-	VPXOR        Y10, Y2, Y2
-	VPSUBQ       Y10, Y2, Y10
-	VPMOVZXWQ    8(AX)(R8*2), Y2
-	VPMULUDQ     416(R12), Y2, Y2
-	VPSLLQ       $0x20, Y2, Y2
-	VPSRLVQ      672(R12), Y2, Y2
-	VPCMPGTQ     Y2, Y10, Y2
-	VPANDN       Y10, Y2, Y10
-	VPADDQ       32(SP), Y10, Y10
-	VMOVDQU      Y10, 32(SP)
-	VPAND        constant12<>+0(SB), Y9, Y10
-	VPCMPEQD     constant12<>+0(SB), Y10, Y10
-	VPXOR        Y10, Y3, Y3
-	VPSUBQ       Y10, Y3, Y10
-	VPMOVZXWQ    16(AX)(R8*2), Y3
-	VPMULUDQ     448(R12), Y3, Y3
-	VPSLLQ       $0x20, Y3, Y3
-	VPSRLVQ      704(R12), Y3, Y3
-	VPCMPGTQ     Y3, Y10, Y3
-	VPANDN       Y10, Y3, Y10
-	VPADDQ       64(SP), Y10, Y10
-	VMOVDQU      Y10, 64(SP)
-	VPAND        constant16<>+0(SB), Y9, Y10
-	VPCMPEQD     constant16<>+0(SB), Y10, Y10
-	VPXOR        Y10, Y4, Y4
-	VPSUBQ       Y10, Y4, Y10
-	VPMOVZXWQ    24(AX)(R8*2), Y4
-	VPMULUDQ     480(R12), Y4, Y4
-	VPSLLQ       $0x20, Y4, Y4
-	VPSRLVQ      736(R12), Y4, Y4
-	VPCMPGTQ     Y4, Y10, Y4
-	VPANDN       Y10, Y4, Y10
-	VPADDQ       96(SP), Y10, Y10
-	VMOVDQU      Y10, 96(SP)
-	VPAND        constant13<>+0(SB), Y9, Y10
-	VPCMPEQD     constant13<>+0(SB), Y10, Y10
-	VPXOR        Y10, Y5, Y5
-	VPSUBQ       Y10, Y5, Y10
-	VPMOVZXWQ    32(AX)(R8*2), Y5
-	VPMULUDQ     512(R12), Y5, Y5
-	VPSLLQ       $0x20, Y5, Y5
-	VPSRLVQ      768(R12), Y5, Y5
-	VPCMPGTQ     Y5, Y10, Y5
-	VPANDN       Y10, Y5, Y10
-	VPADDQ       128(SP), Y10, Y10
-	VMOVDQU      Y10, 128(SP)
-	VPAND        constant18<>+0(SB), Y9, Y10
-	VPCMPEQD     constant18<>+0(SB), Y10, Y10
-	VPXOR        Y10, Y6, Y6
-	VPSUBQ       Y10, Y6, Y10
-	VPMOVZXWQ    40(AX)(R8*2), Y6
-	VPMULUDQ     544(R12), Y6, Y6
-	VPSLLQ       $0x20, Y6, Y6
-	VPSRLVQ      800(R12), Y6, Y6
-	VPCMPGTQ     Y6, Y10, Y6
-	VPANDN       Y10, Y6, Y10
-	VPADDQ       160(SP), Y10, Y10
-	VMOVDQU      Y10, 160(SP)
-	VPAND        constant14<>+0(SB), Y9, Y10
-	VPCMPEQD     constant14<>+0(SB), Y10, Y10
-	VPXOR        Y10, Y7, Y7
-	VPSUBQ       Y10, Y7, Y10
-	VPMOVZXWQ    48(AX)(R8*2), Y7
-	VPMULUDQ     576(R12), Y7, Y7
-	VPSLLQ       $0x20, Y7, Y7
-	VPSRLVQ      832(R12), Y7, Y7
-	VPCMPGTQ     Y7, Y10, Y7
-	VPANDN       Y10, Y7, Y10
-	VPADDQ       192(SP), Y10, Y10
-	VMOVDQU      Y10, 192(SP)
-	VPAND        constant19<>+0(SB), Y9, Y9
-	VPCMPEQD     constant19<>+0(SB), Y9, Y9
-	VPXOR        Y9, Y8, Y8
-	VPSUBQ       Y9, Y8, Y9
-	VPMOVZXWQ    56(AX)(R8*2), Y8
-	VPMULUDQ     608(R12), Y8, Y8
-	VPSLLQ       $0x20, Y8, Y8
-	VPSRLVQ      864(R12), Y8, Y8
-	VPCMPGTQ     Y8, Y9, Y8
-	VPANDN       Y9, Y8, Y9
-	VPADDQ       224(SP), Y9, Y9
-	VMOVDQU      Y9, 224(SP)
-	VPACKSSWB    Y2, Y0, Y0
-	VPACKSSWB    Y4, Y3, Y2
-	VPACKSSWB    Y6, Y5, Y3
-	VPACKSSWB    Y8, Y7, Y4
-	VPACKSSWB    Y2, Y0, Y0
-	VPACKSSWB    Y4, Y3, Y2
-	VPACKSSWB    Y2, Y0, Y0
-	VEXTRACTI128 $0x01, Y0, X1
-	VPUNPCKHWD   X1, X0, X9
-	VPUNPCKLWD   X1, X0, X1
-	VINSERTI128  $0x01, X9, Y1, Y0
-	VPMOVMSKB    Y0, R8
-	NOTL         R8
-	XORL         R8, (SI)
-	ADDQ         $0x04, SI
-	CMPQ         SI, DI
-	JNE          weighted2
-	JMP          finish
-	PCALIGN $0x40
-
-weighted4:
-	VPBROADCASTQ (R10), Y0
-	VMOVDQA      Y0, Y2
-	VMOVDQA      Y0, Y3
-	VMOVDQA      Y0, Y4
-	VMOVDQA      Y0, Y5
-	VMOVDQA      Y0, Y6
-	VMOVDQA      Y0, Y7
-	VMOVDQA      Y0, Y8
-	MOVL         8(R10), R8
-	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant17<>+0(SB), Y10, Y10
-	VPBROADCASTQ 12(R10), Y9
-	VPAND        constant11<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant15<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
-	VPAND        constant12<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
-	VPAND        constant16<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
-	VPAND        constant13<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant18<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y7, Y7
-	VPAND        constant19<>+0(SB), Y10, Y10
-	VPSIGND      Y10, Y9, Y10
-	VPADDQ       Y10, Y8, Y8
-	MOVL         20(R10), R8
-	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant17<>+0(SB), Y10, Y10
-	VPBROADCASTQ 24(R10), Y9
-	VPAND        constant11<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant15<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
-	VPAND        constant12<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
-	VPAND        constant16<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
-	VPAND        constant13<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant18<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y7, Y7
-	VPAND        constant19<>+0(SB), Y10, Y10
-	VPSIGND      Y10, Y9, Y10
-	VPADDQ       Y10, Y8, Y8
-	MOVL         32(R10), R8
-	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant17<>+0(SB), Y10, Y10
-	VPBROADCASTQ 36(R10), Y9
-	VPAND        constant11<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant15<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
-	VPAND        constant12<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
-	VPAND        constant16<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
-	VPAND        constant13<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant18<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y7, Y7
-	VPAND        constant19<>+0(SB), Y10, Y10
-	VPSIGND      Y10, Y9, Y10
-	VPADDQ       Y10, Y8, Y8
-	MOVL         44(R10), R8
-	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant17<>+0(SB), Y10, Y10
-	VPBROADCASTQ 48(R10), Y9
-	VPAND        constant11<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant15<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
-	VPAND        constant12<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
-	VPAND        constant16<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
-	VPAND        constant13<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant18<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y7, Y7
-	VPAND        constant19<>+0(SB), Y10, Y10
-	VPSIGND      Y10, Y9, Y10
-	VPADDQ       Y10, Y8, Y8
-	ADDQ         $0x38, R10
-	MOVQ         CX, R8
-	SHRQ         $0x20, R8
-	XORQ         CX, R8
-	IMULQ        BX, R8
-	SHRQ         $0x34, R8
-	ADDQ         DX, CX
-	VPBROADCASTD (SI), Y9
-	VPSRLVD      constant17<>+0(SB), Y9, Y9
-	VPAND        constant11<>+0(SB), Y9, Y10
-	VPCMPEQD     constant11<>+0(SB), Y10, Y10
-	VPXOR        Y10, Y0, Y0
-	VPSUBQ       Y10, Y0, Y10
-	VPMOVZXWQ    (AX)(R8*2), Y0
-	VPMULUDQ     384(R12), Y0, Y0
-	VPSLLQ       $0x20, Y0, Y0
-	VPSRLVQ      640(R12), Y0, Y0
-	VPCMPGTQ     Y0, Y10, Y0
-	VPANDN       Y10, Y0, Y10
-	VPADDQ       (SP), Y10, Y10
-	VMOVDQU      Y10, (SP)
-	VPAND        constant15<>+0(SB), Y9, Y10
-	VPCMPEQD     constant15<>+0(SB), Y10, Y10
-	VPXOR        Y10, Y2, Y2
-	VPSUBQ       Y10, Y2, Y10
-	VPMOVZXWQ    8(AX)(R8*2), Y2
-	VPMULUDQ     416(R12), Y2, Y2
-	VPSLLQ       $0x20, Y2, Y2
-	VPSRLVQ      672(R12), Y2, Y2
-	VPCMPGTQ     Y2, Y10, Y2
-	VPANDN       Y10, Y2, Y10
-	VPADDQ       32(SP), Y10, Y10
-	VMOVDQU      Y10, 32(SP)
-	VPAND        constant12<>+0(SB), Y9, Y10
-	VPCMPEQD     constant12<>+0(SB), Y10, Y10
-	VPXOR        Y10, Y3, Y3
-	VPSUBQ       Y10, Y3, Y10
-	VPMOVZXWQ    16(AX)(R8*2), Y3
-	VPMULUDQ     448(R12), Y3, Y3
-	VPSLLQ       $0x20, Y3, Y3
-	VPSRLVQ      704(R12), Y3, Y3
-	VPCMPGTQ     Y3, Y10, Y3
-	VPANDN       Y10, Y3, Y10
-	VPADDQ       64(SP), Y10, Y10
-	VMOVDQU      Y10, 64(SP)
-	VPAND        constant16<>+0(SB), Y9, Y10
-	VPCMPEQD     constant16<>+0(SB), Y10, Y10
-	VPXOR        Y10, Y4, Y4
-	VPSUBQ       Y10, Y4, Y10
-	VPMOVZXWQ    24(AX)(R8*2), Y4
-	VPMULUDQ     480(R12), Y4, Y4
-	VPSLLQ       $0x20, Y4, Y4
-	VPSRLVQ      736(R12), Y4, Y4
-	VPCMPGTQ     Y4, Y10, Y4
-	VPANDN       Y10, Y4, Y10
-	VPADDQ       96(SP), Y10, Y10
-	VMOVDQU      Y10, 96(SP)
-	VPAND        constant13<>+0(SB), Y9, Y10
-	VPCMPEQD     constant13<>+0(SB), Y10, Y10
-	VPXOR        Y10, Y5, Y5
-	VPSUBQ       Y10, Y5, Y10
-	VPMOVZXWQ    32(AX)(R8*2), Y5
-	VPMULUDQ     512(R12), Y5, Y5
-	VPSLLQ       $0x20, Y5, Y5
-	VPSRLVQ      768(R12), Y5, Y5
-	VPCMPGTQ     Y5, Y10, Y5
-	VPANDN       Y10, Y5, Y10
-	VPADDQ       128(SP), Y10, Y10
-	VMOVDQU      Y10, 128(SP)
-	VPAND        constant18<>+0(SB), Y9, Y10
-	VPCMPEQD     constant18<>+0(SB), Y10, Y10
-	VPXOR        Y10, Y6, Y6
-	VPSUBQ       Y10, Y6, Y10
-	VPMOVZXWQ    40(AX)(R8*2), Y6
-	VPMULUDQ     544(R12), Y6, Y6
-	VPSLLQ       $0x20, Y6, Y6
-	VPSRLVQ      800(R12), Y6, Y6
-	VPCMPGTQ     Y6, Y10, Y6
-	VPANDN       Y10, Y6, Y10
-	VPADDQ       160(SP), Y10, Y10
-	VMOVDQU      Y10, 160(SP)
-	VPAND        constant14<>+0(SB), Y9, Y10
-	VPCMPEQD     constant14<>+0(SB), Y10, Y10
-	VPXOR        Y10, Y7, Y7
-	VPSUBQ       Y10, Y7, Y10
-	VPMOVZXWQ    48(AX)(R8*2), Y7
-	VPMULUDQ     576(R12), Y7, Y7
-	VPSLLQ       $0x20, Y7, Y7
-	VPSRLVQ      832(R12), Y7, Y7
-	VPCMPGTQ     Y7, Y10, Y7
-	VPANDN       Y10, Y7, Y10
-	VPADDQ       192(SP), Y10, Y10
-	VMOVDQU      Y10, 192(SP)
-	VPAND        constant19<>+0(SB), Y9, Y9
-	VPCMPEQD     constant19<>+0(SB), Y9, Y9
-	VPXOR        Y9, Y8, Y8
-	VPSUBQ       Y9, Y8, Y9
-	VPMOVZXWQ    56(AX)(R8*2), Y8
-	VPMULUDQ     608(R12), Y8, Y8
-	VPSLLQ       $0x20, Y8, Y8
-	VPSRLVQ      864(R12), Y8, Y8
-	VPCMPGTQ     Y8, Y9, Y8
-	VPANDN       Y9, Y8, Y9
-	VPADDQ       224(SP), Y9, Y9
-	VMOVDQU      Y9, 224(SP)
-	VPACKSSWB    Y2, Y0, Y0
-	VPACKSSWB    Y4, Y3, Y2
-	VPACKSSWB    Y6, Y5, Y3
-	VPACKSSWB    Y8, Y7, Y4
-	VPACKSSWB    Y2, Y0, Y0
-	VPACKSSWB    Y4, Y3, Y2
-	VPACKSSWB    Y2, Y0, Y0
-	VEXTRACTI128 $0x01, Y0, X1
-	VPUNPCKHWD   X1, X0, X9
-	VPUNPCKLWD   X1, X0, X1
-	VINSERTI128  $0x01, X9, Y1, Y0
-	VPMOVMSKB    Y0, R8
-	NOTL         R8
-	XORL         R8, (SI)
-	ADDQ         $0x04, SI
-	CMPQ         SI, DI
-	JNE          weighted4
-	JMP          finish
-	PCALIGN $0x40
-
-weighted6:
-	VPBROADCASTQ (R10), Y0
-	VMOVDQA      Y0, Y2
-	VMOVDQA      Y0, Y3
-	VMOVDQA      Y0, Y4
-	VMOVDQA      Y0, Y5
-	VMOVDQA      Y0, Y6
-	VMOVDQA      Y0, Y7
-	VMOVDQA      Y0, Y8
-	MOVL         8(R10), R8
-	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant17<>+0(SB), Y10, Y10
-	VPBROADCASTQ 12(R10), Y9
-	VPAND        constant11<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant15<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
-	VPAND        constant12<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
-	VPAND        constant16<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
-	VPAND        constant13<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant18<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y7, Y7
-	VPAND        constant19<>+0(SB), Y10, Y10
-	VPSIGND      Y10, Y9, Y10
-	VPADDQ       Y10, Y8, Y8
-	MOVL         20(R10), R8
-	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant17<>+0(SB), Y10, Y10
-	VPBROADCASTQ 24(R10), Y9
-	VPAND        constant11<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant15<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
-	VPAND        constant12<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
-	VPAND        constant16<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
-	VPAND        constant13<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant18<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y7, Y7
-	VPAND        constant19<>+0(SB), Y10, Y10
-	VPSIGND      Y10, Y9, Y10
-	VPADDQ       Y10, Y8, Y8
-	MOVL         32(R10), R8
-	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant17<>+0(SB), Y10, Y10
-	VPBROADCASTQ 36(R10), Y9
-	VPAND        constant11<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant15<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
-	VPAND        constant12<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
-	VPAND        constant16<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
-	VPAND        constant13<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant18<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y7, Y7
-	VPAND        constant19<>+0(SB), Y10, Y10
-	VPSIGND      Y10, Y9, Y10
-	VPADDQ       Y10, Y8, Y8
-	MOVL         44(R10), R8
-	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant17<>+0(SB), Y10, Y10
-	VPBROADCASTQ 48(R10), Y9
-	VPAND        constant11<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant15<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
-	VPAND        constant12<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
-	VPAND        constant16<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
-	VPAND        constant13<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant18<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y7, Y7
-	VPAND        constant19<>+0(SB), Y10, Y10
-	VPSIGND      Y10, Y9, Y10
-	VPADDQ       Y10, Y8, Y8
-	MOVL         56(R10), R8
-	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant17<>+0(SB), Y10, Y10
-	VPBROADCASTQ 60(R10), Y9
-	VPAND        constant11<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant15<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
-	VPAND        constant12<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
-	VPAND        constant16<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
-	VPAND        constant13<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant18<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y7, Y7
-	VPAND        constant19<>+0(SB), Y10, Y10
-	VPSIGND      Y10, Y9, Y10
-	VPADDQ       Y10, Y8, Y8
-	MOVL         68(R10), R8
-	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant17<>+0(SB), Y10, Y10
-	VPBROADCASTQ 72(R10), Y9
-	VPAND        constant11<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant15<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
-	VPAND        constant12<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
-	VPAND        constant16<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
-	VPAND        constant13<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant18<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y7, Y7
-	VPAND        constant19<>+0(SB), Y10, Y10
-	VPSIGND      Y10, Y9, Y10
-	VPADDQ       Y10, Y8, Y8
-	ADDQ         $0x50, R10
-	MOVQ         CX, R8
-	SHRQ         $0x20, R8
-	XORQ         CX, R8
-	IMULQ        BX, R8
-	SHRQ         $0x34, R8
-	ADDQ         DX, CX
-	VPBROADCASTD (SI), Y9
-	VPSRLVD      constant17<>+0(SB), Y9, Y9
-	VPAND        constant11<>+0(SB), Y9, Y10
-	VPCMPEQD     constant11<>+0(SB), Y10, Y10
-	VPXOR        Y10, Y0, Y0
-	VPSUBQ       Y10, Y0, Y10
-	VPMOVZXWQ    (AX)(R8*2), Y0
-	VPMULUDQ     384(R12), Y0, Y0
-	VPSLLQ       $0x20, Y0, Y0
-	VPSRLVQ      640(R12), Y0, Y0
-	VPCMPGTQ     Y0, Y10, Y0
-	VPANDN       Y10, Y0, Y10
-	VPADDQ       (SP), Y10, Y10
-	VMOVDQU      Y10, (SP)
-	VPAND        constant15<>+0(SB), Y9, Y10
-	VPCMPEQD     constant15<>+0(SB), Y10, Y10
-	VPXOR        Y10, Y2, Y2
-	VPSUBQ       Y10, Y2, Y10
-	VPMOVZXWQ    8(AX)(R8*2), Y2
-	VPMULUDQ     416(R12), Y2, Y2
-	VPSLLQ       $0x20, Y2, Y2
-	VPSRLVQ      672(R12), Y2, Y2
-	VPCMPGTQ     Y2, Y10, Y2
-	VPANDN       Y10, Y2, Y10
-	VPADDQ       32(SP), Y10, Y10
-	VMOVDQU      Y10, 32(SP)
-	VPAND        constant12<>+0(SB), Y9, Y10
-	VPCMPEQD     constant12<>+0(SB), Y10, Y10
-	VPXOR        Y10, Y3, Y3
-	VPSUBQ       Y10, Y3, Y10
-	VPMOVZXWQ    16(AX)(R8*2), Y3
-	VPMULUDQ     448(R12), Y3, Y3
-	VPSLLQ       $0x20, Y3, Y3
-	VPSRLVQ      704(R12), Y3, Y3
-	VPCMPGTQ     Y3, Y10, Y3
-	VPANDN       Y10, Y3, Y10
-	VPADDQ       64(SP), Y10, Y10
-	VMOVDQU      Y10, 64(SP)
-	VPAND        constant16<>+0(SB), Y9, Y10
-	VPCMPEQD     constant16<>+0(SB), Y10, Y10
-	VPXOR        Y10, Y4, Y4
-	VPSUBQ       Y10, Y4, Y10
-	VPMOVZXWQ    24(AX)(R8*2), Y4
-	VPMULUDQ     480(R12), Y4, Y4
-	VPSLLQ       $0x20, Y4, Y4
-	VPSRLVQ      736(R12), Y4, Y4
-	VPCMPGTQ     Y4, Y10, Y4
-	VPANDN       Y10, Y4, Y10
-	VPADDQ       96(SP), Y10, Y10
-	VMOVDQU      Y10, 96(SP)
-	VPAND        constant13<>+0(SB), Y9, Y10
-	VPCMPEQD     constant13<>+0(SB), Y10, Y10
-	VPXOR        Y10, Y5, Y5
-	VPSUBQ       Y10, Y5, Y10
-	VPMOVZXWQ    32(AX)(R8*2), Y5
-	VPMULUDQ     512(R12), Y5, Y5
-	VPSLLQ       $0x20, Y5, Y5
-	VPSRLVQ      768(R12), Y5, Y5
-	VPCMPGTQ     Y5, Y10, Y5
-	VPANDN       Y10, Y5, Y10
-	VPADDQ       128(SP), Y10, Y10
-	VMOVDQU      Y10, 128(SP)
-	VPAND        constant18<>+0(SB), Y9, Y10
-	VPCMPEQD     constant18<>+0(SB), Y10, Y10
-	VPXOR        Y10, Y6, Y6
-	VPSUBQ       Y10, Y6, Y10
-	VPMOVZXWQ    40(AX)(R8*2), Y6
-	VPMULUDQ     544(R12), Y6, Y6
-	VPSLLQ       $0x20, Y6, Y6
-	VPSRLVQ      800(R12), Y6, Y6
-	VPCMPGTQ     Y6, Y10, Y6
-	VPANDN       Y10, Y6, Y10
-	VPADDQ       160(SP), Y10, Y10
-	VMOVDQU      Y10, 160(SP)
-	VPAND        constant14<>+0(SB), Y9, Y10
-	VPCMPEQD     constant14<>+0(SB), Y10, Y10
-	VPXOR        Y10, Y7, Y7
-	VPSUBQ       Y10, Y7, Y10
-	VPMOVZXWQ    48(AX)(R8*2), Y7
-	VPMULUDQ     576(R12), Y7, Y7
-	VPSLLQ       $0x20, Y7, Y7
-	VPSRLVQ      832(R12), Y7, Y7
-	VPCMPGTQ     Y7, Y10, Y7
-	VPANDN       Y10, Y7, Y10
-	VPADDQ       192(SP), Y10, Y10
-	VMOVDQU      Y10, 192(SP)
-	VPAND        constant19<>+0(SB), Y9, Y9
-	VPCMPEQD     constant19<>+0(SB), Y9, Y9
-	VPXOR        Y9, Y8, Y8
-	VPSUBQ       Y9, Y8, Y9
-	VPMOVZXWQ    56(AX)(R8*2), Y8
-	VPMULUDQ     608(R12), Y8, Y8
-	VPSLLQ       $0x20, Y8, Y8
-	VPSRLVQ      864(R12), Y8, Y8
-	VPCMPGTQ     Y8, Y9, Y8
-	VPANDN       Y9, Y8, Y9
-	VPADDQ       224(SP), Y9, Y9
-	VMOVDQU      Y9, 224(SP)
-	VPACKSSWB    Y2, Y0, Y0
-	VPACKSSWB    Y4, Y3, Y2
-	VPACKSSWB    Y6, Y5, Y3
-	VPACKSSWB    Y8, Y7, Y4
-	VPACKSSWB    Y2, Y0, Y0
-	VPACKSSWB    Y4, Y3, Y2
-	VPACKSSWB    Y2, Y0, Y0
-	VEXTRACTI128 $0x01, Y0, X1
-	VPUNPCKHWD   X1, X0, X9
-	VPUNPCKLWD   X1, X0, X1
-	VINSERTI128  $0x01, X9, Y1, Y0
-	VPMOVMSKB    Y0, R8
-	NOTL         R8
-	XORL         R8, (SI)
-	ADDQ         $0x04, SI
-	CMPQ         SI, DI
-	JNE          weighted6
-	JMP          finish
-	PCALIGN $0x40
-
-weighted8:
-	VPBROADCASTQ (R10), Y0
-	VMOVDQA      Y0, Y2
-	VMOVDQA      Y0, Y3
-	VMOVDQA      Y0, Y4
-	VMOVDQA      Y0, Y5
-	VMOVDQA      Y0, Y6
-	VMOVDQA      Y0, Y7
-	VMOVDQA      Y0, Y8
-	MOVL         8(R10), R8
-	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant17<>+0(SB), Y10, Y10
-	VPBROADCASTQ 12(R10), Y9
-	VPAND        constant11<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant15<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
-	VPAND        constant12<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
-	VPAND        constant16<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
-	VPAND        constant13<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant18<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y7, Y7
-	VPAND        constant19<>+0(SB), Y10, Y10
-	VPSIGND      Y10, Y9, Y10
-	VPADDQ       Y10, Y8, Y8
-	MOVL         20(R10), R8
-	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant17<>+0(SB), Y10, Y10
-	VPBROADCASTQ 24(R10), Y9
-	VPAND        constant11<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant15<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
-	VPAND        constant12<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
-	VPAND        constant16<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
-	VPAND        constant13<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant18<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y7, Y7
-	VPAND        constant19<>+0(SB), Y10, Y10
-	VPSIGND      Y10, Y9, Y10
-	VPADDQ       Y10, Y8, Y8
-	MOVL         32(R10), R8
-	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant17<>+0(SB), Y10, Y10
-	VPBROADCASTQ 36(R10), Y9
-	VPAND        constant11<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant15<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
-	VPAND        constant12<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
-	VPAND        constant16<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
-	VPAND        constant13<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant18<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y7, Y7
-	VPAND        constant19<>+0(SB), Y10, Y10
-	VPSIGND      Y10, Y9, Y10
-	VPADDQ       Y10, Y8, Y8
-	MOVL         44(R10), R8
-	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant17<>+0(SB), Y10, Y10
-	VPBROADCASTQ 48(R10), Y9
-	VPAND        constant11<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant15<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
-	VPAND        constant12<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
-	VPAND        constant16<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
-	VPAND        constant13<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant18<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y7, Y7
-	VPAND        constant19<>+0(SB), Y10, Y10
-	VPSIGND      Y10, Y9, Y10
-	VPADDQ       Y10, Y8, Y8
-	MOVL         56(R10), R8
-	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant17<>+0(SB), Y10, Y10
-	VPBROADCASTQ 60(R10), Y9
-	VPAND        constant11<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant15<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
-	VPAND        constant12<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
-	VPAND        constant16<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
-	VPAND        constant13<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant18<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y7, Y7
-	VPAND        constant19<>+0(SB), Y10, Y10
-	VPSIGND      Y10, Y9, Y10
-	VPADDQ       Y10, Y8, Y8
-	MOVL         68(R10), R8
-	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant17<>+0(SB), Y10, Y10
-	VPBROADCASTQ 72(R10), Y9
-	VPAND        constant11<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant15<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
-	VPAND        constant12<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
-	VPAND        constant16<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
-	VPAND        constant13<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant18<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y7, Y7
-	VPAND        constant19<>+0(SB), Y10, Y10
-	VPSIGND      Y10, Y9, Y10
-	VPADDQ       Y10, Y8, Y8
-	MOVL         80(R10), R8
-	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant17<>+0(SB), Y10, Y10
-	VPBROADCASTQ 84(R10), Y9
-	VPAND        constant11<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant15<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
-	VPAND        constant12<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
-	VPAND        constant16<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
-	VPAND        constant13<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant18<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y7, Y7
-	VPAND        constant19<>+0(SB), Y10, Y10
-	VPSIGND      Y10, Y9, Y10
-	VPADDQ       Y10, Y8, Y8
-	MOVL         92(R10), R8
-	VPBROADCASTD (R11)(R8*1), Y10
-	VPSRLVD      constant17<>+0(SB), Y10, Y10
-	VPBROADCASTQ 96(R10), Y9
-	VPAND        constant11<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y0, Y0
-	VPAND        constant15<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y2, Y2
-	VPAND        constant12<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y3, Y3
-	VPAND        constant16<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y4, Y4
-	VPAND        constant13<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y5, Y5
-	VPAND        constant18<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y6, Y6
-	VPAND        constant14<>+0(SB), Y10, Y11
-	VPSIGND      Y11, Y9, Y11
-	VPADDQ       Y11, Y7, Y7
-	VPAND        constant19<>+0(SB), Y10, Y10
-	VPSIGND      Y10, Y9, Y10
-	VPADDQ       Y10, Y8, Y8
-	ADDQ         $0x68, R10
-	MOVQ         CX, R8
-	SHRQ         $0x20, R8
-	XORQ         CX, R8
-	IMULQ        BX, R8
-	SHRQ         $0x34, R8
-	ADDQ         DX, CX
-	VPBROADCASTD (SI), Y9
-	VPSRLVD      constant17<>+0(SB), Y9, Y9
-	VPAND        constant11<>+0(SB), Y9, Y10
-	VPCMPEQD     constant11<>+0(SB), Y10, Y10
-	VPXOR        Y10, Y0, Y0
-	VPSUBQ       Y10, Y0, Y10
-	VPMOVZXWQ    (AX)(R8*2), Y0
-	VPMULUDQ     384(R12), Y0, Y0
-	VPSLLQ       $0x20, Y0, Y0
-	VPSRLVQ      640(R12), Y0, Y0
-	VPCMPGTQ     Y0, Y10, Y0
-	VPANDN       Y10, Y0, Y10
-	VPADDQ       (SP), Y10, Y10
-	VMOVDQU      Y10, (SP)
-	VPAND        constant15<>+0(SB), Y9, Y10
-	VPCMPEQD     constant15<>+0(SB), Y10, Y10
-	VPXOR        Y10, Y2, Y2
-	VPSUBQ       Y10, Y2, Y10
-	VPMOVZXWQ    8(AX)(R8*2), Y2
-	VPMULUDQ     416(R12), Y2, Y2
-	VPSLLQ       $0x20, Y2, Y2
-	VPSRLVQ      672(R12), Y2, Y2
-	VPCMPGTQ     Y2, Y10, Y2
-	VPANDN       Y10, Y2, Y10
-	VPADDQ       32(SP), Y10, Y10
-	VMOVDQU      Y10, 32(SP)
-	VPAND        constant12<>+0(SB), Y9, Y10
-	VPCMPEQD     constant12<>+0(SB), Y10, Y10
-	VPXOR        Y10, Y3, Y3
-	VPSUBQ       Y10, Y3, Y10
-	VPMOVZXWQ    16(AX)(R8*2), Y3
-	VPMULUDQ     448(R12), Y3, Y3
-	VPSLLQ       $0x20, Y3, Y3
-	VPSRLVQ      704(R12), Y3, Y3
-	VPCMPGTQ     Y3, Y10, Y3
-	VPANDN       Y10, Y3, Y10
-	VPADDQ       64(SP), Y10, Y10
-	VMOVDQU      Y10, 64(SP)
-	VPAND        constant16<>+0(SB), Y9, Y10
-	VPCMPEQD     constant16<>+0(SB), Y10, Y10
-	VPXOR        Y10, Y4, Y4
-	VPSUBQ       Y10, Y4, Y10
-	VPMOVZXWQ    24(AX)(R8*2), Y4
-	VPMULUDQ     480(R12), Y4, Y4
-	VPSLLQ       $0x20, Y4, Y4
-	VPSRLVQ      736(R12), Y4, Y4
-	VPCMPGTQ     Y4, Y10, Y4
-	VPANDN       Y10, Y4, Y10
-	VPADDQ       96(SP), Y10, Y10
-	VMOVDQU      Y10, 96(SP)
-	VPAND        constant13<>+0(SB), Y9, Y10
-	VPCMPEQD     constant13<>+0(SB), Y10, Y10
-	VPXOR        Y10, Y5, Y5
-	VPSUBQ       Y10, Y5, Y10
-	VPMOVZXWQ    32(AX)(R8*2), Y5
-	VPMULUDQ     512(R12), Y5, Y5
-	VPSLLQ       $0x20, Y5, Y5
-	VPSRLVQ      768(R12), Y5, Y5
-	VPCMPGTQ     Y5, Y10, Y5
-	VPANDN       Y10, Y5, Y10
-	VPADDQ       128(SP), Y10, Y10
-	VMOVDQU      Y10, 128(SP)
-	VPAND        constant18<>+0(SB), Y9, Y10
-	VPCMPEQD     constant18<>+0(SB), Y10, Y10
-	VPXOR        Y10, Y6, Y6
-	VPSUBQ       Y10, Y6, Y10
-	VPMOVZXWQ    40(AX)(R8*2), Y6
-	VPMULUDQ     544(R12), Y6, Y6
-	VPSLLQ       $0x20, Y6, Y6
-	VPSRLVQ      800(R12), Y6, Y6
-	VPCMPGTQ     Y6, Y10, Y6
-	VPANDN       Y10, Y6, Y10
-	VPADDQ       160(SP), Y10, Y10
-	VMOVDQU      Y10, 160(SP)
-	VPAND        constant14<>+0(SB), Y9, Y10
-	VPCMPEQD     constant14<>+0(SB), Y10, Y10
-	VPXOR        Y10, Y7, Y7
-	VPSUBQ       Y10, Y7, Y10
-	VPMOVZXWQ    48(AX)(R8*2), Y7
-	VPMULUDQ     576(R12), Y7, Y7
-	VPSLLQ       $0x20, Y7, Y7
-	VPSRLVQ      832(R12), Y7, Y7
-	VPCMPGTQ     Y7, Y10, Y7
-	VPANDN       Y10, Y7, Y10
-	VPADDQ       192(SP), Y10, Y10
-	VMOVDQU      Y10, 192(SP)
-	VPAND        constant19<>+0(SB), Y9, Y9
-	VPCMPEQD     constant19<>+0(SB), Y9, Y9
-	VPXOR        Y9, Y8, Y8
-	VPSUBQ       Y9, Y8, Y9
-	VPMOVZXWQ    56(AX)(R8*2), Y8
-	VPMULUDQ     608(R12), Y8, Y8
-	VPSLLQ       $0x20, Y8, Y8
-	VPSRLVQ      864(R12), Y8, Y8
-	VPCMPGTQ     Y8, Y9, Y8
-	VPANDN       Y9, Y8, Y9
-	VPADDQ       224(SP), Y9, Y9
-	VMOVDQU      Y9, 224(SP)
-	VPACKSSWB    Y2, Y0, Y0
-	VPACKSSWB    Y4, Y3, Y2
-	VPACKSSWB    Y6, Y5, Y3
-	VPACKSSWB    Y8, Y7, Y4
-	VPACKSSWB    Y2, Y0, Y0
-	VPACKSSWB    Y4, Y3, Y2
-	VPACKSSWB    Y2, Y0, Y0
-	VEXTRACTI128 $0x01, Y0, X1
-	VPUNPCKHWD   X1, X0, X9
-	VPUNPCKLWD   X1, X0, X1
-	VINSERTI128  $0x01, X9, Y1, Y0
-	VPMOVMSKB    Y0, R8
-	NOTL         R8
-	XORL         R8, (SI)
-	ADDQ         $0x04, SI
-	CMPQ         SI, DI
-	JNE          weighted8
-
-finish:
-	CMPL    256(SP), $0x00
-	JE      run
-	MOVQ    change+48(FP), DI
-	VMOVDQU (SP), Y0
-	VMOVDQU Y0, 264(SP)
-	VPXOR   Y0, Y0, Y0
-	VMOVDQU Y0, (SP)
-	VMOVDQU 264(SP), Y0
-	VPADDQ  (DI), Y0, Y0
-	VMOVDQU Y0, (DI)
-	VMOVDQU 32(SP), Y0
-	VMOVDQU Y0, 264(SP)
-	VPXOR   Y0, Y0, Y0
-	VMOVDQU Y0, 32(SP)
-	VMOVDQU 264(SP), Y0
-	VPADDQ  32(DI), Y0, Y0
-	VMOVDQU Y0, 32(DI)
-	VMOVDQU 64(SP), Y0
-	VMOVDQU Y0, 264(SP)
-	VPXOR   Y0, Y0, Y0
-	VMOVDQU Y0, 64(SP)
-	VMOVDQU 264(SP), Y0
-	VPADDQ  64(DI), Y0, Y0
-	VMOVDQU Y0, 64(DI)
-	VMOVDQU 96(SP), Y0
-	VMOVDQU Y0, 264(SP)
-	VPXOR   Y0, Y0, Y0
-	VMOVDQU Y0, 96(SP)
-	VMOVDQU 264(SP), Y0
-	VPADDQ  96(DI), Y0, Y0
-	VMOVDQU Y0, 96(DI)
-	VMOVDQU 128(SP), Y0
-	VMOVDQU Y0, 264(SP)
-	VPXOR   Y0, Y0, Y0
-	VMOVDQU Y0, 128(SP)
-	VMOVDQU 264(SP), Y0
-	VPADDQ  128(DI), Y0, Y0
-	VMOVDQU Y0, 128(DI)
-	VMOVDQU 160(SP), Y0
-	VMOVDQU Y0, 264(SP)
-	VPXOR   Y0, Y0, Y0
-	VMOVDQU Y0, 160(SP)
-	VMOVDQU 264(SP), Y0
-	VPADDQ  160(DI), Y0, Y0
-	VMOVDQU Y0, 160(DI)
-	VMOVDQU 192(SP), Y0
-	VMOVDQU Y0, 264(SP)
-	VPXOR   Y0, Y0, Y0
-	VMOVDQU Y0, 192(SP)
-	VMOVDQU 264(SP), Y0
-	VPADDQ  192(DI), Y0, Y0
-	VMOVDQU Y0, 192(DI)
-	VMOVDQU 224(SP), Y0
-	VMOVDQU Y0, 264(SP)
-	VPXOR   Y0, Y0, Y0
-	VMOVDQU Y0, 224(SP)
-	VMOVDQU 264(SP), Y0
-	VPADDQ  224(DI), Y0, Y0
-	VMOVDQU Y0, 224(DI)
-	JMP     run
+	CMPL         256(SP), $0x00
+	JE           run
+	MOVQ         change+48(FP), DI
+	VMOVDQU      (SP), Y0
+	VMOVDQU      Y0, 264(SP)
+	VPXOR        Y0, Y0, Y0
+	VMOVDQU      Y0, (SP)
+	VMOVDQU      264(SP), Y0
+	VPADDQ       (DI), Y0, Y0
+	VMOVDQU      Y0, (DI)
+	VMOVDQU      32(SP), Y0
+	VMOVDQU      Y0, 264(SP)
+	VPXOR        Y0, Y0, Y0
+	VMOVDQU      Y0, 32(SP)
+	VMOVDQU      264(SP), Y0
+	VPADDQ       32(DI), Y0, Y0
+	VMOVDQU      Y0, 32(DI)
+	VMOVDQU      64(SP), Y0
+	VMOVDQU      Y0, 264(SP)
+	VPXOR        Y0, Y0, Y0
+	VMOVDQU      Y0, 64(SP)
+	VMOVDQU      264(SP), Y0
+	VPADDQ       64(DI), Y0, Y0
+	VMOVDQU      Y0, 64(DI)
+	VMOVDQU      96(SP), Y0
+	VMOVDQU      Y0, 264(SP)
+	VPXOR        Y0, Y0, Y0
+	VMOVDQU      Y0, 96(SP)
+	VMOVDQU      264(SP), Y0
+	VPADDQ       96(DI), Y0, Y0
+	VMOVDQU      Y0, 96(DI)
+	VMOVDQU      128(SP), Y0
+	VMOVDQU      Y0, 264(SP)
+	VPXOR        Y0, Y0, Y0
+	VMOVDQU      Y0, 128(SP)
+	VMOVDQU      264(SP), Y0
+	VPADDQ       128(DI), Y0, Y0
+	VMOVDQU      Y0, 128(DI)
+	VMOVDQU      160(SP), Y0
+	VMOVDQU      Y0, 264(SP)
+	VPXOR        Y0, Y0, Y0
+	VMOVDQU      Y0, 160(SP)
+	VMOVDQU      264(SP), Y0
+	VPADDQ       160(DI), Y0, Y0
+	VMOVDQU      Y0, 160(DI)
+	VMOVDQU      192(SP), Y0
+	VMOVDQU      Y0, 264(SP)
+	VPXOR        Y0, Y0, Y0
+	VMOVDQU      Y0, 192(SP)
+	VMOVDQU      264(SP), Y0
+	VPADDQ       192(DI), Y0, Y0
+	VMOVDQU      Y0, 192(DI)
+	VMOVDQU      224(SP), Y0
+	VMOVDQU      Y0, 264(SP)
+	VPXOR        Y0, Y0, Y0
+	VMOVDQU      Y0, 224(SP)
+	VMOVDQU      264(SP), Y0
+	VPADDQ       224(DI), Y0, Y0
+	VMOVDQU      Y0, 224(DI)
+	JMP          run
 
 done:
 	VZEROUPPER
@@ -10917,14 +9811,6 @@ run:
 	MOVL    -16(R10), R8
 	MOVL    -4(R10), R9
 	MOVL    R9, (SP)
-	CMPL    R8, $0x02
-	JE      weighted2
-	CMPL    R8, $0x04
-	JE      weighted4
-	CMPL    R8, $0x06
-	JE      weighted6
-	CMPL    R8, $0x08
-	JE      weighted8
 	PCALIGN $0x40
 
 weightedAny:
@@ -11054,428 +9940,6 @@ weightedListEnd:
 	ADDQ      $0x04, SI
 	CMPQ      SI, DI
 	JNE       weightedAny
-	JMP       finish
-	PCALIGN $0x40
-
-weighted2:
-	VPBROADCASTQ (R10), Z4
-	VMOVDQA64    Z4, Z8
-	VMOVDQA64    Z4, Z12
-	VMOVDQA64    Z4, Z16
-	MOVL         8(R10), R8
-	VPBROADCASTQ 12(R10), Z17
-	KMOVD        (R11)(R8*1), K1
-	KSHIFTRD     $0x08, K1, K2
-	KSHIFTRD     $0x10, K1, K3
-	KSHIFTRD     $0x18, K1, K4
-	VPADDQ       Z17, Z4, K1, Z4
-	VPADDQ       Z17, Z8, K2, Z8
-	VPADDQ       Z17, Z12, K3, Z12
-	VPADDQ       Z17, Z16, K4, Z16
-	MOVL         20(R10), R8
-	VPBROADCASTQ 24(R10), Z17
-	KMOVD        (R11)(R8*1), K1
-	KSHIFTRD     $0x08, K1, K2
-	KSHIFTRD     $0x10, K1, K3
-	KSHIFTRD     $0x18, K1, K4
-	VPADDQ       Z17, Z4, K1, Z4
-	VPADDQ       Z17, Z8, K2, Z8
-	VPADDQ       Z17, Z12, K3, Z12
-	VPADDQ       Z17, Z16, K4, Z16
-	ADDQ         $0x20, R10
-	MOVQ         CX, R8
-	SHRQ         $0x20, R8
-	XORQ         CX, R8
-	IMULQ        BX, R8
-	SHRQ         $0x34, R8
-	ADDQ         DX, CX
-	KMOVD        (SI), K1
-	KSHIFTRD     $0x08, K1, K2
-	KSHIFTRD     $0x10, K1, K3
-	KSHIFTRD     $0x18, K1, K4
-	VPSUBQ       Z4, Z1, K1, Z4
-	VPMOVZXWQ    (AX)(R8*2), Z17
-	VPMULUDQ     Z2, Z17, Z17
-	VPSLLQ       $0x20, Z17, Z17
-	VPSRLVQ      Z3, Z17, Z17
-	VPCMPQ       $0x02, Z17, Z4, K5
-	VPADDQ       Z4, Z0, K5, Z0
-	VPSUBQ       Z8, Z1, K2, Z8
-	VPMOVZXWQ    16(AX)(R8*2), Z4
-	VPMULUDQ     Z6, Z4, Z4
-	VPSLLQ       $0x20, Z4, Z4
-	VPSRLVQ      Z7, Z4, Z4
-	VPCMPQ       $0x02, Z4, Z8, K2
-	VPADDQ       Z8, Z5, K2, Z5
-	KUNPCKBW     K5, K2, K5
-	VPSUBQ       Z12, Z1, K3, Z12
-	VPMOVZXWQ    32(AX)(R8*2), Z4
-	VPMULUDQ     Z10, Z4, Z4
-	VPSLLQ       $0x20, Z4, Z4
-	VPSRLVQ      Z11, Z4, Z4
-	VPCMPQ       $0x02, Z4, Z12, K2
-	VPADDQ       Z12, Z9, K2, Z9
-	VPSUBQ       Z16, Z1, K4, Z16
-	VPMOVZXWQ    48(AX)(R8*2), Z4
-	VPMULUDQ     Z14, Z4, Z4
-	VPSLLQ       $0x20, Z4, Z4
-	VPSRLVQ      Z15, Z4, Z4
-	VPCMPQ       $0x02, Z4, Z16, K3
-	VPADDQ       Z16, Z13, K3, Z13
-	KUNPCKBW     K2, K3, K2
-	KUNPCKWD     K5, K2, K5
-	KXORD        K1, K5, K1
-	KMOVD        K1, (SI)
-	ADDQ         $0x04, SI
-	CMPQ         SI, DI
-	JNE          weighted2
-	JMP          finish
-	PCALIGN $0x40
-
-weighted4:
-	VPBROADCASTQ (R10), Z4
-	VMOVDQA64    Z4, Z8
-	VMOVDQA64    Z4, Z12
-	VMOVDQA64    Z4, Z16
-	MOVL         8(R10), R8
-	VPBROADCASTQ 12(R10), Z17
-	KMOVD        (R11)(R8*1), K1
-	KSHIFTRD     $0x08, K1, K2
-	KSHIFTRD     $0x10, K1, K3
-	KSHIFTRD     $0x18, K1, K4
-	VPADDQ       Z17, Z4, K1, Z4
-	VPADDQ       Z17, Z8, K2, Z8
-	VPADDQ       Z17, Z12, K3, Z12
-	VPADDQ       Z17, Z16, K4, Z16
-	MOVL         20(R10), R8
-	VPBROADCASTQ 24(R10), Z17
-	KMOVD        (R11)(R8*1), K1
-	KSHIFTRD     $0x08, K1, K2
-	KSHIFTRD     $0x10, K1, K3
-	KSHIFTRD     $0x18, K1, K4
-	VPADDQ       Z17, Z4, K1, Z4
-	VPADDQ       Z17, Z8, K2, Z8
-	VPADDQ       Z17, Z12, K3, Z12
-	VPADDQ       Z17, Z16, K4, Z16
-	MOVL         32(R10), R8
-	VPBROADCASTQ 36(R10), Z17
-	KMOVD        (R11)(R8*1), K1
-	KSHIFTRD     $0x08, K1, K2
-	KSHIFTRD     $0x10, K1, K3
-	KSHIFTRD     $0x18, K1, K4
-	VPADDQ       Z17, Z4, K1, Z4
-	VPADDQ       Z17, Z8, K2, Z8
-	VPADDQ       Z17, Z12, K3, Z12
-	VPADDQ       Z17, Z16, K4, Z16
-	MOVL         44(R10), R8
-	VPBROADCASTQ 48(R10), Z17
-	KMOVD        (R11)(R8*1), K1
-	KSHIFTRD     $0x08, K1, K2
-	KSHIFTRD     $0x10, K1, K3
-	KSHIFTRD     $0x18, K1, K4
-	VPADDQ       Z17, Z4, K1, Z4
-	VPADDQ       Z17, Z8, K2, Z8
-	VPADDQ       Z17, Z12, K3, Z12
-	VPADDQ       Z17, Z16, K4, Z16
-	ADDQ         $0x38, R10
-	MOVQ         CX, R8
-	SHRQ         $0x20, R8
-	XORQ         CX, R8
-	IMULQ        BX, R8
-	SHRQ         $0x34, R8
-	ADDQ         DX, CX
-	KMOVD        (SI), K1
-	KSHIFTRD     $0x08, K1, K2
-	KSHIFTRD     $0x10, K1, K3
-	KSHIFTRD     $0x18, K1, K4
-	VPSUBQ       Z4, Z1, K1, Z4
-	VPMOVZXWQ    (AX)(R8*2), Z17
-	VPMULUDQ     Z2, Z17, Z17
-	VPSLLQ       $0x20, Z17, Z17
-	VPSRLVQ      Z3, Z17, Z17
-	VPCMPQ       $0x02, Z17, Z4, K5
-	VPADDQ       Z4, Z0, K5, Z0
-	VPSUBQ       Z8, Z1, K2, Z8
-	VPMOVZXWQ    16(AX)(R8*2), Z4
-	VPMULUDQ     Z6, Z4, Z4
-	VPSLLQ       $0x20, Z4, Z4
-	VPSRLVQ      Z7, Z4, Z4
-	VPCMPQ       $0x02, Z4, Z8, K2
-	VPADDQ       Z8, Z5, K2, Z5
-	KUNPCKBW     K5, K2, K5
-	VPSUBQ       Z12, Z1, K3, Z12
-	VPMOVZXWQ    32(AX)(R8*2), Z4
-	VPMULUDQ     Z10, Z4, Z4
-	VPSLLQ       $0x20, Z4, Z4
-	VPSRLVQ      Z11, Z4, Z4
-	VPCMPQ       $0x02, Z4, Z12, K2
-	VPADDQ       Z12, Z9, K2, Z9
-	VPSUBQ       Z16, Z1, K4, Z16
-	VPMOVZXWQ    48(AX)(R8*2), Z4
-	VPMULUDQ     Z14, Z4, Z4
-	VPSLLQ       $0x20, Z4, Z4
-	VPSRLVQ      Z15, Z4, Z4
-	VPCMPQ       $0x02, Z4, Z16, K3
-	VPADDQ       Z16, Z13, K3, Z13
-	KUNPCKBW     K2, K3, K2
-	KUNPCKWD     K5, K2, K5
-	KXORD        K1, K5, K1
-	KMOVD        K1, (SI)
-	ADDQ         $0x04, SI
-	CMPQ         SI, DI
-	JNE          weighted4
-	JMP          finish
-	PCALIGN $0x40
-
-weighted6:
-	VPBROADCASTQ (R10), Z4
-	VMOVDQA64    Z4, Z8
-	VMOVDQA64    Z4, Z12
-	VMOVDQA64    Z4, Z16
-	MOVL         8(R10), R8
-	VPBROADCASTQ 12(R10), Z17
-	KMOVD        (R11)(R8*1), K1
-	KSHIFTRD     $0x08, K1, K2
-	KSHIFTRD     $0x10, K1, K3
-	KSHIFTRD     $0x18, K1, K4
-	VPADDQ       Z17, Z4, K1, Z4
-	VPADDQ       Z17, Z8, K2, Z8
-	VPADDQ       Z17, Z12, K3, Z12
-	VPADDQ       Z17, Z16, K4, Z16
-	MOVL         20(R10), R8
-	VPBROADCASTQ 24(R10), Z17
-	KMOVD        (R11)(R8*1), K1
-	KSHIFTRD     $0x08, K1, K2
-	KSHIFTRD     $0x10, K1, K3
-	KSHIFTRD     $0x18, K1, K4
-	VPADDQ       Z17, Z4, K1, Z4
-	VPADDQ       Z17, Z8, K2, Z8
-	VPADDQ       Z17, Z12, K3, Z12
-	VPADDQ       Z17, Z16, K4, Z16
-	MOVL         32(R10), R8
-	VPBROADCASTQ 36(R10), Z17
-	KMOVD        (R11)(R8*1), K1
-	KSHIFTRD     $0x08, K1, K2
-	KSHIFTRD     $0x10, K1, K3
-	KSHIFTRD     $0x18, K1, K4
-	VPADDQ       Z17, Z4, K1, Z4
-	VPADDQ       Z17, Z8, K2, Z8
-	VPADDQ       Z17, Z12, K3, Z12
-	VPADDQ       Z17, Z16, K4, Z16
-	MOVL         44(R10), R8
-	VPBROADCASTQ 48(R10), Z17
-	KMOVD        (R11)(R8*1), K1
-	KSHIFTRD     $0x08, K1, K2
-	KSHIFTRD     $0x10, K1, K3
-	KSHIFTRD     $0x18, K1, K4
-	VPADDQ       Z17, Z4, K1, Z4
-	VPADDQ       Z17, Z8, K2, Z8
-	VPADDQ       Z17, Z12, K3, Z12
-	VPADDQ       Z17, Z16, K4, Z16
-	MOVL         56(R10), R8
-	VPBROADCASTQ 60(R10), Z17
-	KMOVD        (R11)(R8*1), K1
-	KSHIFTRD     $0x08, K1, K2
-	KSHIFTRD     $0x10, K1, K3
-	KSHIFTRD     $0x18, K1, K4
-	VPADDQ       Z17, Z4, K1, Z4
-	VPADDQ       Z17, Z8, K2, Z8
-	VPADDQ       Z17, Z12, K3, Z12
-	VPADDQ       Z17, Z16, K4, Z16
-	MOVL         68(R10), R8
-	VPBROADCASTQ 72(R10), Z17
-	KMOVD        (R11)(R8*1), K1
-	KSHIFTRD     $0x08, K1, K2
-	KSHIFTRD     $0x10, K1, K3
-	KSHIFTRD     $0x18, K1, K4
-	VPADDQ       Z17, Z4, K1, Z4
-	VPADDQ       Z17, Z8, K2, Z8
-	VPADDQ       Z17, Z12, K3, Z12
-	VPADDQ       Z17, Z16, K4, Z16
-	ADDQ         $0x50, R10
-	MOVQ         CX, R8
-	SHRQ         $0x20, R8
-	XORQ         CX, R8
-	IMULQ        BX, R8
-	SHRQ         $0x34, R8
-	ADDQ         DX, CX
-	KMOVD        (SI), K1
-	KSHIFTRD     $0x08, K1, K2
-	KSHIFTRD     $0x10, K1, K3
-	KSHIFTRD     $0x18, K1, K4
-	VPSUBQ       Z4, Z1, K1, Z4
-	VPMOVZXWQ    (AX)(R8*2), Z17
-	VPMULUDQ     Z2, Z17, Z17
-	VPSLLQ       $0x20, Z17, Z17
-	VPSRLVQ      Z3, Z17, Z17
-	VPCMPQ       $0x02, Z17, Z4, K5
-	VPADDQ       Z4, Z0, K5, Z0
-	VPSUBQ       Z8, Z1, K2, Z8
-	VPMOVZXWQ    16(AX)(R8*2), Z4
-	VPMULUDQ     Z6, Z4, Z4
-	VPSLLQ       $0x20, Z4, Z4
-	VPSRLVQ      Z7, Z4, Z4
-	VPCMPQ       $0x02, Z4, Z8, K2
-	VPADDQ       Z8, Z5, K2, Z5
-	KUNPCKBW     K5, K2, K5
-	VPSUBQ       Z12, Z1, K3, Z12
-	VPMOVZXWQ    32(AX)(R8*2), Z4
-	VPMULUDQ     Z10, Z4, Z4
-	VPSLLQ       $0x20, Z4, Z4
-	VPSRLVQ      Z11, Z4, Z4
-	VPCMPQ       $0x02, Z4, Z12, K2
-	VPADDQ       Z12, Z9, K2, Z9
-	VPSUBQ       Z16, Z1, K4, Z16
-	VPMOVZXWQ    48(AX)(R8*2), Z4
-	VPMULUDQ     Z14, Z4, Z4
-	VPSLLQ       $0x20, Z4, Z4
-	VPSRLVQ      Z15, Z4, Z4
-	VPCMPQ       $0x02, Z4, Z16, K3
-	VPADDQ       Z16, Z13, K3, Z13
-	KUNPCKBW     K2, K3, K2
-	KUNPCKWD     K5, K2, K5
-	KXORD        K1, K5, K1
-	KMOVD        K1, (SI)
-	ADDQ         $0x04, SI
-	CMPQ         SI, DI
-	JNE          weighted6
-	JMP          finish
-	PCALIGN $0x40
-
-weighted8:
-	VPBROADCASTQ (R10), Z4
-	VMOVDQA64    Z4, Z8
-	VMOVDQA64    Z4, Z12
-	VMOVDQA64    Z4, Z16
-	MOVL         8(R10), R8
-	VPBROADCASTQ 12(R10), Z17
-	KMOVD        (R11)(R8*1), K1
-	KSHIFTRD     $0x08, K1, K2
-	KSHIFTRD     $0x10, K1, K3
-	KSHIFTRD     $0x18, K1, K4
-	VPADDQ       Z17, Z4, K1, Z4
-	VPADDQ       Z17, Z8, K2, Z8
-	VPADDQ       Z17, Z12, K3, Z12
-	VPADDQ       Z17, Z16, K4, Z16
-	MOVL         20(R10), R8
-	VPBROADCASTQ 24(R10), Z17
-	KMOVD        (R11)(R8*1), K1
-	KSHIFTRD     $0x08, K1, K2
-	KSHIFTRD     $0x10, K1, K3
-	KSHIFTRD     $0x18, K1, K4
-	VPADDQ       Z17, Z4, K1, Z4
-	VPADDQ       Z17, Z8, K2, Z8
-	VPADDQ       Z17, Z12, K3, Z12
-	VPADDQ       Z17, Z16, K4, Z16
-	MOVL         32(R10), R8
-	VPBROADCASTQ 36(R10), Z17
-	KMOVD        (R11)(R8*1), K1
-	KSHIFTRD     $0x08, K1, K2
-	KSHIFTRD     $0x10, K1, K3
-	KSHIFTRD     $0x18, K1, K4
-	VPADDQ       Z17, Z4, K1, Z4
-	VPADDQ       Z17, Z8, K2, Z8
-	VPADDQ       Z17, Z12, K3, Z12
-	VPADDQ       Z17, Z16, K4, Z16
-	MOVL         44(R10), R8
-	VPBROADCASTQ 48(R10), Z17
-	KMOVD        (R11)(R8*1), K1
-	KSHIFTRD     $0x08, K1, K2
-	KSHIFTRD     $0x10, K1, K3
-	KSHIFTRD     $0x18, K1, K4
-	VPADDQ       Z17, Z4, K1, Z4
-	VPADDQ       Z17, Z8, K2, Z8
-	VPADDQ       Z17, Z12, K3, Z12
-	VPADDQ       Z17, Z16, K4, Z16
-	MOVL         56(R10), R8
-	VPBROADCASTQ 60(R10), Z17
-	KMOVD        (R11)(R8*1), K1
-	KSHIFTRD     $0x08, K1, K2
-	KSHIFTRD     $0x10, K1, K3
-	KSHIFTRD     $0x18, K1, K4
-	VPADDQ       Z17, Z4, K1, Z4
-	VPADDQ       Z17, Z8, K2, Z8
-	VPADDQ       Z17, Z12, K3, Z12
-	VPADDQ       Z17, Z16, K4, Z16
-	MOVL         68(R10), R8
-	VPBROADCASTQ 72(R10), Z17
-	KMOVD        (R11)(R8*1), K1
-	KSHIFTRD     $0x08, K1, K2
-	KSHIFTRD     $0x10, K1, K3
-	KSHIFTRD     $0x18, K1, K4
-	VPADDQ       Z17, Z4, K1, Z4
-	VPADDQ       Z17, Z8, K2, Z8
-	VPADDQ       Z17, Z12, K3, Z12
-	VPADDQ       Z17, Z16, K4, Z16
-	MOVL         80(R10), R8
-	VPBROADCASTQ 84(R10), Z17
-	KMOVD        (R11)(R8*1), K1
-	KSHIFTRD     $0x08, K1, K2
-	KSHIFTRD     $0x10, K1, K3
-	KSHIFTRD     $0x18, K1, K4
-	VPADDQ       Z17, Z4, K1, Z4
-	VPADDQ       Z17, Z8, K2, Z8
-	VPADDQ       Z17, Z12, K3, Z12
-	VPADDQ       Z17, Z16, K4, Z16
-	MOVL         92(R10), R8
-	VPBROADCASTQ 96(R10), Z17
-	KMOVD        (R11)(R8*1), K1
-	KSHIFTRD     $0x08, K1, K2
-	KSHIFTRD     $0x10, K1, K3
-	KSHIFTRD     $0x18, K1, K4
-	VPADDQ       Z17, Z4, K1, Z4
-	VPADDQ       Z17, Z8, K2, Z8
-	VPADDQ       Z17, Z12, K3, Z12
-	VPADDQ       Z17, Z16, K4, Z16
-	ADDQ         $0x68, R10
-	MOVQ         CX, R8
-	SHRQ         $0x20, R8
-	XORQ         CX, R8
-	IMULQ        BX, R8
-	SHRQ         $0x34, R8
-	ADDQ         DX, CX
-	KMOVD        (SI), K1
-	KSHIFTRD     $0x08, K1, K2
-	KSHIFTRD     $0x10, K1, K3
-	KSHIFTRD     $0x18, K1, K4
-	VPSUBQ       Z4, Z1, K1, Z4
-	VPMOVZXWQ    (AX)(R8*2), Z17
-	VPMULUDQ     Z2, Z17, Z17
-	VPSLLQ       $0x20, Z17, Z17
-	VPSRLVQ      Z3, Z17, Z17
-	VPCMPQ       $0x02, Z17, Z4, K5
-	VPADDQ       Z4, Z0, K5, Z0
-	VPSUBQ       Z8, Z1, K2, Z8
-	VPMOVZXWQ    16(AX)(R8*2), Z4
-	VPMULUDQ     Z6, Z4, Z4
-	VPSLLQ       $0x20, Z4, Z4
-	VPSRLVQ      Z7, Z4, Z4
-	VPCMPQ       $0x02, Z4, Z8, K2
-	VPADDQ       Z8, Z5, K2, Z5
-	KUNPCKBW     K5, K2, K5
-	VPSUBQ       Z12, Z1, K3, Z12
-	VPMOVZXWQ    32(AX)(R8*2), Z4
-	VPMULUDQ     Z10, Z4, Z4
-	VPSLLQ       $0x20, Z4, Z4
-	VPSRLVQ      Z11, Z4, Z4
-	VPCMPQ       $0x02, Z4, Z12, K2
-	VPADDQ       Z12, Z9, K2, Z9
-	VPSUBQ       Z16, Z1, K4, Z16
-	VPMOVZXWQ    48(AX)(R8*2), Z4
-	VPMULUDQ     Z14, Z4, Z4
-	VPSLLQ       $0x20, Z4, Z4
-	VPSRLVQ      Z15, Z4, Z4
-	VPCMPQ       $0x02, Z4, Z16, K3
-	VPADDQ       Z16, Z13, K3, Z13
-	KUNPCKBW     K2, K3, K2
-	KUNPCKWD     K5, K2, K5
-	KXORD        K1, K5, K1
-	KMOVD        K1, (SI)
-	ADDQ         $0x04, SI
-	CMPQ         SI, DI
-	JNE          weighted8
-
-finish:
 	CMPL      (SP), $0x00
 	JE        run
 	MOVQ      change+48(FP), DI
@@ -11594,13 +10058,13 @@ TEXT ·visit2To16AVX2(SB), NOSPLIT, $0-48
 	MOVQ         panel+16(FP), AX
 	MOVQ         block+0(FP), CX
 	MOVQ         trail+8(FP), DX
-	VPBROADCASTW 64(DX), Y0
-	VMOVDQU      (CX), Y1
-	VMOVDQU      32(CX), Y2
-	VMOVDQU      64(CX), Y3
-	VMOVDQU      96(CX), Y4
+	VMOVDQU      (CX), Y0
+	VMOVDQU      32(CX), Y1
+	VMOVDQU      64(CX), Y2
+	VMOVDQU      96(CX), Y3
+	VPBROADCASTW 64(DX), Y4
 	VMOVDQU      constant20<>+0(SB), Y5
-	VMOVDQU      constant22<>+0(SB), Y6
+	VMOVDQU      constant21<>+0(SB), Y6
 	VPXOR        Y7, Y7, Y7
 	VPXOR        Y8, Y8, Y8
 	VPXOR        Y9, Y9, Y9
@@ -11654,7 +10118,7 @@ side0:
 	VPADDW         Y12, Y10, Y10
 	VPSRLW         $0x04, Y12, Y12
 	VPADDW         Y12, Y11, Y11
-	VPADDW         constant23<>+0(SB), Y7, Y7
+	VPADDW         constant22<>+0(SB), Y7, Y7
 	ADDQ           $0x1c, SI
 	CMPQ           SI, DI
 	JB             side0
@@ -11706,28 +10170,28 @@ side1:
 	VPSUBW         Y12, Y10, Y10
 	VPSRLW         $0x04, Y12, Y12
 	VPSUBW         Y12, Y11, Y11
-	VPSUBW         constant23<>+0(SB), Y7, Y7
+	VPSUBW         constant22<>+0(SB), Y7, Y7
 	ADDQ           $0x1c, SI
 	CMPQ           SI, R8
 	JB             side1
 	VPSLLW         $0x04, Y9, Y5
 	VPSUBW         Y5, Y8, Y8
 	VPSUBW         Y7, Y8, Y8
-	VPMULLW        Y0, Y8, Y8
-	VPADDW         Y8, Y1, Y1
+	VPMULLW        Y4, Y8, Y8
+	VPADDW         Y8, Y0, Y0
 	VPSLLW         $0x04, Y10, Y5
 	VPSUBW         Y5, Y9, Y9
 	VPSUBW         Y7, Y9, Y9
-	VPMULLW        Y0, Y9, Y9
-	VPADDW         Y9, Y2, Y2
+	VPMULLW        Y4, Y9, Y9
+	VPADDW         Y9, Y1, Y1
 	VPSLLW         $0x04, Y11, Y5
 	VPSUBW         Y5, Y10, Y10
 	VPSUBW         Y7, Y10, Y10
-	VPMULLW        Y0, Y10, Y10
-	VPADDW         Y10, Y3, Y3
+	VPMULLW        Y4, Y10, Y10
+	VPADDW         Y10, Y2, Y2
 	VPSUBW         Y7, Y11, Y11
-	VPMULLW        Y0, Y11, Y11
-	VPADDW         Y11, Y4, Y4
+	VPMULLW        Y4, Y11, Y11
+	VPADDW         Y11, Y3, Y3
 	MOVQ           noise+40(FP), BX
 	VPBROADCASTW   56(DX), Y5
 	VMOVD          60(DX), X6
@@ -11762,68 +10226,77 @@ side1:
 	NOTQ           BX
 	MOVQ           first+32(FP), SI
 	XORL           R9, R9
+	XORL           R10, R10
 
 scan:
-	VPCMPGTW       Y7, Y1, Y6
-	VPCMPGTW       Y9, Y2, Y8
-	VPCMPGTW       Y11, Y3, Y10
-	VPCMPGTW       Y5, Y4, Y12
-	VPACKSSWB      Y8, Y6, Y6
-	VPERMQ         $0xd8, Y6, Y6
-	VPMOVMSKB      Y6, R10
-	VPACKSSWB      Y12, Y10, Y10
-	VPERMQ         $0xd8, Y10, Y10
-	VPMOVMSKB      Y10, R11
-	SHLQ           $0x20, R11
-	ORQ            R11, R10
-	VMOVDQU        Y1, (CX)
-	VMOVDQU        Y2, 32(CX)
-	VMOVDQU        Y3, 64(CX)
-	VMOVDQU        Y4, 96(CX)
-	XORQ           BX, R10
-	ANDNQ          R10, R9, R10
-	JZ             done
-	BLSMSKQ        R10, R9
-	TZCNTQ         R10, R10
-	VPBROADCASTW   128(CX)(R10*2), Y6
-	LEAQ           (SI)(R10*1), R11
-	SHLQ           $0x04, R11
-	VBROADCASTI128 (AX)(R11*1), Y8
-	VPSRLVD        constant20<>+0(SB), Y8, Y8
-	VPSRLW         $0x00, Y8, Y10
-	VPAND          constant21<>+0(SB), Y10, Y10
-	VPMULLW        Y0, Y10, Y10
-	VPSUBW         Y0, Y10, Y10
-	VPSIGNW        Y6, Y10, Y10
-	VPADDW         Y10, Y1, Y1
-	VPSRLW         $0x04, Y8, Y10
-	VPAND          constant21<>+0(SB), Y10, Y10
-	VPMULLW        Y0, Y10, Y10
-	VPSUBW         Y0, Y10, Y10
-	VPSIGNW        Y6, Y10, Y10
-	VPADDW         Y10, Y2, Y2
-	VPSRLW         $0x08, Y8, Y10
-	VPAND          constant21<>+0(SB), Y10, Y10
-	VPMULLW        Y0, Y10, Y10
-	VPSUBW         Y0, Y10, Y10
-	VPSIGNW        Y6, Y10, Y10
-	VPADDW         Y10, Y3, Y3
-	VPSRLW         $0x0c, Y8, Y8
-	VPAND          constant21<>+0(SB), Y8, Y8
-	VPMULLW        Y0, Y8, Y8
-	VPSUBW         Y0, Y8, Y8
+	VPCMPGTW  Y7, Y0, Y6
+	VPCMPGTW  Y9, Y1, Y8
+	VPCMPGTW  Y11, Y2, Y10
+	VPCMPGTW  Y5, Y3, Y12
+	VPACKSSWB Y8, Y6, Y6
+	VPERMQ    $0xd8, Y6, Y6
+	VPMOVMSKB Y6, R11
+	VPACKSSWB Y12, Y10, Y10
+	VPERMQ    $0xd8, Y10, Y10
+	VPMOVMSKB Y10, R12
+	SHLQ      $0x20, R12
+	ORQ       R12, R11
+	VMOVDQU   Y0, (CX)
+	VMOVDQU   Y1, 32(CX)
+	VMOVDQU   Y2, 64(CX)
+	VMOVDQU   Y3, 96(CX)
+	XORQ      BX, R11
+	ANDNQ     R11, R9, R11
+	BLSMSKQ   R10, R9
+	XORQ      R10, R11
+	TESTQ     R9, R11
+	JZ        agreed
+	XORQ      R11, R10
+	BLSMSKQ   R10, R9
+
+agreed:
+	TZCNTQ         R10, R11
+	JC             done
+	BLSRQ          R10, R10
+	VPBROADCASTW   128(CX)(R11*2), Y6
+	LEAQ           (SI)(R11*1), R12
+	SHLQ           $0x04, R12
+	VBROADCASTI128 (AX)(R12*1), Y10
+	VPSRLVD        constant20<>+0(SB), Y10, Y10
+	VPSRLW         $0x00, Y10, Y8
+	VPAND          constant23<>+0(SB), Y8, Y8
+	VPMULLW        Y4, Y8, Y8
+	VPSUBW         Y4, Y8, Y8
 	VPSIGNW        Y6, Y8, Y8
-	VPADDW         Y8, Y4, Y4
-	MOVWQSX        128(CX)(R10*2), R12
-	MOVWQSX        (CX)(R10*2), R13
-	IMULQ          R12, R13
-	ADDQ           R13, 48(DX)
-	MOVL           R11, (DI)
-	LEAQ           2(DI)(R12*2), DI
-	NEGQ           R12
-	MOVL           R11, (R8)
-	LEAQ           2(R8)(R12*2), R8
-	MOVW           R12, 128(CX)(R10*2)
+	VPADDW         Y8, Y0, Y0
+	VPSRLW         $0x04, Y10, Y8
+	VPAND          constant23<>+0(SB), Y8, Y8
+	VPMULLW        Y4, Y8, Y8
+	VPSUBW         Y4, Y8, Y8
+	VPSIGNW        Y6, Y8, Y8
+	VPADDW         Y8, Y1, Y1
+	VPSRLW         $0x08, Y10, Y8
+	VPAND          constant23<>+0(SB), Y8, Y8
+	VPMULLW        Y4, Y8, Y8
+	VPSUBW         Y4, Y8, Y8
+	VPSIGNW        Y6, Y8, Y8
+	VPADDW         Y8, Y2, Y2
+	VPSRLW         $0x0c, Y10, Y8
+	VPAND          constant23<>+0(SB), Y8, Y8
+	VPMULLW        Y4, Y8, Y8
+	VPSUBW         Y4, Y8, Y8
+	VPSIGNW        Y6, Y8, Y8
+	VPADDW         Y8, Y3, Y3
+	MOVWQSX        128(CX)(R11*2), R13
+	MOVWQSX        (CX)(R11*2), R14
+	IMULQ          R13, R14
+	ADDQ           R14, 48(DX)
+	MOVL           R12, (DI)
+	LEAQ           2(DI)(R13*2), DI
+	NEGQ           R13
+	MOVL           R12, (R8)
+	LEAQ           2(R8)(R13*2), R8
+	MOVW           R13, 128(CX)(R11*2)
 	JMP            scan
 
 done:
@@ -11852,34 +10325,34 @@ DATA constant20<>+24(SB)/4, $0x00000002
 DATA constant20<>+28(SB)/4, $0x00000002
 GLOBL constant20<>(SB), RODATA|NOPTR, $32
 
-DATA constant21<>+0(SB)/4, $0x00030003
-DATA constant21<>+4(SB)/4, $0x00030003
-DATA constant21<>+8(SB)/4, $0x00030003
-DATA constant21<>+12(SB)/4, $0x00030003
-DATA constant21<>+16(SB)/4, $0x00030003
-DATA constant21<>+20(SB)/4, $0x00030003
-DATA constant21<>+24(SB)/4, $0x00030003
-DATA constant21<>+28(SB)/4, $0x00030003
+DATA constant21<>+0(SB)/4, $0x33333333
+DATA constant21<>+4(SB)/4, $0x33333333
+DATA constant21<>+8(SB)/4, $0x33333333
+DATA constant21<>+12(SB)/4, $0x33333333
+DATA constant21<>+16(SB)/4, $0x33333333
+DATA constant21<>+20(SB)/4, $0x33333333
+DATA constant21<>+24(SB)/4, $0x33333333
+DATA constant21<>+28(SB)/4, $0x33333333
 GLOBL constant21<>(SB), RODATA|NOPTR, $32
 
-DATA constant22<>+0(SB)/4, $0x33333333
-DATA constant22<>+4(SB)/4, $0x33333333
-DATA constant22<>+8(SB)/4, $0x33333333
-DATA constant22<>+12(SB)/4, $0x33333333
-DATA constant22<>+16(SB)/4, $0x33333333
-DATA constant22<>+20(SB)/4, $0x33333333
-DATA constant22<>+24(SB)/4, $0x33333333
-DATA constant22<>+28(SB)/4, $0x33333333
+DATA constant22<>+0(SB)/4, $0x00070007
+DATA constant22<>+4(SB)/4, $0x00070007
+DATA constant22<>+8(SB)/4, $0x00070007
+DATA constant22<>+12(SB)/4, $0x00070007
+DATA constant22<>+16(SB)/4, $0x00070007
+DATA constant22<>+20(SB)/4, $0x00070007
+DATA constant22<>+24(SB)/4, $0x00070007
+DATA constant22<>+28(SB)/4, $0x00070007
 GLOBL constant22<>(SB), RODATA|NOPTR, $32
 
-DATA constant23<>+0(SB)/4, $0x00070007
-DATA constant23<>+4(SB)/4, $0x00070007
-DATA constant23<>+8(SB)/4, $0x00070007
-DATA constant23<>+12(SB)/4, $0x00070007
-DATA constant23<>+16(SB)/4, $0x00070007
-DATA constant23<>+20(SB)/4, $0x00070007
-DATA constant23<>+24(SB)/4, $0x00070007
-DATA constant23<>+28(SB)/4, $0x00070007
+DATA constant23<>+0(SB)/4, $0x00030003
+DATA constant23<>+4(SB)/4, $0x00030003
+DATA constant23<>+8(SB)/4, $0x00030003
+DATA constant23<>+12(SB)/4, $0x00030003
+DATA constant23<>+16(SB)/4, $0x00030003
+DATA constant23<>+20(SB)/4, $0x00030003
+DATA constant23<>+24(SB)/4, $0x00030003
+DATA constant23<>+28(SB)/4, $0x00030003
 GLOBL constant23<>(SB), RODATA|NOPTR, $32
 
 // func visit8To16AVX2(block *byte, trail *byte, panel *byte, ahead *byte, first int, noise *uint16)
@@ -11888,12 +10361,12 @@ TEXT ·visit8To16AVX2(SB), NOSPLIT, $0-48
 	MOVQ         panel+16(FP), AX
 	MOVQ         block+0(FP), CX
 	MOVQ         trail+8(FP), DX
-	VPBROADCASTW 64(DX), Y0
-	VPSLLW       $0x08, Y0, Y1
-	VMOVDQU      (CX), Y2
-	VMOVDQU      32(CX), Y3
-	VMOVDQU      64(CX), Y4
-	VMOVDQU      96(CX), Y5
+	VMOVDQU      (CX), Y0
+	VMOVDQU      32(CX), Y1
+	VMOVDQU      64(CX), Y2
+	VMOVDQU      96(CX), Y3
+	VPBROADCASTW 64(DX), Y4
+	VPSLLW       $0x08, Y4, Y5
 	MOVQ         ahead+24(FP), BX
 	MOVQ         (DX), SI
 	MOVQ         8(DX), R8
@@ -11903,52 +10376,52 @@ TEXT ·visit8To16AVX2(SB), NOSPLIT, $0-48
 
 side0:
 	MOVL       (DI), SI
-	VMOVDQU    (AX)(SI*1), Y6
-	VPMADDUBSW Y6, Y0, Y7
-	VPADDW     Y7, Y2, Y2
-	VPMADDUBSW Y6, Y1, Y6
+	VMOVDQU    (AX)(SI*1), Y7
+	VPMADDUBSW Y7, Y4, Y6
+	VPADDW     Y6, Y0, Y0
+	VPMADDUBSW Y7, Y5, Y6
+	VPADDW     Y6, Y1, Y1
+	VMOVDQU    32(AX)(SI*1), Y7
+	VPMADDUBSW Y7, Y4, Y6
+	VPADDW     Y6, Y2, Y2
+	VPMADDUBSW Y7, Y5, Y6
 	VPADDW     Y6, Y3, Y3
-	VMOVDQU    32(AX)(SI*1), Y6
-	VPMADDUBSW Y6, Y0, Y7
-	VPADDW     Y7, Y4, Y4
-	VPMADDUBSW Y6, Y1, Y6
-	VPADDW     Y6, Y5, Y5
 	PREFETCHT1 (BX)
 	MOVL       4(DI), SI
-	VMOVDQU    (AX)(SI*1), Y6
-	VPMADDUBSW Y6, Y0, Y7
-	VPADDW     Y7, Y2, Y2
-	VPMADDUBSW Y6, Y1, Y6
+	VMOVDQU    (AX)(SI*1), Y7
+	VPMADDUBSW Y7, Y4, Y6
+	VPADDW     Y6, Y0, Y0
+	VPMADDUBSW Y7, Y5, Y6
+	VPADDW     Y6, Y1, Y1
+	VMOVDQU    32(AX)(SI*1), Y7
+	VPMADDUBSW Y7, Y4, Y6
+	VPADDW     Y6, Y2, Y2
+	VPMADDUBSW Y7, Y5, Y6
 	VPADDW     Y6, Y3, Y3
-	VMOVDQU    32(AX)(SI*1), Y6
-	VPMADDUBSW Y6, Y0, Y7
-	VPADDW     Y7, Y4, Y4
-	VPMADDUBSW Y6, Y1, Y6
-	VPADDW     Y6, Y5, Y5
 	PREFETCHT1 64(BX)
 	MOVL       8(DI), SI
-	VMOVDQU    (AX)(SI*1), Y6
-	VPMADDUBSW Y6, Y0, Y7
-	VPADDW     Y7, Y2, Y2
-	VPMADDUBSW Y6, Y1, Y6
+	VMOVDQU    (AX)(SI*1), Y7
+	VPMADDUBSW Y7, Y4, Y6
+	VPADDW     Y6, Y0, Y0
+	VPMADDUBSW Y7, Y5, Y6
+	VPADDW     Y6, Y1, Y1
+	VMOVDQU    32(AX)(SI*1), Y7
+	VPMADDUBSW Y7, Y4, Y6
+	VPADDW     Y6, Y2, Y2
+	VPMADDUBSW Y7, Y5, Y6
 	VPADDW     Y6, Y3, Y3
-	VMOVDQU    32(AX)(SI*1), Y6
-	VPMADDUBSW Y6, Y0, Y7
-	VPADDW     Y7, Y4, Y4
-	VPMADDUBSW Y6, Y1, Y6
-	VPADDW     Y6, Y5, Y5
 	PREFETCHT1 128(BX)
 	MOVL       12(DI), SI
-	VMOVDQU    (AX)(SI*1), Y6
-	VPMADDUBSW Y6, Y0, Y7
-	VPADDW     Y7, Y2, Y2
-	VPMADDUBSW Y6, Y1, Y6
+	VMOVDQU    (AX)(SI*1), Y7
+	VPMADDUBSW Y7, Y4, Y6
+	VPADDW     Y6, Y0, Y0
+	VPMADDUBSW Y7, Y5, Y6
+	VPADDW     Y6, Y1, Y1
+	VMOVDQU    32(AX)(SI*1), Y7
+	VPMADDUBSW Y7, Y4, Y6
+	VPADDW     Y6, Y2, Y2
+	VPMADDUBSW Y7, Y5, Y6
 	VPADDW     Y6, Y3, Y3
-	VMOVDQU    32(AX)(SI*1), Y6
-	VPMADDUBSW Y6, Y0, Y7
-	VPADDW     Y7, Y4, Y4
-	VPMADDUBSW Y6, Y1, Y6
-	VPADDW     Y6, Y5, Y5
 	PREFETCHT1 192(BX)
 	ADDQ       $0x00000100, BX
 	ADDQ       $0x10, DI
@@ -11962,52 +10435,52 @@ side0:
 
 side1:
 	MOVL         (DI), SI
-	VMOVDQU      (AX)(SI*1), Y6
-	VPMADDUBSW   Y6, Y0, Y7
-	VPSUBW       Y7, Y2, Y2
-	VPMADDUBSW   Y6, Y1, Y6
+	VMOVDQU      (AX)(SI*1), Y7
+	VPMADDUBSW   Y7, Y4, Y6
+	VPSUBW       Y6, Y0, Y0
+	VPMADDUBSW   Y7, Y5, Y6
+	VPSUBW       Y6, Y1, Y1
+	VMOVDQU      32(AX)(SI*1), Y7
+	VPMADDUBSW   Y7, Y4, Y6
+	VPSUBW       Y6, Y2, Y2
+	VPMADDUBSW   Y7, Y5, Y6
 	VPSUBW       Y6, Y3, Y3
-	VMOVDQU      32(AX)(SI*1), Y6
-	VPMADDUBSW   Y6, Y0, Y7
-	VPSUBW       Y7, Y4, Y4
-	VPMADDUBSW   Y6, Y1, Y6
-	VPSUBW       Y6, Y5, Y5
 	PREFETCHT1   (BX)
 	MOVL         4(DI), SI
-	VMOVDQU      (AX)(SI*1), Y6
-	VPMADDUBSW   Y6, Y0, Y7
-	VPSUBW       Y7, Y2, Y2
-	VPMADDUBSW   Y6, Y1, Y6
+	VMOVDQU      (AX)(SI*1), Y7
+	VPMADDUBSW   Y7, Y4, Y6
+	VPSUBW       Y6, Y0, Y0
+	VPMADDUBSW   Y7, Y5, Y6
+	VPSUBW       Y6, Y1, Y1
+	VMOVDQU      32(AX)(SI*1), Y7
+	VPMADDUBSW   Y7, Y4, Y6
+	VPSUBW       Y6, Y2, Y2
+	VPMADDUBSW   Y7, Y5, Y6
 	VPSUBW       Y6, Y3, Y3
-	VMOVDQU      32(AX)(SI*1), Y6
-	VPMADDUBSW   Y6, Y0, Y7
-	VPSUBW       Y7, Y4, Y4
-	VPMADDUBSW   Y6, Y1, Y6
-	VPSUBW       Y6, Y5, Y5
 	PREFETCHT1   64(BX)
 	MOVL         8(DI), SI
-	VMOVDQU      (AX)(SI*1), Y6
-	VPMADDUBSW   Y6, Y0, Y7
-	VPSUBW       Y7, Y2, Y2
-	VPMADDUBSW   Y6, Y1, Y6
+	VMOVDQU      (AX)(SI*1), Y7
+	VPMADDUBSW   Y7, Y4, Y6
+	VPSUBW       Y6, Y0, Y0
+	VPMADDUBSW   Y7, Y5, Y6
+	VPSUBW       Y6, Y1, Y1
+	VMOVDQU      32(AX)(SI*1), Y7
+	VPMADDUBSW   Y7, Y4, Y6
+	VPSUBW       Y6, Y2, Y2
+	VPMADDUBSW   Y7, Y5, Y6
 	VPSUBW       Y6, Y3, Y3
-	VMOVDQU      32(AX)(SI*1), Y6
-	VPMADDUBSW   Y6, Y0, Y7
-	VPSUBW       Y7, Y4, Y4
-	VPMADDUBSW   Y6, Y1, Y6
-	VPSUBW       Y6, Y5, Y5
 	PREFETCHT1   128(BX)
 	MOVL         12(DI), SI
-	VMOVDQU      (AX)(SI*1), Y6
-	VPMADDUBSW   Y6, Y0, Y7
-	VPSUBW       Y7, Y2, Y2
-	VPMADDUBSW   Y6, Y1, Y6
+	VMOVDQU      (AX)(SI*1), Y7
+	VPMADDUBSW   Y7, Y4, Y6
+	VPSUBW       Y6, Y0, Y0
+	VPMADDUBSW   Y7, Y5, Y6
+	VPSUBW       Y6, Y1, Y1
+	VMOVDQU      32(AX)(SI*1), Y7
+	VPMADDUBSW   Y7, Y4, Y6
+	VPSUBW       Y6, Y2, Y2
+	VPMADDUBSW   Y7, Y5, Y6
 	VPSUBW       Y6, Y3, Y3
-	VMOVDQU      32(AX)(SI*1), Y6
-	VPMADDUBSW   Y6, Y0, Y7
-	VPSUBW       Y7, Y4, Y4
-	VPMADDUBSW   Y6, Y1, Y6
-	VPSUBW       Y6, Y5, Y5
 	PREFETCHT1   192(BX)
 	ADDQ         $0x00000100, BX
 	ADDQ         $0x10, DI
@@ -12047,56 +10520,65 @@ side1:
 	NOTQ         BX
 	MOVQ         first+32(FP), SI
 	XORL         DI, DI
+	XORL         R10, R10
 
 scan:
-	VPCMPGTW     Y8, Y2, Y7
-	VPCMPGTW     Y10, Y3, Y9
-	VPCMPGTW     Y12, Y4, Y11
-	VPCMPGTW     Y6, Y5, Y13
-	VPACKSSWB    Y9, Y7, Y7
-	VPERMQ       $0xd8, Y7, Y7
-	VPMOVMSKB    Y7, R10
-	VPACKSSWB    Y13, Y11, Y11
-	VPERMQ       $0xd8, Y11, Y11
-	VPMOVMSKB    Y11, R11
-	SHLQ         $0x20, R11
-	ORQ          R11, R10
-	VMOVDQU      Y2, (CX)
-	VMOVDQU      Y3, 32(CX)
-	VMOVDQU      Y4, 64(CX)
-	VMOVDQU      Y5, 96(CX)
-	XORQ         BX, R10
-	ANDNQ        R10, DI, R10
-	JZ           done
-	BLSMSKQ      R10, DI
-	TZCNTQ       R10, R10
-	VPBROADCASTW 128(CX)(R10*2), Y7
-	LEAQ         (SI)(R10*1), R11
-	SHLQ         $0x06, R11
-	VMOVDQU      (AX)(R11*1), Y9
-	VPMADDUBSW   Y9, Y0, Y11
-	VPSIGNW      Y7, Y11, Y11
-	VPADDW       Y11, Y2, Y2
-	VPMADDUBSW   Y9, Y1, Y9
+	VPCMPGTW  Y8, Y0, Y7
+	VPCMPGTW  Y10, Y1, Y9
+	VPCMPGTW  Y12, Y2, Y11
+	VPCMPGTW  Y6, Y3, Y13
+	VPACKSSWB Y9, Y7, Y7
+	VPERMQ    $0xd8, Y7, Y7
+	VPMOVMSKB Y7, R11
+	VPACKSSWB Y13, Y11, Y11
+	VPERMQ    $0xd8, Y11, Y11
+	VPMOVMSKB Y11, R12
+	SHLQ      $0x20, R12
+	ORQ       R12, R11
+	VMOVDQU   Y0, (CX)
+	VMOVDQU   Y1, 32(CX)
+	VMOVDQU   Y2, 64(CX)
+	VMOVDQU   Y3, 96(CX)
+	XORQ      BX, R11
+	ANDNQ     R11, DI, R11
+	BLSMSKQ   R10, DI
+	XORQ      R10, R11
+	TESTQ     DI, R11
+	JZ        agreed
+	XORQ      R11, R10
+	BLSMSKQ   R10, DI
+
+agreed:
+	TZCNTQ       R10, R11
+	JC           done
+	BLSRQ        R10, R10
+	VPBROADCASTW 128(CX)(R11*2), Y7
+	LEAQ         (SI)(R11*1), R12
+	SHLQ         $0x06, R12
+	VMOVDQU      (AX)(R12*1), Y11
+	VPMADDUBSW   Y11, Y4, Y9
+	VPSIGNW      Y7, Y9, Y9
+	VPADDW       Y9, Y0, Y0
+	VPMADDUBSW   Y11, Y5, Y9
+	VPSIGNW      Y7, Y9, Y9
+	VPADDW       Y9, Y1, Y1
+	VMOVDQU      32(AX)(R12*1), Y11
+	VPMADDUBSW   Y11, Y4, Y9
+	VPSIGNW      Y7, Y9, Y9
+	VPADDW       Y9, Y2, Y2
+	VPMADDUBSW   Y11, Y5, Y9
 	VPSIGNW      Y7, Y9, Y9
 	VPADDW       Y9, Y3, Y3
-	VMOVDQU      32(AX)(R11*1), Y9
-	VPMADDUBSW   Y9, Y0, Y11
-	VPSIGNW      Y7, Y11, Y11
-	VPADDW       Y11, Y4, Y4
-	VPMADDUBSW   Y9, Y1, Y9
-	VPSIGNW      Y7, Y9, Y9
-	VPADDW       Y9, Y5, Y5
-	MOVWQSX      128(CX)(R10*2), R12
-	MOVWQSX      (CX)(R10*2), R13
-	IMULQ        R12, R13
-	ADDQ         R13, 48(DX)
-	MOVL         R11, (R8)
-	LEAQ         2(R8)(R12*2), R8
-	NEGQ         R12
-	MOVL         R11, (R9)
-	LEAQ         2(R9)(R12*2), R9
-	MOVW         R12, 128(CX)(R10*2)
+	MOVWQSX      128(CX)(R11*2), R13
+	MOVWQSX      (CX)(R11*2), R14
+	IMULQ        R13, R14
+	ADDQ         R14, 48(DX)
+	MOVL         R12, (R8)
+	LEAQ         2(R8)(R13*2), R8
+	NEGQ         R13
+	MOVL         R12, (R9)
+	LEAQ         2(R9)(R13*2), R9
+	MOVW         R13, 128(CX)(R11*2)
 	JMP          scan
 
 done:
@@ -12238,54 +10720,63 @@ side1:
 	NOTQ         BX
 	MOVQ         first+32(FP), SI
 	XORL         DI, DI
+	XORL         R10, R10
 
 scan:
-	VPCMPGTW     Y6, Y0, Y5
-	VPCMPGTW     Y8, Y1, Y7
-	VPCMPGTW     Y10, Y2, Y9
-	VPCMPGTW     Y4, Y3, Y11
-	VPACKSSWB    Y7, Y5, Y5
-	VPERMQ       $0xd8, Y5, Y5
-	VPMOVMSKB    Y5, R10
-	VPACKSSWB    Y11, Y9, Y9
-	VPERMQ       $0xd8, Y9, Y9
-	VPMOVMSKB    Y9, R11
-	SHLQ         $0x20, R11
-	ORQ          R11, R10
-	VMOVDQU      Y0, (CX)
-	VMOVDQU      Y1, 32(CX)
-	VMOVDQU      Y2, 64(CX)
-	VMOVDQU      Y3, 96(CX)
-	XORQ         BX, R10
-	ANDNQ        R10, DI, R10
-	JZ           done
-	BLSMSKQ      R10, DI
-	TZCNTQ       R10, R10
-	VPBROADCASTW 128(CX)(R10*2), Y5
-	LEAQ         (SI)(R10*1), R11
-	SHLQ         $0x07, R11
-	VMOVDQU      (AX)(R11*1), Y7
+	VPCMPGTW  Y6, Y0, Y5
+	VPCMPGTW  Y8, Y1, Y7
+	VPCMPGTW  Y10, Y2, Y9
+	VPCMPGTW  Y4, Y3, Y11
+	VPACKSSWB Y7, Y5, Y5
+	VPERMQ    $0xd8, Y5, Y5
+	VPMOVMSKB Y5, R11
+	VPACKSSWB Y11, Y9, Y9
+	VPERMQ    $0xd8, Y9, Y9
+	VPMOVMSKB Y9, R12
+	SHLQ      $0x20, R12
+	ORQ       R12, R11
+	VMOVDQU   Y0, (CX)
+	VMOVDQU   Y1, 32(CX)
+	VMOVDQU   Y2, 64(CX)
+	VMOVDQU   Y3, 96(CX)
+	XORQ      BX, R11
+	ANDNQ     R11, DI, R11
+	BLSMSKQ   R10, DI
+	XORQ      R10, R11
+	TESTQ     DI, R11
+	JZ        agreed
+	XORQ      R11, R10
+	BLSMSKQ   R10, DI
+
+agreed:
+	TZCNTQ       R10, R11
+	JC           done
+	BLSRQ        R10, R10
+	VPBROADCASTW 128(CX)(R11*2), Y5
+	LEAQ         (SI)(R11*1), R12
+	SHLQ         $0x07, R12
+	VMOVDQU      (AX)(R12*1), Y7
 	VPSIGNW      Y5, Y7, Y7
 	VPADDW       Y7, Y0, Y0
-	VMOVDQU      32(AX)(R11*1), Y7
+	VMOVDQU      32(AX)(R12*1), Y7
 	VPSIGNW      Y5, Y7, Y7
 	VPADDW       Y7, Y1, Y1
-	VMOVDQU      64(AX)(R11*1), Y7
+	VMOVDQU      64(AX)(R12*1), Y7
 	VPSIGNW      Y5, Y7, Y7
 	VPADDW       Y7, Y2, Y2
-	VMOVDQU      96(AX)(R11*1), Y7
+	VMOVDQU      96(AX)(R12*1), Y7
 	VPSIGNW      Y5, Y7, Y7
 	VPADDW       Y7, Y3, Y3
-	MOVWQSX      128(CX)(R10*2), R12
-	MOVWQSX      (CX)(R10*2), R13
-	IMULQ        R12, R13
-	ADDQ         R13, 48(DX)
-	MOVL         R11, (R8)
-	LEAQ         2(R8)(R12*2), R8
-	NEGQ         R12
-	MOVL         R11, (R9)
-	LEAQ         2(R9)(R12*2), R9
-	MOVW         R12, 128(CX)(R10*2)
+	MOVWQSX      128(CX)(R11*2), R13
+	MOVWQSX      (CX)(R11*2), R14
+	IMULQ        R13, R14
+	ADDQ         R14, 48(DX)
+	MOVL         R12, (R8)
+	LEAQ         2(R8)(R13*2), R8
+	NEGQ         R13
+	MOVL         R12, (R9)
+	LEAQ         2(R9)(R13*2), R9
+	MOVW         R13, 128(CX)(R11*2)
 	JMP          scan
 
 done:
@@ -12310,12 +10801,12 @@ TEXT ·visit16To32AVX2(SB), NOSPLIT, $0-48
 	MOVQ         panel+16(FP), AX
 	MOVQ         block+0(FP), CX
 	MOVQ         trail+8(FP), DX
-	VPBROADCASTD 64(DX), Y0
-	VPSLLD       $0x10, Y0, Y1
-	VMOVDQU      (CX), Y2
-	VMOVDQU      32(CX), Y3
-	VMOVDQU      64(CX), Y4
-	VMOVDQU      96(CX), Y5
+	VMOVDQU      (CX), Y0
+	VMOVDQU      32(CX), Y1
+	VMOVDQU      64(CX), Y2
+	VMOVDQU      96(CX), Y3
+	VPBROADCASTD 64(DX), Y4
+	VPSLLD       $0x10, Y4, Y5
 	MOVQ         ahead+24(FP), BX
 	MOVQ         (DX), SI
 	MOVQ         8(DX), R8
@@ -12325,52 +10816,52 @@ TEXT ·visit16To32AVX2(SB), NOSPLIT, $0-48
 
 side0:
 	MOVL       (DI), SI
-	VMOVDQU    (AX)(SI*1), Y6
-	VPMADDWD   Y6, Y0, Y7
-	VPADDD     Y7, Y2, Y2
-	VPMADDWD   Y6, Y1, Y6
+	VMOVDQU    (AX)(SI*1), Y7
+	VPMADDWD   Y7, Y4, Y6
+	VPADDD     Y6, Y0, Y0
+	VPMADDWD   Y7, Y5, Y6
+	VPADDD     Y6, Y1, Y1
+	VMOVDQU    32(AX)(SI*1), Y7
+	VPMADDWD   Y7, Y4, Y6
+	VPADDD     Y6, Y2, Y2
+	VPMADDWD   Y7, Y5, Y6
 	VPADDD     Y6, Y3, Y3
-	VMOVDQU    32(AX)(SI*1), Y6
-	VPMADDWD   Y6, Y0, Y7
-	VPADDD     Y7, Y4, Y4
-	VPMADDWD   Y6, Y1, Y6
-	VPADDD     Y6, Y5, Y5
 	PREFETCHT1 (BX)
 	MOVL       4(DI), SI
-	VMOVDQU    (AX)(SI*1), Y6
-	VPMADDWD   Y6, Y0, Y7
-	VPADDD     Y7, Y2, Y2
-	VPMADDWD   Y6, Y1, Y6
+	VMOVDQU    (AX)(SI*1), Y7
+	VPMADDWD   Y7, Y4, Y6
+	VPADDD     Y6, Y0, Y0
+	VPMADDWD   Y7, Y5, Y6
+	VPADDD     Y6, Y1, Y1
+	VMOVDQU    32(AX)(SI*1), Y7
+	VPMADDWD   Y7, Y4, Y6
+	VPADDD     Y6, Y2, Y2
+	VPMADDWD   Y7, Y5, Y6
 	VPADDD     Y6, Y3, Y3
-	VMOVDQU    32(AX)(SI*1), Y6
-	VPMADDWD   Y6, Y0, Y7
-	VPADDD     Y7, Y4, Y4
-	VPMADDWD   Y6, Y1, Y6
-	VPADDD     Y6, Y5, Y5
 	PREFETCHT1 64(BX)
 	MOVL       8(DI), SI
-	VMOVDQU    (AX)(SI*1), Y6
-	VPMADDWD   Y6, Y0, Y7
-	VPADDD     Y7, Y2, Y2
-	VPMADDWD   Y6, Y1, Y6
+	VMOVDQU    (AX)(SI*1), Y7
+	VPMADDWD   Y7, Y4, Y6
+	VPADDD     Y6, Y0, Y0
+	VPMADDWD   Y7, Y5, Y6
+	VPADDD     Y6, Y1, Y1
+	VMOVDQU    32(AX)(SI*1), Y7
+	VPMADDWD   Y7, Y4, Y6
+	VPADDD     Y6, Y2, Y2
+	VPMADDWD   Y7, Y5, Y6
 	VPADDD     Y6, Y3, Y3
-	VMOVDQU    32(AX)(SI*1), Y6
-	VPMADDWD   Y6, Y0, Y7
-	VPADDD     Y7, Y4, Y4
-	VPMADDWD   Y6, Y1, Y6
-	VPADDD     Y6, Y5, Y5
 	PREFETCHT1 128(BX)
 	MOVL       12(DI), SI
-	VMOVDQU    (AX)(SI*1), Y6
-	VPMADDWD   Y6, Y0, Y7
-	VPADDD     Y7, Y2, Y2
-	VPMADDWD   Y6, Y1, Y6
+	VMOVDQU    (AX)(SI*1), Y7
+	VPMADDWD   Y7, Y4, Y6
+	VPADDD     Y6, Y0, Y0
+	VPMADDWD   Y7, Y5, Y6
+	VPADDD     Y6, Y1, Y1
+	VMOVDQU    32(AX)(SI*1), Y7
+	VPMADDWD   Y7, Y4, Y6
+	VPADDD     Y6, Y2, Y2
+	VPMADDWD   Y7, Y5, Y6
 	VPADDD     Y6, Y3, Y3
-	VMOVDQU    32(AX)(SI*1), Y6
-	VPMADDWD   Y6, Y0, Y7
-	VPADDD     Y7, Y4, Y4
-	VPMADDWD   Y6, Y1, Y6
-	VPADDD     Y6, Y5, Y5
 	PREFETCHT1 192(BX)
 	ADDQ       $0x00000100, BX
 	ADDQ       $0x10, DI
@@ -12384,52 +10875,52 @@ side0:
 
 side1:
 	MOVL         (DI), SI
-	VMOVDQU      (AX)(SI*1), Y6
-	VPMADDWD     Y6, Y0, Y7
-	VPSUBD       Y7, Y2, Y2
-	VPMADDWD     Y6, Y1, Y6
+	VMOVDQU      (AX)(SI*1), Y7
+	VPMADDWD     Y7, Y4, Y6
+	VPSUBD       Y6, Y0, Y0
+	VPMADDWD     Y7, Y5, Y6
+	VPSUBD       Y6, Y1, Y1
+	VMOVDQU      32(AX)(SI*1), Y7
+	VPMADDWD     Y7, Y4, Y6
+	VPSUBD       Y6, Y2, Y2
+	VPMADDWD     Y7, Y5, Y6
 	VPSUBD       Y6, Y3, Y3
-	VMOVDQU      32(AX)(SI*1), Y6
-	VPMADDWD     Y6, Y0, Y7
-	VPSUBD       Y7, Y4, Y4
-	VPMADDWD     Y6, Y1, Y6
-	VPSUBD       Y6, Y5, Y5
 	PREFETCHT1   (BX)
 	MOVL         4(DI), SI
-	VMOVDQU      (AX)(SI*1), Y6
-	VPMADDWD     Y6, Y0, Y7
-	VPSUBD       Y7, Y2, Y2
-	VPMADDWD     Y6, Y1, Y6
+	VMOVDQU      (AX)(SI*1), Y7
+	VPMADDWD     Y7, Y4, Y6
+	VPSUBD       Y6, Y0, Y0
+	VPMADDWD     Y7, Y5, Y6
+	VPSUBD       Y6, Y1, Y1
+	VMOVDQU      32(AX)(SI*1), Y7
+	VPMADDWD     Y7, Y4, Y6
+	VPSUBD       Y6, Y2, Y2
+	VPMADDWD     Y7, Y5, Y6
 	VPSUBD       Y6, Y3, Y3
-	VMOVDQU      32(AX)(SI*1), Y6
-	VPMADDWD     Y6, Y0, Y7
-	VPSUBD       Y7, Y4, Y4
-	VPMADDWD     Y6, Y1, Y6
-	VPSUBD       Y6, Y5, Y5
 	PREFETCHT1   64(BX)
 	MOVL         8(DI), SI
-	VMOVDQU      (AX)(SI*1), Y6
-	VPMADDWD     Y6, Y0, Y7
-	VPSUBD       Y7, Y2, Y2
-	VPMADDWD     Y6, Y1, Y6
+	VMOVDQU      (AX)(SI*1), Y7
+	VPMADDWD     Y7, Y4, Y6
+	VPSUBD       Y6, Y0, Y0
+	VPMADDWD     Y7, Y5, Y6
+	VPSUBD       Y6, Y1, Y1
+	VMOVDQU      32(AX)(SI*1), Y7
+	VPMADDWD     Y7, Y4, Y6
+	VPSUBD       Y6, Y2, Y2
+	VPMADDWD     Y7, Y5, Y6
 	VPSUBD       Y6, Y3, Y3
-	VMOVDQU      32(AX)(SI*1), Y6
-	VPMADDWD     Y6, Y0, Y7
-	VPSUBD       Y7, Y4, Y4
-	VPMADDWD     Y6, Y1, Y6
-	VPSUBD       Y6, Y5, Y5
 	PREFETCHT1   128(BX)
 	MOVL         12(DI), SI
-	VMOVDQU      (AX)(SI*1), Y6
-	VPMADDWD     Y6, Y0, Y7
-	VPSUBD       Y7, Y2, Y2
-	VPMADDWD     Y6, Y1, Y6
+	VMOVDQU      (AX)(SI*1), Y7
+	VPMADDWD     Y7, Y4, Y6
+	VPSUBD       Y6, Y0, Y0
+	VPMADDWD     Y7, Y5, Y6
+	VPSUBD       Y6, Y1, Y1
+	VMOVDQU      32(AX)(SI*1), Y7
+	VPMADDWD     Y7, Y4, Y6
+	VPSUBD       Y6, Y2, Y2
+	VPMADDWD     Y7, Y5, Y6
 	VPSUBD       Y6, Y3, Y3
-	VMOVDQU      32(AX)(SI*1), Y6
-	VPMADDWD     Y6, Y0, Y7
-	VPSUBD       Y7, Y4, Y4
-	VPMADDWD     Y6, Y1, Y6
-	VPSUBD       Y6, Y5, Y5
 	PREFETCHT1   192(BX)
 	ADDQ         $0x00000100, BX
 	ADDQ         $0x10, DI
@@ -12475,58 +10966,67 @@ side1:
 	NOTQ         BX
 	MOVQ         first+32(FP), SI
 	XORL         DI, DI
+	XORL         R10, R10
 
 scan:
-	VPCMPGTD     Y8, Y2, Y6
-	VPCMPGTD     Y10, Y3, Y7
-	VPCMPGTD     Y12, Y4, Y9
-	VPCMPGTD     Y14, Y5, Y11
-	VMOVMSKPS    Y6, R10
-	VMOVMSKPS    Y7, R11
-	SHLQ         $0x08, R11
-	ORQ          R11, R10
-	VMOVMSKPS    Y9, R11
-	SHLQ         $0x10, R11
-	ORQ          R11, R10
-	VMOVMSKPS    Y11, R11
-	SHLQ         $0x18, R11
-	ORQ          R11, R10
-	VMOVDQU      Y2, (CX)
-	VMOVDQU      Y3, 32(CX)
-	VMOVDQU      Y4, 64(CX)
-	VMOVDQU      Y5, 96(CX)
-	XORQ         BX, R10
-	ANDNL        R10, DI, R10
-	JZ           done
-	BLSMSKQ      R10, DI
-	TZCNTQ       R10, R10
-	VPBROADCASTD 128(CX)(R10*4), Y6
-	LEAQ         (SI)(R10*1), R11
-	SHLQ         $0x06, R11
-	VMOVDQU      (AX)(R11*1), Y7
-	VPMADDWD     Y7, Y0, Y9
-	VPSIGND      Y6, Y9, Y9
-	VPADDD       Y9, Y2, Y2
-	VPMADDWD     Y7, Y1, Y7
+	VPCMPGTD  Y8, Y0, Y6
+	VPCMPGTD  Y10, Y1, Y7
+	VPCMPGTD  Y12, Y2, Y9
+	VPCMPGTD  Y14, Y3, Y11
+	VMOVMSKPS Y6, R11
+	VMOVMSKPS Y7, R12
+	SHLQ      $0x08, R12
+	ORQ       R12, R11
+	VMOVMSKPS Y9, R12
+	SHLQ      $0x10, R12
+	ORQ       R12, R11
+	VMOVMSKPS Y11, R12
+	SHLQ      $0x18, R12
+	ORQ       R12, R11
+	VMOVDQU   Y0, (CX)
+	VMOVDQU   Y1, 32(CX)
+	VMOVDQU   Y2, 64(CX)
+	VMOVDQU   Y3, 96(CX)
+	XORQ      BX, R11
+	ANDNL     R11, DI, R11
+	BLSMSKQ   R10, DI
+	XORQ      R10, R11
+	TESTQ     DI, R11
+	JZ        agreed
+	XORQ      R11, R10
+	BLSMSKQ   R10, DI
+
+agreed:
+	TZCNTQ       R10, R11
+	JC           done
+	BLSRQ        R10, R10
+	VPBROADCASTD 128(CX)(R11*4), Y6
+	LEAQ         (SI)(R11*1), R12
+	SHLQ         $0x06, R12
+	VMOVDQU      (AX)(R12*1), Y9
+	VPMADDWD     Y9, Y4, Y7
+	VPSIGND      Y6, Y7, Y7
+	VPADDD       Y7, Y0, Y0
+	VPMADDWD     Y9, Y5, Y7
+	VPSIGND      Y6, Y7, Y7
+	VPADDD       Y7, Y1, Y1
+	VMOVDQU      32(AX)(R12*1), Y9
+	VPMADDWD     Y9, Y4, Y7
+	VPSIGND      Y6, Y7, Y7
+	VPADDD       Y7, Y2, Y2
+	VPMADDWD     Y9, Y5, Y7
 	VPSIGND      Y6, Y7, Y7
 	VPADDD       Y7, Y3, Y3
-	VMOVDQU      32(AX)(R11*1), Y7
-	VPMADDWD     Y7, Y0, Y9
-	VPSIGND      Y6, Y9, Y9
-	VPADDD       Y9, Y4, Y4
-	VPMADDWD     Y7, Y1, Y7
-	VPSIGND      Y6, Y7, Y7
-	VPADDD       Y7, Y5, Y5
-	MOVLQSX      128(CX)(R10*4), R12
-	MOVLQSX      (CX)(R10*4), R13
-	IMULQ        R12, R13
-	ADDQ         R13, 48(DX)
-	MOVL         R11, (R8)
-	LEAQ         2(R8)(R12*2), R8
-	NEGQ         R12
-	MOVL         R11, (R9)
-	LEAQ         2(R9)(R12*2), R9
-	MOVL         R12, 128(CX)(R10*4)
+	MOVLQSX      128(CX)(R11*4), R13
+	MOVLQSX      (CX)(R11*4), R14
+	IMULQ        R13, R14
+	ADDQ         R14, 48(DX)
+	MOVL         R12, (R8)
+	LEAQ         2(R8)(R13*2), R8
+	NEGQ         R13
+	MOVL         R12, (R9)
+	LEAQ         2(R9)(R13*2), R9
+	MOVL         R13, 128(CX)(R11*4)
 	JMP          scan
 
 done:
@@ -12674,56 +11174,65 @@ side1:
 	NOTQ         BX
 	MOVQ         first+32(FP), SI
 	XORL         DI, DI
+	XORL         R10, R10
 
 scan:
-	VPCMPGTD     Y6, Y0, Y4
-	VPCMPGTD     Y8, Y1, Y5
-	VPCMPGTD     Y10, Y2, Y7
-	VPCMPGTD     Y12, Y3, Y9
-	VMOVMSKPS    Y4, R10
-	VMOVMSKPS    Y5, R11
-	SHLQ         $0x08, R11
-	ORQ          R11, R10
-	VMOVMSKPS    Y7, R11
-	SHLQ         $0x10, R11
-	ORQ          R11, R10
-	VMOVMSKPS    Y9, R11
-	SHLQ         $0x18, R11
-	ORQ          R11, R10
-	VMOVDQU      Y0, (CX)
-	VMOVDQU      Y1, 32(CX)
-	VMOVDQU      Y2, 64(CX)
-	VMOVDQU      Y3, 96(CX)
-	XORQ         BX, R10
-	ANDNL        R10, DI, R10
-	JZ           done
-	BLSMSKQ      R10, DI
-	TZCNTQ       R10, R10
-	VPBROADCASTD 128(CX)(R10*4), Y4
-	LEAQ         (SI)(R10*1), R11
-	SHLQ         $0x07, R11
-	VMOVDQU      (AX)(R11*1), Y5
+	VPCMPGTD  Y6, Y0, Y4
+	VPCMPGTD  Y8, Y1, Y5
+	VPCMPGTD  Y10, Y2, Y7
+	VPCMPGTD  Y12, Y3, Y9
+	VMOVMSKPS Y4, R11
+	VMOVMSKPS Y5, R12
+	SHLQ      $0x08, R12
+	ORQ       R12, R11
+	VMOVMSKPS Y7, R12
+	SHLQ      $0x10, R12
+	ORQ       R12, R11
+	VMOVMSKPS Y9, R12
+	SHLQ      $0x18, R12
+	ORQ       R12, R11
+	VMOVDQU   Y0, (CX)
+	VMOVDQU   Y1, 32(CX)
+	VMOVDQU   Y2, 64(CX)
+	VMOVDQU   Y3, 96(CX)
+	XORQ      BX, R11
+	ANDNL     R11, DI, R11
+	BLSMSKQ   R10, DI
+	XORQ      R10, R11
+	TESTQ     DI, R11
+	JZ        agreed
+	XORQ      R11, R10
+	BLSMSKQ   R10, DI
+
+agreed:
+	TZCNTQ       R10, R11
+	JC           done
+	BLSRQ        R10, R10
+	VPBROADCASTD 128(CX)(R11*4), Y4
+	LEAQ         (SI)(R11*1), R12
+	SHLQ         $0x07, R12
+	VMOVDQU      (AX)(R12*1), Y5
 	VPSIGND      Y4, Y5, Y5
 	VPADDD       Y5, Y0, Y0
-	VMOVDQU      32(AX)(R11*1), Y5
+	VMOVDQU      32(AX)(R12*1), Y5
 	VPSIGND      Y4, Y5, Y5
 	VPADDD       Y5, Y1, Y1
-	VMOVDQU      64(AX)(R11*1), Y5
+	VMOVDQU      64(AX)(R12*1), Y5
 	VPSIGND      Y4, Y5, Y5
 	VPADDD       Y5, Y2, Y2
-	VMOVDQU      96(AX)(R11*1), Y5
+	VMOVDQU      96(AX)(R12*1), Y5
 	VPSIGND      Y4, Y5, Y5
 	VPADDD       Y5, Y3, Y3
-	MOVLQSX      128(CX)(R10*4), R12
-	MOVLQSX      (CX)(R10*4), R13
-	IMULQ        R12, R13
-	ADDQ         R13, 48(DX)
-	MOVL         R11, (R8)
-	LEAQ         2(R8)(R12*2), R8
-	NEGQ         R12
-	MOVL         R11, (R9)
-	LEAQ         2(R9)(R12*2), R9
-	MOVL         R12, 128(CX)(R10*4)
+	MOVLQSX      128(CX)(R11*4), R13
+	MOVLQSX      (CX)(R11*4), R14
+	IMULQ        R13, R14
+	ADDQ         R14, 48(DX)
+	MOVL         R12, (R8)
+	LEAQ         2(R8)(R13*2), R8
+	NEGQ         R13
+	MOVL         R12, (R9)
+	LEAQ         2(R9)(R13*2), R9
+	MOVL         R13, 128(CX)(R11*4)
 	JMP          scan
 
 done:

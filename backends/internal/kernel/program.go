@@ -60,7 +60,8 @@ func NewProgram(c crew.Crew, m *walk.Model, hottest walk.Temp, isa simd.ISA, tur
 
 func newProgram(c crew.Crew, m *walk.Model, hottest walk.Temp, isa simd.ISA, threads int, packed bool) *Program {
 	vectors := vectorCode[isa]
-	form := form{width(m, hottest), packed}
+	form := form{width: width(m, hottest)}
+	// The widest fields have only packed rows.
 	form.packed = packed || vectors.sweeps[form] == nil
 	p := &Program{n: m.N, width: form.width, rowSize: walk.Lanes, layout: byteRows{vectors.shuffle}, steps: cut(m, threads), sweep: vectors.sweeps[form], claim: vectors.claim}
 	if form.packed {

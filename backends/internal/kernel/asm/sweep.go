@@ -182,12 +182,10 @@ func (w *walker) variables(label string, f fields, neighbours func(), noise func
 	JMP(LabelRef("finish"))
 }
 
-// unrolled is the most neighbours for which a variable has no loop of its own.
-const unrolled = 8
-
 // weighted emits the runs whose neighbours each have a coupling.
 func (w *walker) weighted(label string, f fields, noise func() Mem) {
-	entry := 4 + w.number
+	// Up to unrolled neighbours have no loop of their own. Beside the widest adds it costs nothing.
+	entry, unrolled := 4+w.number, pick(w.size, 8, 8, 0)
 	add := func(k int) { f.add(w.neighbour(w.number+entry*k), Mem{Base: w.code, Disp: entry * (k + 1)}) }
 	Label(label)
 	for n := 2; n <= unrolled; n += 2 {

@@ -23,7 +23,7 @@ var (
 )
 
 // sweep emits the function that follows a segment of a kernel.Program.
-// runs emits what follows a run's header, and ends with a branch to the next.
+// runs emits what follows a run's header, and ends with a branch to the next run.
 func sweep(v *a64.File, size a64.Size, packed bool, setUp, runs func()) {
 	layout := map[bool]string{false: "Bytes", true: "Bits"}[packed]
 	v.Func(fmt.Sprintf("sweep%s%dNEON", layout, size), "code *uint32, rows, first *byte, noise *uint16, key uint64, thresholds *byte, change *int64",
