@@ -2,13 +2,17 @@
 
 import subprocess
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import igraph
 import networkx
 import numpy as np
 from numpy.typing import NDArray
+from sklearn import datasets, neighbors, preprocessing
 
 Labels = NDArray[np.int64]
 
@@ -24,9 +28,28 @@ PUBLIC = {
     "polblogs": ("polblogs.gml", "value"),
     "email-Eu-core": ("email-Eu-core.txt", "email-Eu-core-department-labels.txt"),
     "cora": ("cora.gml", "gt"),
+    "citeseer": ("citeseer.gml", "gt"),
+    "Artificial Intelligence": ("Artificial_Intelligence.gml", "gt"),
+    "eurosis": ("eurosis.gml", "gt"),
+    "news": ("news_3cl1_0.1.gml", "gt"),
+    "school": ("sp_school_day_1.gml", "gt"),
     "CA-GrQc": ("CA-GrQc.txt", None),
     "facebook": ("facebook_combined.txt", None),
+    "PGP": ("PGPgiantcompo.graph", None),
+    "astro-ph": ("astro-ph.graph", None),
+    "wing": ("wing.graph", None),
 }
+# Each gives points and their classes for a seed. A point is joined to its nearest neighbours.
+POINTS: dict[str, Callable[[int], Any]] = {
+    "digits": lambda _: datasets.load_digits(return_X_y=True),
+    # Its measurements have different units.
+    "wine": lambda _: (preprocessing.scale((wine := datasets.load_wine()).data), wine.target),
+    "moons": lambda seed: datasets.make_moons(3000, noise=0.08, random_state=seed),
+    "blobs": lambda seed: datasets.make_blobs(
+        6000, 8, centers=20, cluster_std=2, random_state=seed
+    ),
+}
+NEIGHBOURS = 15
 # Clusters of 1,000 vertices, by their number.
 SCALE = {"200,000": 200, "1,000,000": 1000}
 
@@ -41,6 +64,15 @@ class Graph:
     @property
     def classes(self) -> int:
         return 0 if self.truth is None else len(np.unique(self.truth))
+
+    @cached_property
+    def edges(self) -> Labels:
+        return np.fromfile(self.path, np.int64, sep=" ").reshape(-1, 2)
+
+    def modularity(self, labels: Labels) -> float:
+        ends = labels[self.edges]
+        shares = np.bincount(ends.ravel()) / ends.size
+        return float(np.mean(ends[:, 0] == ends[:, 1]) - shares @ shares)
 
 
 def generate(lehr: Path, path: Path, seed: int, *model: object) -> Graph:
@@ -68,6 +100,9 @@ def public(folder: Path, file: str, classes: str | None) -> tuple[igraph.Graph, 
             graph = igraph.Graph.Read_GML(str(folder / file))
         return graph, graph.vs[classes] if classes else []
     lines = (folder / file).read_text().splitlines()
+    if file.endswith(".graph"):
+        edges = [(v, int(j) - 1) for v, row in enumerate(lines[1:]) for j in row.split()]
+        return igraph.Graph(edges), []
     graph = igraph.Graph.TupleList(line.split() for line in lines if not line.startswith("#"))
     if not classes:
         return graph, []
@@ -75,10 +110,17 @@ def public(folder: Path, file: str, classes: str | None) -> tuple[igraph.Graph, 
     return graph, [of[name] for name in graph.vs["name"]]
 
 
+def nearest(points: Any, classes: Any) -> tuple[igraph.Graph, list[object]]:
+    ends = neighbors.kneighbors_graph(points, NEIGHBOURS).nonzero()
+    return igraph.Graph(len(classes), np.column_stack(ends)), classes.tolist()
+
+
 def draw(lehr: Path, data: Path, name: str, seed: int, path: Path) -> Graph:
     """Writes the graph of that name and seed to `path`."""
     if name in PUBLIC:
         return write(*public(data / "graphs", *PUBLIC[name]), path)
+    if name in POINTS:
+        return write(*nearest(*POINTS[name](seed)), path)
     if name in LFR:
         return write(*lfr(LFR[name], seed), path)
     if name == RING:

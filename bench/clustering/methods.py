@@ -1,12 +1,14 @@
 """Runs each method on an edge list. The time covers reading it and clustering it."""
 
+import json
 import random
 import subprocess
 import tempfile
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +22,17 @@ from harness.lehr import watch_memory
 from .graphs import Graph, Labels
 
 PACKAGES = ["igraph", "infomap", "networkit", "kmedoids"]
+# graph-tool is not on PyPI, so it runs in the system's Python.
+SYSTEM_PYTHON = "/usr/bin/python3"
+GRAPH_TOOL = """
+import sys, numpy, graph_tool, graph_tool.inference as inference
+graph_tool.seed_rng(int(sys.argv[2]))
+numpy.random.seed(int(sys.argv[2]))
+graph_tool.openmp_set_num_threads(1)
+graph = graph_tool.Graph(directed=False)
+graph.add_edge_list(numpy.loadtxt(sys.argv[1], int))
+print(*inference.minimize_blockmodel_dl(graph, state=inference.PPBlockState).get_blocks().a)
+"""
 
 
 @dataclass(frozen=True)
@@ -28,6 +41,7 @@ class Outcome:
     seconds: float
     # The summed peaks of host and plugin, in bytes; 0 for a peer.
     memory: int = 0
+    levels: list[Labels] = field(default_factory=list)
 
 
 def read(graph: Graph) -> igraph.Graph:
@@ -70,6 +84,22 @@ def fasterpam(graph: Graph, seed: int) -> Any:
     return kmedoids.fasterpam(distances, graph.classes, random_state=seed).labels
 
 
+@cache
+def graph_tool_version() -> str | None:
+    script = "import graph_tool; print(graph_tool.__version__.split()[0])"
+    try:
+        return subprocess.check_output(
+            [SYSTEM_PYTHON, "-c", script], text=True, stderr=subprocess.DEVNULL
+        ).strip()
+    except (OSError, subprocess.CalledProcessError):
+        return None
+
+
+def graph_tool_planted(graph: Graph, seed: int) -> Any:
+    command = [SYSTEM_PYTHON, "-Wignore", "-c", GRAPH_TOOL, str(graph.path), str(seed)]
+    return [int(label) for label in subprocess.check_output(command).split()]
+
+
 PEERS: dict[str, Callable[[Graph, int], Any]] = {
     "Leiden": leiden,
     "Leiden until stable": leiden_stable,
@@ -77,15 +107,22 @@ PEERS: dict[str, Callable[[Graph, int], Any]] = {
     "Infomap": two_level_infomap,
     "PLM": plm,
     "FasterPAM": fasterpam,
+    "graph-tool": graph_tool_planted,
 }
 # Each of Lehr's methods: its flags, and whether it is given the true K.
 OURS = {
     "Lehr": ([], False),
+    "Lehr's best level": (["--json"], False),
     "Lehr with K": ([], True),
     "Lehr modularity": (["--method", "modularity"], False),
     "kmedoids refined": (["--method", "kmedoids", "--refine"], True),
     "qp refined": (["--method", "qp", "--refine"], True),
 }
+
+
+def by_vertex(clustering: Any) -> Labels:
+    labels = clustering["labels"]
+    return np.array([labels[str(v)] for v in range(len(labels))], np.int64)
 
 
 def run(lehr: Path, method: str, graph: Graph, seed: int) -> Outcome:
@@ -109,5 +146,8 @@ def run(lehr: Path, method: str, graph: Graph, seed: int) -> Outcome:
             raise SystemExit(f"{' '.join(command)} failed")
         seconds = time.perf_counter() - start
         out.seek(0)
+        if "--json" in flags:
+            answer = json.load(out)
+            return Outcome(by_vertex(answer), seconds, levels=[*map(by_vertex, answer["levels"])])
         rows = np.loadtxt(out, np.int64, delimiter=",", skiprows=1)
     return Outcome(rows[rows[:, 0].argsort(), 1], seconds, sum(peaks.values()))
