@@ -15,9 +15,10 @@ func Make[T any](n int) []T {
 	// The room to spare lets the array begin on a huge page, and end in one.
 	pages := (n*size + hugePage - 1) / hugePage
 	items := make([]T, (pages+1)*hugePage/size)
-	items = items[int(-uintptr(unsafe.Pointer(&items[0]))%hugePage)/size:]
-	adviseHuge(unsafe.Slice((*byte)(unsafe.Pointer(&items[0])), pages*hugePage))
-	return items[:n:n]
+	bytes := unsafe.Slice((*byte)(unsafe.Pointer(&items[0])), len(items)*size)
+	gap := int(-uintptr(unsafe.Pointer(&items[0])) % hugePage)
+	adviseHuge(bytes[gap:][:pages*hugePage])
+	return items[gap/size:][:n:n]
 }
 
 // Clone copies an array into one from [Make].

@@ -123,6 +123,9 @@ func (s *series) starts(round int, halted func() bool) []*planted.Fit {
 	if round == 0 && len(s.opts.Params.Initial) > 0 {
 		given, factors = s.opts.Params.Initial, nil
 	}
+	if round == 0 && len(factors) == 1 {
+		return []*planted.Fit{s.FirstStart(s.descent(halted), factors[0])}
+	}
 	fits := make([]*planted.Fit, len(given)+len(factors))
 	descents := make([]*multilevel.Descent, len(fits))
 	for i := range descents {

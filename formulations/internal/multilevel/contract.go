@@ -90,3 +90,46 @@ func (net *Network) Contract(group []int32, k int) *Network {
 	coarse.to, coarse.Weight = coarse.to[:coarse.start[k]], coarse.Weight[:coarse.start[k]]
 	return coarse
 }
+
+// Gather returns the network with the nodes of each cluster side by side, and which
+// node each was. Then most of what a row reads is in the cache, and a cluster's rows
+// are read in order. It returns net itself and nil if that is small enough anyway.
+func (net *Network) Gather(labels []int32) (*Network, []int32) {
+	n := net.Nodes()
+	if n <= cachedNodes {
+		return net, nil
+	}
+	_, nodes := Members(labels, Compact(labels))
+	place := memory.Make[int32](n)
+	for at, v := range nodes {
+		place[v] = int32(at)
+	}
+	in := &Network{start: memory.Make[int](n + 1), to: memory.Make[int32](net.Entries()), Threads: net.Threads}
+	if net.Weight != nil {
+		in.Weight = memory.Make[float64](net.Entries())
+	}
+	for f, mass := range net.Mass {
+		in.Mass[f] = memory.Make[float64](n)
+		for v, at := range place {
+			in.Mass[f][at] = mass[v]
+		}
+	}
+	for v, at := range place {
+		in.start[at+1] = net.start[v+1] - net.start[v]
+	}
+	for at := range n {
+		in.start[at+1] += in.start[at]
+	}
+	net.Scan(place, func() func(int) {
+		return func(v int) {
+			row := in.Neighbours(int(place[v]))
+			for k, j := range net.Neighbours(v) {
+				row[k] = place[j]
+			}
+			if net.Weight != nil {
+				copy(in.Weights(int(place[v])), net.Weights(v))
+			}
+		}
+	})
+	return in, nodes
+}

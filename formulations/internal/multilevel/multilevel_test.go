@@ -285,6 +285,30 @@ func TestHashedSumsAreThoseOfAMap(t *testing.T) {
 	})
 }
 
+func TestGatherKeepsTheEdgesAndJoinsEachCluster(t *testing.T) {
+	const n, k = cachedNodes + 100, 7
+	from, to, weights, labels := Singletons(n), Singletons(n), make([]float64, n), Singletons(n)
+	for v := range weights {
+		to[v], weights[v], labels[v] = int32(v*31+5)%n, float64(1+v%13), int32(v%k)
+	}
+	g, err := graph.New(n, from, to, weights)
+	if err != nil {
+		t.Fatal(err)
+	}
+	net, _, _ := NewNetwork(g)
+	labels = labels[:net.Nodes()]
+	gathered, nodes := net.Gather(labels)
+	if !slices.IsSorted(Project(labels, nodes)) || len(nodes) != len(labels) {
+		t.Fatal("the clusters are not side by side")
+	}
+	for at, v := range nodes {
+		if !slices.Equal(Project(nodes, gathered.Neighbours(at)), net.Neighbours(int(v))) ||
+			!slices.Equal(gathered.Weights(at), net.Weights(int(v))) || gathered.Mass[Corrected][at] != net.Mass[Corrected][v] {
+			t.Fatalf("node %d is not what node %d was", at, v)
+		}
+	}
+}
+
 func TestUnchangedAllowsAFewStrays(t *testing.T) {
 	before := []int32{0, 0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 2, 3, 3, 4, 4}
 	after := []int32{1, 0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 3, 3, 4, 4, 4, 4}

@@ -104,9 +104,13 @@ func (l *likelihood) likelier() multilevel.Form {
 func (l *likelihood) saving(c *Fit) float64 { return l.base[l.likelier()] - c.length }
 
 // negligible is a gain in nats over c that moves too few vertices to matter, or adds
-// under half a percent to what c saves.
+// too little to what c saves: half a percent, or where a step takes long, two.
 func (l *likelihood) negligible(c *Fit) float64 {
-	return 1 + max(float64(l.Net.Nodes())/500, l.saving(c)/200)
+	share := 0.005
+	if l.Net.Entries() > SmallGraph {
+		share = 0.02
+	}
+	return 1 + max(float64(l.Net.Nodes())/500, share*l.saving(c))
 }
 
 // density is the rate ω of a graph with one cluster.
