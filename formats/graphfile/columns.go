@@ -15,9 +15,10 @@ const (
 		"src srcid startid start origin sender head parent"
 	targetKeys = "target targetid targetnode targetvertex targetname to toid tonode tonodeid tovertex " +
 		"dst dstid dest tgt trg endid end destination receiver recipient sink tail child"
-	weightKeys = "weight weights edgeweight"
+	weightKeys = "weight weights edgeweight combinedscore" // The last is STRING's.
+	timeKeys   = "time timestamp date year"
 	// otherKeys are numbers that do not grow with the strength of a tie.
-	otherKeys = "id key edgeid index type kind label class layer time timestamp date year t ts distance length cost"
+	otherKeys = "id key edgeid index type kind label class layer t ts " + timeKeys + " " + indexKeys
 )
 
 // columns says where an edge list keeps what.
@@ -28,6 +29,8 @@ type columns struct {
 	source, target, weight int // weight is -1 if there is none
 	// guessed is set if nothing but its place says that the weight is one.
 	guessed bool
+	// settled is set if names or flags say which columns hold the vertices.
+	settled bool
 }
 
 // endColumns finds the two columns whose names say that they hold an edge's
@@ -56,119 +59,6 @@ func pairStem(first, second []byte) string {
 	return ""
 }
 
-// isVertexElsewhere reports whether a row of the sample other than row i, and not
-// a copy of it, has a field for which is returns true.
-func (t *table) isVertexElsewhere(i int, is func([]byte) bool) bool {
-	return t.count(func(fields [][]byte) bool {
-		return !slices.EqualFunc(fields, t.sample[i].fields, bytes.Equal) &&
-			slices.ContainsFunc(fields[:min(len(fields), 2)], is)
-	}) > 0
-}
-
-// namedHeader returns the row of the sample whose names mark it as the header,
-// or -1. Vertices may be called "source" or "node1" too, but then they recur.
-func (t *table) namedHeader() int {
-	if t.headed {
-		return 0
-	}
-	for i, r := range t.sample[:min(len(t.sample), maxTitle)] {
-		if startsWithNumbers(r.fields) {
-			break
-		}
-		source, target, ok := endColumns(r.fields)
-		if !ok || isNumber(field(r.fields, 2)) {
-			continue
-		}
-		stem := pairStem(r.fields[source], r.fields[target])
-		recurs := t.isVertexElsewhere(i, func(id []byte) bool {
-			return bytes.Equal(id, r.fields[source]) || bytes.Equal(id, r.fields[target]) ||
-				stem != "" && strings.HasPrefix(columnKey(id), stem)
-		})
-		// A spreadsheet's first row is a header whatever the vertices are called.
-		if !recurs || findColumn(r.fields, weightKeys) >= 0 || i == 0 && stem == "" && t.separator != ' ' {
-			return i
-		}
-	}
-	return -1
-}
-
-func startsWithNumbers(fields [][]byte) bool {
-	return len(fields) > 1 && isNumber(fields[0]) && isNumber(fields[1])
-}
-
-// isProse reports whether row i of the sample differs from the rows at the end
-// in a way that no edge would.
-func (t *table) isProse(i int) bool {
-	fields := t.sample[i].fields
-	body := t.sample[max(i+1, min(maxTitle, len(t.sample)/2)):]
-	if len(body) == 0 || len(fields) == 0 || isNumber(fields[0]) {
-		return false
-	}
-	if len(fields) == 1 && t.separator != ' ' {
-		// Among tabs, a line with a space may be an edge all the same.
-		words := textfile.Fields(nil, fields[0])
-		return len(words) != len(body[0].fields) || !isNumber(words[0]) && !t.isVertexElsewhere(i, func(id []byte) bool {
-			return bytes.Equal(id, words[0]) || bytes.Equal(id, field(words, 1))
-		})
-	}
-	if t.isVertexElsewhere(i, func(id []byte) bool {
-		return bytes.Equal(id, fields[0]) || !isNumber(id) && len(fields) > 1 && bytes.Equal(id, fields[1])
-	}) {
-		return false
-	}
-	if every(body, func(r row) bool { return startsWithNumbers(r.fields) }) {
-		return len(fields) != len(body[0].fields) || !isNumber(fields[1])
-	}
-	return len(fields) > 2 && !every(fields[2:], isNumber) &&
-		every(body, func(r row) bool { return len(r.fields) == 2 || isNumber(field(r.fields, 2)) }) &&
-		(len(fields) != len(body[0].fields) || !isNumber(fields[2]))
-}
-
-// titles counts the rows of prose at the top.
-func (t *table) titles() int {
-	n := 0
-	for n < min(len(t.sample), maxTitle) && t.isProse(n) {
-		n++
-	}
-	return n
-}
-
-// findHeader fills in what lies above the data.
-func (t *table) findHeader(options Options) columns {
-	var wanted []string
-	for _, name := range []string{options.Source, options.Target} {
-		if _, err := strconv.Atoi(name); err != nil && name != "" {
-			wanted = append(wanted, name)
-		}
-	}
-	hasWanted := func(fields [][]byte) bool {
-		return len(wanted) > 0 && len(fields) > 1 && every(wanted, func(name string) bool { return namedColumn(fields, name) >= 0 })
-	}
-	at := slices.IndexFunc(t.sample[:min(len(t.sample), maxTitle)], func(r row) bool { return hasWanted(r.fields) })
-	if at < 0 {
-		at = t.namedHeader()
-	}
-	if at >= 0 {
-		return columns{header: t.sample[at].fields, titles: at, first: at + 1}
-	}
-	c := columns{first: t.titles()}
-	if c.titles = c.first; c.first == len(t.sample) {
-		return c
-	}
-	width := len(t.sample[c.first].fields)
-	if c.first > 0 && width > 1 && len(t.sample[c.first-1].fields) == width {
-		c.titles--
-		c.header = t.sample[c.titles].fields
-	} else if len(t.comments) > 0 {
-		// SNAP and NumPy put the header in a comment.
-		fields, err := textfile.Split(nil, bytes.TrimLeft(t.comments[len(t.comments)-1], "#% "), t.separator)
-		if _, _, ok := endColumns(fields); err == nil && width > 1 && len(fields) == width && (ok || hasWanted(fields)) {
-			c.header = fields
-		}
-	}
-	return c
-}
-
 func namedColumn(header [][]byte, name string) int {
 	if at := slices.IndexFunc(header, func(h []byte) bool { return string(h) == name }); at >= 0 {
 		return at
@@ -185,15 +75,16 @@ func (t *table) findColumns(options Options) (columns, error) {
 	}
 	if c.header != nil {
 		// R leaves out the name of the column that numbers the rows.
-		if c.width == len(c.header)+1 && isRowNumbers(body) {
+		if c.width == len(c.header)+1 && isRowNumbers(body, c.width) {
 			c.header = append([][]byte{nil}, c.header...)
 		}
 		c.width = len(c.header)
 	}
 	var named bool
-	if c.source, c.target, named = endColumns(c.header); !named && c.width > 2 && c.header != nil && len(c.header[0]) == 0 {
-		c.source, c.target = 1, 2
+	if c.source, c.target, named = endColumns(c.header); !named && c.header != nil {
+		c.skipIndex(body)
 	}
+	c.settled = named || options.Source != "" || options.Target != "" || isRole(field(c.header, c.source)) && isRole(field(c.header, c.target))
 	if c.header == nil && len(body) > 0 && every(body, func(r row) bool { return isArrow(field(r.fields, 1)) }) {
 		c.target = 2
 	}
@@ -217,7 +108,8 @@ func (t *table) findColumns(options Options) (columns, error) {
 		return c, t.file.Errorf(0, "one column has two roles; give --source, --target and --weight different ones")
 	}
 	if options.Weight == "" && !options.Unweighted {
-		return c, t.guessWeight(&c, options)
+		err := t.guessWeight(&c, options)
+		return c, err
 	}
 	return c, nil
 }
@@ -229,13 +121,29 @@ func (c *columns) lacksAnEnd() bool {
 	return weight == c.source || weight == c.target || c.width > 2 && findColumn(c.header, "source target") >= 0
 }
 
-func isRowNumbers(body []row) bool {
-	for i, r := range body {
-		if string(field(r.fields, 0)) != strconv.Itoa(i+1) || len(r.fields) != len(body[0].fields) {
-			return false
+// skipIndex moves the ends past the columns that only number the rows. Row names
+// and a column "id" may also be the sources, so what follows must look like two ends.
+func (c *columns) skipIndex(body []row) {
+	for ; c.target+1 < c.width; c.source, c.target = c.source+1, c.target+1 {
+		name, next, after := c.header[c.source], c.header[c.target], c.header[c.target+1]
+		switch {
+		case isMeasure(after):
+			return
+		case isIndexName(name):
+		case !isOneOf(columnKey(name), idKeys) || len(valuesOf(body, c.source)) < len(body):
+			return
+		case isRole(next) && isRole(after):
+		case isRole(next) && shared(valuesOf(body, c.source), valuesOf(body, c.target)) > 0:
+			return // A tree, such as id, parent, depth.
+		case shared(valuesOf(body, c.target), valuesOf(body, c.target+1)) == 0:
+			return
 		}
 	}
-	return len(body) > 1
+}
+
+// isMeasure reports whether a column's name says that it holds no vertices.
+func isMeasure(name []byte) bool {
+	return isOneOf(columnKey(name), weightKeys+" value "+strengthKeys+" "+timeKeys) || transformFor(string(name)) != ""
 }
 
 func isArrow(field []byte) bool {
@@ -281,11 +189,18 @@ func (t *table) guessWeight(c *columns, options Options) error {
 	}
 	last := max(c.source, c.target) + 1
 	if c.header != nil {
-		if at := findColumn(c.header, weightKeys); free(at) {
+		suited := slices.IndexFunc(c.header, func(name []byte) bool {
+			needs := transformFor(string(name))
+			return options.converts() && (needs == options.Transform || needs == positivePart && options.Transform == absolute)
+		})
+		if free(suited) {
+			c.weight = suited
+		} else if at := findColumn(c.header, weightKeys); free(at) {
 			c.weight = at
 		} else if at := findColumn(c.header, "value"); free(at) && numeric(at) {
 			c.weight, c.guessed = at, true
-		} else if c.width == last+1 && numeric(last) && findColumn(c.header[last:], otherKeys) < 0 {
+		} else if last < c.width && every(c.header[last+1:], func(name []byte) bool { return isOneOf(columnKey(name), indexKeys) }) &&
+			numeric(last) && findColumn(c.header[last:last+1], otherKeys) < 0 && (options.Transform != "" || !fallsWithStrength(string(c.header[last]))) {
 			c.weight, c.guessed = last, true
 		}
 		return nil
@@ -298,21 +213,23 @@ func (t *table) guessWeight(c *columns, options Options) error {
 	if c.width <= last+1 || konect != "" || c.width == last+2 && isTimeColumn(body, last+1) {
 		return nil
 	}
-	return t.file.Errorf(body[0].line, "has %d columns and no header; for an edge list, choose columns by number with "+
-		"--source, --target and --weight, or pass --unweighted; an adjacency matrix needs as many rows as columns", c.width)
+	return t.refuseWide(*c)
 }
 
-func isTimeColumn(body []row, column int) bool {
+// numbersIn returns a column's numbers, or nil if it holds anything else.
+func numbersIn(body []row, column int) []float64 {
 	var values []float64
 	for _, r := range body {
 		x, err := textfile.Float(field(r.fields, column))
 		if err != nil {
-			return false
+			return nil
 		}
 		values = append(values, x)
 	}
-	return looksLikeTimes(values)
+	return values
 }
+
+func isTimeColumn(body []row, column int) bool { return looksLikeTimes(numbersIn(body, column)) }
 
 // konectHeader returns the two words of a first line such as "% sym unweighted".
 func (t *table) konectHeader() (structure, weights string) {

@@ -15,7 +15,13 @@ func detect(file *textfile.File, options Options) (string, error) {
 		if name, err := detectByKeyword(file); name != "" || err != nil {
 			return name, err
 		}
-		if !chosen && looksLikeMETIS(file) {
+		if err := refuseForeign(file); err != nil {
+			return "", err
+		}
+	}
+	var metis, faultyMETIS bool
+	if !chosen && options.origin.title == "" {
+		if metis, faultyMETIS = looksLikeMETIS(file); metis {
 			return "metis", nil
 		}
 	}
@@ -23,16 +29,22 @@ func detect(file *textfile.File, options Options) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if t.looksLikeSIF(options) {
+	_, square := t.matrixLayout(false)
+	switch {
+	case !chosen && !square && t.isAdjacencyList():
+		return "adjlist", nil
+	case faultyMETIS:
+		return "metis", nil
+	case t.looksLikeSIF(options):
 		return "sif", nil
-	}
-	if chosen {
+	case chosen:
 		return "edgelist", nil
 	}
-	if _, ok := t.matrixLayout(false); ok {
-		return "matrix", nil
-	}
-	if t.looksCounted() {
+	incidence, err := t.isIncidence(options)
+	switch {
+	case incidence || square || err != nil:
+		return "matrix", err
+	case !options.twoMode() && t.looksCounted():
 		return "maxcut", nil
 	}
 	return "edgelist", nil
@@ -40,11 +52,12 @@ func detect(file *textfile.File, options Options) (string, error) {
 
 // openings match how files start. They are compiled on first use, so that a
 // command that reads no graph starts no slower.
-var openings = sync.OnceValue(func() (starts struct{ xml, json, dot, gml, header *regexp.Regexp }) {
+var openings = sync.OnceValue(func() (starts struct{ xml, json, dot, gml, dl, header *regexp.Regexp }) {
 	starts.xml = regexp.MustCompile(`(?i)^<(\?xml|!--|!doctype|\w+\s+xmlns[=:]|html[\s>]+[<l]|(\w+:)?(graphml|gexf)[\s>])`)
 	starts.json = regexp.MustCompile(`^(\{\s*["}]|\[\s*[\[{]|\{\s*'\w+':)`)
 	starts.dot = regexp.MustCompile(`(?i)^(strict\s+)?(di)?graph(\s+[^\s"{]+|\s*"([^"\\]|\\.)*")?(\s|//.*|/\*(?s:.*?)\*/)*\{`)
 	starts.gml = regexp.MustCompile(`(?i)^(\w+\s+("[^"]*"|\S+)\s+|#.*\n\s*)*graph\s*\[`)
+	starts.dl = regexp.MustCompile(`(?i)^dl[\s,]+((n|nr|nc|nm|format)\s*=|n\s+\d+\s*(,|format|labels|data))`)
 	// These lines could be neither an edge nor a title.
 	starts.header = regexp.MustCompile(`(?i)^(%%MatrixMarket matrix |\*vertices\s+\d+( \d+)?$|p\s+[a-z]+\s+\d+\s+\d+$|<\?xml version=|` +
 		`<(graphml|gexf)(>$|><|\s+\w+=)|\{$|\{\s*"\w+"\s*:|(strict\s+)?(di)?graph\b[^,;]*\{(\s|$))`)

@@ -49,7 +49,7 @@ func readEdgeList(b *builder) error {
 		}
 	}
 	l.explain()
-	return nil
+	return l.settleSides()
 }
 
 func newEdgeList(b *builder, t *table) (*edgeList, error) {
@@ -60,6 +60,7 @@ func newEdgeList(b *builder, t *table) (*edgeList, error) {
 	structure, _ := t.konectHeader()
 	b.directed = structure == "asym"
 	l := &edgeList{builder: b, columns: c, table: t, bipartite: structure == "bip"}
+	b.weightName = string(field(c.header, c.weight))
 	l.decimals.semicolons = t.separator == ';'
 	for _, comment := range t.comments {
 		if rest, found := bytes.CutPrefix(comment, []byte(isolatedComment)); found {
@@ -82,7 +83,8 @@ func (l *edgeList) findExtras() {
 	for column := range l.width {
 		name, cell := string(field(l.header, column)), field(l.table.sample[l.first].fields, column)
 		switch {
-		case column == l.source || column == l.target || column == l.weight && strings.EqualFold(cmp.Or(name, "weight"), "weight"):
+		case column == l.source || column == l.target || column == l.weight && !l.options.converts() && strings.EqualFold(cmp.Or(name, "weight"), "weight"):
+		case name != "" && isIndexName([]byte(name)):
 		case name != "":
 			l.extras = append(l.extras, extra{column, name})
 		case !isArrow(cell) && (l.header == nil || column > 0):
@@ -159,16 +161,16 @@ func (l *edgeList) readRow(c *cursor) error {
 	source, target := field(c.fields, l.source), field(c.fields, l.target)
 	switch {
 	case len(source) == 0 || len(target) == 0:
-		return c.Errorf("an edge needs two vertices, but the line is %s", textfile.Quote(c.Line()))
+		return l.refuseRow(c, "", "an edge needs two vertices, but the line is %s", textfile.Quote(c.Line()))
 	case l.header != nil && len(c.fields) > l.width:
 		return c.Errorf("has %d columns, but the header has %d; put a value that holds the separator in double quotes",
 			len(c.fields), l.width)
 	case len(c.fields) > max(l.width, 3):
-		return c.Errorf("has %d columns, but the first edge has %d", len(c.fields), l.width)
+		return l.refuseRow(c, "", "has %d columns, but the first edge has %d", len(c.fields), l.width)
 	}
 	if l.bipartite {
 		// KONECT numbers each side from 1.
-		source, target = append([]byte("left:"), source...), append([]byte("right:"), target...)
+		source, target = append([]byte(leftPrefix), source...), append([]byte(rightPrefix), target...)
 	}
 	u, v := l.index.add(source), l.index.add(target)
 	if l.wantsDetails {
@@ -188,7 +190,11 @@ func (l *edgeList) readRow(c *cursor) error {
 	}
 	w, err := l.decimals.parse(weight, c.Number())
 	if err != nil {
-		return c.Errorf("%w; %s", err, ignoreWeights)
+		advice := ignoreWeights
+		if first := l.table.sample[l.first]; l.header == nil && c.Number() == first.line && l.table.possibleHeader(l.first) != nil {
+			advice = "use " + endFlags(first.fields, l.source, l.target) + " if this line is a header, or else " + advice
+		}
+		return l.refuseRow(c, advice, "%v", err)
 	}
 	if err := l.addValue(u, v, w); err != nil {
 		return c.Errorf("%w", err)
@@ -235,34 +241,90 @@ func (l *edgeList) explain() {
 	if l.first > l.titles {
 		l.remark("edges from the columns %s and %s", name(l.source), name(l.target))
 	}
-	if l.guessed && looksLikeTimes(l.weights) {
+	if l.guessed = l.guessed && l.options.Transform == ""; l.guessed && looksLikeTimes(l.weights) {
 		l.weights, l.weighed = nil, 0
 		l.remark("column %s looks like timestamps and was ignored (--weight %d takes it as weights)", name(l.weight), l.weight+1)
 	} else if l.guessed && len(l.weights) >= 20 && slices.IsSorted(l.weights) && l.weights[len(l.weights)-1] >= l.weights[0]+20 {
-		l.remark("weights from column %s, though it only rises, as times do (--unweighted ignores it)", name(l.weight))
+		l.warn("weights from column %s, though it only rises, as times do (--unweighted ignores it)", name(l.weight))
 	} else if l.header != nil && l.weight >= 0 && l.weighed > 0 {
 		l.remark("weights from the column %s", name(l.weight))
 	}
-	if l.weight < 0 && l.weighed == 0 && !l.options.Unweighted && l.first < len(l.table.sample) {
-		for column, text := range l.table.sample[l.first].fields {
-			if column > max(l.source, l.target) && isNumber(text) {
-				l.remark("ignored column %s (--weight %d takes it as weights)", name(column), column+1)
-				break
-			}
+	if column := l.unusedWeights(); column >= 0 && l.header == nil {
+		l.remark("ignored column %[1]d (--weight %[1]d takes it as weights)", column+1)
+	} else if column >= 0 {
+		l.ignoreValues("column", string(l.header[column]), strconv.Itoa(column+1))
+	}
+	l.suspectIDs()
+	if advice := l.table.betterReading(l.columns); advice != "" {
+		l.warn("took columns %d and %d for an edge's ends, but the values suggest otherwise (%s)", l.source+1, l.target+1, advice)
+	} else if l.header == nil && l.firstEdgeStandsAlone() {
+		first := l.table.sample[l.first]
+		l.warn("line %d was read as an edge (use %s if it is a header)", first.line, endFlags(first.fields, l.source, l.target))
+	}
+}
+
+// unusedWeights returns the column that would best serve for the weights that the
+// graph lacks, or -1.
+func (l *edgeList) unusedWeights() int {
+	body := l.table.sample[l.first:]
+	if l.weight >= 0 || l.weighed > 0 || l.options.Unweighted || len(body) == 0 {
+		return -1
+	}
+	best, most := -1, 0
+	for column := range min(l.width, sampleRows) {
+		name, claim := field(l.header, column), 1
+		switch {
+		case column == l.source || column == l.target || !isNumber(field(body[0].fields, column)):
+			continue
+		case isOneOf(columnKey(name), strengthKeys):
+			claim = 4
+		case transformFor(string(name)) != "":
+			claim = 3
+		case column < max(l.source, l.target) || isOneOf(columnKey(name), indexKeys):
+			continue
+		case len(valuesOf(body, column)) > 1 && !isOneOf(columnKey(name), otherKeys):
+			claim = 2
+		}
+		if claim > most {
+			best, most = column, claim
 		}
 	}
-	if l.index.len() <= maxSuspects {
-		l.remarks = append(l.remarks, suspectNames(l.index.strings())...)
+	return best
+}
+
+// settleSides keeps sources and targets apart if they are different kinds of vertex.
+func (l *edgeList) settleSides() error {
+	source, target := field(l.header, l.source), field(l.header, l.target)
+	switch {
+	case l.bipartite || l.options.oneMode():
+		return nil
+	case l.options.twoMode():
+		_, err := l.splitSides()
+		return err
+	case nameTwoModes(source, target):
+		split, err := l.splitSides()
+		if split {
+			l.warn("took %s and %s for different kinds of vertex, though they share identifiers (--two-mode says that they are, --two-mode=false that they are not)",
+				textfile.Quote(source), textfile.Quote(target))
+		}
+		return err
 	}
-	if l.header == nil && l.firstEdgeStandsAlone() {
-		l.remark("line %d was read as an edge (if it is a header, give its names to --source and --target)", l.table.sample[l.first].line)
+	// Sides that are numbered apart make loops by chance. Other lists rarely have any.
+	body := l.table.sample[l.first:]
+	rated := l.header == nil && l.width == 4 && l.weight == 2 && isTimeColumn(body, 3)
+	unlike := !l.settled && len(source) > 2 && len(target) > 2 && roleStem(source) != roleStem(target)
+	if (rated || unlike) && len(body) > 0 && startsWithNumbers(body[0].fields[min(l.source, len(body[0].fields)):]) {
+		if loops, _ := l.dropped(); loops > 0 {
+			l.warn("a number means the same vertex in both columns (use --two-mode if they hold different kinds, such as users and items)")
+		}
 	}
+	return nil
 }
 
 // firstEdgeStandsAlone reports whether the first row joins two names that never
 // recur, as a header in unknown words would.
 func (l *edgeList) firstEdgeStandsAlone() bool {
-	if len(l.from) < 2 || l.index.len() == 0 || isNumber(l.index.name(0)) {
+	if len(l.from) < 2 || l.first == len(l.table.sample) || l.index.len() == 0 || l.bipartite || isNumber(l.index.name(0)) {
 		return false
 	}
 	recurs := func(v int32) bool { return v <= l.to[0] }

@@ -2,7 +2,6 @@ package graphfile
 
 import (
 	"bytes"
-	"cmp"
 	"math"
 	"slices"
 	"strconv"
@@ -11,6 +10,9 @@ import (
 
 	"github.com/lehr-solver/lehr/internal/textfile"
 )
+
+// rounding is the relative error of a few operations in single precision.
+const rounding = 1e-6
 
 // matrixLayout says where a table keeps the cells of an adjacency matrix.
 type matrixLayout struct {
@@ -36,7 +38,7 @@ func (t *table) matrixLayout(forced bool) (matrixLayout, bool) {
 				{n: width, first: top},
 				{n: width - 1, first: top, rowNames: true},
 			} {
-				if m.titles = top; m.n == below+top+1-m.first && t.fits(m, forced) {
+				if m.titles = top; (m.names != nil || !t.headed) && m.n == below+top+1-m.first && t.fits(m, forced) {
 					return m, true
 				}
 			}
@@ -62,23 +64,83 @@ func (t *table) fits(m matrixLayout, forced bool) bool {
 		// Cells may be blank here, since the names give the size.
 		known := slices.ContainsFunc(m.names, func(name []byte) bool {
 			return bytes.EqualFold(norm.NFC.Bytes(name), norm.NFC.Bytes(start[0]))
-		})
+		}) || isRespelled(m.names[0], start[0])
+		// An edge list with an index is a square too, if it is as long as it is wide.
+		large := m.n > 3 || m.n == 3 && isAdjacency(body, 1)
 		if len(top) == m.n {
-			return known && len(start) == m.n+1 && (m.n > 3 || !isNumber(top[0])) && every(start[1:], isNumber)
+			return (known || large && isRowNumbers(body, m.n+1)) && len(start) == m.n+1 && (m.n > 3 || !isNumber(top[0])) && every(start[1:], isCell)
 		}
-		return m.n > 1 && !isNumber(top[0]) && (known || len(top[0]) == 0 && m.n > 3) && len(start) <= m.n+1 &&
-			(known && m.n > 3 || every(start[1:], func(cell []byte) bool { return len(cell) == 0 || isNumber(cell) }))
+		return m.n > 1 && !isNumber(top[0]) && (known || isIndexName(top[0]) && large) && len(start) <= m.n+1 &&
+			(known && m.n > 3 || every(start[1:], isCell))
 	}
 	skip := 0
 	if m.rowNames {
 		skip = 1
 	}
-	if len(start) != m.n+skip || !every(start[skip:], isNumber) || m.rowNames && isNumber(start[0]) ||
+	if len(start) != m.n+skip || !every(start[skip:], func(cell []byte) bool { return len(cell) > 0 && isCell(cell) }) || m.rowNames && isNumber(start[0]) ||
 		m.names != nil && slices.ContainsFunc(m.names, isNumber) && !isCounting(m.names) {
 		return false
 	}
 	// Three weighted edges make a square too, and so do four with timestamps.
 	return forced || m.n > 4 || m.n == 4 && !isTimeColumn(body, 3+skip) || m.n == 3 && isAdjacency(body, skip)
+}
+
+// isRespelled reports whether a column's name is the row's in another case, or as
+// R's read.csv alters it: "Ann.Lee" for "Ann Lee", and "X7" for "7".
+func isRespelled(column, row []byte) bool {
+	key := columnKey(row)
+	return bytes.EqualFold(column, row) || key != "" && (columnKey(column) == key || isDigit(key[0]) && columnKey(column) == "x"+key)
+}
+
+// pairing says how the rows of a square with names on both sides find their columns.
+type pairing int
+
+const (
+	unpaired pairing = iota
+	byName
+	// In these, one side's names only count, so the other's are the vertices'.
+	columnsName
+	rowsName
+)
+
+func (t *table) pairRows(m matrixLayout) pairing {
+	body := t.sample[m.first:]
+	columns := map[string]bool{}
+	for _, name := range m.names {
+		columns[norm.NFC.String(string(name))] = true
+	}
+	var rows [][]byte
+	known := 0
+	for i, r := range body {
+		if rows = append(rows, field(r.fields, 0)); columns[norm.NFC.String(string(rows[i]))] || isRespelled(field(m.names, i), rows[i]) {
+			known++
+		}
+	}
+	switch {
+	case known == len(rows):
+		return byName
+	case isPlaceholders(m.names) || isCounting(m.names) && !isCounting(rows):
+		return rowsName
+	case isCounting(rows):
+		return columnsName
+	case known > 0:
+		return byName
+	}
+	return unpaired
+}
+
+// isSymmetric looks at the part of a matrix with row names that body holds.
+func isSymmetric(body []row) bool {
+	for i := range body {
+		for j := range i {
+			x, _ := textfile.CommaFloat(field(body[i].fields, j+1))
+			y, _ := textfile.CommaFloat(field(body[j].fields, i+1))
+			if math.Abs(x-y) > rounding*math.Abs(x) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // isCounting reports whether names are 0, 1, 2... or 1, 2, 3...
@@ -120,26 +182,40 @@ func readMatrix(b *builder) error {
 	if err != nil {
 		return err
 	}
+	// A forced matrix that may be two-mode gets the error below.
+	if incidence, _ := t.isIncidence(b.options); incidence || b.options.twoMode() {
+		return b.readIncidence(t)
+	}
 	m, ok := t.matrixLayout(true)
 	if !ok {
-		return b.file.Errorf(0, "is not a square matrix of numbers")
+		return b.file.Errorf(0, "is not a square matrix of numbers; %s", orTwoMode)
 	}
 	b.remarks = t.noteTitle(m.titles)
-	for _, name := range m.names {
-		if before := b.index.len(); len(name) == 0 || int(b.index.add(name)) < before {
-			return b.file.Errorf(t.sample[m.titles].line, "the column name %s is empty or repeated", textfile.Quote(name))
-		}
+	pairs := byName
+	if m.names != nil && m.rowNames {
+		pairs = t.pairRows(m)
+	}
+	if pairs == rowsName {
+		m.names = nil
+	}
+	if (pairs == rowsName || pairs == columnsName) && !b.options.oneMode() && !isSymmetric(t.sample[m.first:]) {
+		b.warn("took the rows for the columns in the same order, though their names differ (%s)", orTwoMode)
+	}
+	if err := b.nameColumns(t, m); err != nil {
+		return err
 	}
 	marks := decimals{semicolons: t.separator == ';'}
 	c, seen := t.rowsFrom(m.first), make([]bool, m.n)
 	respelled := map[int32]string{}
 	for u := int32(0); c.next(); u++ {
 		cells, vertex := c.fields, u
-		if m.rowNames {
+		if pairs == columnsName {
+			cells = cells[1:]
+		} else if m.rowNames {
 			var known bool
 			vertex, known = b.index.findAlike(c.fields[0])
-			if int(u) < len(m.names) && !known && bytes.EqualFold(c.fields[0], m.names[u]) {
-				// A header in another case. The rows have the names as they were typed.
+			if int(u) < len(m.names) && !known && isRespelled(m.names[u], c.fields[0]) {
+				// The rows have the names as they were typed.
 				vertex, respelled[u] = u, string(c.fields[0])
 			} else if !known || m.names == nil {
 				vertex = b.index.add(c.fields[0])
@@ -148,7 +224,7 @@ func readMatrix(b *builder) error {
 		}
 		switch {
 		case int(vertex) >= m.n:
-			return c.Errorf("the row %s has no column; an adjacency matrix names both alike", textfile.Quote(c.fields[0]))
+			return c.Errorf("the row %s has no column; an adjacency matrix names both alike, so %s", textfile.Quote(c.fields[0]), orTwoMode)
 		case seen[vertex] || m.rowNames && len(c.fields[0]) == 0:
 			return c.Errorf("the row name %s is empty or repeated", textfile.Quote(c.fields[0]))
 		case len(cells) > m.n || len(cells)+c.blanks < m.n:
@@ -162,9 +238,7 @@ func readMatrix(b *builder) error {
 	if c.err != nil {
 		return c.err
 	}
-	if b.ids = b.index.strings(); len(b.ids) == 0 {
-		b.ids = numerals(m.n, func(v int) int { return v })
-	}
+	b.ids = namesOrNumerals(&b.index, m.n)
 	for v, id := range respelled {
 		b.ids[v] = id
 	}
@@ -172,90 +246,11 @@ func readMatrix(b *builder) error {
 	return marks.check(b.file)
 }
 
-// matrixRow adds a record for each cell that has a value. A 0 is none, unless it
-// may be a distance or a p-value.
-func (b *builder) matrixRow(u int32, cells [][]byte, marks *decimals, line int) error {
-	b.isMatrix = true
-	zeros := b.options.inverts()
-	for v, cell := range cells {
-		if len(cell) == 0 || string(cell) == "0" && !zeros {
-			continue
-		}
-		if string(cell) == "NA" {
-			b.missing++
-			continue
-		}
-		w, err := marks.parse(cell, line)
-		if err == nil && (w != 0 || zeros) {
-			err = b.addValue(u, int32(v), w)
-		}
-		if err != nil {
-			return b.file.Errorf(line, "%w", err)
+func (b *builder) nameColumns(t *table, m matrixLayout) error {
+	for _, name := range m.names {
+		if before := b.index.len(); len(name) == 0 || int(b.index.add(name)) < before {
+			return b.file.Errorf(t.sample[m.titles].line, "the column name %s is empty or repeated", textfile.Quote(name))
 		}
 	}
 	return nil
-}
-
-// settleMatrix takes a matrix of 0 and 1 as unweighted, and decides what only the
-// whole of any other can show.
-func (b *builder) settleMatrix() {
-	b.isMatrix = true
-	if b.missing > 0 {
-		b.warn("took NA for no edge in %s", textfile.Count(b.missing, "cell"))
-	}
-	if b.options.inverts() {
-		b.dropFillerZeros()
-	}
-	if !b.options.converts() && every(b.weights, func(w float64) bool { return w == 1 }) {
-		b.weights, b.weighed = nil, 0
-	}
-	b.evenOutRounding()
-}
-
-// dropFillerZeros drops the zeros of a triangular or sparse matrix. A few are true
-// values, as between two copies of a point.
-func (b *builder) dropFillerZeros() {
-	zeros, cells := 0, 0
-	for k, w := range b.weights {
-		if b.from[k] != b.to[k] {
-			if cells++; w == 0 {
-				zeros++
-			}
-		}
-	}
-	if zeros == 0 || 2*zeros < cells {
-		return
-	}
-	n := 0
-	for k, w := range b.weights {
-		if w != 0 {
-			b.from[n], b.to[n], b.weights[n] = b.from[k], b.to[k], w
-			n++
-		}
-	}
-	b.from, b.to, b.weights, b.weighed = b.from[:n], b.to[:n], b.weights[:n], n
-	b.remark("half the cells or more are 0, which was taken for no edge")
-}
-
-// evenOutRounding makes mirrored cells equal if they differ only in their last digits,
-// as those of numpy.corrcoef do. They would add up, where equal ones count once.
-func (b *builder) evenOutRounding() {
-	const tolerance = 1e-6 // a few roundings in single precision
-	// The cells below the diagonal, by row and then by column.
-	below := make([][]int32, len(b.ids))
-	for k := range b.weights {
-		if u := b.from[k]; u > b.to[k] {
-			below[u] = append(below[u], int32(k))
-		}
-	}
-	for k, x := range b.weights {
-		u, v := b.from[k], b.to[k]
-		if u >= v {
-			continue
-		}
-		at, found := slices.BinarySearchFunc(below[v], u, func(j, u int32) int { return cmp.Compare(b.to[j], u) })
-		if found && math.Abs(x-b.weights[below[v][at]]) <= tolerance*math.Abs(x) {
-			b.weights[below[v][at]] = x
-		}
-	}
 }

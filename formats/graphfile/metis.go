@@ -33,15 +33,15 @@ func parseMETISHeader(fields [][]byte) (h metisHeader, ok bool) {
 }
 
 // looksLikeMETIS reports whether the file is adjacency lists that agree with
-// their header and with each other, or is too ragged to be anything else.
-func looksLikeMETIS(file *textfile.File) bool {
+// their header and with each other, or else is likely to be a faulty one.
+func looksLikeMETIS(file *textfile.File) (sure, likely bool) {
 	c := words(file)
 	if !c.next() {
-		return false
+		return false, false
 	}
 	h, ok := parseMETISHeader(c.fields)
 	if !ok || h.n < 2 {
-		return false
+		return false, false
 	}
 	widths := map[int]bool{}
 	u, ends, balance, regular := 0, 0, uint64(0), true
@@ -58,7 +58,7 @@ func looksLikeMETIS(file *textfile.File) bool {
 			}
 			v, err := textfile.Int(text)
 			if err != nil {
-				return false
+				return false, false
 			}
 			regular = regular && v >= 1 && v <= h.n
 			ends++
@@ -71,10 +71,10 @@ func looksLikeMETIS(file *textfile.File) bool {
 		regular = regular && u <= h.n && ends <= 2*h.m
 	}
 	if regular && ends == 2*h.m && balance == 0 && ends > 0 {
-		return true
+		return true, true
 	}
 	extension := strings.ToLower(filepath.Ext(strings.TrimSuffix(file.Name, ".gz")))
-	return len(widths) > 3 || extension == ".metis" || extension == ".graph" && len(widths) > 1
+	return false, len(widths) > 3 || extension == ".metis" || extension == ".graph" && len(widths) > 1
 }
 
 // readMETIS reads a line of neighbours for each vertex. A blank line is a vertex

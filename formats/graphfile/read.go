@@ -83,7 +83,7 @@ type format struct {
 func formats() []format {
 	return []format{
 		{name: "edgelist", title: "edge list", read: readEdgeList, columns: true, named: true, sides: true},
-		{name: "matrix", title: "adjacency matrix", read: readMatrix},
+		{name: "matrix", title: "adjacency matrix", read: readMatrix, sides: true},
 		{name: "gml", title: "GML", read: readGML, named: true},
 		{name: "graphml", title: "GraphML", read: readGraphML, named: true},
 		{name: "gexf", title: "GEXF", read: readGEXF, named: true},
@@ -94,6 +94,7 @@ func formats() []format {
 		{name: "dimacs", title: "DIMACS", read: readDIMACS},
 		{name: "mtx", title: "Matrix Market", read: readMatrixMarket},
 		{name: "maxcut", title: "edge list under a line of counts", read: readCounted},
+		{name: "adjlist", title: "adjacency list", read: readAdjacency, sides: true},
 		{name: "sif", title: "SIF", read: readSIF, columns: true},
 	}
 }

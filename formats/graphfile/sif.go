@@ -50,6 +50,7 @@ func readSIF(b *builder) error {
 			b.add(u, b.index.add(target))
 		}
 	}
+	b.suspectIDs()
 	return c.err
 }
 

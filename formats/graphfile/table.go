@@ -13,12 +13,14 @@ const (
 	maxRow     = 4 << 20 // bytes in a row of a table
 	sampleRows = 200     // rows from which a table's layout is judged
 	maxTitle   = 10      // rows above the data
+	separators = "\t;,|"
 )
 
 // table is a file of delimited rows: an edge list, a matrix or labels.
 type table struct {
 	file      *textfile.File
 	separator byte     // ' ' stands for any run of blanks
+	closer    byte     // a second separator that ends each row, or 0
 	sample    []row    // the first rows that are neither blank nor comments
 	comments  [][]byte // the comment lines above them
 	headed    bool     // the first row is certain to be a header
@@ -33,7 +35,7 @@ type row struct {
 // cursor walks the rows of a table.
 type cursor struct {
 	textfile.Scanner
-	separator byte
+	separator, closer byte
 	// tags is set if a row may start with # or %, as hashtags do.
 	tags bool
 
@@ -73,7 +75,11 @@ func isTagRow(line []byte, separator byte) bool {
 }
 
 func (c *cursor) split(line []byte) (err error) {
-	if line, c.dictionary = cutDictionary(line); c.dictionary == nil && c.separator != ' ' {
+	if line, c.dictionary = cutDictionary(line); c.closer != 0 && c.dictionary == nil {
+		if c.fields, err = textfile.Split(c.fields, bytes.TrimRight(c.Line(), " \t"+string(c.closer)), c.separator); err != nil {
+			err = c.Errorf("%w", err)
+		}
+	} else if c.dictionary == nil && c.separator != ' ' {
 		c.fields, err = c.Split(c.fields, c.separator)
 	} else if c.fields, err = textfile.Split(c.fields, bytes.TrimRight(line, ",;"), c.separator); err != nil {
 		err = c.Errorf("%w", err)
@@ -106,7 +112,7 @@ func cutDictionary(line []byte) (rest, dictionary []byte) {
 
 // rowsFrom returns a cursor before sample[i], which may be one past the end.
 func (t *table) rowsFrom(i int) *cursor {
-	c := &cursor{Scanner: *t.file.Scan(), separator: t.separator}
+	c := &cursor{Scanner: *t.file.Scan(), separator: t.separator, closer: t.closer}
 	if i > 0 {
 		c.Scanner = t.sample[i-1].before
 		c.next()
@@ -123,29 +129,6 @@ func (t *table) countFrom(i, limit int) int {
 	return n
 }
 
-// newTable finds the separator that splits most rows. Blanks come last, because
-// names and titles hold them too.
-func newTable(file *textfile.File) (*table, error) {
-	spaced, err := sampleTable(file, ' ')
-	if len(spaced.sample) == 0 {
-		return spaced, err
-	}
-	// Excel obeys a first line such as "sep=;".
-	if first := bytes.TrimSpace(spaced.sample[0].text()); len(first) == 5 && hasPrefixFold(first, "sep=") {
-		return sampleTable(file, first[4])
-	}
-	best, most := spaced, 0
-	for _, separator := range []byte("\t;,|") {
-		t, sampleErr := sampleTable(file, separator)
-		split := t.count(func(fields [][]byte) bool { return len(fields) > 1 })
-		enough := 2*split > len(t.sample) || split > 0 && 2*split+maxTitle > len(t.sample) && t.endsSplit()
-		if enough && split > most && !t.isReallySpaced(spaced) {
-			best, most, err = t, split, sampleErr
-		}
-	}
-	return best, err
-}
-
 func (r row) text() []byte {
 	s := r.before
 	for s.Next() {
@@ -160,7 +143,11 @@ func (r row) text() []byte {
 // the error comes when it is read in earnest.
 func sampleTable(file *textfile.File, separator byte) (*table, error) {
 	t := &table{file: file, separator: separator}
-	c := &cursor{Scanner: *file.Scan(), separator: separator}
+	return t, t.fillSample()
+}
+
+func (t *table) fillSample() error {
+	c := t.rowsFrom(0)
 	c.comment = func(line []byte) {
 		if len(t.sample) == 0 {
 			t.comments = append(t.comments, line)
@@ -169,11 +156,11 @@ func sampleTable(file *textfile.File, separator byte) (*table, error) {
 	for size := 0; len(t.sample) < sampleRows && size < maxRow; size += len(c.Line()) {
 		before := c.Scanner
 		if !c.next() && (c.err == nil || c.Err() != nil || len(c.Line()) > maxRow) {
-			return t, c.err
+			return c.err
 		}
 		t.sample = append(t.sample, row{before, c.Number(), slices.Clone(c.fields)})
 	}
-	return t, nil
+	return nil
 }
 
 func (t *table) count(is func(fields [][]byte) bool) int {
@@ -184,32 +171,6 @@ func (t *table) count(is func(fields [][]byte) bool) int {
 		}
 	}
 	return n
-}
-
-// endsSplit reports whether the rows that do not split are all at the top.
-func (t *table) endsSplit() bool {
-	splits := func(r row) bool { return len(r.fields) > 1 }
-	at := slices.IndexFunc(t.sample, splits)
-	return every(t.sample[at:], splits) && every(t.sample[:at], func(r row) bool { return len(r.fields) == 1 })
-}
-
-// isReallySpaced reports whether t's separator only seems to divide the rows,
-// as in "1 2<tab>3", "a<tab><tab>b" or "a b 0,5".
-func (t *table) isReallySpaced(spaced *table) bool {
-	twoNumbers := func(field []byte) bool {
-		words := textfile.Fields(nil, field[:min(len(field), 100)])
-		return len(words) > 1 && every(words, isNumber)
-	}
-	split := t.count(func(fields [][]byte) bool { return len(fields) > 1 })
-	numbers := t.count(func(fields [][]byte) bool {
-		return len(fields) > 1 && (twoNumbers(fields[0]) || t.separator == '\t' && twoNumbers(fields[1]))
-	})
-	weighted := spaced.count(func(fields [][]byte) bool {
-		return len(fields) == 3 && isNumber(fields[2]) && !bytes.Contains(fields[0], []byte(",")) &&
-			!bytes.Contains(fields[1], []byte(","))
-	})
-	aligned := t.count(func(fields [][]byte) bool { return len(fields) > 2 && len(fields[1]) == 0 })
-	return 2*numbers > split || t.separator == ',' && weighted >= split || t.separator == '\t' && aligned == split
 }
 
 // noteTitle tells the user about the first n rows, which were skipped.
