@@ -122,7 +122,7 @@ func (t *table) mayListNeighbors(first int) bool {
 			}
 		}
 	}
-	if widest == 3 && numeric && narrowest > 1 {
+	if widest == 3 && numeric && narrowest > 1 || narrowest == widest && shared(valuesOf(body, 0), valuesOf(body, 1)) == 0 {
 		return false
 	}
 	return narrowest < widest && (widest > 3 || narrowest == 1 && (widest == 2 || !numeric)) || 2*known > further

@@ -221,7 +221,9 @@ func (b *builder) finish(f format) (*Graph, error) {
 	if b.weighed == 0 && b.unused != "" {
 		b.ignoreValues("the edge attribute", b.unused, textfile.Quote(b.unused))
 	}
-	b.convert()
+	if err := b.convert(); err != nil {
+		return nil, b.file.Errorf(0, "%w", err)
+	}
 	if b.options.CountRepeats {
 		b.countRepeats()
 	}

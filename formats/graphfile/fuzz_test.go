@@ -16,7 +16,7 @@ var mutations = flag.Int("mutations", 3000, "how many damaged files TestDamagedF
 
 func seeds() []string {
 	var texts []string
-	for _, e := range slices.Concat(edgeListExamples(), formatExamples(), badExamples(), labelExamples(), drawnExamples(), exportExamples()) {
+	for _, e := range slices.Concat(tableExamples(), adviceExamples(), edgeListExamples(), formatExamples(), badExamples(), labelExamples(), drawnExamples(), exportExamples()) {
 		if len(e.text) < 1500 {
 			texts = append(texts, e.text)
 		}
@@ -26,15 +26,21 @@ func seeds() []string {
 
 // checkAnyText requires text to give a proper error, or a graph that survives
 // being written. The bits of choice pick the options.
-func checkAnyText(t *testing.T, text string, choice uint8) {
+func checkAnyText(t *testing.T, text string, choice uint16) {
 	t.Helper()
 	names := append([]string{""}, Formats()...)
-	g, err := parse(text, Options{
-		Format:     names[int(choice&15)%len(names)],
-		Unweighted: choice&16 != 0,
-		Source:     []string{"", "", "2", "a"}[choice>>5&3],
-		Weight:     []string{"", "3"}[choice>>7],
-	})
+	options := Options{
+		Format:     names[int(choice&31)%len(names)],
+		Unweighted: choice&32 != 0,
+		Source:     []string{"", "", "2", "a"}[choice>>6&3],
+		Weight:     []string{"", "3"}[choice>>8&1],
+		Transform:  append([]string{"", "", ""}, Transforms()...)[choice>>9&7],
+		Strongest:  int(choice >> 12 & 1), CountRepeats: choice>>13&1 != 0,
+	}
+	if choice>>14 != 0 {
+		options.TwoMode = new(choice>>14 != 1)
+	}
+	g, err := parse(text, options)
 	if err != nil {
 		wantError(t, err, "standard input: ")
 		return
@@ -49,7 +55,7 @@ func checkAnyText(t *testing.T, text string, choice uint8) {
 
 func FuzzRead(f *testing.F) {
 	for _, text := range seeds() {
-		f.Add(text, uint8(0))
+		f.Add(text, uint16(0))
 	}
 	f.Fuzz(checkAnyText)
 }
@@ -84,7 +90,7 @@ func TestDamagedFiles(t *testing.T) {
 				}
 			}()
 			checkAnyText(t, text, 0)
-			checkAnyText(t, text, uint8(random.Uint32()))
+			checkAnyText(t, text, uint16(random.Uint32()&random.Uint32()))
 			comparePaths(t, text)
 			if _, err := named.readLabels("-", strings.NewReader(text)); err != nil {
 				wantError(t, err, "standard input: ")

@@ -3,6 +3,7 @@ package graphfile
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -234,7 +235,7 @@ func formatExamples() []example {
 }
 
 func TestRead(t *testing.T) {
-	for _, e := range append(edgeListExamples(), formatExamples()...) {
+	for _, e := range slices.Concat(edgeListExamples(), formatExamples(), tableExamples()) {
 		t.Run(e.name, func(t *testing.T) {
 			crlf := "\ufeff" + strings.ReplaceAll(e.text, "\n", "\r\n") + "\r\n\r\n"
 			for _, text := range []string{e.text, crlf} {

@@ -29,7 +29,7 @@ func (o Options) converts() bool { return o.Transform != "" && o.Transform != as
 func (o Options) inverts() bool { return o.Transform == fromDistance || o.Transform == negLog10 }
 
 // convert turns the records' values into weights.
-func (b *builder) convert() {
+func (b *builder) convert() error {
 	apply := func(f func(float64) float64) {
 		for k, x := range b.weights {
 			b.weights[k] = f(x)
@@ -43,11 +43,13 @@ func (b *builder) convert() {
 		apply(math.Abs)
 		b.remark("the weights are the absolute values")
 	case fromDistance:
-		scale := b.distanceScale()
-		// A vertex far from all others keeps its edges.
-		const maxExponent = 200
-		apply(func(d float64) float64 { return fmath.Exp(-min(float64((d/scale)*(d/scale)), maxExponent)) })
-		b.remark("a distance d has the weight exp(-(d/%.4g)^2)", scale)
+		scale, err := b.distanceScale()
+		if err != nil {
+			return err
+		}
+		// A Gaussian fades faster, but then a large cluster falls apart and an outlier loses its edges.
+		apply(func(d float64) float64 { return 1 / (1 + float64((d/scale)*(d/scale))) })
+		b.remark("a distance d has the weight 1/(1+(d/%.4g)^2)", scale)
 	case negLog10:
 		least := 0.1
 		for _, p := range b.weights {
@@ -62,21 +64,27 @@ func (b *builder) convert() {
 		apply(func(p float64) float64 { return max(-fmath.Log(max(p, least))/math.Ln10, 0) })
 		b.remark("the weights are -log10 of the values%s", zeros)
 	}
+	return nil
 }
 
-// distanceScale is the distance at which a tie has faded to 1/e.
-func (b *builder) distanceScale() float64 {
-	var distances []float64
-	for k, d := range b.weights {
-		if d > 0 && b.from[k] != b.to[k] {
-			distances = append(distances, d)
+// distanceScale is the median distance from a vertex to its k-th nearest neighbour,
+// where k is the square root of the number of vertices: a distance within a cluster,
+// unless the clusters are more than their members.
+func (b *builder) distanceScale() (float64, error) {
+	g, err := graph.New(len(b.ids), b.from, b.to, b.weights)
+	if err != nil || g.NumEdges() == 0 {
+		return 1, err
+	}
+	k := int(math.Ceil(math.Sqrt(float64(len(b.ids)))))
+	var reaches, sorted []float64
+	for v := range b.ids {
+		if sorted = append(sorted[:0], g.Weights(v)...); len(sorted) > 0 {
+			slices.Sort(sorted)
+			reaches = append(reaches, sorted[min(k, len(sorted))-1])
 		}
 	}
-	if len(distances) == 0 {
-		return 1
-	}
-	slices.Sort(distances)
-	return distances[len(distances)/4]
+	slices.Sort(reaches)
+	return reaches[len(reaches)/2], nil
 }
 
 // countRepeats makes every record add to its edge, whichever way it points.
