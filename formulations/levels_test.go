@@ -110,12 +110,12 @@ func TestPiecesAreJoinedIntoTheirClasses(t *testing.T) {
 
 func TestTrueGroupsStayAndTheirFamiliesAreALevel(t *testing.T) {
 	// The families are so far apart that a search can take them for the clusters.
-	const families, groups = 3, 12
-	b := blocks(families*groups, 20, func(a, b int32) float64 {
+	const families, groups = 4, 16
+	b := blocks(families*groups, 30, func(a, b int32) float64 {
 		if a == b {
-			return 0.6
+			return 0.45
 		}
-		return map[bool]float64{true: 0.024, false: 0.0005}[a/groups == b/groups]
+		return map[bool]float64{true: 0.011, false: 0.0002}[a/groups == b/groups]
 	})
 	c := mustCluster(t, b.Graph, Options{})
 	checkLevels(t, b.Graph, c, true)
