@@ -58,7 +58,7 @@ func commandTells(devices, want string) func(*testing.T) {
 		}
 		var notices strings.Builder
 		lehr := exec.CommandContext(t.Context(), "../../bin/lehr",
-			"solve", triangle, "--backend", plugin, "--option", "devices=all", "--time-limit", "1s", "--json")
+			"solve", triangle, "--plain", "--backend", plugin, "--option", "devices=all", "--time-limit", "1s", "--json")
 		lehr.Stderr = &notices
 		lehr.Env = append(os.Environ(), "XDG_CONFIG_HOME="+folder, "EMULATOR_OPENING=500", "EMULATOR_DEVICES="+devices)
 		output, err := lehr.Output()
