@@ -1,4 +1,4 @@
-// Driver times solves for the benchmark harness, through the host and a plugin
+// Driver times solves for the benchmark harness, through a Solver on a plugin
 // subprocess, as the lehr command makes them.
 //
 // It reads one JSON request a line and writes one answer a line. Reading the
@@ -14,6 +14,7 @@ import (
 	"os"
 	"time"
 
+	"github.com/lehr-solver/lehr"
 	"github.com/lehr-solver/lehr/backends/cpu"
 	"github.com/lehr-solver/lehr/formats/problemfile"
 	"github.com/lehr-solver/lehr/host"
@@ -39,13 +40,9 @@ type request struct {
 }
 
 type answer struct {
-	// Seconds is the whole call, and BackendSeconds the part in the backend.
-	Seconds        float64
-	BackendSeconds float64
-	Sweeps         int64
-	Replicas       int
-	Ladders        int
-	States         [][]int32
+	Seconds float64
+	Sweeps  int64
+	States  [][]int32
 	// Error tells why the solve failed. The driver then serves the next request.
 	Error string
 }
@@ -67,12 +64,12 @@ func drive() (status int) {
 }
 
 func run(ctx context.Context, in io.Reader, out io.Writer) error {
-	h := host.Host{BuiltIn: map[string][]string{"cpu": {serveArgument}}}
-	backend, err := h.OpenNamed(ctx, "cpu")
-	if err != nil {
+	solver := lehr.FromHost(host.Host{BuiltIn: map[string][]string{"cpu": {serveArgument}}})
+	defer solver.Close()
+	// A problem that simplifies to nothing would leave the plugin's start to a timed solve.
+	if _, err := solver.Backend.Describe(ctx); err != nil {
 		return err
 	}
-	defer backend.Close()
 
 	requests, answers := json.NewDecoder(in), json.NewEncoder(out)
 	requests.DisallowUnknownFields()
@@ -88,11 +85,12 @@ func run(ctx context.Context, in io.Reader, out io.Writer) error {
 		if file == nil || r.Source != loaded {
 			loaded = r.Source
 			options := problemfile.Options{Format: loaded.Format, Instance: loaded.Instance, Maximize: &loaded.Maximize}
+			var err error
 			if file, err = problemfile.Read(loaded.Path, nil, options); err != nil {
 				return err
 			}
 		}
-		a, err := solve(ctx, backend, file, r)
+		a, err := solve(ctx, *solver, file, r)
 		if err != nil {
 			a = &answer{Error: err.Error()}
 		}
@@ -102,25 +100,17 @@ func run(ctx context.Context, in io.Reader, out io.Writer) error {
 	}
 }
 
-func solve(ctx context.Context, backend plugins.Backend, file *problemfile.File, r request) (*answer, error) {
-	if r.Target != nil {
-		r.Params.Target = new(file.Target(*r.Target))
-	}
+func solve(ctx context.Context, solver lehr.Solver, file *problemfile.File, r request) (*answer, error) {
+	solver.Params = r.Params
 	start := time.Now()
-	result, err := backend.Solve(ctx, file.Problem, r.Params, nil)
+	found, err := solver.Solve(ctx, file, lehr.SolveOptions{Target: r.Target})
 	seconds := time.Since(start).Seconds()
 	if err != nil {
 		return nil, err
 	}
-	a := &answer{
-		Seconds:        seconds,
-		BackendSeconds: result.Elapsed.Seconds(),
-		Sweeps:         result.Sweeps,
-		Replicas:       result.Replicas,
-		Ladders:        result.Ladders,
-	}
-	for _, s := range result.Solutions {
-		a.States = append(a.States, s.State)
+	a := &answer{Seconds: seconds, Sweeps: found.Result.Sweeps}
+	for _, s := range found.Samples {
+		a.States = append(a.States, s.Values)
 	}
 	return a, nil
 }

@@ -12,19 +12,20 @@ from collections.abc import Callable, Sequence
 from importlib.metadata import version
 from pathlib import Path
 
-from . import checks, plot, report
-from .instances import GENERATED, RACED, SPECS
-from .lehr import Driver
+from . import checks, plot, report, settings
+from .instances import RACED, SPECS, Library
+from .lehr import RELEASE, Driver
 from .peers import PEERS
-from .session import Session, processor, search
+from .session import Session, processor
 
 PICTURE = "time-to-solution.png"
-SOLVERS = ["lehr", *PEERS]
+SOLVERS = ["lehr", RELEASE, *PEERS]
 # Each part's instances, and its sections of the manual.
 PARTS = {
     "tts": (RACED, {"tts": report.race, "detail": report.detail}),
     "rate": (checks.RATE, {"rate": report.rate}),
     "quality": (list(checks.QUALITY), {"quality": report.quality}),
+    "records": (checks.RECORDS, {"records": report.records}),
     "scale": (checks.SCALE, {"scale": report.scale}),
     "limits": (list(checks.LIMITS), {"limits": report.limits}),
 }
@@ -45,7 +46,7 @@ def parse() -> argparse.Namespace:
     add = parser.add_argument
     add("--lehr", type=Path, required=True, help=argparse.SUPPRESS)
     add("--cache", type=Path, required=True, help=argparse.SUPPRESS)
-    for flag, known in (("parts", PARTS), ("solvers", SOLVERS), ("instances", SPECS | GENERATED)):
+    for flag, known in (("parts", PARTS), ("solvers", SOLVERS), ("instances", SPECS)):
         some = ", ".join(list(known)[:5]) + ("..." if len(known) > 5 else "")
         add(
             f"--{flag}",
@@ -56,13 +57,13 @@ def parse() -> argparse.Namespace:
         )
     add("--budget", type=float, default=1, help="multiply the time spent by this (default 1)")
     add("--cores", type=int, default=2, help="the cores that every solver gets (default 2)")
-    add("--fresh", action="store_true", help="measure again what is stored")
-    add("--search", action="store_true", help="only choose the targets and peers' settings again")
+    add("--fresh", action="store_true", help="measure or search again what is stored")
+    add("--search", action="store_true", help="only find what bench/settings.json lacks")
     add("--verbose", action="store_true", help="show every setting that the search tries")
     options = parser.parse_args()
 
     options.data = Path(os.environ.get("LEHR_DATA") or "data")
-    needed = [options.data / SPECS[name].file for name in options.instances if name in SPECS]
+    needed = [options.data / SPECS[name].file for name in options.instances if SPECS[name].file]
     if missing := [path for path in needed if not path.exists()]:
         parser.error(f"{missing[0]} is missing; set LEHR_DATA to the folder of public data")
     if not hasattr(os, "sched_setaffinity"):
@@ -88,8 +89,12 @@ def main() -> None:
     options = parse()
     logging.basicConfig(format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
     logging.getLogger(__package__).setLevel(logging.DEBUG if options.verbose else logging.INFO)
-    search(options)
     if options.search:
+        raced = [name for name in RACED if name in options.instances]
+        if options.fresh:
+            settings.forget(raced)
+        library = Library(options.data, options.cache / "instances")
+        settings.complete(raced, library.load, options.budget)
         return
 
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[: options.cores])
@@ -98,8 +103,11 @@ def main() -> None:
         del os.environ[name]
     os.environ["XDG_CONFIG_HOME"] = str(options.cache.resolve())
 
-    with contextlib.closing(Driver(options.cache / "driver")) as driver:
-        session = Session(options, driver)
+    with (
+        contextlib.closing(Driver(options.cache / "driver")) as driver,
+        contextlib.closing(Driver(options.cache / f"driver-{RELEASE}")) as released,
+    ):
+        session = Session(options, {"lehr": driver, RELEASE: released})
         for name in options.parts:
             instances, writers = PARTS[name]
             part = session.each(instances, getattr(session, name))
@@ -109,7 +117,7 @@ def main() -> None:
             print(*sections.values(), "", sep="\n\n", flush=True)
             complete = len(part) == len(instances)
             if name == "tts":
-                complete &= all(len(r["solvers"]) == len(SOLVERS) for r in part.values())
+                complete &= not any(record["partial"] for record in part.values())
                 folder = report.MANUAL.parent if complete else options.cache
                 plot.draw(part, folder / PICTURE)
                 sections["tts"] += f"\n\n![Time to solution; G1 to G70 are Gset graphs]({PICTURE})"

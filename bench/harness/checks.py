@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 from .instances import SPECS, Instance
-from .lehr import Driver, SolveError, command
+from .lehr import Driver, Outcome, SolveError, command
 from .peers import DEFAULT, DWaveAnneal, Setting, disturbed
 from .store import Record
 
@@ -16,14 +16,20 @@ log = logging.getLogger(__name__)
 RATE = ["G1", "G11", "G14", "G22", "G55"]
 RATE_SWEEPS, RATE_READS = 1000, 64
 
+LIBRARIES = ("bqp", "be", "gka")
 # The share by which the value may fall short of the best known, and the seconds allowed.
 QUALITY: dict[str, tuple[float, float]] = {
     **dict.fromkeys(["G1", "G11", "G43", "G48"], (0, 1)),
     "G22": (0, 10),
     **dict.fromkeys(["G14", "G32", "G35", "G55"], (0.001, 30)),
     "G70": (0.003, 30),
-    **{name: (0, 1) for name in SPECS if name.startswith(("bqp", "be", "gka"))},
+    **{name: (0, 1) for name in SPECS if name.startswith(LIBRARIES)},
+    "tree-50k": (0, 0.5),
 }
+
+# Gset graphs whose best known values are hard to reach.
+RECORDS = ["G14", "G35", "G42", "G55", "G57", "G60", "G70", "G72", "G81"]
+RECORD_SEEDS, RECORD_SECONDS = 5, 10
 
 SCALE = ["sparse-100k", "sparse-300k", "sparse-1M"]
 SCALE_SWEEPS = (8, 40)
@@ -90,20 +96,33 @@ def our_rate(driver: Driver, instance: Instance, peer: Record, isas: list[str]) 
     return result
 
 
+def chase(lehr: Path, instance: Instance, target: float, limit: float, seed: int) -> Outcome:
+    """Runs the whole command until the target or the limit."""
+    flags = ("--target", instance.spec.sign * target, "--time-limit", f"{limit}s")
+    return command(lehr, instance, "--seed", seed, *flags)
+
+
 def quality(lehr: Path, instance: Instance, budget: float) -> Record:
-    """Runs the whole command for each of several seeds, until the target or the limit."""
+    """Counts the seeds on which the whole command reaches the target within the limit."""
     share, limit = QUALITY[instance.name]
     assert instance.spec.best is not None
-    target = math.ceil(instance.spec.best * (1 - share))
-    flags = ("--target", instance.spec.sign * target, "--time-limit", f"{limit}s")
+    target = math.ceil(instance.spec.best * (1 - share)) if share else instance.spec.best
     seconds: list[float] = []
     values: list[float] = []
     while len(seconds) < 3 or (len(seconds) < 20 and sum(seconds) < 10 * budget):
-        outcome = command(lehr, instance, "--seed", len(seconds) + 1, *flags)
+        outcome = chase(lehr, instance, target, limit, len(seconds) + 1)
         seconds.append(outcome.seconds)
         values.append(outcome.value)
     passed = sum(v >= target and t <= limit for v, t in zip(values, seconds, strict=True))
     return {"target": target, "passed": passed, "seconds": seconds, "values": values}
+
+
+def record(lehr: Path, instance: Instance) -> Record:
+    """Aims the whole command at the best known value."""
+    best = instance.spec.best
+    assert best is not None
+    runs = [chase(lehr, instance, best, RECORD_SECONDS, k + 1) for k in range(RECORD_SEEDS)]
+    return {"target": best, "seconds": [r.seconds for r in runs], "values": [r.value for r in runs]}
 
 
 def scale(lehr: Path, instance: Instance) -> Record:

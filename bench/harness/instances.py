@@ -8,14 +8,16 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+from .generated import DECIMALS, RECIPES, Array, Entries
 
 
 @dataclass(frozen=True)
 class Spec:
-    """Where a problem is. Every value in the harness is maximised: sign * objective."""
+    """Where a problem is, or the public graph that it is drawn on, if any.
+
+    Every value in the harness is maximised: sign * objective.
+    """
 
     file: str
     format: str
@@ -34,10 +36,15 @@ GSET = {
     "G22": 13359,
     "G32": 1410,
     "G35": 7687,
+    "G42": 2481,
     "G43": 6660,
     "G48": 6000,
     "G55": 10299,
+    "G57": 3494,
+    "G60": 14188,
     "G70": 9595,
+    "G72": 7008,
+    "G81": 14060,
 }
 BQP50 = [2098, 3702, 4626, 3544, 4012, 3693, 4520, 4216, 3780, 3507]
 BQP500 = [116586, 128339, 130812, 130097, 125487, 121772, 122201, 123559, 120798, 130619]
@@ -53,18 +60,21 @@ SPECS = {
     "be100.1": Spec("qubo/be100.1.sparse", "biqmac", 19412),
     "be250.1": Spec("qubo/be250.1.sparse", "biqmac", 24076),
     "gka1f": Spec("qubo/gka1f.sparse", "biqmac", 61194),
+    **dict.fromkeys(RECIPES, Spec("", "maxcut")),
+}
+SPECS |= {
+    "pgp-wide": Spec("graphs/PGPgiantcompo.graph", "maxcut"),
+    "blogs-gauss": Spec("formats/polblogs.graph", "maxcut"),
+    # Its couplings all attract, so a maximum flow gives the optimum.
+    "image-100": Spec("", "biqmac", 1877.197),
+    # A tree can cut all of its positive edges and none of the others.
+    "tree-50k": Spec("", "maxcut", 19701.954627),
 }
 
-# Generated Max-Cut problems: vertices, edges (None for all), and whether weights are real.
-GENERATED = {
-    "dense-2000": (2000, None, False),
-    "real-1000": (1000, None, True),
-    "sparse-100k": (100_000, 500_000, False),
-    "sparse-300k": (300_000, 1_500_000, False),
-    "sparse-1M": (1_000_000, 5_000_000, False),
-}
-
-RACED = [*GSET, "bqp50-1", "bqp250-1", "bqp500-1", "bqp1000-1", "dense-2000", "real-1000"]
+STANDARD = [f"G{k}" for k in (1, 11, 14, 22, 32, 35, 43, 48, 55, 70)]
+STANDARD += ["bqp50-1", "bqp250-1", "bqp500-1", "bqp1000-1", "dense-2000", "real-1000"]
+UNEVEN = ["pgp-wide", "blogs-gauss", "near-tree", "image-100"]
+RACED = STANDARD + UNEVEN
 
 
 @dataclass
@@ -86,14 +96,19 @@ class Instance:
             w = np.where(self.i == self.j, w, 2 * w)
         return scipy.sparse.csr_array((w, (self.i, self.j)), shape=(self.n, self.n))
 
+    @cached_property
+    def _whole(self) -> Any:
+        """The matrix in whole numbers, whose sums are exact, so that equal values tie."""
+        return (self._matrix * 10**DECIMALS).rint()
+
     def values(self, states: Array) -> Array:
         """Returns the value of each row of bits or spins."""
         x = (np.asarray(states) > 0).astype(float).T
-        form = (x * (self._matrix @ x)).sum(axis=0)
+        form = (x * (self._whole @ x)).sum(axis=0)
         if self.spec.format == "maxcut":
-            strength = self._matrix.sum(axis=0) + self._matrix.sum(axis=1)
+            strength = self._whole.sum(axis=0) + self._whole.sum(axis=1)
             form = strength @ x - 2 * form
-        return np.asarray(form).round(6)
+        return np.asarray(form / 10**DECIMALS)
 
     @cached_property
     def ising(self) -> tuple[Array, Any, float]:
@@ -111,6 +126,17 @@ class Instance:
         h, upper, _ = self.ising
         return float(np.sqrt((h @ h + 2 * upper.data @ upper.data) / self.n))
 
+    @cached_property
+    def strengths(self) -> Array:
+        """The sizes of the couplings that are not zero."""
+        couplings = self.ising[1].data
+        return np.asarray(abs(couplings[couplings != 0]))
+
+    @cached_property
+    def wide(self) -> bool:
+        """Tells whether the couplings span more than two decades."""
+        return bool(self.strengths.max() > 100 * self.strengths.min())
+
 
 @dataclass(frozen=True)
 class Library:
@@ -120,22 +146,11 @@ class Library:
     cache: Path
 
     def load(self, name: str) -> Instance:
-        if name in GENERATED:
-            return self._generate(name)
         spec = SPECS[name]
         path = self.data / spec.file
-        return Instance(name, spec, path, *parse(path, spec))
-
-    def _generate(self, name: str) -> Instance:
-        n, edges, real = GENERATED[name]
-        # RandomState, unlike Generator, keeps its stream in every release of numpy.
-        random = np.random.RandomState(n)
-        if edges is None:
-            i, j = np.triu_indices(n, 1)
-        else:
-            i = random.randint(n, size=edges)
-            j = (i + random.randint(1, n, size=edges)) % n
-        w = random.standard_normal(len(i)).round(6) if real else random.choice([-1, 1], len(i))
+        if name not in RECIPES:
+            return Instance(name, spec, path, *parse(path, spec))
+        n, i, j, w = RECIPES[name](path)
         path = self.cache / name
         if not path.exists():
             self.cache.mkdir(parents=True, exist_ok=True)
@@ -145,10 +160,10 @@ class Library:
                 rows = zip((i + 1).tolist(), (j + 1).tolist(), w.tolist(), strict=True)
                 out.writelines(f"{a} {b} {v}\n" for a, b, v in rows)
             partial.rename(path)
-        return Instance(name, Spec(name, "maxcut"), path, n, i, j, w.astype(float))
+        return Instance(name, spec, path, n, i, j, w.astype(float))
 
 
-def parse(path: Path, spec: Spec) -> tuple[int, Array, Array, Array]:
+def parse(path: Path, spec: Spec) -> Entries:
     """Returns the number of variables and the entries, with indices from 0."""
     raw = path.read_bytes()
     text = (gzip.decompress(raw) if path.suffix == ".gz" else raw).decode()

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import math
 import subprocess
 import tempfile
 import threading
@@ -13,6 +14,9 @@ from typing import Any
 import numpy as np
 
 from .instances import Instance
+
+# The earlier release that is raced too, through its own driver. mk/bench.mk builds that.
+RELEASE = "0.1.0"
 
 
 class SolveError(RuntimeError):
@@ -87,7 +91,7 @@ def command(lehr: Path, instance: Instance, *flags: object, watch: bool = False)
         out.seek(0)
         printed = json.load(out)
     value = float(instance.values(np.array([printed.pop("assignment")]))[0])
-    if abs(value - spec.sign * printed["objective"]) > 1e-5:
+    if not math.isclose(value, spec.sign * printed["objective"], rel_tol=1e-12, abs_tol=1e-5):
         raise RuntimeError(f"{instance.name}: lehr claims {printed['objective']} for {value}")
     return Outcome(seconds, value, sum(peaks.values()), printed)
 

@@ -9,7 +9,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .instances import Array, Instance
+from .generated import Array
+from .instances import Instance
 
 Shape = dict[str, Any]
 Clock = Callable[[], float]
@@ -21,6 +22,14 @@ ANNEALS: list[Shape] = [
     for hot in (0.7, 0.45, 0.3, 1.1)
     for ratio in (0.2, 0.45)
 ]
+# Wide couplings bind groups tightly, so they also get hotter starts, and geometric coolings
+# from a multiple of the strongest coupling down to a quantile of them all.
+SPANS: list[Shape] = [
+    *({"hot": hot, "cold": 0.3} for hot in (1.8, 3)),
+    *({"strongest": k, "quantile": quantile} for k in (2, 0.7) for quantile in (0, 0.4, 0.8)),
+]
+# The seconds of set-up past which a peer is called as seldom as can be.
+SLOW_SETUP = 1.0
 
 
 @dataclass(frozen=True)
@@ -61,6 +70,10 @@ class Peer(ABC):
 
     @abstractmethod
     def shapes(self) -> list[Shape]: ...
+
+    def pilot_length(self) -> int:
+        """Returns a length too short to solve much."""
+        return 8
 
     @abstractmethod
     def prepare(
@@ -106,13 +119,24 @@ def spin_model(instance: Instance) -> Any:
     return dimod.BinaryQuadraticModel.from_numpy_vectors(h, couplings, offset, dimod.SPIN)
 
 
+def coolings(instance: Instance) -> list[Shape]:
+    return ANNEALS + (SPANS if instance.wide else [])
+
+
 def betas(instance: Instance, setting: Setting) -> Array:
-    """Cools linearly, then quenches, since these annealers return their last state."""
-    quench = min(setting.length // 8 + 1, 4 + setting.length // 100)
-    hot, cold = setting.shape["hot"], setting.shape["cold"]
-    cooling = np.linspace(hot, cold, setting.length - quench)
-    temperatures = np.concatenate([cooling, np.linspace(cold, cold / 100, quench + 1)[1:]])
-    return np.asarray(1 / (temperatures * instance.field))
+    """Cools, then quenches, since these annealers return their last state."""
+    shape, steps = setting.shape, min(setting.length // 8 + 1, 4 + setting.length // 100)
+    if "hot" in shape:
+        hot, cold = shape["hot"] * instance.field, shape["cold"] * instance.field
+        cooling = np.linspace(hot, cold, setting.length - steps)
+    else:
+        hot = shape["strongest"] * instance.strengths.max()
+        cold = np.quantile(instance.strengths, shape["quantile"])
+        cooling = np.geomspace(hot, cold, setting.length - steps)
+    quench = np.linspace(cold, cold / 100, steps + 1)
+    if instance.wide:
+        quench = np.geomspace(cold, instance.strengths.min() / 10, steps + 1)
+    return np.asarray(1 / np.r_[cooling, quench[1:]])
 
 
 class DWaveAnneal(Peer):
@@ -127,7 +151,7 @@ class DWaveAnneal(Peer):
 
     def shapes(self) -> list[Shape]:
         # The default range comes from a Python loop over the couplings.
-        return ANNEALS + ([DEFAULT] if len(self.instance.w) < 200_000 else [])
+        return coolings(self.instance) + ([DEFAULT] if len(self.instance.w) < 200_000 else [])
 
     @cached_property
     def default_range(self) -> Any:
@@ -160,6 +184,9 @@ class DWaveTabu(Peer):
         n = self.instance.n
         tenures = dict.fromkeys([min(20, n // 4), n // 100 + 5, n // 20, n // 10, n // 6])
         return [{"tenure": tenure} for tenure in tenures]
+
+    def pilot_length(self) -> int:
+        return self.instance.n // 2
 
     def prepare(
         self, setting: Setting, reads: int, seed: int, target: float | None
@@ -204,7 +231,7 @@ class OpenJij(Peer):
         )
 
     def shapes(self) -> list[Shape]:
-        return [*ANNEALS, DEFAULT]
+        return [*coolings(self.instance), DEFAULT]
 
     def prepare(
         self, setting: Setting, reads: int, seed: int, target: float | None

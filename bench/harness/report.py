@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from . import checks
-from .instances import GSET, SPECS
+from .instances import GSET, SPECS, STANDARD, UNEVEN
+from .lehr import RELEASE
 from .peers import PEERS
 from .store import Record
 
@@ -37,8 +38,7 @@ def label(name: str) -> str:
 
 
 def objective(name: str, value: float) -> str:
-    sign = SPECS[name].sign if name in SPECS else 1
-    return f"{sign * value:.3f}".rstrip("0").rstrip(".")
+    return f"{SPECS[name].sign * value:.3f}".rstrip("0").rstrip(".")
 
 
 def cell(result: Record | None) -> str:
@@ -47,8 +47,13 @@ def cell(result: Record | None) -> str:
     return ("> " if result["bounded"] else "") + duration(result["tts"])
 
 
-def best_peer(solvers: Part) -> str | None:
-    return min(solvers.keys() - {"lehr"}, key=lambda name: solvers[name]["tts"], default=None)
+def best_peer(solvers: Part) -> str:
+    return min((name for name in PEERS if name in solvers), key=lambda name: solvers[name]["tts"])
+
+
+def gain(theirs: Record, ours: Record) -> str:
+    mark = "> " * theirs["bounded"] + "< " * ours["bounded"]
+    return f"**{mark}{figure(theirs['tts'] / ours['tts'])}**"
 
 
 def caution(results: Iterable[Record]) -> str:
@@ -58,42 +63,63 @@ def caution(results: Iterable[Record]) -> str:
 
 
 def race(part: Part) -> str:
-    rows, ratios, marks = [], {}, set()
+    """Gives each group of instances its own table and mean, then the earlier release."""
+    texts = [
+        standings(title, {name: part[name] for name in names if name in part})
+        for title, names in (("standard instance", STANDARD), ("uneven instance", UNEVEN))
+        if part.keys() & names
+    ]
+    rows = []
     for name, record in part.items():
-        solvers, gain = record["solvers"], "-"
-        if (peer := best_peer(solvers)) and "lehr" in solvers:
-            ratios[name] = solvers[peer]["tts"] / solvers["lehr"]["tts"]
-            mark = "> " * solvers[peer]["bounded"] + "< " * solvers["lehr"]["bounded"]
-            marks.add(mark)
-            gain = f"**{mark}{figure(ratios[name])}**"
-        known = name in SPECS and SPECS[name].best == record["target"]
+        sides = [record["solvers"].get(solver) for solver in (RELEASE, "lehr")]
+        if all(sides):
+            medians = [duration(statistics.median(side["seconds"])) for side in sides]
+            rows.append([name, *medians, *map(cell, sides), gain(*sides)])
+    if rows:
+        header = [f"{who}'s {what}" for what in ("median", "TTS99") for who in (RELEASE, "Lehr")]
+        texts.append(f"Release {RELEASE} ran in the same run, to the same targets.")
+        texts.append(table(["instance", *header, f"{RELEASE} / Lehr"], rows))
+    if any(record["partial"] for record in part.values()):
+        texts.append("**Some solvers were not timed. Such a peer shows its stored times.**")
+    return "\n\n".join(texts) + caution(r for p in part.values() for r in p["solvers"].values())
+
+
+def standings(title: str, part: Part) -> str:
+    rows, ratios, bounds = [], {}, False
+    for name, record in part.items():
+        solvers, ratio = record["solvers"], "-"
+        if ours := solvers.get("lehr"):
+            theirs = solvers[best_peer(solvers)]
+            ratios[name], ratio = theirs["tts"] / ours["tts"], gain(theirs, ours)
+            bounds |= theirs["bounded"] or ours["bounded"]
+        known = SPECS[name].best == record["target"]
         target = objective(name, record["target"]) + ("" if known else " †")
         times = [cell(solvers.get(solver)) for solver in ("lehr", *PEERS)]
-        rows.append([label(name), target, *times, gain])
-    text = table(["instance", "target", "Lehr", *PEERS, "best peer / Lehr"], rows)
+        rows.append([label(name), target, *times, ratio])
+    text = table([title, "target", "Lehr", *PEERS, "best peer / Lehr"], rows)
     if ratios:
         losses = ", ".join(label(name) for name, ratio in ratios.items() if ratio < 1) or "none"
         text += (
             f"\n\nGeometric mean of the {len(ratios)} ratios"
-            f"{', taking bounds as values' if marks != {''} else ''}: "
+            f"{', taking bounds as values' if bounds else ''}: "
             f"**{figure(statistics.geometric_mean(ratios.values()))}**. "
             f"Instances on which Lehr is slower than the best peer: {losses}."
         )
-    return text + caution(r for record in part.values() for r in record["solvers"].values())
+    return text
 
 
 def detail(part: Part) -> str:
     rows = []
     for name, record in part.items():
-        solvers = record["solvers"]
-        if (peer := best_peer(solvers)) is None or "lehr" not in solvers:
-            continue
-        sides = solvers[peer], solvers["lehr"]
-        counts = [x for side in sides for x in (side["tries"], side["hits"], figure(side["ns"]))]
-        rows.append([label(name), peer, *counts])
-    theirs = ["its reads", "its hits", "its ns per proposal"]
-    ours = ["Lehr's runs", "Lehr's hits", "Lehr's ns per proposal"]
-    return table(["instance", "best peer", *theirs, *ours], rows)
+        if ours := record["solvers"].get("lehr"):
+            peer = best_peer(record["solvers"])
+            theirs = record["solvers"][peer]
+            row = [label(name), duration(record["horizon"]), peer, theirs["tries"], theirs["hits"]]
+            row.append(duration(theirs["read"]))
+            median = duration(statistics.median(ours["seconds"]))
+            rows.append([*row, ours["tries"], ours["hits"], median])
+    header = ["instance", "a run", "best peer", "its reads", "its hits", "its time for a read"]
+    return table([*header, "Lehr's runs", "Lehr's hits", "Lehr's median time"], rows)
 
 
 def rate(part: Part) -> str:
@@ -130,7 +156,8 @@ def rate(part: Part) -> str:
 def quality(part: Part) -> str:
     groups: dict[str, list[str]] = {}
     for name in part:
-        groups.setdefault(label(name) if name in GSET else "bqp, be, gka", []).append(name)
+        library = name.startswith(checks.LIBRARIES)
+        groups.setdefault(", ".join(checks.LIBRARIES) if library else label(name), []).append(name)
     rows = []
     for title, names in groups.items():
         first, records = names[0], [part[name] for name in names]
@@ -154,6 +181,18 @@ def quality(part: Part) -> str:
         )
     header = ["instance", "best known", "target", "time limit", "runs", "hits"]
     return table([*header, "largest shortfall", "median time", "longest time"], rows)
+
+
+def records(part: Part) -> str:
+    rows = []
+    for name, record in part.items():
+        best, values = record["target"], record["values"]
+        gaps = [100 * max(0, best - value) / best for value in values]
+        shortfalls = [f"{figure(g)}%" if g else 0 for g in (statistics.median(gaps), max(gaps))]
+        median = duration(statistics.median(record["seconds"]))
+        rows.append([label(name), best, len(values), gaps.count(0), *shortfalls, median])
+    header = ["instance", "best known", "runs", "hits", "median shortfall", "largest shortfall"]
+    return table([*header, "median time"], rows)
 
 
 def scale(part: Part) -> str:

@@ -3,26 +3,24 @@
 import argparse
 import hashlib
 import logging
-import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from importlib.metadata import version
 from pathlib import Path
 
-from . import checks, store
-from .instances import RACED, Library
-from .lehr import Driver
-from .measure import Trial
-from .peers import PEERS, Setting
+from . import checks, measure, settings, store
+from .instances import Library
+from .lehr import RELEASE, Driver
+from .peers import PEERS, SLOW_SETUP
 from .report import Part, cell
-from .search import Search
+from .search import restore
 from .store import Record
 
 log = logging.getLogger(__name__)
 
-SETTINGS = Path(__file__).parents[1] / "settings.json"
-# The seconds of one run of a peer on one core, at a budget of 1.
-HORIZON = 2.0
+# The instances on which the earlier release runs too.
+COMPARED = ["bqp1000-1", "dense-2000"]
 
 
 def processor() -> tuple[str, list[str]]:
@@ -34,32 +32,21 @@ def processor() -> tuple[str, list[str]]:
     return facts.get("model name", "unknown processor"), vector
 
 
-def search(options: argparse.Namespace) -> None:
-    """Chooses the targets and peers' settings that are missing, or with --search all."""
-    library = Library(options.data, options.cache / "instances")
-    for name in RACED:
-        missing = "tts" in options.parts and name not in store.read(SETTINGS)
-        if name in options.instances and (missing or options.search):
-            log.info("searching for the peers' settings on %s", name)
-            found = Search(library.load(name), HORIZON * options.budget).run()
-            store.write(SETTINGS, {**store.read(SETTINGS), name: found})
-            log.info("%s: %s", name, found)
-
-
 class Session:
     """Each part returns its results by instance, without those that are not measured."""
 
-    def __init__(self, options: argparse.Namespace, driver: Driver) -> None:
-        self.options, self.driver = options, driver
+    def __init__(self, options: argparse.Namespace, drivers: dict[str, Driver]) -> None:
+        self.options, self.drivers, self.driver = options, drivers, drivers["lehr"]
         self.load = lru_cache(1)(Library(options.data, options.cache / "instances").load)
         self.results = store.Results(options.cache / "results", options.fresh)
-        self.settings = store.read(SETTINGS)
+        self.settings = store.read(settings.PATH)
         builds = options.lehr.read_bytes() + (options.cache / "driver").read_bytes()
         self.builds = {name: version(peer.package) for name, peer in PEERS.items()}
         self.builds["lehr"] = hashlib.sha256(builds).hexdigest()
+        self.builds[RELEASE] = RELEASE
 
     def get(
-        self, part: str, name: str, solver: str, measure: Callable[[], Record], given: object = None
+        self, part: str, name: str, solver: str, run: Callable[[], Record], given: object = None
     ) -> Record:
         """Returns a result, which is measured if it is asked for and not stored."""
         options = self.options
@@ -73,7 +60,7 @@ class Session:
 
         def announce() -> Record:
             log.info("%s: %s on %s", part, solver, name)
-            result = measure()
+            result = run()
             if "tts" in result:
                 log.info("  %s, %d hits in %d", cell(result), result["hits"], result["tries"])
             if result.get("disturbed"):
@@ -87,34 +74,36 @@ class Session:
         return {name: record for name in names if (record := result(name))}
 
     def tts(self, name: str) -> Record:
-        if not (chosen := self.settings.get(name)):
+        chosen = self.settings.get(name, {})
+        if "horizon" not in chosen:
+            log.warning("%s has no target yet; --search finds one", name)
             return {}
-        solvers: Part = {}
-
-        def trial() -> Trial:
-            horizon = min(chosen["horizon"], HORIZON) * self.options.budget
-            return Trial(self.load(name), chosen["target"], horizon, self.options.cores)
+        cores, budget = self.options.cores, self.options.budget
+        counted = {peer: restore(own) for peer, own in chosen["peers"].items()}
 
         def enter(solver: str) -> Record:
-            if solver == "lehr":
-                return self.get(
-                    "tts", name, solver, lambda: trial().lehr(self.driver), chosen["target"]
-                )
-            own = chosen["peers"][solver]
-            setting = Setting(own["shape"], own["length"])
-            best = min((r["tts"] for r in solvers.values() if not r["bounded"]), default=math.inf)
+            def run() -> Record:
+                if solver in self.drivers:
+                    return measure.lehr(self.drivers[solver], self.load(name), chosen, budget)
+                peer = PEERS[solver](self.load(name))
+                return measure.reads(peer, *counted[solver], chosen["target"], budget)
 
-            def measure() -> Record:
-                return trial().peer(PEERS[solver](self.load(name)), setting, best)
+            # A machine's speed drifts, so all are timed again beside each build of Lehr.
+            return self.get("tts", name, solver, run, [chosen, self.builds["lehr"]])
 
-            return self.get("tts", name, solver, measure, [chosen["target"], own])
-
-        # The likeliest winner goes first, so that the others can be dropped early.
-        order = sorted(PEERS, key=lambda peer: chosen["peers"][peer]["rough_tts"] or math.inf)
-        for solver in (*order, "lehr"):
-            if result := enter(solver):
-                solvers[solver] = result
-        return {**chosen, "solvers": solvers} if solvers else {}
+        times = {p: enter(p) for p, (_, tally) in counted.items() if tally.setup <= SLOW_SETUP}
+        ours = ["lehr", RELEASE] if name in COMPARED else ["lehr"]
+        solvers = {solver: result for solver in ours if (result := enter(solver))}
+        if not solvers and not any(times.values()):
+            return {}
+        # A peer that is not timed gains as much on its stored times as any other did.
+        pace = min((t["read"] / counted[p][1].read for p, t in times.items() if t), default=1)
+        for peer, (_, tally) in counted.items():
+            now = times.get(peer) or {"setup": pace * tally.setup, "read": pace * tally.read}
+            timed = replace(tally, setup=now["setup"], read=now["read"])
+            solvers[peer] = now | measure.peer(timed, cores)
+        whole = all(times.values()) and all(solver in solvers for solver in ours)
+        return {**chosen, "solvers": solvers, "partial": not whole}
 
     def rate(self, name: str) -> Record:
         if name not in self.settings:
@@ -126,10 +115,10 @@ class Session:
         if not peer:
             return {}
 
-        def measure() -> Record:
+        def run() -> Record:
             return checks.our_rate(self.driver, self.load(name), peer, processor()[1])
 
-        ours = self.get("rate", name, "lehr", measure, peer)
+        ours = self.get("rate", name, "lehr", run, peer)
         return {"peer": peer, "lehr": ours} if ours else {}
 
     def quality(self, name: str) -> Record:
@@ -137,6 +126,10 @@ class Session:
         return self.get(
             "quality", name, "lehr", lambda: checks.quality(lehr, self.load(name), budget)
         )
+
+    def records(self, name: str) -> Record:
+        lehr = self.options.lehr
+        return self.get("records", name, "lehr", lambda: checks.record(lehr, self.load(name)))
 
     def scale(self, name: str) -> Record:
         lehr = self.options.lehr

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components, maximum_flow
 
 from .instances import Instance, Library, Spec, parse
 from .peers import DWaveAnneal, DWaveTabu, Setting
@@ -34,6 +36,32 @@ def test_a_generated_file_holds_what_is_evaluated(tmp_path):
     instance = Library(tmp_path, tmp_path).load("real-1000")
     table = np.loadtxt(instance.path, skiprows=1)
     assert np.array_equal(table.T, [instance.i + 1, instance.j + 1, instance.w])
+
+
+def test_the_tree_is_one_and_its_best_value_cuts_every_positive_edge(tmp_path):
+    tree = Library(tmp_path, tmp_path).load("tree-50k")
+    edges = coo_array((tree.w, (tree.i, tree.j)), shape=(tree.n, tree.n))
+    assert len(tree.w) == tree.n - 1 and connected_components(edges, directed=False)[0] == 1
+    assert tree.spec.best == round(tree.w[tree.w > 0].sum(), 6)
+
+
+def test_the_image_has_the_optimum_of_a_maximum_flow(tmp_path):
+    image = Library(tmp_path, tmp_path).load("image-100")
+    n, pair = image.n, image.i != image.j
+    i, j, w = image.i[pair], image.j[pair], -image.w[pair]
+    cost = image.w[~pair] - np.bincount(i, w, n) - np.bincount(j, w, n)
+    source, sink, pixels = np.full(n, n), np.full(n, n + 1), np.arange(n)
+    capacities = np.rint(1000 * np.r_[w, w, (-cost).clip(0), cost.clip(0)]).astype(np.int32)
+    arcs = np.r_[i, j, source, pixels], np.r_[j, i, pixels, sink]
+    flow = maximum_flow(coo_array((capacities, arcs), (n + 2, n + 2)).tocsr(), n, n + 1)
+    assert image.spec.best == round((-cost).clip(0).sum() - flow.flow_value / 1000, 3)
+
+
+@pytest.mark.skipif(not os.environ.get("LEHR_DATA"), reason="LEHR_DATA is not set")
+@pytest.mark.parametrize(("name", "edges"), [("pgp-wide", 24316), ("blogs-gauss", 16715)])
+def test_public_graphs_have_their_published_edges(name, edges, tmp_path):
+    instance = Library(Path(os.environ["LEHR_DATA"]), tmp_path).load(name)
+    assert len(set(zip(instance.i, instance.j, strict=True))) == len(instance.w) == edges
 
 
 @pytest.mark.skipif(not os.environ.get("LEHR_DATA"), reason="LEHR_DATA is not set")

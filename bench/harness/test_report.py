@@ -1,18 +1,17 @@
 import pytest
 
-from . import report, store
+from . import report, settings, store
 from .__main__ import PARTS
 from .instances import RACED
 from .peers import PEERS
-from .session import SETTINGS
 
 
 def race(target, **solvers):
     results = {
-        name.replace("_", "-"): {"tts": abs(seconds), "bounded": seconds < 0}
-        for name, seconds in solvers.items()
+        name.replace("_", "-"): {"tts": abs(t), "bounded": t < 0, "seconds": [abs(t) / 4]}
+        for name, t in solvers.items()
     }
-    return {"target": target, "solvers": results}
+    return {"target": target, "solvers": results, "partial": False}
 
 
 def test_race_marks_bounds_losses_and_lowered_targets():
@@ -26,6 +25,23 @@ def test_race_marks_bounds_losses_and_lowered_targets():
     assert "| Gset G14 | 3061 † | > 4.0 s | 3.0 s | 2.0 s | - | - | **< 0.50** |" in text
     assert "taking bounds as values: **2.0**" in text
     assert text.endswith("best peer: Gset G14.")
+
+
+def test_uneven_instances_and_the_earlier_release_stay_out_of_the_mean():
+    text = report.race(
+        {
+            "dense-2000": race(1, lehr=1, openjij=20, **{"0.1.0": 4}),
+            "image-100": race(2.5, lehr=1, dwave_sa=500),
+        }
+    )
+    assert "ratios: **20**" in text and "ratios: **500**" in text
+    assert "| image-100 | -2.5 † |" in text
+    assert "| dense-2000 | 1.0 s | 250 ms | 4.0 s | 1.0 s | **4.0** |" in text
+
+
+def test_records_give_shortfalls_in_percent():
+    runs = {"target": 2000, "values": [2000, 1999, 1990, 2001, 1998], "seconds": [1, 9, 9, 2, 9]}
+    assert "| Gset G42 | 2000 | 5 | 2 | 0.050% | 0.50% | 9.0 s |" in report.records({"G42": runs})
 
 
 def test_quality_sets_the_target_beside_the_best_known_value():
@@ -61,10 +77,10 @@ def test_the_manual_has_a_place_for_every_section():
         report.splice(page, "absent", "text")
 
 
-def test_settings_name_raced_instances_and_every_peer():
-    settings = store.read(SETTINGS)
-    assert settings and set(settings) <= set(RACED)
-    assert all(set(chosen["peers"]) == set(PEERS) for chosen in settings.values())
+def test_settings_name_every_raced_instance_and_peer():
+    entries = store.read(settings.PATH)
+    assert set(entries) == set(RACED)
+    assert all(set(chosen["peers"]) == set(PEERS) for chosen in entries.values())
 
 
 def test_a_disturbed_result_is_flagged_and_measured_again(tmp_path):

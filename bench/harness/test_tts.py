@@ -15,19 +15,24 @@ def reads_of(values, seconds=1.0, setup=0.0, batch=1):
 
 def test_tts_pays_setup_once_and_shares_reads_among_cores():
     reads = reads_of([1] * 9 + [0], setup=5)
-    assert reads.tts(1, cores=1) == pytest.approx(5 + 2)  # 0.1² is 1%
-    assert reads.tts(1, cores=2) == pytest.approx(5 + 1)
+    assert reads.tally(1).tts(cores=1) == pytest.approx(5 + 2)  # 0.1² is 1%
+    assert reads.tally(1).tts(cores=2) == pytest.approx(5 + 1)
 
 
 def test_no_number_of_cores_beats_one_read_or_batch():
-    assert reads_of([1] * 8).tts(1, cores=64) == 1
-    assert reads_of([1] * 8, batch=8).tts(1, cores=64) == 8
+    assert reads_of([1] * 8).tally(1).tts(cores=64) == 1
+    assert reads_of([1] * 8, batch=8).tally(1).tts(cores=64) == 8
 
 
 def test_no_hit_gives_only_a_bound():
     reads = reads_of([0] * 100)
-    assert reads.tts(1, cores=1) == math.inf
-    assert reads.bound(1, cores=1) == pytest.approx(100 * math.log(0.01) / math.log(0.05))
+    assert reads.tally(1).tts(cores=1) == math.inf
+    assert reads.tally(1).bound(cores=1) == pytest.approx(100 * math.log(0.01) / math.log(0.05))
+
+
+def test_tallies_add_up_as_their_reads_do():
+    first, second = reads_of([1, 0, 0], seconds=1), reads_of([1], seconds=5)
+    assert first.tally(1) + second.tally(1) == reads_of([1, 0, 0, 1], seconds=2).tally(1)
 
 
 @pytest.mark.parametrize("hits", [0, 1, 7, 19, 20])

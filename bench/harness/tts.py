@@ -22,6 +22,37 @@ def highest_rate(hits: int, tries: int) -> float:
     return 1.0 if hits == tries else float(betaincinv(hits + 1, tries - hits, CONFIDENCE))
 
 
+@dataclass(frozen=True)
+class Tally:
+    """How often a peer's reads hit a target, and the seconds of a call's set-up and of a read."""
+
+    setup: float
+    read: float
+    batch: int
+    hits: int
+    tries: int
+
+    @property
+    def seconds(self) -> float:
+        return self.read * self.tries
+
+    def __add__(self, more: "Tally") -> "Tally":
+        tries = self.tries + more.tries
+        read = (self.seconds + more.seconds) / tries
+        return Tally(self.setup, read, self.batch, self.hits + more.hits, tries)
+
+    def _time(self, p: float, cores: int) -> float:
+        return self.setup + self.read * max(self.batch, repeats(p) / cores)
+
+    def tts(self, cores: int) -> float:
+        """Returns TTS99 with set-up paid once and the reads shared evenly among the cores."""
+        return self._time(self.hits / self.tries, cores)
+
+    def bound(self, cores: int) -> float:
+        """Returns a time that TTS99 exceeds with 95% confidence."""
+        return self._time(highest_rate(self.hits, self.tries), cores)
+
+
 @dataclass
 class Reads:
     """Independent reads of one length, each on one core, made in timed calls."""
@@ -45,16 +76,8 @@ class Reads:
     def hits(self, target: float) -> int:
         return sum(value >= target for value in self.values)
 
-    def _time(self, p: float, cores: int) -> float:
-        return self.setup + self.read_seconds * max(self.batch, repeats(p) / cores)
-
-    def tts(self, target: float, cores: int) -> float:
-        """Returns TTS99 with set-up paid once and the reads shared evenly among the cores."""
-        return self._time(self.hits(target) / len(self.values), cores)
-
-    def bound(self, target: float, cores: int) -> float:
-        """Returns a time that TTS99 exceeds with 95% confidence."""
-        return self._time(highest_rate(self.hits(target), len(self.values)), cores)
+    def tally(self, target: float) -> Tally:
+        return Tally(self.setup, self.read_seconds, self.batch, self.hits(target), len(self.values))
 
     def reach(self, seconds: float) -> float:
         """Returns the median, over runs of this much time, of the best value in a run."""
@@ -62,13 +85,6 @@ class Reads:
         share = 1 - 0.5 ** (1 / reads)
         place: int = math.ceil(share * len(self.values)) - 1
         return sorted(self.values, reverse=True)[place]
-
-    def describe(self, seconds: float) -> str:
-        value = self.reach(seconds)
-        return (
-            f"{len(self.values)} reads of {self.read_seconds:.2g} s after {self.setup:.2g} s, "
-            f"mean {sum(self.values) / len(self.values):.1f}, {self.hits(value)} reach {value}"
-        )
 
 
 def until_target(seconds: Sequence[float], hit: Sequence[bool]) -> float:
