@@ -2,6 +2,7 @@ package textfile
 
 import (
 	"bytes"
+	"slices"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -12,18 +13,27 @@ import (
 
 const byteOrderMark = "\ufeff"
 
-// Decode turns the bytes of a file into text. It undoes gzip, bzip2 or xz, reads
-// UTF-8, UTF-16 or UTF-32 with or without a byte-order mark, falls back on
-// Windows-1252, and makes every line end "\n". It may overwrite raw.
-func Decode(name string, raw []byte) (*File, error) {
-	data, err := decompress(name, raw)
-	if err != nil {
+// Decode turns the bytes of a file into text, unless they are of one of kinds. It
+// unpacks them, reads UTF-8, UTF-16 or UTF-32 with or without a byte-order mark,
+// falls back on Windows-1252, and makes every line end "\n". It may overwrite raw.
+func Decode(name string, raw []byte, kinds ...Kind) (*File, error) {
+	return decode(name, "", raw, kinds)
+}
+
+func decode(name, part string, raw []byte, kinds []Kind) (*File, error) {
+	f := &File{Name: name, Part: part, Data: raw, stored: int64(len(raw))}
+	found, err := f.unpack()
+	switch f.Kind = found.kind; {
+	case err != nil:
 		return nil, err
+	case f.Kind != Text && !slices.Contains(kinds, f.Kind):
+		return nil, f.Errorf(0, "is %s", found.refusal)
+	case f.Part != "" && f.Kind != Workbook && f.Kind != NumPyBundle:
+		return nil, f.Errorf(0, "is neither a folder nor an archive, so it holds no %s", Quote(f.Part))
+	case f.Kind != Text:
+		return f, nil
 	}
-	if err := checkText(name, data); err != nil {
-		return nil, err
-	}
-	f := &File{Name: name, Data: data}
+	data := f.Data
 	wide, unit := wideEncoding(data)
 	if wide != nil {
 		if len(data)%unit != 0 {
@@ -54,30 +64,6 @@ func Decode(name string, raw []byte) (*File, error) {
 		return nil, tooLarge(name)
 	}
 	return f, nil
-}
-
-// checkText names the binary formats that people mistake for text files.
-func checkText(name string, data []byte) error {
-	for _, kind := range []struct {
-		offset        int
-		magic, advice string
-	}{
-		{0, "PK\x03\x04", "a zip archive or a spreadsheet; unpack it, or save it as CSV"},
-		{0, "\xd0\xcf\x11\xe0", "an Excel workbook; save it as CSV"},
-		{0, xzMagic, "compressed twice; decompress it first"},
-		{0, "\x28\xb5\x2f\xfd", "compressed with zstd; decompress it first"},
-		{0, "\x1f\x8b", "compressed twice; decompress it first"},
-		{0, "\x93NUMPY", "a NumPy array; save it as text"},
-		{0, "PAR1\x15", "a Parquet table; save it as CSV"},
-		{0, "\x00\x00\x00\x00", "not a text file"},
-		{257, "ustar\x00", "a tar archive; unpack it first"},
-		{257, "ustar  \x00", "a tar archive; unpack it first"},
-	} {
-		if len(data) > kind.offset && bytes.HasPrefix(data[kind.offset:], []byte(kind.magic)) {
-			return Errorf(name, 0, "is %s", kind.advice)
-		}
-	}
-	return nil
 }
 
 // wideEncoding recognises UTF-16 and UTF-32 and gives the size of a code unit.

@@ -1,6 +1,6 @@
 // Package textfile is the one place where users' files are opened, decoded and
 // written. Every parser sees UTF-8 with "\n" line ends, whatever was on disk,
-// and reports bad input as an [*Error].
+// unless it asks for a binary format, and reports bad input as an [*Error].
 package textfile
 
 import (
@@ -9,6 +9,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
 )
 
 // Limits on input.
@@ -21,32 +22,66 @@ const (
 	MaxDepth = 200
 )
 
-// File is the whole text of an input.
+// File is the whole content of an input.
 type File struct {
-	// Name is what messages call the file: its path, or "standard input".
+	// Name is what messages call the file: its path, or "standard input", and
+	// then its place in an archive.
 	Name string
-	// Data is valid UTF-8 with no byte-order mark, NUL or carriage return.
+	// Data, if Kind is Text, is valid UTF-8 with no byte-order mark, NUL or
+	// carriage return.
 	Data []byte
 	// Guessed reports that the file was not Unicode and was taken to be
 	// Windows-1252, which the user should be told.
 	Guessed bool
+	Kind    Kind
+	// Part is the sheet or array that the path named after the file, if any.
+	Part string
+
+	// The bytes on disk, and those unpacked from them so far.
+	stored, expanded int64
 }
 
-// Read reads and decodes the file at path, or stdin if path is "-".
-// Every error is an [*Error].
-func Read(path string, stdin io.Reader) (*File, error) {
+const stdinName = "standard input"
+
+// Read reads and decodes the file at path, or stdin if path is "-". The path may
+// go on into an archive, as in data.zip/edges.csv. A binary file is refused unless
+// it is of one of kinds. Every error is an [*Error].
+func Read(path string, stdin io.Reader, kinds ...Kind) (*File, error) {
 	if path == "-" {
-		return read("standard input", stdin)
+		return read(stdinName, "", stdin, kinds)
 	}
-	in, err := os.Open(path)
+	name, part := splitPart(path)
+	in, err := os.Open(name)
 	if err != nil {
 		return nil, pathError(path, "cannot read", err)
 	}
 	defer in.Close()
-	return read(path, in)
+	return read(name, part, in, kinds)
 }
 
-func read(name string, in io.Reader) (*File, error) {
+// Exists reports whether path names a file, or goes on into one.
+func Exists(path string) bool {
+	name, _ := splitPart(path)
+	info, err := os.Stat(name)
+	return err == nil && !info.IsDir()
+}
+
+// splitPart divides a path that goes on beyond a regular file.
+func splitPart(path string) (name, part string) {
+	for end := len(path); end > 0; end-- {
+		if end < len(path) && !os.IsPathSeparator(path[end]) {
+			continue
+		}
+		if info, err := os.Stat(path[:end]); err == nil && end < len(path) && info.Mode().IsRegular() {
+			return path[:end], filepath.ToSlash(path[end+1:])
+		} else if err == nil {
+			break
+		}
+	}
+	return path, ""
+}
+
+func read(name, part string, in io.Reader, kinds []Kind) (*File, error) {
 	const block = 64 << 10
 	size := int64(block)
 	var regular *os.File
@@ -67,28 +102,29 @@ func read(name string, in io.Reader) (*File, error) {
 	head := make([]byte, min(size+1, block))
 	n, err := io.ReadFull(in, head)
 	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-		return Decode(name, head[:n])
+		return decode(name, part, head[:n], kinds)
 	} else if err != nil {
 		return nil, pathError(name, "cannot read", err)
 	}
-	compressed := decompressor(head) != nil
-	if n == block && !compressed {
-		if wide, _ := wideEncoding(head); checkText(name, head) != nil || wide == nil && bytes.IndexByte(head, 0) >= 0 {
-			return Decode(name, head) // It words the error.
+	kind := identify(head).kind
+	packed := decompressor(head) != nil || kind != Text && kind != unreadable
+	if n == block && !packed {
+		if wide, _ := wideEncoding(head); kind == unreadable || wide == nil && bytes.IndexByte(head, 0) >= 0 {
+			return decode(name, part, head, kinds) // It words the error.
 		}
 	}
 	if regular != nil && size >= largeFile {
-		if data, clean := readLarge(regular, int(size)); clean && !compressed {
+		if data, clean := readLarge(regular, int(size)); clean && !packed && part == "" {
 			return &File{Name: name, Data: data}, nil
 		} else if data != nil {
-			return Decode(name, data)
+			return decode(name, part, data, kinds)
 		}
 	}
 	data, err := readAll(name, in, head, size)
 	if err != nil {
 		return nil, err
 	}
-	return Decode(name, data)
+	return decode(name, part, data, kinds)
 }
 
 // readAll appends the rest of in, whose whole size is likely to be hint, to data.

@@ -65,6 +65,12 @@ func TestEverySavedFormGivesTheSameText(t *testing.T) {
 		"Ctrl-Z":       text + "\x1a",
 		"gzip":         gzipped(text),
 		"xz":           xzipped(text),
+		"zstd":         zstdOf(text),
+		"zstd frames":  "\x50\x2a\x4d\x18\x01\x00\x00\x00?" + zstdOf(text[:4]) + zstdOf(text[4:]),
+		"zip":          zipped("a.csv", text),
+		"gzip in zip":  zipped("a.csv.gz", gzipped(text)),
+		"tar":          tarred("./a.csv", text),
+		"tar in gzip":  gzipped(tarred("README", "Hello", "a.csv", text)),
 		"gzip members": gzipped(text[:4]) + gzipped(text[4:]),
 		"gzip UTF-16":  gzipped(in(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM))),
 		"UTF-16BE":     in(unicode.UTF16(unicode.BigEndian, unicode.UseBOM)),
@@ -86,7 +92,7 @@ func TestUnreadableInputIsNamed(t *testing.T) {
 		"a b\nc\x00d e\n":             "line 2: holds a NUL",
 		"Zoë a\nZo\xeb b\n":           "line 2: byte 0xEB is not UTF-8",
 		"a \x81\n":                    "neither UTF-8 nor Windows-1252",
-		"PK\x03\x04":                  "spreadsheet",
+		"PK\x03\x04":                  "the archive is damaged",
 		"\xff\xfea\x00b":              "middle of a character",
 		gzipped("a b\n")[:20]:         "cut short",
 		gzipped(gzipped("a b")):       "compressed twice",
@@ -225,7 +231,10 @@ func TestMessagesCannotSteerATerminal(t *testing.T) {
 }
 
 func FuzzDecodeAndSplit(f *testing.F) {
-	for _, seed := range []string{"a,\"b\r\nc\"\n", "\xff\xfea\x00", gzipped("1 2"), xzipped("1 2"), "\xe9 1e5"} {
+	for _, seed := range []string{
+		"a,\"b\r\nc\"\n", "\xff\xfea\x00", gzipped("1 2"), xzipped("1 2"), "\xe9 1e5",
+		zstdOf("1 2"), zipped("README", "x", "a", "1 2"), tarred("a", "1 2"),
+	} {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, raw []byte) {
