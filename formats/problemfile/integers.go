@@ -30,7 +30,7 @@ func NewInteger(variables []Integer, p *model.Problem) (*File, error) {
 	if _, err := boundIntegers(variables, p.Constraints); err != nil {
 		return nil, fmt.Errorf("%w: %w", model.ErrInvalid, err)
 	}
-	if err := f.expand(variables, p); err != nil {
+	if err := f.expand(variables, nil, p); err != nil {
 		return nil, err
 	}
 	if err := f.settle(Options{}); err != nil {
@@ -153,11 +153,15 @@ type expansion struct {
 }
 
 // newExpansion gives the weights 1, 2, 4, ... and a remainder, so that the states
-// reach every value in range and no other.
-func newExpansion(variables []Integer) *expansion {
+// reach every value in range and no other. A spin is one bit of weight 2.
+func newExpansion(variables []Integer, spins map[int]bool) *expansion {
 	e := &expansion{first: []int{0}}
-	for _, v := range variables {
-		for weight, left := 1.0, v.Upper-v.Lower; left > 0; weight, left = 2*weight, left-weight {
+	for i, v := range variables {
+		step := 1.0
+		if spins[i] {
+			step = 2
+		}
+		for weight, left := step, v.Upper-v.Lower; left > 0; weight, left = 2*weight, left-weight {
 			e.weight = append(e.weight, min(weight, left))
 		}
 		e.lower, e.first = append(e.lower, v.Lower), append(e.first, len(e.weight))
@@ -167,8 +171,8 @@ func newExpansion(variables []Integer) *expansion {
 
 // expand makes f.Problem the form in bits of p, whose variables have passed
 // boundIntegers.
-func (f *File) expand(variables []Integer, p *model.Problem) error {
-	e := newExpansion(variables)
+func (f *File) expand(variables []Integer, spins map[int]bool, p *model.Problem) error {
+	e := newExpansion(variables, spins)
 	bits := func(i int32) float64 { return float64(e.first[i+1] - e.first[i]) }
 	var couplings, terms float64
 	for k, i := range p.Sparse.I {

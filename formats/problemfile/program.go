@@ -26,6 +26,8 @@ type program struct {
 	model.Problem
 	variables []variable
 	numbers   map[string]int32
+	// spins marks the variables that take no value between their bounds.
+	spins map[int]bool
 }
 
 type variable struct {
@@ -119,7 +121,7 @@ func (f *File) useProgram(p *program, text *textfile.File) error {
 	if i, err := boundIntegers(integers, p.Constraints); err != nil {
 		return text.Errorf(p.variables[i].line, "%w", err)
 	}
-	if err := f.expand(integers, &p.Problem); err != nil {
+	if err := f.expand(integers, p.spins, &p.Problem); err != nil {
 		return text.Errorf(0, "%w", err)
 	}
 	f.Labels = nameLabels(integers)

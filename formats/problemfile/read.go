@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -24,6 +23,7 @@ const (
 	cooFormat     = "coo"
 	cooSpinFormat = "coo-spin"
 	bqmFormat     = "bqm"
+	dimodFormat   = "dimod"
 	lehrFormat    = "lehr"
 	lpFormat      = "lp"
 	mpsFormat     = "mps"
@@ -40,13 +40,14 @@ type format struct {
 func formats() []format {
 	return []format{
 		{maxCutFormat, []string{"gset", "rudy", "max-cut"}, "Gset/rudy Max-Cut", "the cut"},
-		{biqMacFormat, []string{"biq-mac"}, "Biq Mac QUBO", "x'Qx, in which an off-diagonal entry counts twice"},
+		{biqMacFormat, []string{"biq-mac", "qs"}, "Biq Mac QUBO", "x'Qx, in which an off-diagonal entry counts twice"},
 		{orLibFormat, []string{"or-library", "orlibrary"}, "OR-Library QUBO", "x'Qx, in which an off-diagonal entry counts twice"},
 		{qbsolvFormat, []string{"qubo"}, "qbsolv QUBO", "the sum of the entries"},
 		{qplibFormat, nil, "QPLIB", "x'Qx/2 + b'x + c"},
 		{cooFormat, nil, "dimod COO", "the energy"},
 		{cooSpinFormat, nil, "dimod COO", "the energy"},
 		{bqmFormat, nil, "dimod BQM JSON", "the energy"},
+		{dimodFormat, []string{"cqm"}, "dimod model", "the energy"},
 		{lehrFormat, nil, "Lehr JSON", "the energy"},
 		{lpFormat, nil, "LP", "the objective"},
 		{mpsFormat, nil, "MPS", "the objective"},
@@ -89,7 +90,7 @@ type Options struct {
 // Read reads the problem at path, or from stdin if path is "-". An error names
 // the file, the line and the cause.
 func Read(path string, stdin io.Reader, o Options) (*File, error) {
-	text, err := textfile.Read(path, stdin)
+	text, err := textfile.Read(path, stdin, textfile.Dimod)
 	if err != nil {
 		return nil, err
 	}
@@ -123,8 +124,15 @@ func parseFile(text *textfile.File, o Options) (*File, error) {
 // parse reads the format that was named, or else finds it. A matrix of entries is
 // tried first, since its title may be any text, such as "Maximize".
 func (f *File) parse(text *textfile.File) error {
-	if len(bytes.TrimSpace(text.Data)) == 0 {
+	switch binary := text.Kind == textfile.Dimod; {
+	case len(bytes.TrimSpace(text.Data)) == 0:
 		return text.Errorf(0, "is empty")
+	case binary && (f.Format == "" || f.Format == dimodFormat || f.Format == bqmFormat):
+		return f.readDimod(text)
+	case binary:
+		return text.Errorf(0, "is a model of dimod, but --format is %s", f.Format)
+	case f.Format == dimodFormat:
+		return text.Errorf(0, "is not a model that dimod's to_file wrote")
 	}
 	programs := []struct {
 		format  string
@@ -173,7 +181,7 @@ func (f *File) parseMatrix(text *textfile.File) error {
 		switch {
 		case r.isProgramLine():
 			f.Format = qbsolvFormat
-		case r.vartype != "", len(r.fields) == 3:
+		case r.vartype != "", len(r.fields) == 3, r.columns > 0 && !r.isCounts():
 			f.Format = cooFormat
 		case len(r.fields) == 1:
 			f.Format = orLibFormat
@@ -181,6 +189,18 @@ func (f *File) parseMatrix(text *textfile.File) error {
 			return r.unrecognised()
 		}
 	}
+	err := f.readEntries(r)
+	if r.offset != nil {
+		f.Problem.Offset = *r.offset
+	}
+	if err == nil && f.Problem.Offset != 0 && f.Format == maxCutFormat {
+		f.Problem.Offset = 0
+		f.warn("ignored the ObjectiveOffset, since a cut has none")
+	}
+	return err
+}
+
+func (f *File) readEntries(r *rows) error {
 	switch f.Format {
 	case qbsolvFormat:
 		return f.readQbsolv(r)
@@ -193,9 +213,6 @@ func (f *File) parseMatrix(text *textfile.File) error {
 	}
 }
 
-// indexColumns matches the header of a table of a matrix's entries.
-var indexColumns = regexp.MustCompile(`(?i)^\W*(i\W+j|row\W+col(umn)?)\W+\w+\W*$`)
-
 // skipTitle moves to the first row that belongs to the problem.
 func (f *File) skipTitle(r *rows) error {
 	if bytes.HasPrefix(r.text.Data, []byte("%%MatrixMarket")) {
@@ -204,19 +221,19 @@ func (f *File) skipTitle(r *rows) error {
 	}
 	const maxTitles = 3
 	var first rows
-	indexed := false
 	for titles := 0; r.next(); titles++ {
+		if isCOO := f.Format == cooFormat || f.Format == cooSpinFormat; r.findColumns(isCOO || r.vartype != "") {
+			if first = *r; r.next() {
+				return nil
+			}
+			break
+		}
 		if r.isProgramLine() || strings.ContainsRune("0123456789+-.", rune(r.first())) {
 			// The "title" of bare triples may have been a header that says what they mean.
-			if titles > 0 && len(r.fields) == 3 && f.Format == "" && r.vartype == "" && !indexed {
+			if titles > 0 && len(r.fields) == 3 && f.Format == "" && r.vartype == "" {
 				return first.unrecognised()
 			}
 			return nil
-		}
-		// Columns called source and target might as well be a graph to cut.
-		if indexed = indexColumns.Match(r.Line()); indexed {
-			first = *r
-			continue
 		}
 		if r.first() == '{' {
 			return r.Errorf("JSON starts here, and JSON allows no comment or other text before it")
@@ -230,6 +247,8 @@ func (f *File) skipTitle(r *rows) error {
 	switch {
 	case r.err != nil:
 		return r.err
+	case r.columns > 0:
+		return first.Errorf("no entries follow the header")
 	case first.text != nil:
 		return first.unrecognised()
 	case r.vartype != "":

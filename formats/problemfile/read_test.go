@@ -84,6 +84,16 @@ var conventions = []struct {
 	{"a title", "My graph\n\n2 1\n1 2 5 # an edge\n", Options{}, maxCutFormat, true, []float64{0, 5, 5, 0}, "My graph"},
 	{"a table of entries", "i,j,value\n0,0,3\n0,1,5\n", Options{}, cooFormat, false, []float64{0, 3, 0, 8}, "coo-spin"},
 	{"one with a title", "My QUBO\nRow;Column;Q\n0;0;3\n0;1;5,0\n", Options{}, cooFormat, false, []float64{0, 3, 0, 8}, "My QUBO"},
+	{"columns in any order", "# vartype=BINARY\nvalue,j,i\n3,0,0\n5,1,0\n", Options{}, cooFormat, false, []float64{0, 3, 0, 8}, ""},
+	{"pandas' index", ",row,col,data\n0,0,0,3\n1,0,1,5\n", Options{}, cooFormat, false, []float64{0, 3, 0, 8}, "coo-spin"},
+	{"R's row names", "\"i\" \"j\" \"x\"\n\"1\" 0 0 3\n\"2\" 0 1 5\n", Options{}, cooFormat, false, []float64{0, 3, 0, 8}, "coo-spin"},
+	{"further columns", "term,i,j,bias,remark\nh,0,0,3\nJ,0,1,5,a b\n", Options{}, cooFormat, false, []float64{0, 3, 0, 8}, "coo-spin"},
+	{"an edge table by name", "weight\tsource\ttarget\n3\t0\t0\n5\t0\t1\n", Options{Format: "coo"}, cooFormat, false, []float64{0, 3, 0, 8}, "coo-spin"},
+	{"names above the counts", "i j w\n2 1\n1 2 5\n", Options{}, maxCutFormat, true, []float64{0, 5, 5, 0}, ""},
+	{"QOBLIB's offset", "# ObjectiveOffset -2.5\n# Vars Non-zeros\n2 2\n1 1 3\n1 2 5\n", Options{}, biqMacFormat, false, []float64{-2.5, 0.5, -2.5, 10.5}, ""},
+	{"an offset means no cut", "#ObjectiveOffset 0\n2 1\n1 2 5\n", Options{}, biqMacFormat, false, []float64{0, 0, 0, 10}, ""},
+	{"an offset maximised", "# ObjectiveOffset 7\n2 1\n1 2 5\n", Options{Maximize: new(true)}, biqMacFormat, true, []float64{7, 7, 7, 17}, ""},
+	{"a cut by name has none", "# ObjectiveOffset 7\n2 1\n1 2 5\n", Options{Format: "gset"}, maxCutFormat, true, []float64{0, 5, 5, 0}, "ignored the ObjectiveOffset"},
 	{"a spreadsheet", "\ufeff\"2\",1,\r\n,,\r\n1, 2,\"5.5\"\r\n", Options{}, maxCutFormat, true, []float64{0, 5.5, 5.5, 0}, ""},
 	{"decimal commas", "2;1;\n1;2;1,125\n", Options{}, maxCutFormat, true, []float64{0, 1.125, 1.125, 0}, ""},
 	{"decimal commas and tabs", "2\t1\n1\t2\t0,125\n", Options{}, maxCutFormat, true, []float64{0, 0.125, 0.125, 0}, ""},
@@ -114,7 +124,7 @@ func TestEnergiesEqualDimods(t *testing.T) {
 		t.Fatal(err)
 	}
 	var energies map[string][]float64
-	if err := json.Unmarshal(data, &energies); err != nil || len(energies) != 4 {
+	if err := json.Unmarshal(data, &energies); err != nil || len(energies) != 8 {
 		t.Fatal(len(energies), err)
 	}
 	near := cmp.Comparer(func(a, b float64) bool { return math.Abs(a-b) < 1e-9 })
@@ -126,7 +136,7 @@ func TestEnergiesEqualDimods(t *testing.T) {
 		if diff := cmp.Diff(want, objectives(t, f), near); diff != "" {
 			t.Errorf("%s:\n%s", name, diff)
 		}
-		labels := map[string]string{".coo": `[0,3,7,1000000]`, ".json": `["é",["x",1],2,"2"]`}[filepath.Ext(name)]
+		labels := map[string]string{".coo": `[0,3,7,1000000]`, ".json": `["é",["x",1],2,"2"]`, ".bqm": `["é",["x",1],2,"2"]`, ".bin": "null"}[filepath.Ext(name)]
 		if got, _ := json.Marshal(f.Labels); string(got) != labels {
 			t.Errorf("%s has labels %s, want %s", name, got, labels)
 		}
@@ -167,6 +177,15 @@ var faults = []struct {
 	{" \n", Options{}, "is empty"},
 	{"# nothing\n", Options{}, "only comments"},
 	{"source,target,weight\n0,1,5\n", Options{}, "name it with --format"},
+	{"i,j,value\n0,0,\n0,1,2\n", Options{}, "line 2: has no coefficient in column 3"},
+	{"i\tj\tvalue\n0\t0\t\n0\t1\t2\n", Options{}, "line 2: has no coefficient in column 3"},
+	{"value\ti\tj\n1\t0\t0\n\t0\t1\n", Options{}, "line 3: has no coefficient in column 1"},
+	{"value;i;j\n1;0;0\n2;;1\n", Options{}, "line 3: has no first index in column 2"},
+	{"i,j,value\n0,0,1,5\n", Options{}, "line 2: has 4 cells, but the header has 3"},
+	{"i,j,value\n", Options{}, "line 1: no entries follow"},
+	{"# ObjectiveOffset many\n2 1\n1 2 5\n", Options{}, `line 1: the ObjectiveOffset "many" is not a number`},
+	{"# ObjectiveOffset 1\n# ObjectiveOffset 2\n2 1\n1 2 5\n", Options{}, "line 2: the ObjectiveOffset is 2, but"},
+	{"2 1\n1 2 5\n", Options{Format: "dimod"}, "not a model that dimod's to_file wrote"},
 	{"graph [\n node [\n id 0\n ]\n]\n", Options{}, `line 1: "graph [" does not start a problem`},
 	{"n=2 m=1\n1 2 5\n", Options{}, "line 1:"},
 	{"%%MatrixMarket matrix\n2 2 1\n1 2 5\n", Options{}, "Matrix Market"},

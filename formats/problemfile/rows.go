@@ -29,6 +29,14 @@ type rows struct {
 	err    error
 	// vartype is what a dimod header comment said, in upper case.
 	vartype string
+	// offset is what a comment "# ObjectiveOffset" of a .qs file said, or nil.
+	offset *float64
+	// columns counts the names above a table of entries, if it has them, and entry
+	// holds the places of i, j and the value.
+	columns int
+	entry   [3]int
+	// separator divides those names, and then the rows that hold it.
+	separator byte
 	// qplib selects that format's remarks, and names its section of names.
 	qplib, names bool
 	// cComments makes a line that starts with c a comment, as in qbsolv.
@@ -40,7 +48,9 @@ type rows struct {
 	commaLine, pointLine int
 }
 
-func newRows(text *textfile.File) *rows { return &rows{Scanner: *text.Scan(), text: text} }
+func newRows(text *textfile.File) *rows {
+	return &rows{Scanner: *text.Scan(), text: text, entry: [3]int{0, 1, 2}}
+}
 
 func (r *rows) fail(format string, args ...any) {
 	if r.err == nil {
@@ -88,12 +98,24 @@ func (r *rows) first() byte {
 func (r *rows) split(line []byte) {
 	r.semicolons = false
 	switch {
+	case r.separator == '\t' && r.splitTabs(line):
 	case r.splitPlain(line):
 	case r.qplib:
 		r.splitQPLIB(line)
 	default:
 		r.splitAny(line)
 	}
+}
+
+// splitTabs takes a row with a tab between each two columns, in which a blank cell
+// keeps its place.
+func (r *rows) splitTabs(line []byte) bool {
+	if text := bytes.TrimSpace(line); len(text) == 0 || text[0] == '#' || bytes.Count(line, []byte("\t")) != r.columns-1 {
+		return false
+	}
+	fields, err := textfile.Split(r.fields, line, '\t')
+	r.fields = fields
+	return err == nil
 }
 
 // splitPlain is the fast path for numbers between spaces or tabs.
@@ -141,6 +163,7 @@ func (r *rows) splitAny(line []byte) {
 			r.vartype = vartype
 		}
 	}
+	r.readOffset(comment)
 	start := bytes.TrimLeft(line, `"`)
 	if len(start) == 0 || start[0] == '%' || bytes.HasPrefix(start, []byte("//")) ||
 		r.cComments && (start[0] == 'c' || start[0] == 'C') {
@@ -153,6 +176,8 @@ func (r *rows) splitAny(line []byte) {
 	separator := byte(' ')
 	if afterFirst := bytes.TrimLeft(line, `"0123456789.eE+-`); bytes.IndexByte(line, ';') >= 0 {
 		separator, r.semicolons = ';', true
+	} else if r.separator > ' ' && bytes.IndexByte(line, r.separator) >= 0 {
+		separator = r.separator
 	} else if bytes.HasPrefix(bytes.TrimSpace(afterFirst), []byte(",")) || bytes.HasPrefix(line, []byte("p,")) {
 		separator = ','
 	}
@@ -164,6 +189,20 @@ func (r *rows) splitAny(line []byte) {
 		fields = fields[:len(fields)-1]
 	}
 	r.fields = fields
+}
+
+func (r *rows) readOffset(comment []byte) {
+	const key = "ObjectiveOffset"
+	if comment = bytes.TrimLeft(comment, "# \t"); len(comment) < len(key) || !bytes.EqualFold(comment[:len(key)], []byte(key)) {
+		return
+	}
+	v, err := coefficient(bytes.Trim(comment[len(key):], " \t:=,;"))
+	if err != nil {
+		r.fail("the %s %w", key, err)
+	} else if r.offset != nil && *r.offset != v {
+		r.fail("the %s is %v, but an earlier line said %v", key, v, *r.offset)
+	}
+	r.offset = &v
 }
 
 // count parses field k as a number of things.

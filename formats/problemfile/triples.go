@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/lehr-solver/lehr/internal/textfile"
 	"github.com/lehr-solver/lehr/model"
@@ -95,7 +94,7 @@ func (r *rows) counted() *matrix {
 	return r.entries(r.size(0), 1, r.count(1, "entries"))
 }
 
-// readCounted reads Max-Cut and Biq Mac, which only a diagonal tells apart.
+// readCounted reads Max-Cut and Biq Mac, which only a diagonal or an offset tells apart.
 func (f *File) readCounted(r *rows) error {
 	header := r.Number()
 	m := r.counted()
@@ -103,7 +102,7 @@ func (f *File) readCounted(r *rows) error {
 		return err
 	}
 	f.First = 1
-	if f.Format == biqMacFormat || f.Format == "" && m.onDiagonal > 0 {
+	if f.Format == biqMacFormat || f.Format == "" && (m.onDiagonal > 0 || r.offset != nil) {
 		f.Format = biqMacFormat
 		f.use(m, 2)
 		return nil
@@ -210,78 +209,4 @@ func (f *File) readQbsolv(r *rows) error {
 	}
 	f.use(m, 1)
 	return nil
-}
-
-// readCOO reads entries to the end of the file. As in dimod, the variables are
-// the indices that appear.
-func (f *File) readCOO(r *rows) error {
-	room := r.room(bytes.Count(r.text.Data, []byte("\n")) + 1)
-	all := newMatrix(0, room).off
-	for more := len(r.fields) > 0; more && r.expect(3, entryShape); more = r.next() {
-		all.Add(r.index(0, 0, math.MaxInt32), r.index(1, 0, math.MaxInt32), r.value(2))
-	}
-	switch {
-	case r.err != nil:
-		return r.err
-	case f.Format == cooSpinFormat && r.vartype == "BINARY":
-		return r.text.Errorf(0, "says that its vartype is BINARY, but --format is %s", cooSpinFormat)
-	case f.Format == cooSpinFormat || r.vartype == "SPIN":
-		f.Spin = true
-	case r.vartype == "":
-		f.warn("the file has no \"# vartype=\" line, so its variables are taken to be 0/1; for -1/+1 give --format %s", cooSpinFormat)
-	}
-	indices := renumber(all.I, all.J)
-	if n := len(indices); n > 0 {
-		if f.First = int(indices[0]); int(indices[n-1])-f.First >= n {
-			f.Labels = numberLabels(indices)
-		}
-		if int(indices[n-1]) >= n {
-			f.warn("the variables are the %d indices that appear, in rising order, not all of 0..%d", n, indices[n-1])
-		}
-	}
-	// Compacting in place is safe: m never writes beyond the entry being read.
-	m := newMatrix(len(indices), 0)
-	m.off = model.Sparse{I: all.I[:0], J: all.J[:0], Value: all.Value[:0]}
-	for k, v := range all.Value {
-		m.add(int(all.I[k]), int(all.J[k]), v)
-	}
-	f.use(m, 1)
-	return nil
-}
-
-// renumber replaces each index by its rank among the distinct indices, which it
-// returns. Memory follows the number of entries, not the largest index.
-func renumber(is, js []int32) []int32 {
-	if len(is) == 0 {
-		return nil
-	}
-	var indices []int32
-	var rank func(int32) int32
-	if largest := int(max(slices.Max(is), slices.Max(js))); largest < 4*len(is) {
-		ranks := make([]int32, largest+1)
-		for k := range is {
-			ranks[is[k]], ranks[js[k]] = 1, 1
-		}
-		for i, seen := range ranks {
-			if ranks[i] = int32(len(indices)); seen != 0 {
-				indices = append(indices, int32(i))
-			}
-		}
-		if len(indices) == len(ranks) {
-			return indices
-		}
-		rank = func(i int32) int32 { return ranks[i] }
-	} else {
-		indices = slices.Concat(is, js)
-		slices.Sort(indices)
-		indices = slices.Compact(indices)
-		rank = func(i int32) int32 {
-			at, _ := slices.BinarySearch(indices, i)
-			return int32(at)
-		}
-	}
-	for k := range is {
-		is[k], js[k] = rank(is[k]), rank(js[k])
-	}
-	return indices
 }
