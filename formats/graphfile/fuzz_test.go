@@ -92,7 +92,7 @@ func TestDamagedFiles(t *testing.T) {
 			checkAnyText(t, text, 0)
 			checkAnyText(t, text, uint16(random.Uint32()&random.Uint32()))
 			comparePaths(t, text)
-			if _, err := named.readLabels("-", strings.NewReader(text)); err != nil {
+			if _, err := named.readLabels("-", "", strings.NewReader(text)); err != nil {
 				wantError(t, err, "standard input: ")
 			}
 		}()

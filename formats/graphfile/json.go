@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
-	"strconv"
 
 	"github.com/lehr-solver/lehr/internal/textfile"
 )
@@ -153,82 +152,4 @@ func (j *jsonText) value() ([]byte, kind) {
 		return raw, textKind
 	}
 	return raw, literalKind(string(raw))
-}
-
-// readNodeLink reads the JSON of networkx and D3: "nodes", and "edges" or "links".
-func readNodeLink(b *builder) error {
-	j, err := openJSON(b.file)
-	if err != nil {
-		return err
-	}
-	var hasNodes, hasEdges bool
-	b.details.downward = true // as D3 draws
-	err = j.members("a node-link graph", func(key string) error {
-		switch columnKey([]byte(key)) {
-		case "nodes":
-			hasNodes = true
-			return j.items(`"nodes"`, func() error { return b.jsonNode(j) })
-		case "edges", "links":
-			hasEdges = true
-			return j.items(strconv.Quote(key), func() error { return b.jsonLink(j) })
-		case "graph":
-			if j.peek() == '{' && b.detailed() {
-				return j.members(key, func(name string) error {
-					if text, kind := j.value(); text != nil {
-						b.describeGraph(name, kind, string(text))
-					}
-					return nil
-				})
-			}
-		}
-		if text, _ := j.value(); key == "directed" {
-			b.directed = string(text) == "true"
-		}
-		return nil
-	})
-	if err == nil && (!hasNodes || !hasEdges) {
-		return b.file.Errorf(0, `is JSON, but not a node-link graph, which has "nodes" and "edges" or "links"`)
-	}
-	return err
-}
-
-func (b *builder) jsonNode(j *jsonText) error {
-	line := j.line
-	// D3 refers to nodes without an id by their place.
-	id := strconv.AppendInt(nil, int64(b.declared), 10)
-	err := j.members("a node", func(key string) error {
-		if text, kind := j.value(); key == "id" {
-			id = text
-		} else if text != nil {
-			b.attributes.set(b.declared, key, kind, string(text))
-		}
-		return nil
-	})
-	if err == nil {
-		_, err = b.declare(id, line)
-	}
-	return err
-}
-
-func (b *builder) jsonLink(j *jsonText) error {
-	line := j.line
-	var source, target []byte
-	var weight candidate
-	err := j.members("an edge", func(key string) error {
-		switch text, kind := j.value(); key {
-		case "source":
-			source = text
-		case "target":
-			target = text
-		default:
-			if b.offer(&weight, key, text, j.line); text != nil && b.detailed() {
-				b.describeEdge(key, kind, string(text))
-			}
-		}
-		return nil
-	})
-	if err != nil {
-		return err
-	}
-	return b.declaredEdge(source, target, weight, line)
 }

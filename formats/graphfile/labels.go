@@ -1,22 +1,13 @@
 package graphfile
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"strings"
 
 	"github.com/lehr-solver/lehr/internal/textfile"
-)
-
-// Names of the columns of a label file, as columnKey reduces them.
-const (
-	vertexKeys = "vertex node id vertexid nodeid identifier name"
-	classKeys  = "cluster community class modularityclass group partition membership truth groundtruth gt " +
-		"clusterid communityid category label value"
 )
 
 // Labels is a class for each vertex of a graph.
@@ -33,13 +24,21 @@ type Labels struct {
 // Truth returns the labels in the vertex attribute called name, or else in the
 // file of that name. An error names the file and the cause.
 func (g *Graph) Truth(name string, stdin io.Reader) (*Labels, error) {
-	info, err := os.Stat(name)
-	isFile := name == "-" || err == nil && !info.IsDir()
+	return g.TruthColumn(name, "", stdin)
+}
+
+// TruthColumn is [Graph.Truth] with a choice of the file's column, by name or by
+// number from 1. If column is empty, the file decides.
+func (g *Graph) TruthColumn(name, column string, stdin io.Reader) (*Labels, error) {
+	isFile := name == "-" || textfile.Exists(name)
 	if _, exact := g.attributes.byName[name]; exact || !isFile && g.attributes.find(name) >= 0 {
+		if column != "" {
+			return nil, textfile.Errorf(g.name, 0, "%s is a vertex attribute, which has no columns to choose from", textfile.Quote(name))
+		}
 		return g.classes(g.vertexAttribute(name), g.name, "value of the attribute "+textfile.Quote(name))
 	}
 	if isFile {
-		return g.readLabels(name, stdin)
+		return g.readLabels(name, column, stdin)
 	}
 	var names []string
 	for _, a := range g.attributes.list {
@@ -71,7 +70,11 @@ func (g *Graph) classes(texts []string, file, what string) (*Labels, error) {
 // labelFile is the pairs of identifier and label that a file holds.
 type labelFile struct {
 	*textfile.File
-	entries []labelEntry
+	// column is the user's choice, or empty.
+	column string
+	// vertexOf returns the vertex with this identifier or name, or -1.
+	vertexOf func(id []byte) int32
+	entries  []labelEntry
 	// protected is set if identifiers may be in the form that textfile.Cell gives.
 	protected bool
 	remarks   []string
@@ -85,12 +88,20 @@ type labelEntry struct {
 // readLabels reads a label for each vertex from path, or from stdin if path is
 // "-". A vertex without a label is an error; labels of unknown vertices are
 // named in the note. An error names the file and the cause.
-func (g *Graph) readLabels(path string, stdin io.Reader) (*Labels, error) {
-	file, err := textfile.Read(path, stdin)
+func (g *Graph) readLabels(path, column string, stdin io.Reader) (*Labels, error) {
+	file, err := textfile.Read(path, stdin, textfile.Workbook, textfile.Parquet)
+	from := &spelling{}
+	if err == nil && file.Kind != textfile.Text {
+		from, err = spellTable(file, labelSheets)
+		file = &from.File
+	}
 	if err != nil {
 		return nil, err
 	}
-	f := &labelFile{File: file}
+	f := &labelFile{File: file, column: column}
+	if from.omitted != "" {
+		f.remarks = []string{from.omitted}
+	}
 	if file.Guessed {
 		f.remarks = []string{"not UTF-8, so read as Windows-1252"}
 	}
@@ -101,7 +112,13 @@ func (g *Graph) readLabels(path string, stdin io.Reader) (*Labels, error) {
 			names = g.vertexIndex(g.vertexAttribute(attribute))
 		}
 	}
-	if err := f.read(g, func(id []byte) bool { return f.find(vertices, id) >= 0 || f.find(names, id) >= 0 }); err != nil {
+	f.vertexOf = func(id []byte) int32 {
+		if v := f.find(vertices, id); v >= 0 {
+			return v
+		}
+		return f.find(names, id)
+	}
+	if err := f.read(g, from.origin); err != nil {
 		return nil, err
 	}
 	if f.matches(names) > f.matches(vertices) {
@@ -177,23 +194,32 @@ func (f *labelFile) assign(g *Graph, vertices *index) (*Labels, error) {
 	case unknown != nil:
 		f.remarks = append(f.remarks, "ignored "+named)
 	}
+	if slices.Contains(labels.names, "NA") {
+		f.remarks = append(f.remarks, "took NA for a cluster, though to R it means a missing value")
+	}
 	if f.remarks = append(f.remarks, suspectNames(labels.names)...); len(f.remarks) > 0 {
 		labels.Note = textfile.Printable(f.Name + ": " + strings.Join(f.remarks, "; "))
 	}
 	return labels, nil
 }
 
-func (f *labelFile) read(g *Graph, isVertex func([]byte) bool) error {
+func (f *labelFile) read(g *Graph, from origin) error {
 	switch format, err := detectByKeyword(f.File); {
 	case err != nil:
 		return err
+	case from.title != "":
+	case format == "json" && f.column != "":
+		return f.Errorf(0, "is JSON, which has no columns to choose from")
 	case format == "json":
 		return f.readJSON()
 	case format == "gml" || format == "graphml" || format == "gexf" || format == "dot":
 		f.protected = (format == "graphml" || format == "gexf") && slices.ContainsFunc(g.IDs, isBeyondXML)
 		return f.readGraph(format)
 	}
-	t, err := newTable(f.File)
+	if f.column == "" && f.readGroups(len(g.IDs)) {
+		return nil
+	}
+	t, err := openTable(f.File, Options{origin: from})
 	if err != nil {
 		return err
 	}
@@ -201,7 +227,7 @@ func (f *labelFile) read(g *Graph, isVertex func([]byte) bool) error {
 		(len(t.sample[0].fields) == 1 || hasPrefixFold(field(t.sample[0].fields, 0), "*vertices")) {
 		return f.readColumn(t, g)
 	}
-	return f.readTable(t, isVertex)
+	return f.readTable(t)
 }
 
 // readJSON reads an object from identifier to label, alone or as the "labels"
@@ -247,15 +273,16 @@ func (f *labelFile) addJSON(j *jsonText, id string) {
 // resultSchema is the newest schema of a JSON result whose labels can be read.
 const resultSchema = 1
 
-// readGraph takes the clusters from a graph that WriteClusters wrote.
+// readGraph takes the clusters from a graph such as WriteClusters writes.
 func (f *labelFile) readGraph(format string) error {
 	other, err := parseFile(f.File, Options{Format: format, Unweighted: true})
 	if err != nil {
 		return err
 	}
-	clusters, ids := other.vertexAttribute(clusterAttribute), other.vertexAttribute(identifierAttribute)
+	attribute := cmp.Or(f.column, clusterAttribute)
+	clusters, ids := other.vertexAttribute(attribute), other.vertexAttribute(identifierAttribute)
 	if clusters == nil {
-		return f.Errorf(0, "is a graph whose vertices have no attribute %q", clusterAttribute)
+		return f.Errorf(0, "is a graph whose vertices have no attribute %s; choose another with %s", textfile.Quote(attribute), chooseColumn)
 	}
 	if ids == nil || format != "gml" {
 		ids = other.IDs
@@ -270,8 +297,13 @@ func (f *labelFile) readGraph(format string) error {
 // can stand for identifiers only if those count the vertices.
 func (f *labelFile) readColumn(t *table, g *Graph) error {
 	first := 0
-	if top := t.sample[0].fields; len(top) > 1 || findColumn(top, classKeys) == 0 {
+	top := t.sample[0].fields
+	named := f.column != "" && namedColumn(top, f.column) == 0
+	if len(top) > 1 || findColumn(top, classKeys) == 0 || t.headed || named {
 		first = 1
+	}
+	if f.column != "" && f.column != "1" && !named {
+		return f.Errorf(0, "has no column %s, but only one of labels", textfile.Quote(f.column))
 	}
 	if rows := t.countFrom(first, len(f.Data)); rows != len(g.IDs) || !isCounting(g.IDs) {
 		return f.Errorf(0, "has %s and no identifiers, which suits only a graph with as many vertices, numbered "+
@@ -285,61 +317,5 @@ func (f *labelFile) readColumn(t *table, g *Graph) error {
 		f.entries = append(f.entries, labelEntry{[]byte(g.IDs[v]), c.fields[0], c.Number()})
 	}
 	f.remarks = append(f.remarks, "no identifiers, so the labels were taken in the order of the vertices")
-	return c.err
-}
-
-// labelHeader returns the first row of data and the header above it, if any.
-func (t *table) labelHeader(isVertex func([]byte) bool) (first int, header [][]byte) {
-	top := t.sample[:min(len(t.sample), maxTitle)]
-	for i, r := range top {
-		vertex, class := findColumn(r.fields, vertexKeys), findColumn(r.fields, classKeys)
-		if id := field(r.fields, 0); vertex >= 0 && class >= 0 {
-			return i + 1, r.fields
-		} else if isVertex(id) || isNumber(id) {
-			if i > 0 && len(top[i-1].fields) > 1 && (t.separator != ' ' || len(top[i-1].fields) == len(r.fields)) {
-				// A row that is labelled like the others is an unknown vertex.
-				if label := top[i-1].fields[1]; !isNumber(label) && !t.isVertexElsewhere(i-1, func(text []byte) bool { return bytes.Equal(text, label) }) {
-					return i, top[i-1].fields
-				}
-				return slices.IndexFunc(top, func(other row) bool { return len(other.fields) == len(top[i-1].fields) }), nil
-			}
-			return i, nil
-		}
-	}
-	return 0, nil
-}
-
-func (f *labelFile) readTable(t *table, isVertex func([]byte) bool) error {
-	first, header := t.labelHeader(isVertex)
-	vertex, class, width := 0, 1, 2
-	if header == nil {
-		f.remarks = append(f.remarks, t.noteTitle(first)...)
-	} else {
-		f.remarks = append(f.remarks, t.noteTitle(first-1)...)
-		vertex, class, width = max(0, findColumn(header, vertexKeys)), findColumn(header, classKeys), len(header)
-		switch {
-		case width == 2:
-			class = 1 - vertex
-		case class < 0 || class == vertex:
-			return f.Errorf(t.sample[first-1].line, `cannot tell which of the columns %s holds the labels; call it "cluster"`, listSome(header, 20))
-		case columnKey(header[class]) != clusterAttribute:
-			f.remarks = append(f.remarks, "labels from the column "+textfile.Quote(header[class]))
-		}
-		f.protected = string(header[vertex]) == "vertex"
-	}
-	c := t.rowsFrom(first)
-	c.tags = header != nil && t.separator != ' '
-	for c.next() {
-		if t.separator == ' ' && header == nil && len(c.fields) > 2 && !isNumber(c.fields[1]) {
-			c.fields = append(c.fields[:1], bytes.Join(c.fields[1:], []byte(" ")))
-		}
-		switch {
-		case slices.EqualFunc(c.fields, header, bytes.Equal):
-		case len(c.fields) > width || len(field(c.fields, vertex)) == 0 || len(field(c.fields, class)) == 0:
-			return c.Errorf("should hold a vertex and its label in %d columns, but is %s", width, textfile.Quote(c.Line()))
-		default:
-			f.entries = append(f.entries, labelEntry{c.fields[vertex], c.fields[class], c.Number()})
-		}
-	}
 	return c.err
 }

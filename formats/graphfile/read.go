@@ -111,11 +111,11 @@ func Formats() []string {
 // Read reads the graph at path, or from stdin if path is "-". An error names the
 // file, the line and the cause.
 func Read(path string, stdin io.Reader, options Options) (*Graph, error) {
-	file, err := textfile.Read(path, stdin)
+	file, err := textfile.Read(path, stdin, textfile.Workbook, textfile.Parquet, textfile.NumPy, textfile.NumPyBundle)
 	if err != nil {
 		return nil, err
 	}
-	return parseFile(file, options)
+	return parseAny(file, options)
 }
 
 func parseFile(file *textfile.File, options Options) (*Graph, error) {

@@ -37,7 +37,7 @@ func checkRoundTrips(t *testing.T, g *Graph) {
 		if strings.ContainsFunc(text, func(r rune) bool { return r != '\n' && r != '\t' && textfile.IsControl(r) }) {
 			t.Errorf("%s holds a control character: %q", format, text)
 		}
-		labels, err := g.readLabels("-", strings.NewReader(text))
+		labels, err := g.readLabels("-", "", strings.NewReader(text))
 		if err != nil || !slices.Equal(labels.Of, alternating(len(g.IDs))) || labels.Note != "" {
 			t.Fatalf("%s reads back as %+v, %v:\n%s", format, labels, err, text)
 		}

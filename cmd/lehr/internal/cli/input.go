@@ -110,13 +110,21 @@ func (a *app) readProblem(cmd *cobra.Command, path string, in *inputFlags) (*pro
 
 const truthUsage = "compare with the true clusters in this `FILE|ATTRIBUTE`"
 
-// readLabels reads a clustering from a file or a vertex attribute. It returns
-// nil if source is "".
+const truthColumnUsage = "take the true clusters from this `COLUMN` of the file, a name or a number from 1"
+
 func (a *app) readLabels(ctx context.Context, g *graphfile.Graph, source string) ([]int32, error) {
-	if source == "" {
+	return a.readClusters(ctx, g, source, "")
+}
+
+// readClusters reads a clustering from a column of a file, or from a vertex
+// attribute. It returns nil if source is "".
+func (a *app) readClusters(ctx context.Context, g *graphfile.Graph, source, column string) ([]int32, error) {
+	if source == "" && column != "" {
+		return nil, usagef("--truth-column needs --truth")
+	} else if source == "" {
 		return nil, nil
 	}
-	labels, err := interruptible(ctx, func() (*graphfile.Labels, error) { return g.Truth(source, a.stdin) })
+	labels, err := interruptible(ctx, func() (*graphfile.Labels, error) { return g.TruthColumn(source, column, a.stdin) })
 	if err != nil {
 		return nil, err
 	}

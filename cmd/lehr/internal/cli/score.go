@@ -16,14 +16,15 @@ type scoreResult struct {
 
 func newScoreCommand(a *app) *cobra.Command {
 	var input inputFlags
-	var truthSource string
+	var labelColumn, truthSource, truthColumn string
 	cmd := &cobra.Command{
 		Use:   "score GRAPH LABELS",
 		Short: "Measure the quality of any clustering",
 		Long: `Measure the quality of any clustering of a graph.
 
-LABELS is a file with a vertex and its cluster on each line, or the name of a
-vertex attribute in GRAPH. "-" is standard input.`,
+LABELS is a file with a vertex and its cluster on each line, one with a cluster's
+vertices on each line, or the name of a vertex attribute in GRAPH. "-" is
+standard input.`,
 		Example: `  lehr score examples/karate.gml club
   lehr score graph.txt leiden.csv --truth truth.csv --json`,
 		Args: arguments("GRAPH", "LABELS"),
@@ -42,11 +43,11 @@ vertex attribute in GRAPH. "-" is standard input.`,
 			if args[1] == "" {
 				return usagef("LABELS is empty; name a file or a vertex attribute")
 			}
-			labels, err := a.readLabels(cmd.Context(), g, args[1])
+			labels, err := a.readClusters(cmd.Context(), g, args[1], labelColumn)
 			if err != nil {
 				return err
 			}
-			truth, err := a.readLabels(cmd.Context(), g, truthSource)
+			truth, err := a.readClusters(cmd.Context(), g, truthSource, truthColumn)
 			if err != nil {
 				return err
 			}
@@ -61,6 +62,8 @@ vertex attribute in GRAPH. "-" is standard input.`,
 		},
 	}
 	input.registerGraph(cmd)
+	cmd.Flags().StringVar(&labelColumn, "label-column", "", "take the clusters from this `COLUMN` of LABELS, a name or a number from 1")
 	cmd.Flags().StringVar(&truthSource, "truth", "", truthUsage)
+	cmd.Flags().StringVar(&truthColumn, "truth-column", "", truthColumnUsage)
 	return cmd
 }
