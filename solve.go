@@ -84,7 +84,7 @@ func (s *Solver) Solve(ctx context.Context, p *problemfile.File, options SolveOp
 	if options.Plain {
 		solve = j.solveOnly
 	}
-	result, err := solve(ctx, p.Problem, s.withDefaults(params))
+	result, err := solve(ctx, compact(p.Problem), s.withDefaults(params))
 	if result == nil {
 		return nil, err
 	}

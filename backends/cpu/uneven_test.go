@@ -117,7 +117,7 @@ func TestHeavyVariablesLeaveTimeForTheRest(t *testing.T) {
 	alone := solve(t, light, params).Solutions[0].Energy
 	// Each added variable costs 100 couplings to set, which is too few to count as stiff.
 	both := *light
-	both.N, both.Linear = 2*light.N, append(light.Linear, slices.Repeat([]float64{200}, light.N)...)
+	both.N, both.Linear = 2*light.N, slices.Concat(light.Linear, slices.Repeat([]float64{200}, light.N))
 	if got := solve(t, &both, params).Solutions[0].Energy; got > alone+0.005*math.Abs(alone) {
 		t.Errorf("energy %v, but %v without the heavy variables", got, alone)
 	}
