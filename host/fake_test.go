@@ -48,6 +48,8 @@ func serveFake(kind string) {
 		fmt.Println("no CUDA driver")
 	case "exits":
 		os.Exit(127)
+	case "unfit":
+		os.Exit(69)
 	case "mute":
 		time.Sleep(time.Minute)
 	case "newer":
@@ -252,7 +254,7 @@ type testHost struct {
 func newHost(config *host.Config) *testHost {
 	h := &testHost{Host: host.Host{Config: config, BuiltIn: map[string][]string{}}}
 	h.Notify = func(message string) { h.notices = append(h.notices, message) }
-	for _, kind := range strings.Fields("good basic reporting lockstep constrained no-device noisy exits mute newer deaf stubborn") {
+	for _, kind := range strings.Fields("good basic reporting lockstep constrained no-device noisy exits unfit mute newer deaf stubborn") {
 		h.BuiltIn[kind] = []string{"plugin", kind}
 	}
 	return h

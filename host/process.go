@@ -31,6 +31,10 @@ const (
 	exitGrace = 500 * time.Millisecond
 )
 
+// unavailableStatus, EX_UNAVAILABLE, is the exit of a plugin that lacks what it takes to
+// answer the handshake.
+const unavailableStatus = 69
+
 const startAdvice = "if it needs longer, set start-timeout in its profile"
 
 var errShutDown = errors.New("was closed")
@@ -68,6 +72,9 @@ func (p *process) adopt(c *child) {
 		case <-c.gone:
 			if p.closing.Load() {
 				p.abort(errShutDown)
+			}
+			if !p.connected.Load() && c.cmd.ProcessState.ExitCode() == unavailableStatus {
+				p.abort(errors.New("cannot run here"))
 			}
 			p.abort(fmt.Errorf("ended unexpectedly (%v)", c.cmd.ProcessState))
 		case <-p.life.Done():

@@ -17,6 +17,7 @@ func TestFailedStartsAreExplained(t *testing.T) {
 	for name, want := range map[string][]string{
 		"noisy":          {`printed "no CUDA driver" before its handshake`, "log of noisy"},
 		"exits":          {"exit status 127", "log of exits"},
+		"unfit":          {"cannot run here", "log of unfit"},
 		"newer":          {"speaks protocol version 2", "log of newer"},
 		"deaf":           {"cannot be reached", "log of deaf"},
 		"mute":           {"has been idle", "start-timeout", "log of mute"},

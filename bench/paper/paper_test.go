@@ -39,8 +39,10 @@ func TestReportSumsUpTheSeeds(t *testing.T) {
 	o := outcome{experiment: chosen[0]}
 	o.trials[qp] = []trial{run(0.71, 1, 200), run(0.75, 1, 200), run(0.73, 3.5, 200)}
 	o.trials[kMedoids] = []trial{run(0.9, 1, 401), run(0.86, 1, 200), run(0.06, 1, 200)}
-	text := report([]outcome{o})
-	for _, want := range []string{"| 0.76 ", "0.730 (0.71 to 0.75)", "1.00 (3.50)", "| 401 ", "| 3 of 3 ", "| 2 of 3 "} {
+	proved := outcome{experiment: experiments()[0]}
+	proved.proofs[kMedoids] = []proof{{0, 0.3, true}, {0.1123, 10, false}}
+	text := report([]outcome{o, proved})
+	for _, want := range []string{"| optimal in 0.3 s, 11.2% in 10.0 s ", "| 0.76 ", "0.730 (0.71 to 0.75)", "1.00 (3.50)", "| 401 ", "| 3 of 3 ", "| 2 of 3 "} {
 		if !strings.Contains(text, want) {
 			t.Errorf("the report lacks %q:\n%s", want, text)
 		}

@@ -82,7 +82,9 @@ def test_pip(run, repository, source, request, tmp_path):
             "--plain",
             "--json",
         ]
-        with pytest.raises(AssertionError, match=r'pip install "\.\[exact\]"'):
+        with pytest.raises(
+            AssertionError, match=r'(?s)scip cannot run here.*pip install "\.\[exact\]"'
+        ):
             run(tmp_path / "bin/lehr", *prove, PATH="")
         run(*pip, "install", "--no-compile", f"{what}[exact]")
         assert json.loads(run(tmp_path / "bin/lehr", *prove, PATH=""))["bound"] == 12

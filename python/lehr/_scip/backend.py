@@ -19,7 +19,7 @@ from .workers import Job, Workers
 
 # What merging the couplings takes for each entry, and then what SCIP and its solver of linear
 # programs were measured to take for each bit, each row of a product, and each term of a field.
-ENTRY_BYTES, BIT_BYTES, ROW_BYTES, TERM_BYTES = 100, 10_000, 5000, 400
+ENTRY_BYTES, BIT_BYTES, ROW_BYTES, TERM_BYTES = 100, 10_000, 5000, 700
 
 
 class Scip:
