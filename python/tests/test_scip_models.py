@@ -30,7 +30,9 @@ def draw_rows(rng, n):
     count, some = np.ones(n), np.sort(rng.choice(n, 5, replace=False))
     weights, fractions = rng.integers(1, 10, n) * 1.0, rng.integers(-9, 10, n) / 10
     large = rng.integers(1, 4, n) * 1e6 + rng.integers(0, 2, n)
+    huge = rng.integers(-(10**10), 10**10, n) * 1.0
     rows = [
+        (np.arange(n), huge, *[huge @ rng.integers(2, size=n)] * 2),
         (some, count[some], 2, 2),
         (np.arange(n), weights, -math.inf, rng.integers(25)),
         (some, weights[some], *[weights[some[:2]].sum()] * 2),
@@ -82,6 +84,6 @@ def test_claims_against_brute_force(kind, crowded, monkeypatch):
         bound = max(bound for bound in news if isinstance(bound, float))
         claim = Precision(p).claim(bound, math.inf if violation else energy)
         assert claim <= optimum + 1e-15 * p.largest * p.n, case
-        assert violation == pytest.approx(misses.min(), abs=1e-9), case
+        assert violation == pytest.approx(misses.min(), rel=1e-3, abs=1e-9), case
         if name not in ("penalties", "beyond"):
             assert claim == pytest.approx(optimum, rel=1e-12, abs=0), case

@@ -18,8 +18,9 @@ from .problem import Array, Problem, Row
 MOST_TRIANGLES = 13_000
 # The labels of this many variables are put in order. By then they have seldom any symmetry left.
 ORDERED_VARIABLES = 40
-# A row with larger numbers is scaled down, since SCIP takes 1e15 for huge and 1e20 for infinite.
-LARGEST_IN_ROW = 2.0**30
+# Rows become whole numbers of up to this many bits. With far larger ones SCIP cuts off feasible
+# states, or never ends.
+ROW_BITS = 22
 
 Terms = Iterable[tuple[Any, float]]
 
@@ -33,7 +34,7 @@ class Formulation:
     """
 
     def __init__(self, p: Problem, scale: float, elastic: bool = False) -> None:
-        self.p, self.scale, self.model = p, scale, Model()
+        self.p, self.scale, self.elastic, self.model = p, scale, elastic, Model()
         self.model.hideOutput()
         self.bits = [self.model.addVar(vtype="B", obj=scale * cost) for cost in p.costs.flat]
         # Each further variable, and how its value follows from a state and its bits.
@@ -43,8 +44,7 @@ class Formulation:
         rows = p.rows
         if p.encoding == "k-hot":
             rows = [Row(np.arange(p.n), np.ones(p.n), p.k, p.k)]
-        for row in rows:
-            self.add_row(row, elastic)
+        rows = [self.add_row(row) for row in rows]
         if p.encoding == "one-hot":
             self.add_labels()
         if p.crowded:
@@ -78,19 +78,34 @@ class Formulation:
                 removable=cut,
             )
 
-    def add_row(self, row: Row, elastic: bool) -> None:
-        sizes = np.abs(row.coefficients)
-        largest = sizes.max() if len(sizes) else 1
-        scale = min(max(largest, 1), LARGEST_IN_ROW) / largest
+    def add_row(self, row: Row) -> Row:
+        """Adds and returns a row of small whole numbers that holds wherever the given one does."""
+        shift = ROW_BITS - math.frexp(np.abs(row.coefficients).max(initial=0))[1]
+        scale = math.ldexp(1, min(shift, 500 if np.any(row.coefficients % 1) else 0))
+        whole = np.round(scale * row.coefficients)
+        gained = whole - scale * row.coefficients
+        lower = np.ceil(scale * (row.lower - row.tolerance) + gained[gained < 0].sum())
+        upper = np.floor(scale * (row.upper + row.tolerance) + gained[gained > 0].sum())
         # SCIP might take a bound that is far beyond every sum for infinite.
-        reach = scale * sizes.sum() + 1
-        lower, upper = scale * (row.lower - row.tolerance), scale * (row.upper + row.tolerance)
-        terms = [
-            (self.bits[v], scale * a) for v, a in zip(row.variables, row.coefficients, strict=True)
-        ]
-        if elastic:
-            terms += [(self.model.addVar(obj=1), sign * scale) for sign in (1, -1)]
-        self.add(min(lower, reach), terms, max(upper, -reach))
+        reach = np.abs(whole).sum() + 1
+        lower, upper = min(lower, reach), max(upper, -reach)
+        terms = [(self.bits[v], a) for v, a in zip(row.variables, whole, strict=True)]
+        if self.elastic:
+            unit = min(max(scale, 2.0**-ROW_BITS), 2.0**ROW_BITS)
+            terms += [(self.model.addVar(obj=1), sign * unit) for sign in (1, -1)]
+            lower, upper = sorted([lower, upper])
+        # Bounds cross if no whole number lies between them.
+        for low, high in [(lower, upper)] if lower <= upper else [(lower, reach), (-reach, upper)]:
+            self.add(low, terms, high)
+        return Row(row.variables, whole, lower, upper)
+
+    def exclude(self, state: Array) -> None:
+        """Rules out the values that a state has in each constraint that it breaks."""
+        self.model.freeTransform()
+        for row in self.p.rows:
+            if row.violation(state):
+                terms = [(self.bits[v], 1 - 2 * state[v]) for v in row.variables]
+                self.add(1 - state[row.variables].sum(), terms, math.inf)
 
     def add_labels(self) -> None:
         p = self.p
@@ -130,13 +145,13 @@ class Formulation:
     def add_multiples(self, row: Row, coupled: list[list[int]]) -> None:
         """Multiplies a row by each bit, as Sherali and Adams did, which bounds many products."""
         sizes = row.coefficients
-        if not (0 < row.upper < LARGEST_IN_ROW and np.all((sizes >= 1) & (sizes < LARGEST_IN_ROW))):
+        if not 0 < row.upper < sizes.sum() or np.any(sizes <= 0):
             return
         weights = dict(zip(row.variables.tolist(), sizes.tolist(), strict=True))
         for i, count in Counter(i for j in weights for i in coupled[j]).items():
-            products, room = self.pairs[i], row.upper + row.tolerance - weights.get(i, 0)
+            products, room = self.pairs[i], row.upper - weights.get(i, 0)
             # An equality stays one only with all its products, so a few that are missing are added.
-            exact = row.lower == row.upper and not row.tolerance and 2 * count >= len(weights)
+            exact = row.lower == row.upper and 2 * count >= len(weights)
             for j in weights if exact else ():
                 if j != i and j not in products:
                     self.add_product(i, j, 0)

@@ -55,7 +55,7 @@ def work() -> None:
             send(news, None)
     except BaseException as error:
         # An orderly exit would wait for the thread that reads.
-        print(f"SCIP failed: {error!r}", file=sys.stderr, flush=True)
+        print(f"{type(error).__name__}: {error}", file=sys.stderr, flush=True)
         os._exit(1)
 
 
@@ -113,10 +113,18 @@ def optimise(
             model.interruptSolve()
 
     model.attachEventHandlerCallback(notice, EVENTS)
-    model.optimizeNogil()
-    tell_state()
-    tell_bound()
-    status = str(model.getStatus())
+    while True:
+        model.optimizeNogil()
+        tell_state()
+        tell_bound()
+        status = str(model.getStatus())
+        if status != "optimal" or program.elastic or stop.is_set():
+            break
+        # Rounded rows and SCIP's tolerance let in a few states that break the constraints.
+        state = program.state_of(model.getBestSol())
+        if not any(row.violation(state) for row in job.problem.rows):
+            break
+        program.exclude(state)
     model.freeProb()
     if status == "memlimit":
         raise MemoryError(f"it has used the {job.megabytes:,} MB that the option memory allows")
@@ -130,10 +138,6 @@ def configure(program: Formulation, job: Job) -> None:
         "limits/memory": job.megabytes * 1e6 / 2**20,
         "randomization/randomseedshift": job.seed % 2**30,
     }
-    # SCIP lets a row be missed by a share of its size, which must stay below a whole unit.
-    size = max((np.abs(row.coefficients).sum() for row in p.rows), default=0)
-    if size > 1e5:
-        settings["numerics/feastol"] = max(0.1 / size, 1e-8)
     if len(p.value):
         # Strong branching repays its long LPs only once for each bit.
         settings["branching/relpscost/maxreliable"] = 1
