@@ -48,8 +48,12 @@ func (a adjacency) names(fields [][]byte) [][]byte {
 	return slices.DeleteFunc(slices.Clone(fields), func(field []byte) bool { return len(field) == 0 })
 }
 
-// first passes over a header such as "node,neighbours".
+// first passes over a header such as "node,neighbours", and a title above numbers.
 func (a adjacency) first() int {
+	startsWithNumber := func(r row) bool { return isNumber(bytes.TrimSuffix(field(r.fields, 0), []byte(":"))) }
+	if at := slices.IndexFunc(a.sample, startsWithNumber); at > 0 && at <= maxTitle && 2*at < len(a.sample) && every(a.sample[at:], startsWithNumber) && !a.recurs(0) {
+		return at
+	}
 	if len(a.sample) > 1 && len(a.sample[0].fields) > 1 && isOneOf(columnKey(a.sample[0].fields[0]), "node vertex id source") && !a.recurs(0) {
 		return 1
 	}
@@ -67,11 +71,14 @@ func (a adjacency) shape(first int) (narrowest, widest int, ok bool) {
 			slices.ContainsFunc(names, func(name []byte) bool { return isFraction(name) && !isFraction(names[0]) }) {
 			return 0, 0, false
 		}
-		narrowest, widest = min(narrowest, len(names)), max(widest, len(names))
+		// Lone names at the top are as likely a title.
+		if widest = max(widest, len(names)); widest > 1 {
+			narrowest = min(narrowest, len(names))
+		}
 		slices.SortFunc(names, bytes.Compare)
 		repeats = repeats || len(names) != len(slices.CompactFunc(names, bytes.Equal))
 	}
-	return narrowest, widest, owners.len() > 1 && (narrowest == 1 || !repeats)
+	return narrowest, widest, owners.len() > 1 && widest > 1 && (narrowest == 1 || !repeats)
 }
 
 // isClosed reports whether every name in the file starts exactly one row, which
@@ -79,12 +86,12 @@ func (a adjacency) shape(first int) (narrowest, widest int, ok bool) {
 func (a adjacency) isClosed() bool {
 	first := a.first()
 	narrowest, widest, ok := a.shape(first)
-	if _, konect := a.konectHeader(); !ok || konect != "" {
+	if _, konect := a.konectHeader(); !ok || konect != "" || a.namedHeader() >= 0 && len(a.sample[0].fields) > 2 {
 		return false
 	}
 	// Three numbers are a weighted edge, and a fourth may be its time.
 	body := a.sample[first:]
-	if narrowest > 1 && !a.loose && (widest < 3 || widest == 3 && isNumber(body[0].fields[0]) || isTimeColumn(body, 3)) {
+	if narrowest > 1 && !a.loose && (widest < 3 || widest == 3 && isNumber(body[len(body)-1].fields[0]) || isTimeColumn(body, 3)) {
 		return false
 	}
 	var names, owners index
@@ -97,7 +104,7 @@ func (a adjacency) isClosed() bool {
 			names.add(name)
 		}
 	}
-	return c.err == nil && widest > 1 && names.len() == owners.len()
+	return c.err == nil && names.len() == owners.len()
 }
 
 // mayListNeighbors is the weaker test behind advice: the rows hold names of one kind,
@@ -134,9 +141,7 @@ func readAdjacency(b *builder) error {
 		return err
 	}
 	a, _ := t.adjacency()
-	if a.first() > 0 {
-		b.remark("line %d is a header", t.sample[0].line)
-	}
+	b.remarks = t.noteTitle(a.first())
 	c := t.rowsFrom(a.first())
 	for c.next() {
 		names := a.names(c.fields)

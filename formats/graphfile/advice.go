@@ -58,6 +58,15 @@ func countsUp(body []row, column int) bool {
 	return true
 }
 
+// shareVertices reports whether two columns of numbers draw on one set, and never
+// make a loop, as a vertex and a small weight would by chance.
+func shareVertices(body []row, i, j int) bool {
+	const fewest = 5 // distinct numbers, below which anything overlaps
+	a, b := valuesOf(body, i), valuesOf(body, j)
+	return min(len(a), len(b)) >= fewest && 2*shared(a, b) >= max(len(a), len(b)) &&
+		!slices.ContainsFunc(body, func(r row) bool { return bytes.Equal(field(r.fields, i), field(r.fields, j)) })
+}
+
 // likelyEnds returns the columns that hold the vertices, to judge by their values.
 func likelyEnds(body []row, width int) (source, target int) {
 	if width < 3 || len(body) < 2 {
@@ -74,7 +83,7 @@ func likelyEnds(body []row, width int) (source, target int) {
 		return n > 0 && (words[i] && words[j] || 2*few >= many)
 	}
 	switch {
-	case countsUp(body, 0) && !countsUp(body, 1) && mingle(1, 2) && (words[1] || len(body) > 4 && 2*shared(values[1], values[2]) >= len(values[2])):
+	case countsUp(body, 0) && !countsUp(body, 1) && mingle(1, 2) && (words[1] || shareVertices(body, 1, 2)):
 		return 1, 2
 	case shared(values[0], values[1]) > 0:
 		return 0, 1
@@ -135,7 +144,7 @@ func (t *table) betterReading(c columns) string {
 		}
 	}
 	source, target := likelyEnds(body, c.width)
-	if source == 0 && target == 1 || source == c.source && target == c.target {
+	if source == 0 && target == 1 || source == c.source && target == c.target || isMeasure(field(header, target)) {
 		return ""
 	}
 	flags := endFlags(header, source, target)

@@ -130,20 +130,22 @@ func (c *columns) skipIndex(body []row) {
 		case isMeasure(after):
 			return
 		case isIndexName(name):
-		case !isOneOf(columnKey(name), idKeys) || len(valuesOf(body, c.source)) < len(body):
+		case !isIDName(c.header[c.source:]) || len(valuesOf(body, c.source)) < len(body):
 			return
 		case isRole(next) && isRole(after):
-		case isRole(next) && shared(valuesOf(body, c.source), valuesOf(body, c.target)) > 0:
+		case shared(valuesOf(body, c.source), valuesOf(body, c.target)) == 0:
+			if shared(valuesOf(body, c.target), valuesOf(body, c.target+1)) == 0 && !(holdsWords(body, c.target) && holdsWords(body, c.target+1)) {
+				return
+			}
+		case isRole(next) || !shareVertices(body, c.target, c.target+1):
 			return // A tree, such as id, parent, depth.
-		case shared(valuesOf(body, c.target), valuesOf(body, c.target+1)) == 0:
-			return
 		}
 	}
 }
 
-// isMeasure reports whether a column's name says that it holds no vertices.
+// isMeasure reports whether a column's name says that it describes an edge.
 func isMeasure(name []byte) bool {
-	return isOneOf(columnKey(name), weightKeys+" value "+strengthKeys+" "+timeKeys) || transformFor(string(name)) != ""
+	return isOneOf(columnKey(name), weightKeys+" value w wt n type kind label class layer "+strengthKeys+" "+timeKeys) || transformFor(string(name)) != ""
 }
 
 func isArrow(field []byte) bool {

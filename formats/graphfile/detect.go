@@ -29,7 +29,7 @@ func detect(file *textfile.File, options Options) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	_, square := t.matrixLayout(false)
+	layout, square := t.matrixLayout(false)
 	switch {
 	case !chosen && !square && t.isAdjacencyList():
 		return "adjlist", nil
@@ -40,7 +40,7 @@ func detect(file *textfile.File, options Options) (string, error) {
 	case chosen:
 		return "edgelist", nil
 	}
-	incidence, err := t.isIncidence(options)
+	incidence, err := t.isIncidence(options, layout, square)
 	switch {
 	case incidence || square || err != nil:
 		return "matrix", err

@@ -13,7 +13,7 @@ const (
 	// indexKeys are what pandas, R and Parquet call the column that numbers the rows,
 	// and idKeys what people do.
 	indexKeys = "unnamed0 indexlevel0 rowname rownames rowid"
-	idKeys    = "id edgeid index idx key row no nr x"
+	idKeys    = "id edgeid index idx key row no nr"
 	// roleKeys name a column of vertices, as do the keys of the ends and of the modes.
 	roleKeys = "friend follower followee following neighbor neighbour ego alter node vertex query subject object hit " +
 		"citing cited caller callee employee manager boss bait prey regulator tf"
@@ -21,6 +21,12 @@ const (
 
 func isIndexName(name []byte) bool {
 	return len(name) == 0 || string(name) == "...1" || isOneOf(columnKey(name), indexKeys)
+}
+
+// isIDName reports whether the first of names may be that of the rows' own identifiers.
+// R calls an index X when it reads one back.
+func isIDName(names [][]byte) bool {
+	return isOneOf(columnKey(names[0]), idKeys) || string(names[0]) == "X" && columnKey(names[1]) != "y"
 }
 
 func isRole(name []byte) bool {
@@ -60,7 +66,7 @@ func (t *table) tableHeader() int {
 			continue
 		}
 		indexed := len(names) > 2 && (blankCorner || len(names[0]) > 0 && (isIndexName(names[0]) ||
-			isOneOf(columnKey(names[0]), idKeys) && (len(names[0]) > 2 || isNumber(field(body[0].fields, 0)) || isRole(names[1]))))
+			isIDName(names) && (len(names[0]) > 2 || isNumber(field(body[0].fields, 0)) || isRole(names[1]))))
 		// Words that blanks divide may be a title.
 		fits := t.separator != ' ' || len(names) == len(body[0].fields)
 		ofR := isPlaceholders(names) && !t.isVertexElsewhere(i, func(id []byte) bool {

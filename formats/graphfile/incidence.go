@@ -71,13 +71,12 @@ func (t *table) grid() (g grid, ok bool) {
 }
 
 // isIncidence reports whether t is a matrix whose rows and columns are different
-// vertices. It refuses one that is not square and leaves that open.
-func (t *table) isIncidence(options Options) (bool, error) {
+// vertices. It refuses one that leaves that open, unless it is square with the layout m.
+func (t *table) isIncidence(options Options, m matrixLayout, square bool) (bool, error) {
 	g, ok := t.grid()
 	if _, konect := t.konectHeader(); !ok || konect != "" || t.namedHeader() >= 0 {
 		return false, nil
 	}
-	m, square := t.matrixLayout(false)
 	switch {
 	case options.twoMode():
 		const widestList = 4 // two vertices, a weight and a time

@@ -182,11 +182,11 @@ func readMatrix(b *builder) error {
 	if err != nil {
 		return err
 	}
-	// A forced matrix that may be two-mode gets the error below.
-	if incidence, _ := t.isIncidence(b.options); incidence || b.options.twoMode() {
+	m, ok := t.matrixLayout(true)
+	// The error below does for a forced matrix that may be two-mode.
+	if incidence, _ := t.isIncidence(b.options, m, ok); incidence || b.options.twoMode() {
 		return b.readIncidence(t)
 	}
-	m, ok := t.matrixLayout(true)
 	if !ok {
 		return b.file.Errorf(0, "is not a square matrix of numbers; %s", orTwoMode)
 	}

@@ -66,6 +66,8 @@ func (b *builder) suspectWeights(f format, g *graph.Graph) {
 	n := g.NumVertices()
 	// Copies of a point leave a few gaps in a table of distances.
 	full := n > 3 && float64(g.NumEdges()) >= 0.9*float64(n)*float64(n-1)/2
+	// A short list, or one of repeated events, is full by chance.
+	full = full && (b.isMatrix || n > 5 && len(b.from) <= n*n)
 	switch name := cmp.Or(b.weightName, b.options.Weight); {
 	case b.options.Transform != "":
 	case b.options.Unweighted && full:

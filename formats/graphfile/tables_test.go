@@ -42,6 +42,8 @@ func tableExamples() []example {
 		{name: "an id first", text: "id,user,friend\n1,1,2\n2,2,3\n", want: numbers},
 		{name: "an id before names", text: "ID;wer;wen;Gewicht\n71;a;b;0,5\n75;b;c;2\n", want: weighted},
 		{name: "an id that is the source", text: "id,boss,floor\n2,1,1\n3,2,2\n4,2,1\n", want: "1-2:1 2-3:2 2-4:1"},
+		{name: "an id before unknown names", text: "id,a,b\n1,1,2\n2,2,3\n3,3,4\n4,4,5\n5,5,6\n", want: "1-2 2-3 3-4 4-5 5-6"},
+		{name: "x is no id", text: "x,y,z\n1,2,3\n2,3,2\n", want: "1-2:3 2-3:2"},
 		{name: "roles as a header", text: "follower,followee\na,b\nb,c\n", want: path},
 
 		{name: "matrix with pandas' index", text: ",a,b,c\n0,0,1,0\n1,1,0,1\n2,0,1,0\n", want: path},
@@ -59,6 +61,9 @@ func tableExamples() []example {
 		{name: "adjacency list with colons", text: "1: [2]\n2: [1, 3]\n", want: numbers},
 		{name: "adjacency list with a tab and commas", text: "1\t2\n2\t1,3\n3\t2\n", want: numbers},
 		{name: "not an adjacency list: small weights", text: "1 2 3\n2 3 1\n3 4 2\n4 1 2\n", want: "1-2:3 1-4:2 2-3:1 3-4:2"},
+		{name: "not an adjacency list: a title", text: "Ring\n1,2,3\n2,3,1\n3,4,2\n4,1,2\n", want: "1-2:3 1-4:2 2-3:1 3-4:2"},
+		{name: "not an adjacency list: a title over names", text: "Ring\na,b\nb,c\nc,a\n", want: "a-b a-c b-c"},
+		{name: "adjacency list with a title", text: "My club\n1 2 3\n2 3\n3\n", want: "1-2 1-3 2-3", note: "skipped 1 title line"},
 		{name: "not TGF: a bare comment", text: "1 2\n2 3\n3 4\n#\n1 3\n", want: "1-2 1-3 2-3 3-4"},
 		{name: "not LGL: groups under comments", text: "# 1\n1 2\n# 2\n2 3\n", want: numbers},
 
