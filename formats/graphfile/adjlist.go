@@ -75,6 +75,9 @@ func (a adjacency) shape(first int) (narrowest, widest int, ok bool) {
 		if widest = max(widest, len(names)); widest > 1 {
 			narrowest = min(narrowest, len(names))
 		}
+		if len(names) > 4 && bytes.Equal(names[0], names[1]) {
+			names = names[1:] // A point is its own nearest neighbour.
+		}
 		slices.SortFunc(names, bytes.Compare)
 		repeats = repeats || len(names) != len(slices.CompactFunc(names, bytes.Equal))
 	}

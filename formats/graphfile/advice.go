@@ -58,14 +58,20 @@ func countsUp(body []row, column int) bool {
 	return true
 }
 
-// shareVertices reports whether two columns of numbers draw on one set, and never
-// make a loop, as a vertex and a small weight would by chance.
+// shareVertices reports whether two columns of numbers draw on one set. A vertex and
+// a small weight would also make loops by chance.
 func shareVertices(body []row, i, j int) bool {
 	const fewest = 5 // distinct numbers, below which anything overlaps
 	a, b := valuesOf(body, i), valuesOf(body, j)
+	if len(b) >= sampleRows/4 {
+		// The start of a long list shows too little overlap, but counts would vary less.
+		return !isTimeColumn(body, j) && every(body, func(r row) bool { return isWhole(field(r.fields, i)) && isWhole(field(r.fields, j)) })
+	}
 	return min(len(a), len(b)) >= fewest && 2*shared(a, b) >= max(len(a), len(b)) &&
 		!slices.ContainsFunc(body, func(r row) bool { return bytes.Equal(field(r.fields, i), field(r.fields, j)) })
 }
+
+func isWhole(field []byte) bool { return len(field) > 0 && every(field, isDigit) }
 
 // likelyEnds returns the columns that hold the vertices, to judge by their values.
 func likelyEnds(body []row, width int) (source, target int) {
@@ -83,7 +89,7 @@ func likelyEnds(body []row, width int) (source, target int) {
 		return n > 0 && (words[i] && words[j] || 2*few >= many)
 	}
 	switch {
-	case countsUp(body, 0) && !countsUp(body, 1) && mingle(1, 2) && (words[1] || shareVertices(body, 1, 2)):
+	case countsUp(body, 0) && !countsUp(body, 1) && (words[1] && words[2] || shareVertices(body, 1, 2)):
 		return 1, 2
 	case shared(values[0], values[1]) > 0:
 		return 0, 1
@@ -183,7 +189,7 @@ func (t *table) refuseWide(c columns) error {
 			endFlags(nil, c.source, c.target), weightFlags(body, c.width, c.target))
 	}
 	if every(body, func(r row) bool { return every(r.fields, isCell) }) {
-		advice += "; an adjacency matrix needs as many rows as columns, and any other --format matrix --two-mode"
+		advice += "; an adjacency matrix needs as many rows as columns, and a two-mode matrix needs --format matrix --two-mode"
 	}
 	return t.file.Errorf(body[0].line, "has %d columns and no header; %s", c.width, advice)
 }

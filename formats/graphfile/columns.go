@@ -133,12 +133,13 @@ func (c *columns) skipIndex(body []row) {
 		case !isIDName(c.header[c.source:]) || len(valuesOf(body, c.source)) < len(body):
 			return
 		case isRole(next) && isRole(after):
-		case shared(valuesOf(body, c.source), valuesOf(body, c.target)) == 0:
-			if shared(valuesOf(body, c.target), valuesOf(body, c.target+1)) == 0 && !(holdsWords(body, c.target) && holdsWords(body, c.target+1)) {
-				return
+		case shared(valuesOf(body, c.source), valuesOf(body, c.target)) > 0:
+			if isRole(next) || !countsUp(body, c.source) || !shareVertices(body, c.target, c.target+1) {
+				return // A tree, such as id, parent, depth.
 			}
-		case isRole(next) || !shareVertices(body, c.target, c.target+1):
-			return // A tree, such as id, parent, depth.
+		case holdsWords(body, c.target) && holdsWords(body, c.target+1), shareVertices(body, c.target, c.target+1):
+		case shared(valuesOf(body, c.target), valuesOf(body, c.target+1)) == 0:
+			return
 		}
 	}
 }

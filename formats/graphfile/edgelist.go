@@ -257,6 +257,8 @@ func (l *edgeList) explain() {
 	l.suspectIDs()
 	if advice := l.table.betterReading(l.columns); advice != "" {
 		l.warn("took columns %d and %d for an edge's ends, but the values suggest otherwise (%s)", l.source+1, l.target+1, advice)
+	} else if rows := len(l.from); l.width > 3 && rows > 3 && max(l.index.len(), len(l.ids)) <= 2 {
+		l.warn("%d rows name no more than two vertices, as the cells of a matrix would (use --format matrix --two-mode if they are)", rows)
 	} else if l.header == nil && l.firstEdgeStandsAlone() {
 		first := l.table.sample[l.first]
 		l.warn("line %d was read as an edge (use %s if it is a header)", first.line, endFlags(first.fields, l.source, l.target))

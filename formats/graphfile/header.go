@@ -72,7 +72,7 @@ func (t *table) tableHeader() int {
 		ofR := isPlaceholders(names) && !t.isVertexElsewhere(i, func(id []byte) bool {
 			return len(id) > 1 && id[0] == names[0][0] && isDigit(id[1])
 		})
-		if fits && (indexed || isRole(names[0]) && isRole(names[1])) || ofR || startsQuoted(r) && isRowNumbers(body, len(names)+1) {
+		if fits && (indexed || isRole(names[0]) && isRole(names[1])) || ofR || (startsQuoted(r) || holdsWords(body, 1) && holdsWords(body, 2)) && isRowNumbers(body, len(names)+1) {
 			return i
 		}
 	}
@@ -98,10 +98,10 @@ func isPlaceholders(names [][]byte) bool {
 func startsQuoted(r row) bool { return bytes.HasPrefix(r.text(), []byte(`"`)) }
 
 // isRowNumbers reports whether rows of this width start with R's row names: 1, 2, 3...
-// or, after some were left out, other numbers in quotes.
+// or, after some were left out, other numbers in quotes. Before names, any count will do.
 func isRowNumbers(body []row, width int) bool {
 	return len(body) > 1 && every(body, func(r row) bool { return len(r.fields) == width }) &&
-		(string(body[0].fields[0]) == "1" && countsUp(body, 0) ||
+		((string(body[0].fields[0]) == "1" || holdsWords(body, 2)) && countsUp(body, 0) ||
 			len(valuesOf(body, 0)) == len(body) && every(body, func(r row) bool { return isNumber(r.fields[0]) && startsQuoted(r) }))
 }
 

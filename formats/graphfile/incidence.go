@@ -18,7 +18,20 @@ type grid struct {
 	apart bool
 }
 
-func isCell(cell []byte) bool { return len(cell) == 0 || isNumber(cell) || string(cell) == "NA" }
+func isCell(cell []byte) bool {
+	return len(cell) == 0 || isNumber(asNumeral(cell)) || string(cell) == "NA"
+}
+
+// asNumeral spells the truth values of pandas and R as 0 and 1.
+func asNumeral(cell []byte) []byte {
+	switch string(cell) {
+	case "True", "TRUE":
+		return []byte("1")
+	case "False", "FALSE":
+		return []byte("0")
+	}
+	return cell
+}
 
 // grid reports whether the sample is numbers, with or without names above and beside them.
 func (t *table) grid() (g grid, ok bool) {
@@ -37,7 +50,7 @@ func (t *table) grid() (g grid, ok bool) {
 	}
 	body := t.sample[g.first:]
 	isBit := func(cell []byte) bool {
-		x, err := textfile.CommaFloat(cell)
+		x, err := textfile.CommaFloat(asNumeral(cell))
 		return len(cell) == 0 || err == nil && (x == 0 || x == 1)
 	}
 	if !every(body, func(r row) bool { return len(r.fields) > 0 && every(r.fields[1:], isCell) }) {

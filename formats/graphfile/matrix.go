@@ -161,7 +161,7 @@ func isCounting[T string | []byte](names []T) bool {
 // a diagonal of 0.
 func isAdjacency(body []row, skip int) bool {
 	cell := func(i, j int) float64 {
-		x, err := textfile.CommaFloat(field(body[i].fields, j+skip))
+		x, err := textfile.CommaFloat(asNumeral(field(body[i].fields, j+skip)))
 		if err != nil {
 			return -1
 		}

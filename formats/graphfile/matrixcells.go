@@ -21,7 +21,7 @@ func (b *builder) matrixRow(u int32, cells [][]byte, marks *decimals, line int) 
 			b.missing++
 			continue
 		}
-		w, err := marks.parse(cell, line)
+		w, err := marks.parse(asNumeral(cell), line)
 		if err == nil && (w != 0 || zeros) {
 			err = b.addValue(u, int32(v), w)
 		}

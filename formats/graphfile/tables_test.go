@@ -35,6 +35,7 @@ func tableExamples() []example {
 		{name: "pandas' numbered columns", text: "0,1\na,b\nb,c\n", want: path},
 		{name: "pandas' index as the source", text: ",pal,weight\na,b,0.5\nb,c,2\n", want: weighted},
 		{name: "Parquet's index", text: "who,whom,n,__index_level_0__\na,b,0.5,3\nb,c,2,8\n", want: weighted},
+		{name: "pandas' index and spaces", text: " who whom\n0 a b\n1 b c\n", want: path},
 		{name: "R's write.csv", text: "\"\",\"V1\",\"V2\"\n\"1\",\"a\",\"b\"\n\"2\",\"b\",\"c\"\n", want: path},
 		{name: "R's write.table of a subset", text: "\"who\" \"whom\"\n\"3\" \"a\" \"b\"\n\"8\" \"b\" \"c\"\n", want: path},
 		{name: "R's column names", text: "V1,V2\na,b\nb,c\n", want: path},
@@ -74,6 +75,7 @@ func tableExamples() []example {
 		{name: "incidence", text: ",p,q,r\nx,1,1,0\ny,0,1,1\n", want: incidence},
 		{name: "incidence with a title and blanks", text: "Club\nwho;p;q;r\nx;1;1;\ny;;1;1\n", want: incidence},
 		{name: "incidence of R", text: "p q r\nx 1 1 0\ny 0 1 1\n", want: incidence},
+		{name: "incidence of truth values", text: ",p,q,r\nx,True,True,False\ny,False,True,True\n", want: incidence},
 		{name: "square incidence", text: ",p,q,r\nx,1,1,0\ny,0,1,1\nz,0,0,0\n", want: incidence + " z"},
 		{name: "square declared two-mode", text: "0 1 0\n1 0 0\n0 0 1\n", options: yes, want: "left:0-right:1 left:1-right:0 left:2-right:2"},
 
@@ -183,6 +185,24 @@ func TestAdviceGivesTheRightGraph(t *testing.T) {
 				t.Errorf("%q leads to %q with the warnings %q, want %q", message, got, g.Warnings, e.want)
 			}
 		})
+	}
+}
+
+// The first rows of a long list have few vertices in both columns.
+func TestRowNumbersOfALongList(t *testing.T) {
+	const n = 1000
+	var rows strings.Builder
+	for k := range 2 * n {
+		fmt.Fprintf(&rows, "%d,%d,%d\n", k, k/2, (k/2+300+k%2*100)%n)
+	}
+	doubted := must(parse(rows.String(), Options{}))
+	for _, g := range []*Graph{
+		must(parse("id,a,b\n"+rows.String(), Options{})),
+		must(parse(rows.String(), followAdvice(t, doubted.Note, Options{}))),
+	} {
+		if len(g.IDs) != n || g.Graph.NumEdges() != 2*n || g.Graph.Weighted() {
+			t.Error(g.Note)
+		}
 	}
 }
 
