@@ -61,6 +61,10 @@ type Params struct {
 	// AnnealSweeps fixes the length of each anneal, and with Auto selects
 	// Anneal. By default each anneal is longer than the one before.
 	AnnealSweeps int64
+	// Cooling lists the temperatures of each anneal, in the place of Hot and Cold. They
+	// may rise or be 0. Each holds for an equal share of AnnealSweeps, which must be a
+	// multiple of their number. Clustering by a likelihood or modularity ignores them.
+	Cooling []float64
 
 	// Sweeps is the number of sweeps for each replica to run, converged or not.
 	// A sweep proposes about one move for each variable.

@@ -217,6 +217,15 @@ func (q Params) Validate(p *Problem) error {
 		return invalid("temperatures are hot %v and cold %v; give both, finite, with 0 < cold <= hot", q.Hot, q.Cold)
 	case q.EveryReplica && q.Samples > 1:
 		return invalid("ask for the best samples or for every replica, not both")
+	case len(q.Cooling) > 0 && q.Hot != 0:
+		return invalid("give a list of temperatures or their ends, not both")
+	case len(q.Cooling) > 0 && (q.AnnealSweeps == 0 || q.AnnealSweeps%int64(len(q.Cooling)) != 0):
+		return invalid("%d temperatures cannot share %d anneal sweeps; give a positive multiple", len(q.Cooling), q.AnnealSweeps)
+	}
+	for k, t := range q.Cooling {
+		if !(t >= 0 && t <= maxCoefficient) {
+			return invalid("temperature %d is %v, outside 0..%g", k, t, float64(maxCoefficient))
+		}
 	}
 	for k, state := range q.Initial {
 		if err := p.CheckState(state); err != nil {

@@ -29,10 +29,13 @@ func Notice(backend, lack string) string {
 const Capability = "the " + string(contract.Constraints) + " capability"
 
 // Guard returns a Solve that keeps constraints from a backend which did not declare
-// them: it tells the user, and solves their penalty QUBO. It is for callers that do
-// not re-check the backend's answers.
+// them: it tells the user, and solves their penalty QUBO. A list of temperatures has no
+// such stand-in, and is refused. It is for callers that do not re-check the backend's answers.
 func Guard(solve SolveFunc, info contract.Info, notify func(string)) SolveFunc {
 	return func(ctx context.Context, p *model.Problem, params model.Params, progress func(model.Progress)) (*model.Result, error) {
+		if len(params.Cooling) > 0 && !slices.Contains(info.Capabilities, contract.Cooling) {
+			return nil, fmt.Errorf("backend %s: the %s capability is %w", info.Name, contract.Cooling, contract.ErrUnsupported)
+		}
 		if !LacksConstraints(info, p) {
 			return solve(ctx, p, params, progress)
 		}

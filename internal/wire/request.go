@@ -39,6 +39,9 @@ func (r *Request) encode() (start *pb.Start, parts [][]byte) {
 		start.Arrays = append(start.Arrays, &pb.Array{Kind: kind, Size: int64(len(data))})
 		parts = append(parts, data)
 	}
+	if data := littleEndian(slice[float64]{&r.Params.Cooling}); len(data) > 0 {
+		add(pb.ArrayKind_ARRAY_KIND_COOLING, data)
+	}
 	if p := r.Problem; p != nil {
 		start.Problem = &pb.Problem{
 			Encoding: EncodeEncoding(p.Encoding), Variables: int64(p.N), K: int64(p.K), Offset: p.Offset, RankOneFactor: p.RankOne.C,
@@ -152,6 +155,9 @@ func (r *Request) allocate(announced []*pb.Array, flat *rows) ([]array, error) {
 		}
 		if a.GetKind() == pb.ArrayKind_ARRAY_KIND_INITIAL_STATE {
 			into, states = slice[int32]{&states[0]}, states[1:]
+		}
+		if a.GetKind() == pb.ArrayKind_ARRAY_KIND_COOLING {
+			into = slice[float64]{&r.Params.Cooling}
 		}
 		if into == nil || len(into.bytes()) > 0 || a.GetSize() < 0 || a.GetSize()%int64(into.width()) != 0 {
 			return nil, fmt.Errorf("%w: the array %v of %d bytes is unknown, repeated or of an impossible size", model.ErrInvalid, a.GetKind(), a.GetSize())

@@ -43,6 +43,7 @@ func (info Info) Check(p *model.Problem, params model.Params) error {
 		{Samples, params.Samples > 1},
 		{EveryReplica, params.EveryReplica},
 		{Fill, params.Fill != 0},
+		{Cooling, len(params.Cooling) > 0},
 		{Constraints, len(p.Constraints) > 0},
 	} {
 		if use.needed && !slices.Contains(info.Capabilities, use.capability) {

@@ -84,6 +84,8 @@ const (
 	// Bounds backends give a Result.Bound with every result, and set Result.Optimal
 	// once they have proved it. They end there, even with Params.Persist.
 	Bounds Capability = "bounds"
+	// Cooling backends anneal at the very temperatures of Params.Cooling.
+	Cooling Capability = "cooling"
 )
 
 // Option describes a key of Params.Options.

@@ -50,9 +50,17 @@ func (p span) left(t float64) float64 {
 }
 
 // cool returns the temperatures of some sweeps of an anneal, in the given memory. A given
-// range is crossed geometrically. Otherwise the heavy span comes first, from the given
-// hot end, and then what is left of the other.
+// list is followed, and a given range is crossed geometrically. Otherwise the heavy span
+// comes first, from the given hot end, and then what is left of the other.
 func (s *search) cool(temps []walk.Temp, e epoch, hot float64, from, to int64) []walk.Temp {
+	temps = temps[:0]
+	if given := s.params.Cooling; len(given) > 0 {
+		hold := s.params.AnnealSweeps / int64(len(given))
+		for at := from - e.begin; at < to-e.begin; at++ {
+			temps = append(temps, walk.NewTemp(toModel(given[at/hold], s.Model)))
+		}
+		return temps
+	}
 	heavy, light := span{hot, s.scale.heavy.cold}, s.scale.span
 	length, measured := e.lastSweep()-e.begin, s.params.Hot == 0
 	var tail int64
@@ -66,7 +74,6 @@ func (s *search) cool(temps []walk.Temp, e epoch, hot float64, from, to int64) [
 	body, late := length-tail, float64(lightShare*light.left(heavy.cold))
 	fade := fmath.Log(float64(min(max(e.length(), chilledFrom), chilledTo))/chilledFrom) / fmath.Log(chilledTo/chilledFrom)
 	chill := between(s.scale.chill, 1, fade)
-	temps = temps[:0]
 	for at := from - e.begin; at < to-e.begin; at++ {
 		t, share := light.cold, float64(at)/float64(max(body-1, 1))
 		switch {

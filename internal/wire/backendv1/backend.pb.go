@@ -112,6 +112,10 @@ const (
 	// int32 and float64: the terms of each in turn. Those of one variable add up.
 	ArrayKind_ARRAY_KIND_CONSTRAINT_VARIABLES    ArrayKind = 11
 	ArrayKind_ARRAY_KIND_CONSTRAINT_COEFFICIENTS ArrayKind = 12
+	// float64: the temperatures of each anneal in order, in the place of Params.hot and
+	// cold, sent only to a backend that declares "cooling". They may rise or be 0. Each
+	// holds for an equal share of Params.anneal_sweeps, a multiple of their number.
+	ArrayKind_ARRAY_KIND_COOLING ArrayKind = 13
 )
 
 // Enum value maps for ArrayKind.
@@ -130,6 +134,7 @@ var (
 		10: "ARRAY_KIND_CONSTRAINT_BOUNDS",
 		11: "ARRAY_KIND_CONSTRAINT_VARIABLES",
 		12: "ARRAY_KIND_CONSTRAINT_COEFFICIENTS",
+		13: "ARRAY_KIND_COOLING",
 	}
 	ArrayKind_value = map[string]int32{
 		"ARRAY_KIND_UNSPECIFIED":             0,
@@ -145,6 +150,7 @@ var (
 		"ARRAY_KIND_CONSTRAINT_BOUNDS":       10,
 		"ARRAY_KIND_CONSTRAINT_VARIABLES":    11,
 		"ARRAY_KIND_CONSTRAINT_COEFFICIENTS": 12,
+		"ARRAY_KIND_COOLING":                 13,
 	}
 )
 
@@ -327,8 +333,8 @@ type DescribeResponse struct {
 	Device    string     `protobuf:"bytes,3,opt,name=device,proto3" json:"device,omitempty"`
 	Encodings []Encoding `protobuf:"varint,4,rep,packed,name=encodings,proto3,enum=lehr.backend.v1.Encoding" json:"encodings,omitempty"`
 	// Any of "seeded", "lockstep", "sweep-limit", "target", "initial-states",
-	// "samples", "every-replica", "progress", "fill", "constraints" and "bounds".
-	// A host ignores others.
+	// "samples", "every-replica", "progress", "fill", "constraints", "bounds" and
+	// "cooling". A host ignores others.
 	Capabilities []string `protobuf:"bytes,5,rep,name=capabilities,proto3" json:"capabilities,omitempty"`
 	// The size of the largest problem, or 0 if only memory limits it.
 	MaxVariables int64     `protobuf:"varint,6,opt,name=max_variables,json=maxVariables,proto3" json:"max_variables,omitempty"`
@@ -1489,7 +1495,7 @@ const file_lehr_backend_v1_backend_proto_rawDesc = "" +
 	"\x14ENCODING_UNSPECIFIED\x10\x00\x12\x13\n" +
 	"\x0fENCODING_BINARY\x10\x01\x12\x12\n" +
 	"\x0eENCODING_K_HOT\x10\x02\x12\x14\n" +
-	"\x10ENCODING_ONE_HOT\x10\x03*\x82\x03\n" +
+	"\x10ENCODING_ONE_HOT\x10\x03*\x9a\x03\n" +
 	"\tArrayKind\x12\x1a\n" +
 	"\x16ARRAY_KIND_UNSPECIFIED\x10\x00\x12\x15\n" +
 	"\x11ARRAY_KIND_LINEAR\x10\x01\x12\x17\n" +
@@ -1504,7 +1510,8 @@ const file_lehr_backend_v1_backend_proto_rawDesc = "" +
 	"\x1cARRAY_KIND_CONSTRAINT_BOUNDS\x10\n" +
 	"\x12#\n" +
 	"\x1fARRAY_KIND_CONSTRAINT_VARIABLES\x10\v\x12&\n" +
-	"\"ARRAY_KIND_CONSTRAINT_COEFFICIENTS\x10\f*P\n" +
+	"\"ARRAY_KIND_CONSTRAINT_COEFFICIENTS\x10\f\x12\x16\n" +
+	"\x12ARRAY_KIND_COOLING\x10\r*P\n" +
 	"\bSchedule\x12\x18\n" +
 	"\x14SCHEDULE_UNSPECIFIED\x10\x00\x12\x15\n" +
 	"\x11SCHEDULE_EXCHANGE\x10\x01\x12\x13\n" +

@@ -29,6 +29,7 @@ class ArrayKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     ARRAY_KIND_CONSTRAINT_BOUNDS: _ClassVar[ArrayKind]
     ARRAY_KIND_CONSTRAINT_VARIABLES: _ClassVar[ArrayKind]
     ARRAY_KIND_CONSTRAINT_COEFFICIENTS: _ClassVar[ArrayKind]
+    ARRAY_KIND_COOLING: _ClassVar[ArrayKind]
 
 class Schedule(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -61,6 +62,7 @@ ARRAY_KIND_CONSTRAINT_SIZES: ArrayKind
 ARRAY_KIND_CONSTRAINT_BOUNDS: ArrayKind
 ARRAY_KIND_CONSTRAINT_VARIABLES: ArrayKind
 ARRAY_KIND_CONSTRAINT_COEFFICIENTS: ArrayKind
+ARRAY_KIND_COOLING: ArrayKind
 SCHEDULE_UNSPECIFIED: Schedule
 SCHEDULE_EXCHANGE: Schedule
 SCHEDULE_ANNEAL: Schedule
