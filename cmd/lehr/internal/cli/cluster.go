@@ -77,6 +77,7 @@ type clusterCommand struct {
 	search        searchFlags
 	page          reportFlag
 	truth, export string
+	truthColumn   string
 	level         int
 }
 
@@ -129,6 +130,7 @@ result is CSV with each vertex and its cluster, and -o also writes .tsv, .json,
 	c.method.register(cmd)
 	cmd.Flags().IntVar(&c.level, "level", 0, "write level `N` of the nested clusterings; 0 is the coarsest (default chosen from the graph)")
 	cmd.Flags().StringVar(&c.truth, "truth", "", truthUsage)
+	cmd.Flags().StringVar(&c.truthColumn, "truth-column", "", truthColumnUsage)
 	cmd.Flags().StringVar(&c.export, "export", "", "also write the problem to `FILE`, as JSON that 'lehr solve' reads")
 	c.page.register(cmd)
 	c.input.registerGraph(cmd)
@@ -157,7 +159,7 @@ func (c *clusterCommand) run(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
-	truth, err := c.readLabels(ctx, g, c.truth)
+	truth, err := c.readClusters(ctx, g, c.truth, c.truthColumn)
 	if err != nil {
 		return err
 	}

@@ -112,10 +112,6 @@ const truthUsage = "compare with the true clusters in this `FILE|ATTRIBUTE`"
 
 const truthColumnUsage = "take the true clusters from this `COLUMN` of the file, a name or a number from 1"
 
-func (a *app) readLabels(ctx context.Context, g *graphfile.Graph, source string) ([]int32, error) {
-	return a.readClusters(ctx, g, source, "")
-}
-
 // readClusters reads a clustering from a column of a file, or from a vertex
 // attribute. It returns nil if source is "".
 func (a *app) readClusters(ctx context.Context, g *graphfile.Graph, source, column string) ([]int32, error) {
