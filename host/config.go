@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -69,6 +71,22 @@ func DefaultConfig() *Config {
 // Params returns the settings of a search.
 func (c *Config) Params() model.Params {
 	return model.Params{Seed: c.Seed, Threads: c.Threads, Replicas: c.Replicas, Fill: c.Fill, Sweeps: c.Sweeps, TimeLimit: c.TimeLimit}
+}
+
+// Profile returns the profile of a name, which may differ in case unless another has it
+// exactly.
+func (c *Config) Profile(name string) (profile Profile, ok bool) {
+	profile, ok = c.Backends[spelling(slices.Sorted(maps.Keys(c.Backends)), name)]
+	return profile, ok
+}
+
+// spelling returns name, unless names has it only in another case.
+func spelling(names []string, name string) string {
+	at := slices.IndexFunc(names, func(other string) bool { return strings.EqualFold(other, name) })
+	if at < 0 || isPath(name) || slices.Contains(names, name) {
+		return name
+	}
+	return names[at]
 }
 
 // IsSet reports whether [LoadConfig] found a key, such as "time-limit", in the

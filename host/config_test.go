@@ -205,6 +205,59 @@ func TestReplicasAreACountOrAFill(t *testing.T) {
 	}
 }
 
+func TestValuesArriveAsWritten(t *testing.T) {
+	dir := isolate(t)
+	env := map[string]string{"V": "1.10", "N": "1e3", "U": "a/b😀", "D": "2024-01-02"}
+	want := host.Profile{Env: env, Args: []string{"2.50"}, Options: map[string]string{"v": "1.10", "n": "1000"}}
+	const rest = `"V": 1.10, "N": 1e3, "D": "2024-01-02"}, "args": [2.50], "options": {"v": 1.10, "n": 1000}}}, "seed": 16}`
+	for name, text := range map[string]string{
+		"escaped.json": `{"backends"` + "\n" + `: {"x": {"path": null, "env": {"U": "a\/b\ud83d\ude00", ` + rest,
+		"escaped.conf": `{"backends": {"x": {"env": {"U": "a\/b😀", ` + rest,
+		"yaml.json":    "# A comment\n" + `{backends: {x: {env: {U: a/b😀, ` + rest,
+		"inline.toml":  "seed = 0x10\n[Backends]\nx = {ENV = {V = 1.10, N = 1e3, U = 'a/b😀', D = 2024-01-02}, args = [2.50], options = {v = 1.10, n = 1_000}}",
+		"tables.toml": `seed = 1_6
+			backends.x.args = [ # 1.0
+				2.50,
+			]
+			backends.x.options.v = 1.10
+			backends.x.options.n = 1e3
+			[backends.x.env] # 2.0
+			V = 1.10 # 3.0
+			N = 1e3
+			U = "a/b😀"
+			D = 2024-01-02`,
+	} {
+		file := write(t, filepath.Join(dir, name), text, 0o600)
+		c, err := host.LoadConfig(file, nil)
+		wantConfig(t, &host.Config{File: file, Backend: "cpu", TimeLimit: 10 * time.Second, Seed: 16, Backends: map[string]host.Profile{"x": want}}, c, err)
+	}
+	for text, want := range map[string]string{
+		"{\"seed\": 1,\n\"backends\": {\"x\": {\n}},\n\n\"sed\": 2}": `line 5: unknown key "sed"`,
+		"{\"seed\": 1,\n\"seed\": 2}":                                `line 2: the key "seed" appears twice`,
+		"{\"backend\": \"a\\/b\"\n\"seed\": 2}":                      "line 2: invalid character",
+	} {
+		_, err := host.LoadConfig(write(t, filepath.Join(dir, "bad.json"), text, 0o600), nil)
+		wantError(t, err, model.ErrInvalid, want)
+	}
+}
+
+func TestProfilesMayHaveAnyCase(t *testing.T) {
+	shows := func(text string) map[string]string { return map[string]string{"Show": "X", "X": text} }
+	h := newHost(&host.Config{Backends: map[string]host.Profile{
+		"GOOD": {Env: shows("adjusted")}, "Mine": {Plugin: "good", Env: shows("upper")}, "mine": {Plugin: "good", Env: shows("lower")},
+	}})
+	for name, want := range map[string]string{"good": "adjusted", "GOOD": "adjusted", "Mine": "upper", "mine": "lower"} {
+		if info, err := h.open(t, name).Describe(t.Context()); err != nil || info.Device != want {
+			t.Errorf("%s has the variable %q and %v, want %s", name, info.Device, err, want)
+		}
+	}
+	for _, listed := range h.List() {
+		if listed.Name == "GOOD" {
+			t.Error("good is listed twice")
+		}
+	}
+}
+
 func TestKeysMayHaveAnyCase(t *testing.T) {
 	file := write(t, filepath.Join(isolate(t), "case.yaml"), "VERSION: 1.0\nSeed: 1e2\nBackends:\n  GPU: {Env: {Path: x}}", 0o600)
 	c, err := host.LoadConfig(file, nil)

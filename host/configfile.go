@@ -1,20 +1,16 @@
 package host
 
 import (
-	"bytes"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
-	"github.com/pelletier/go-toml/v2"
 	"go.yaml.in/yaml/v3"
 
 	"github.com/lehr-solver/lehr/internal/textfile"
@@ -71,60 +67,6 @@ func (c *Config) readFile() (map[string]any, error) {
 		}
 	}
 	return values, f.read(root, known)
-}
-
-func (f *configFile) parse() (*yaml.Node, error) {
-	if strings.EqualFold(filepath.Ext(f.Name), ".toml") {
-		return f.parseTOML()
-	}
-	var first, second yaml.Node
-	decoder := yaml.NewDecoder(bytes.NewReader(f.Data))
-	if err := decoder.Decode(&first); errors.Is(err, io.EOF) {
-		return &yaml.Node{Kind: yaml.MappingNode}, nil
-	} else if err != nil {
-		problem, line := strings.TrimPrefix(err.Error(), "yaml: "), 0
-		if _, err := fmt.Sscanf(problem, "line %d:", &line); err == nil {
-			_, problem, _ = strings.Cut(problem, ": ")
-		}
-		return nil, f.syntaxError(line, problem)
-	}
-	if err := decoder.Decode(&second); !errors.Is(err, io.EOF) && (err != nil || !isNull(second.Content[0])) {
-		return nil, f.Errorf(second.Line, "there is more after the first YAML document")
-	}
-	return first.Content[0], nil
-}
-
-func (f *configFile) parseTOML() (*yaml.Node, error) {
-	values := map[string]any{}
-	if err := toml.Unmarshal(f.Data, &values); err != nil {
-		line := 0
-		if syntax, ok := errors.AsType[*toml.DecodeError](err); ok {
-			line, _ = syntax.Position()
-		}
-		return nil, f.syntaxError(line, strings.TrimPrefix(err.Error(), "toml: "))
-	}
-	root := new(yaml.Node)
-	return root, root.Encode(values)
-}
-
-// syntaxError adds the likely cause to a parser's complaint, which seldom names
-// it and may blame the line before or after.
-func (f *configFile) syntaxError(line int, problem string) error {
-	slips := []struct{ pattern, cause string }{
-		{`^[^#"']*\x{a0}`, "has a no-break space; use an ordinary one"},
-		{"^\\s*(//|/\\*|;|```)", "is not a comment, which starts with #"},
-		{`^\pL[\pL\d .,()-]*$`, "is not a setting; start a title with #"},
-		{`^[^#]*=\s*\d+,\d`, "has a comma in a number; write a decimal point and no grouping"},
-		{`^ *\t\s*[^#=]*:`, "is indented with a tab; use spaces"},
-	}
-	for s := f.Scan(); s.Next() && s.Number() <= line+1; {
-		for _, slip := range slips {
-			if s.Number() >= line-2 && regexp.MustCompile(slip.pattern).Match(s.Line()) {
-				return s.Errorf("%s %s (%s)", textfile.Quote(s.Line()), slip.cause, problem)
-			}
-		}
-	}
-	return f.Errorf(line, "%s", problem)
 }
 
 func (f *configFile) checkVersion(key, value *yaml.Node) error {

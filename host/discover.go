@@ -45,9 +45,26 @@ func (h *Host) List() []Installed {
 	return list
 }
 
+// names gives a profile that adjusts an installed backend the spelling of that.
 func (h *Host) names() []string {
-	names := slices.AppendSeq(slices.Collect(maps.Keys(h.BuiltIn)), maps.Keys(h.config().Backends))
-	names = slices.AppendSeq(names, maps.Keys(h.InProcess))
+	installed := h.installed()
+	names := slices.Clone(installed)
+	for name, profile := range h.config().Backends {
+		if profile.adjusts() {
+			name = spelling(installed, name)
+		}
+		names = append(names, name)
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+// adjusts reports whether p starts the installed backend of its own name.
+func (p Profile) adjusts() bool { return p.Path == "" && p.Plugin == "" }
+
+// installed returns the names that need no profile, with repeats.
+func (h *Host) installed() []string {
+	names := slices.AppendSeq(slices.Collect(maps.Keys(h.BuiltIn)), maps.Keys(h.InProcess))
 	if os.Getenv(scipVariable) != "" {
 		names = append(names, "scip")
 	}
@@ -66,8 +83,7 @@ func (h *Host) names() []string {
 			}
 		}
 	}
-	slices.Sort(names)
-	return slices.Compact(names)
+	return names
 }
 
 // searchPath skips relative entries of PATH, which would run whatever lies in
@@ -95,12 +111,15 @@ func isPath(name string) bool { return strings.Contains(filepath.ToSlash(name), 
 // resolve returns a profile with an absolute Path and all its Args, or with no Path
 // and the Plugin that runs in this process.
 func (h *Host) resolve(name string) (Profile, error) {
-	profile, configured := h.config().Backends[name]
+	profile, configured := h.config().Profile(name)
 	if !configured && isPath(name) {
 		profile.Path = name
 	}
 	var err error
 	plugin := cmp.Or(profile.Plugin, name)
+	if configured && profile.adjusts() && name != strings.ToLower(name) {
+		plugin = spelling(h.installed(), name)
+	}
 	if profile.Path != "" {
 		profile.Path, err = lookPath(profile.Path)
 	} else if args, ok := h.BuiltIn[plugin]; ok {
