@@ -48,6 +48,7 @@ type app struct {
 
 // Main runs the command on the process's arguments and returns its exit status.
 func Main() int {
+	memory.ShareArenas()
 	defer memory.TuneCollector()()
 	a := &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr, started: time.Now()}
 	if name, ok := servedBackend(os.Args[1:]); ok {

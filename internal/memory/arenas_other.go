@@ -1,0 +1,6 @@
+//go:build !linux || !cgo
+
+package memory
+
+// ShareArenas has nothing to do without glibc.
+func ShareArenas() {}
