@@ -55,6 +55,7 @@ type attempt struct {
 	claim *ranking.Claim
 
 	answered, late atomic.Bool
+	stall          stall
 	// pending is a reported state that has yet to be checked; checking is the time
 	// that checks have taken.
 	pending  *model.Solution
@@ -92,6 +93,8 @@ func (s *checkedSolve) run(ctx context.Context, plugin *process) (*model.Result,
 	a.stop = stop
 	if s.params.TimeLimit > 0 {
 		defer a.enforceTimeLimit()()
+	} else {
+		defer a.warnOfStall()()
 	}
 
 	sent := time.Now()
@@ -267,6 +270,9 @@ func (a *attempt) checkTime() time.Duration {
 // faster than a tenth of the time can check them, each waits and may be replaced
 // by the next, so that none is used unchecked and checking never delays the end.
 func (a *attempt) report(r model.Progress) error {
+	if r.Sweeps != a.sweeps || r.State != nil || !a.can(plugins.SweepLimit) {
+		a.stall.advanced.Store(true)
+	}
 	a.sweeps = r.Sweeps
 	if r.State != nil {
 		a.pending = &model.Solution{State: r.State, Energy: r.Energy}

@@ -4,6 +4,7 @@ package host_test
 
 import (
 	"bufio"
+	"context"
 	"crypto/sha256"
 	"fmt"
 	"os"
@@ -160,6 +161,20 @@ func TestFrozenPlugin(t *testing.T) {
 			eventually(t, "the plugin is gone", func() bool { return !alive(pid) })
 		})
 	}
+}
+
+func TestPluginOutlastsSignalsToTheWholeJob(t *testing.T) {
+	t.Parallel()
+	b, p := newHost(nil).open(t, "good"), small(model.Binary)
+	_, pid := describe(t, b)
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	result, err := b.Solve(ctx, p, act("report+wait"), func(model.Progress) {
+		signal(t, pid, syscall.SIGTERM)
+		signal(t, pid, syscall.SIGHUP)
+		time.AfterFunc(100*time.Millisecond, cancel)
+	})
+	wantSolutions(t, result, err, optimum(p))
 }
 
 func TestNothingOutlivesAKilledHost(t *testing.T) {

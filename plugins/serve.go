@@ -7,7 +7,9 @@ import (
 	"io"
 	"math"
 	"os"
+	"os/signal"
 	"sync"
+	"syscall"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
@@ -25,13 +27,19 @@ import (
 // the host closes it or is gone. If no host did, it says so and exits.
 //
 // Requests reach the backend unvalidated, and its answers go back unchanged.
-// Serve takes over standard input, and interrupts are ignored: the host cancels
-// a solve through its context.
+// Serve takes over standard input. Interrupts, SIGTERM and SIGHUP are ignored, since a
+// service manager sends them to every process of a job: the host cancels a solve
+// through its context, and collects the answer.
 func Serve(backend Backend) {
 	handshake, stderr, token := wire.Handshake(), os.Stderr, os.Getenv(wire.TokenVariable)
 	if os.Getenv(handshake.MagicCookieKey) != handshake.MagicCookieValue {
 		fmt.Fprintln(stderr, "This program is a backend for Lehr. Name it in lehr's --backend flag instead of running it.")
 		os.Exit(1)
+	}
+	// Unlike Ignore, this leaves the backend's own children as they would be. Without
+	// a token, the end of the host would go unnoticed.
+	if token != "" {
+		signal.Notify(make(chan os.Signal, 1), syscall.SIGTERM, syscall.SIGHUP)
 	}
 	// go-plugin points os.Stderr at a gRPC stream just before it serves, and a
 	// crash would lose the very lines that explain it.

@@ -34,8 +34,12 @@ def serve(new_backend: Callable[[], Backend]) -> None:
     if os.environ.get("LEHR_PLUGIN") != "backend":
         sys.exit("This program is a backend for Lehr. Name it in lehr's --backend flag.")
 
-    # Ctrl-C is the host's to handle: it cancels the solve and collects the answer.
+    # Ctrl-C is the host's to handle: it cancels the solve and collects the answer. So are
+    # the signals that a service manager sends to every process of a job.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform != "win32":
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
     # The handshake must be the first line of stdout, whatever a solver prints.
     handshake = os.dup(1)
     os.dup2(2, 1)

@@ -8,13 +8,25 @@ import (
 	"time"
 )
 
-// interruptContext ends at Ctrl-C or SIGTERM, so that the best answer so far can
-// be written. Another signal then ends the process at once, but only after a
-// moment: timeout(1) and some wrappers deliver one interrupt twice.
+// interruptContext ends at Ctrl-C, SIGTERM or SIGHUP, so that the best answer so far
+// can be written. Another of the first two then ends the process at once, but only
+// after a moment: timeout(1) and some wrappers deliver one interrupt twice.
 func interruptContext() (context.Context, context.CancelFunc) {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, func() { time.AfterFunc(time.Second, stop) })
-	return ctx, stop
+	ctx, cancel := context.WithCancel(context.Background())
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	if !signal.Ignored(syscall.SIGHUP) { // as under nohup
+		signal.Notify(signals, syscall.SIGHUP)
+	}
+	go func() {
+		<-signals
+		// A terminal that closes may hang up again, and takes whatever reads stderr with it.
+		signal.Ignore(syscall.SIGHUP, syscall.SIGPIPE)
+		cancel()
+		time.Sleep(time.Second)
+		signal.Stop(signals)
+	}()
+	return ctx, cancel
 }
 
 // interruptible returns as soon as ctx ends, even if work is blocked on a pipe.
