@@ -1,11 +1,19 @@
 # The nats backend and its workers: see docs/pool.md.
 
-.PHONY: test-pool bench-pool pool-cuda
+.PHONY: test-pool test-pool-long soak bench-pool pool-cuda
 
 test: test-pool
 
 test-pool: build ## test the nats backend on a real server and real workers
-	LEHR_POOL_BIN="$(CURDIR)/bin" $(POOL_CUDA) $(GO) test -count=1 -parallel=4 -run=Processes ./backends/nats $(ARGS)
+	LEHR_POOL_BIN="$(CURDIR)/bin" $(POOL_CUDA) $(GO) test -count=1 -parallel=8 -run=Processes ./backends/nats $(ARGS)
+
+test-pool-long: build ## send 48 MB over a slow link, and kill each server of a cluster in turn
+	LEHR_POOL_BIN="$(CURDIR)/bin" LEHR_POOL_LONG=1 $(GO) test -count=1 -parallel=8 -run=TestLong ./backends/nats $(ARGS)
+
+SOAK ?= 5m
+SEED ?= 1
+soak: build ## solve on a pool under random kills, freezes and restarts (SOAK=5m, SEED=1); needs Linux
+	LEHR_POOL_BIN="$(CURDIR)/bin" LEHR_SOAK=$(SOAK) LEHR_SOAK_SEED=$(SEED) $(GO) test -count=1 -timeout=0 -v -run=TestSoak ./backends/nats
 
 bench-pool: build ## measure the speed-up and the costs of the nats backend (ARGS=speedup, overhead or coordinator)
 	LEHR_POOL_BIN="$(CURDIR)/bin" $(GO) test -run='^$$' -bench='Pool/$(ARGS)' -benchtime=1x ./backends/nats

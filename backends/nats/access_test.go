@@ -34,7 +34,7 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-func tempFile(t *testing.T, name string, data []byte) string {
+func tempFile(t testing.TB, name string, data []byte) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), name)
 	check(t, os.WriteFile(path, data, 0o600))

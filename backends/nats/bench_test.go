@@ -6,9 +6,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
-	"math/rand/v2"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -35,7 +33,7 @@ func ms(d time.Duration) float64 { return d.Seconds() * 1e3 }
 // speedup gives two workers the sweeps that one ran in 10 s. Two threads of the cpu
 // backend show what the machine allows.
 func speedup(b *bench) {
-	file := b.maxCut(2000, 20_000)
+	file := b.graphFile(2000, 20_000)
 	b.grow(1)
 	one := b.timeSolve("nats", file, "--ladders", "2", "--time-limit", "10s")
 	b.grow(2)
@@ -84,32 +82,14 @@ func coordinator(b *bench) {
 	tell("server", short[1].server-short[0].server, long[1].server-long[0].server)
 }
 
-// bench is a farm, and the number of problems drawn for it.
-type bench struct {
-	*farm
-	drawn uint64
-}
+// bench is a farm that is timed.
+type bench struct{ *farm }
 
 // grow starts workers until there are n.
 func (b *bench) grow(n int) {
 	for b.joined < n {
 		b.hire("cpu")
 	}
-}
-
-// maxCut writes a new random instance with weights of 1 and -1, in the format of Gset.
-func (b *bench) maxCut(vertices, edges int) string {
-	b.drawn++
-	rng, text := rand.New(rand.NewPCG(1, b.drawn)), fmt.Appendln(nil, vertices, edges)
-	for k := range edges {
-		// Each pass over the vertices has offsets of its own, so no edge repeats.
-		i, width := k%vertices, vertices/2/(edges/vertices+1)
-		j := (i + 1 + k/vertices*width + rng.IntN(width)) % vertices
-		text = fmt.Appendln(text, i+1, j+1, 2*rng.IntN(2)-1)
-	}
-	path := filepath.Join(filepath.Dir(b.gate), "cut.txt")
-	check(b.t, os.WriteFile(path, text, 0o600))
-	return path
 }
 
 // timed is one `lehr solve`.
@@ -121,7 +101,7 @@ type timed struct {
 }
 
 func (b *bench) timeSolve(backend, file string, flags ...string) timed {
-	args := append([]string{"solve", file, "--json", "--quiet", "--backend", backend}, flags...)
+	args := append([]string{"solve", file, "--plain", "--json", "--quiet", "--backend", backend}, flags...)
 	if backend == "nats" {
 		args = append(args, "--option", "url="+b.options["url"])
 	}
@@ -146,7 +126,7 @@ func (b *bench) repeat(times int, backend string, vertices, edges int, flags ...
 	before := b.serverTime()
 	var walls, cpus []time.Duration
 	for range times {
-		r := b.timeSolve(backend, b.maxCut(vertices, edges), flags...)
+		r := b.timeSolve(backend, b.graphFile(vertices, edges), flags...)
 		walls, cpus = append(walls, r.wall), append(cpus, r.cpu)
 	}
 	slices.Sort(walls)

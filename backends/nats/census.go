@@ -35,6 +35,10 @@ type census struct {
 	mismatched *pool.Member
 	// claim is that of the queue, if there is one.
 	claim time.Duration
+	// unsteady tells that servers are changing over, so that workers may be between two.
+	unsteady bool
+	// busy tells that workers hold tasks.
+	busy bool
 }
 
 // fit puts a width that suits the workers in the place of FillDevice: as many
@@ -65,7 +69,7 @@ func (c census) fit(q model.Params) model.Params {
 func (j *job) muster(ctx context.Context) (census, error) {
 	for {
 		c, err := j.takeCensus(ctx)
-		if err != nil {
+		if err != nil && time.Since(j.began) > j.Patience {
 			return c, fmt.Errorf("%w: asking for the workers at %s: %w", plugins.ErrUnavailable, j.link.Server, err)
 		}
 		for _, w := range c.workers {
@@ -73,11 +77,11 @@ func (j *job) muster(ctx context.Context) (census, error) {
 				return c, err
 			}
 		}
-		if len(c.workers) >= max(j.workers, 1) {
+		if len(c.workers) >= max(j.Workers, 1) {
 			j.claim = cmp.Or(c.claim, j.claim)
 			return c, nil
 		}
-		if j.workers == 0 || time.Since(j.began) > j.patience {
+		if j.Workers == 0 && err == nil && !c.unsteady || time.Since(j.began) > j.Patience {
 			return c, j.shortage(c)
 		}
 		if !pool.Pause(ctx, 100*time.Millisecond) {
@@ -89,7 +93,7 @@ func (j *job) muster(ctx context.Context) (census, error) {
 func (j *job) shortage(c census) error {
 	text := fmt.Sprintf("no worker answers at %s; start one with `lehr worker`", j.link.Server)
 	if len(c.workers) > 0 {
-		text = fmt.Sprintf("only %d of %d workers answered at %s within %v", len(c.workers), j.workers, j.link.Server, j.patience)
+		text = fmt.Sprintf("only %d of %d workers answered at %s within %v", len(c.workers), j.Workers, j.link.Server, j.Patience)
 	}
 	if w := c.mismatched; w != nil {
 		text += fmt.Sprintf(" (worker %s has release %s, and this solve needs release %s)", w.Name, w.Release, version.Release)
@@ -99,7 +103,7 @@ func (j *job) shortage(c census) error {
 
 // admit refuses a worker that would break the promise of lockstep.
 func (j *job) admit(w pool.Member) error {
-	if w.Walks(j.problem) || j.replay == replayNever {
+	if w.Walks(j.problem) || j.Replay == pool.ReplayNever {
 		return nil
 	}
 	fault := "is not in lockstep with release " + version.Release
@@ -121,11 +125,12 @@ func (j *job) takeCensus(ctx context.Context) (c census, err error) {
 	// The queue knows how many slots are idle or busy, so the census need not sit
 	// out a timeout. Without any worker there may be no queue.
 	known := 0
-	if info, err := j.queue.Info(ctx); err == nil {
-		known, c.claim = info.NumWaiting+info.NumAckPending, info.Config.AckWait
+	info, err := j.queue.Info(ctx)
+	if c.unsteady = pool.Unsteady(err); err == nil {
+		known, c.claim, c.busy = info.NumWaiting+info.NumAckPending, info.Config.AckWait, info.NumAckPending > 0
 	}
 	for wait := firstReply; ; {
-		waiting, cancel := context.WithTimeout(ctx, wait)
+		waiting, cancel := j.link.Within(ctx, wait)
 		reply, err := replies.NextMsgWithContext(waiting)
 		cancel()
 		if errors.Is(err, natsio.ErrNoResponders) || errors.Is(err, context.DeadlineExceeded) {
@@ -143,7 +148,7 @@ func (j *job) takeCensus(ctx context.Context) (c census, err error) {
 			c.mismatched = &w
 		}
 		wait = lastReply
-		if c.slots >= max(known, 1) && len(c.workers) >= j.workers {
+		if c.slots >= max(known, 1) && len(c.workers) >= j.Workers {
 			wait = lull
 		}
 	}

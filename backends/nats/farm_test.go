@@ -22,6 +22,8 @@ type farm struct {
 	*site
 	bin, gate string
 	server    *process
+	// drawn counts its problems.
+	drawn uint64
 }
 
 // commands returns the folder of the built commands.
@@ -34,10 +36,18 @@ func commands(t testing.TB) string {
 	return bin
 }
 
-func openFarm(t testing.TB, claim time.Duration) *farm {
+// bareFarm has no server yet.
+func bareFarm(t testing.TB, claim time.Duration) *farm {
 	t.Helper()
 	f := &farm{site: siteAt(t, ""), bin: commands(t), gate: filepath.Join(t.TempDir(), "gate")}
-	f.options["token"], f.claim = secret, claim
+	f.claim = claim
+	return f
+}
+
+func openFarm(t testing.TB, claim time.Duration) *farm {
+	t.Helper()
+	f := bareFarm(t, claim)
+	f.options["token"] = secret
 	f.serve("127.0.0.1:0")
 	return f
 }
@@ -61,9 +71,13 @@ func (f *farm) serve(listen string) {
 	}
 }
 
+func (f *farm) worker(backend string) *exec.Cmd {
+	return f.command("worker", "--url", f.options["url"], "--backend", backend, "--threads", "1", "--claim-timeout", f.claim.String())
+}
+
 func (f *farm) hire(backend string, env ...string) *process {
 	f.t.Helper()
-	cmd := f.command("worker", "--url", f.options["url"], "--backend", backend, "--threads", "1", "--claim-timeout", f.claim.String())
+	cmd := f.worker(backend)
 	cmd.Env = append(cmd.Env, env...)
 	p := f.start(cmd)
 	f.await(p, "ready")
@@ -80,6 +94,7 @@ func (f *farm) start(cmd *exec.Cmd) *process {
 	p.Process = cmd.Process
 	go func() {
 		p.err = cmd.Wait()
+		p.status = cmd.ProcessState.ExitCode()
 		close(p.exited)
 	}()
 	f.t.Cleanup(func() {
@@ -117,9 +132,10 @@ func (f *farm) urlOf(p *process) string { return f.await(p, `serving NATS at (\S
 // process is a running command and its standard error.
 type process struct {
 	*os.Process
-	// exited closes once err is set.
+	// exited closes once err and status are set.
 	exited chan struct{}
 	err    error
+	status int
 
 	mu  sync.Mutex
 	log bytes.Buffer

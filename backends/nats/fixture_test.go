@@ -13,6 +13,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
+	"github.com/nats-io/nats-server/v2/server"
 
 	"github.com/lehr-solver/lehr/backends/cpu"
 	"github.com/lehr-solver/lehr/backends/internal/walktest"
@@ -34,9 +35,22 @@ const (
 	gateVariable = "TEST_GATE"
 	// basicVariable makes it a basic backend instead.
 	basicVariable = "TEST_BASIC"
+	// hangVariable has it report no progress while it waits, and muteVariable declare none.
+	hangVariable = "TEST_HANG"
+	muteVariable = "TEST_MUTE"
+	// serverVariable makes it a NATS server, and names the file of its settings.
+	serverVariable = "TEST_SERVER"
 )
 
 func TestMain(m *testing.M) {
+	if config := os.Getenv(serverVariable); config != "" {
+		s := must(server.NewServer(must(server.ProcessConfigFile(config))))
+		if s.Start(); s.ReadyForConnections(longestWait) {
+			fmt.Fprintln(os.Stderr, "serving NATS at", s.ClientURL())
+			s.WaitForShutdown()
+		}
+		return
+	}
 	if os.Getenv(basicVariable) != "" {
 		plugins.Serve(basic{})
 		return
@@ -54,7 +68,13 @@ func TestMain(m *testing.M) {
 // solver is the cpu backend with another Solve.
 type solver func(context.Context, *model.Problem, model.Params, func(model.Progress)) (*model.Result, error)
 
-func (solver) Describe(ctx context.Context) (plugins.Info, error) { return cpu.New().Describe(ctx) }
+func (solver) Describe(ctx context.Context) (plugins.Info, error) {
+	info, err := cpu.New().Describe(ctx)
+	if os.Getenv(muteVariable) != "" {
+		info.Capabilities = slices.DeleteFunc(info.Capabilities, func(c plugins.Capability) bool { return c == plugins.Progress })
+	}
+	return info, err
+}
 
 func (s solver) Solve(ctx context.Context, p *model.Problem, q model.Params, progress func(model.Progress)) (*model.Result, error) {
 	return s(ctx, p, q, progress)
@@ -75,15 +95,31 @@ func (b basic) Solve(ctx context.Context, p *model.Problem, q model.Params, _ fu
 	return cpu.New().Solve(ctx, p, q, nil)
 }
 
-// gated stays in the middle of a solve until a file exists, and costs no time there.
+// gated stays in the middle of a solve until a file exists or the time is up, and
+// costs no time there.
 func gated(gate string) solver {
 	return func(ctx context.Context, p *model.Problem, q model.Params, progress func(model.Progress)) (*model.Result, error) {
-		result, err := cpu.New().Solve(ctx, p, q, progress)
-		for ctx.Err() == nil {
+		began, limit := time.Now(), q.TimeLimit
+		if limit > 0 {
+			q.Sweeps, q.TimeLimit = 1, 0
+		}
+		result, err := cpu.New().Solve(ctx, p, q, nil)
+		if err != nil {
+			return nil, err
+		}
+		report := model.Progress{Energy: result.Solutions[0].Energy, State: result.Solutions[0].State}
+		for ; ctx.Err() == nil; time.Sleep(20 * time.Millisecond) {
 			if _, closed := os.Stat(gate); closed == nil {
-				return result, err
+				return result, nil
 			}
-			time.Sleep(10 * time.Millisecond)
+			if limit > 0 && time.Since(began) > limit {
+				result.Stop = model.StopTime
+				return result, nil
+			}
+			if report.Sweeps++; report.Sweeps == 1 || os.Getenv(hangVariable) == "" {
+				progress(report)
+			}
+			report.State = nil
 		}
 		return nil, ctx.Err()
 	}

@@ -16,7 +16,7 @@ import (
 
 // job coordinates one solve.
 type job struct {
-	settings
+	pool.Settings
 	name  string
 	link  *pool.Link
 	queue pool.Queue
@@ -52,9 +52,9 @@ type job struct {
 	foreign bool
 }
 
-func newJob(link *pool.Link, s settings, p *model.Problem, params model.Params, progress func(model.Progress), began time.Time) *job {
+func newJob(link *pool.Link, s pool.Settings, p *model.Problem, params model.Params, progress func(model.Progress), began time.Time) *job {
 	return &job{
-		settings: s, name: rand.Text()[:26], link: link, queue: link.Queue(version.Release), claim: time.Second,
+		Settings: s, name: rand.Text()[:26], link: link, queue: link.Queue(version.Release), claim: time.Second,
 		problem: p, params: params, progress: progress, began: began,
 		objects: map[pool.Object][][]byte{}, changed: make(chan struct{}, 1),
 	}
@@ -88,13 +88,8 @@ func (j *job) addObject(r *wire.Request) (pool.Object, error) {
 // post makes the server hold the job's objects and these tasks. It sends nothing
 // that is already there.
 func (j *job) post(ctx context.Context, tasks []*task) error {
-	if err := j.link.CreateBucket(ctx, j.name); err != nil {
-		return fmt.Errorf("creating a bucket: %w", err)
-	}
-	for object, pieces := range j.objects {
-		if err := j.link.Put(ctx, j.name, object, pieces...); err != nil {
-			return fmt.Errorf("storing the problem: %w", err)
-		}
+	if err := j.link.Store(ctx, j.name, j.objects); err != nil {
+		return fmt.Errorf("storing the problem: %w", err)
 	}
 	items := make([]pool.Task, len(tasks))
 	for k, t := range tasks {
@@ -111,6 +106,9 @@ func (j *job) post(ctx context.Context, tasks []*task) error {
 
 // close ends the job everywhere. What it fails to remove, the workers do.
 func (j *job) close(ctx context.Context) {
+	if len(j.objects) == 0 {
+		return
+	}
 	ctx, cancel := j.link.Within(context.WithoutCancel(ctx), 500*time.Millisecond)
 	defer cancel()
 	_ = j.link.Publish(pool.CallSubject(j.name), []byte("end"))

@@ -10,8 +10,7 @@ package nats
 import (
 	"cmp"
 	"context"
-	"fmt"
-	"strconv"
+	"errors"
 	"time"
 
 	"github.com/lehr-solver/lehr/backends/internal/search"
@@ -27,47 +26,11 @@ type Backend struct{}
 // New returns the backend.
 func New() *Backend { return &Backend{} }
 
-// The values of the option replay.
-const (
-	replayAuto   = "auto"
-	replayAlways = "always"
-	replayNever  = "never"
-)
-
-const defaultPatience = "30s"
-
 // Describe implements [plugins.Backend]. It reaches no server.
 func (*Backend) Describe(context.Context) (plugins.Info, error) {
 	info := search.Describe("nats", "the workers of a NATS server", 0)
-	info.Options = append(pool.AccessOptions(),
-		plugins.Option{Name: "workers", Help: "wait for this many workers before starting"},
-		plugins.Option{Name: "patience", Help: "how long to wait for those, and for a lost server or lost workers to come back", Default: defaultPatience},
-		plugins.Option{
-			Name: "replay", Help: "when to spend time on making a run without a sweep budget repeatable; never also admits workers that are not lockstep",
-			Default: replayAuto, Values: []string{replayAuto, replayAlways, replayNever},
-		},
-	)
+	info.Options = pool.Options()
 	return info, nil
-}
-
-// settings are the options of one solve.
-type settings struct {
-	access   pool.Access
-	workers  int
-	patience time.Duration
-	replay   string
-}
-
-func parseOptions(options map[string]string) (s settings, err error) {
-	s.replay = cmp.Or(options["replay"], replayAuto)
-	if s.workers, err = strconv.Atoi(cmp.Or(options["workers"], "0")); err != nil || s.workers < 0 {
-		return s, fmt.Errorf("%w: option workers is %q; want a count", model.ErrInvalid, options["workers"])
-	}
-	if s.patience, err = time.ParseDuration(cmp.Or(options["patience"], defaultPatience)); err != nil || s.patience <= 0 {
-		return s, fmt.Errorf("%w: option patience is %q; want a time such as 30s", model.ErrInvalid, options["patience"])
-	}
-	s.access, err = pool.NewAccess(options)
-	return s, err
 }
 
 // Solve implements [plugins.Backend].
@@ -80,32 +43,48 @@ func (b *Backend) Solve(ctx context.Context, p *model.Problem, params model.Para
 	if err := info.Check(p, params); err != nil {
 		return nil, err
 	}
-	settings, err := parseOptions(params.Options)
+	settings, err := pool.NewSettings(params.Options)
 	if err != nil {
 		return nil, err
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	link, err := settings.access.Connect("lehr")
+	link, err := settings.Access.Connect("lehr")
 	if err != nil {
 		return nil, err
 	}
 	defer link.Close()
+	link.Persistence = min(link.Persistence, settings.Patience/2)
 
 	j := newJob(link, settings, p, params, progress, began)
-	workers, err := j.muster(ctx)
+	defer j.close(ctx)
+	allowed, release := link.WhileAllowed(ctx)
+	defer release()
+	result, err := j.run(allowed)
+	if denied := link.Denied(); denied != nil {
+		result, err = nil, denied
+	}
 	if err != nil {
+		j.tell() // The best state so far is the partial answer.
+	}
+	return result, err
+}
+
+func (j *job) run(ctx context.Context) (*model.Result, error) {
+	workers, err := j.muster(ctx)
+	if ctx.Err() != nil && j.overdue() {
+		return nil, j.timeUp(errors.New("while this solve waited for its workers to answer"))
+	} else if err != nil {
 		return nil, cmp.Or(ctx.Err(), err)
 	}
-	j.params, j.slots = workers.fit(params), workers.slots
-	defer j.close(ctx)
+	asked := j.params
+	j.params, j.slots = workers.fit(asked), workers.slots
 	if err := j.open(); err != nil {
 		return nil, err
 	}
 	// Under a brief limit the ladders stay together, unless they were made for the pool.
-	together := params.TimeLimit > 0 && params.TimeLimit <= brief && settings.replay != replayNever && params.Fill != model.FillDevice
-	if together {
+	if asked.TimeLimit > 0 && asked.TimeLimit <= brief && j.Replay != pool.ReplayNever && asked.Fill != model.FillDevice {
 		return j.playRounds(ctx, 1)
 	}
 	return j.playRounds(ctx, j.slots)

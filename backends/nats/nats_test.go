@@ -34,7 +34,7 @@ func TestBudgetAndTargetStopWhereALocalSearchDoes(t *testing.T) {
 	}
 }
 
-func TestLargeProblemsAndAnswersGoThroughTheStore(t *testing.T) {
+func TestLargeProblemsAndAnswersGoInChunks(t *testing.T) {
 	s, p := newSite(t, 2), glass(40_000)
 	q := model.Params{Sweeps: 1, Ladders: 2, Replicas: 16, EveryReplica: true}
 	sameAsLocal(t, p, q, s.solve(p, q))
@@ -230,25 +230,27 @@ func TestWorkersValidate(t *testing.T) {
 	link, ctx, job := s.connect(), t.Context(), strings.Repeat("A", 26)
 	reports, err := link.SubscribeSync(pool.ReportSubject(job))
 	check(t, err)
-	check(t, link.CreateBucket(ctx, job))
+	objects := map[pool.Object][][]byte{}
 	store := func(p *model.Problem, spoil int) pool.Object {
 		pieces, err := (&wire.Request{Problem: p}).Pieces()
 		check(t, err)
 		pieces = pieces[:len(pieces)-spoil]
 		object := pool.NewObject(pieces...)
-		check(t, link.Put(ctx, job, object, pieces...))
+		objects[object] = pieces
 		return object
 	}
 	stray, misnamed := glass(10), pool.NewObject([]byte("one thing"))
 	stray.Sparse.Add(0, 10, 1)
-	check(t, link.Put(ctx, job, misnamed, []byte("any other")))
-	check(t, link.Queue(version.Release).Add(ctx, []pool.Task{
+	objects[misnamed] = [][]byte{[]byte("any other")}
+	tasks := []pool.Task{
 		{Job: "misnamed"},
 		{Job: job, Number: 0, Problem: store(stray, 0)},
 		{Job: job, Number: 1, Problem: store(glass(10), 1)},
 		{Job: job, Number: 2, Problem: store(glass(10), 0), Params: model.Params{Replicas: -1}},
 		{Job: job, Number: 3, Problem: misnamed},
-	}))
+	}
+	check(t, link.Store(ctx, job, objects))
+	check(t, link.Queue(version.Release).Add(ctx, tasks))
 	for open := map[int]string{0: "10", 1: "size", 2: "replicas", 3: "hash"}; len(open) > 0; {
 		m, err := reports.NextMsg(time.Minute)
 		check(t, err)

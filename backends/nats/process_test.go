@@ -102,6 +102,7 @@ func TestProcessesMixCPUAndCUDA(t *testing.T) {
 
 func TestProcessesSurvive(t *testing.T) {
 	commands(t)
+	t.Parallel()
 	for name, upset := range map[string]func(f *farm, victim *process){
 		"a killed worker": func(f *farm, victim *process) { check(f.t, victim.Kill()) },
 		"a frozen worker": func(f *farm, victim *process) {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/lehr-solver/lehr/backends/internal/search"
+	"github.com/lehr-solver/lehr/backends/nats/internal/pool"
 	"github.com/lehr-solver/lehr/model"
 )
 
@@ -30,11 +31,11 @@ func (j *job) playRounds(ctx context.Context, slots int) (*model.Result, error) 
 		deadline = j.began.Add(q.TimeLimit - returnTime)
 	}
 	shares, first := search.Split(q, slots), deadline
-	paced := j.replay == replayAlways && q.TimeLimit > 0 && len(shares) > 1
+	paced := j.Replay == pool.ReplayAlways && q.TimeLimit > 0 && len(shares) > 1
 	if paced {
 		first = time.Now().Add(time.Until(deadline) / 8)
 	}
-	answers, err := j.play(ctx, shares, first)
+	last, answers, err := j.play(ctx, shares, first)
 	if err != nil {
 		return nil, err
 	}
@@ -47,11 +48,16 @@ func (j *job) playRounds(ctx context.Context, slots int) (*model.Result, error) 
 				shares[k].Sweeps = budget
 			}
 		}
-		if answers, err = j.play(ctx, shares, deadline); err != nil {
+		if last, answers, err = j.play(ctx, shares, deadline); err != nil {
 			return nil, err
 		}
 		if stop = stopOf(ctx, answers); stop == model.StopSweeps && shares[0].Sweeps != q.Sweeps {
 			stop = model.StopTime
+		}
+	}
+	if (stop == model.StopTime || stop == model.StopCancelled) && j.overdue() {
+		if err := j.loss(ctx, last); err != nil {
+			return nil, err
 		}
 	}
 	if stop == model.StopTarget || stop == model.StopConverged {
@@ -105,8 +111,8 @@ func affordable(answers []*answer, left time.Duration) int64 {
 // time. The leader's answer stays, so the best never gets worse.
 func (j *job) level(ctx context.Context, shares []model.Params, answers []*answer, deadline time.Time) error {
 	// A budget promises the same bits every time, and every replica needs every share.
-	if j.replay != replayAlways && j.params.Sweeps == 0 && !j.params.EveryReplica {
-		if j.replay == replayNever || leader(answers).Elapsed > brief {
+	if j.Replay != pool.ReplayAlways && j.params.Sweeps == 0 && !j.params.EveryReplica {
+		if j.Replay == pool.ReplayNever || leader(answers).Elapsed > brief {
 			return nil
 		}
 		if soon := time.Now().Add(briefLevelling); deadline.IsZero() || soon.Before(deadline) {
@@ -128,7 +134,7 @@ func (j *job) level(ctx context.Context, shares []model.Params, answers []*answe
 		if len(again) == 0 || sweeps == last || sweeps == 0 || j.hasForeigner() {
 			break
 		}
-		levelled, err := j.play(ctx, again, deadline)
+		_, levelled, err := j.play(ctx, again, deadline)
 		if err != nil {
 			return err
 		}

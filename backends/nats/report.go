@@ -1,11 +1,9 @@
 package nats
 
 import (
-	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"time"
 
@@ -28,25 +26,16 @@ const (
 // receive replies to a report. The worker repeats one that gets no reply.
 func (j *job) receive(m *natsio.Msg) {
 	report, err := pool.ParseReport(m.Data)
-	switch {
-	case err != nil:
+	if err != nil {
 		// Workers send an empty message to see whether the job is alive.
 		_ = m.Respond(nil)
-	case report.Stored == nil:
-		j.reply(m, report)
-	default:
-		go func() {
-			ctx := context.Background()
-			if report.Body, err = pool.Get(ctx, j.link, j.name, *report.Stored, io.ReadAll); err == nil {
-				j.reply(m, report)
-				_ = j.link.Delete(ctx, j.name, *report.Stored) // Otherwise it goes with the bucket.
-			}
-		}()
+		return
 	}
-}
-
-func (j *job) reply(m *natsio.Msg, report pool.Report) {
-	order, urgent := j.take(report)
+	order, urgent, whole := j.take(report)
+	if !whole {
+		_ = m.Respond(nil) // That is no order, so the worker sends it all again.
+		return
+	}
 	if data, err := json.Marshal(order); err == nil {
 		_ = m.Respond(data)
 	}
@@ -58,14 +47,24 @@ func (j *job) reply(m *natsio.Msg, report pool.Report) {
 	}
 }
 
-// take acts on a report, and says whether the round needs a look at once.
-func (j *job) take(report pool.Report) (order pool.Order, urgent bool) {
+// take acts on a report, and says whether the round needs a look at once. A report
+// whose chunks have not all arrived is not whole.
+func (j *job) take(report pool.Report) (order pool.Order, urgent, whole bool) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	r := j.round
 	t := r.find(report.Task)
 	if t == nil || t.done {
-		return pool.Order{Stop: true}, false
+		return pool.Order{Stop: true}, false, true
+	}
+	// To start a share over once the time is up would only hide that it was lost.
+	if report.Kind == pool.Claim && t.claims > 0 && r.spent() && j.best != nil && !j.params.EveryReplica {
+		return pool.Order{Stop: true}, false, true
+	}
+	if report.Chunked != nil {
+		if report.Body = t.join(report.Worker.Name); pool.NewObject(report.Body) != *report.Chunked {
+			return order, false, false
+		}
 	}
 	hadBest := j.best != nil
 	if err := j.apply(r, t, report); err != nil && r.err == nil {
@@ -78,12 +77,22 @@ func (j *job) take(report pool.Report) (order pool.Order, urgent bool) {
 	if j.best != nil {
 		order.Best = new(j.rank)
 	}
-	return order, r.err != nil || t.done || !hadBest && j.best != nil
+	return order, r.err != nil || t.done || !hadBest && j.best != nil, true
+}
+
+// join takes the chunks that a worker has sent.
+func (t *task) join(worker string) (body []byte) {
+	chunks := t.chunks[worker]
+	delete(t.chunks, worker)
+	for k := range len(chunks) {
+		body = append(body, chunks[k]...)
+	}
+	return body
 }
 
 func (j *job) apply(r *round, t *task, report pool.Report) (err error) {
 	who := report.Worker.Name
-	t.heard = time.Now()
+	t.heard, t.stalled = time.Now(), report.Stalled
 	switch report.Kind {
 	case pool.Claim:
 		if r.stopped {
@@ -91,11 +100,20 @@ func (j *job) apply(r *round, t *task, report pool.Report) (err error) {
 			return nil
 		}
 		t.running, t.started, j.foreign = true, time.Since(j.began), j.foreign || !report.Worker.Walks(j.problem)
-		t.claims++
-		if t.claims > mostClaims {
-			return errors.Join(fmt.Errorf("%d tries at the same ladders were all lost; see the logs of the workers", mostClaims), t.fault)
+		if t.claims++; t.claims == 1 {
+			t.firstClaim = t.heard
+		}
+		// A server that comes and goes can use up the claims in moments.
+		if t.claims > mostClaims && time.Since(t.firstClaim) > j.Patience {
+			return errors.Join(fmt.Errorf("%d tries at the same ladders were all lost; see the logs of the workers", t.claims-1), t.fault)
 		}
 		return j.admit(report.Worker)
+	case pool.Chunk:
+		// The first chunk arrives before the others are sent.
+		if report.Chunk == 0 || t.chunks[who] == nil {
+			t.chunks[who] = map[int][]byte{}
+		}
+		t.chunks[who][report.Chunk] = report.Body
 	case pool.Beat:
 		t.running = true
 		err = j.takeProgress(report.Body)

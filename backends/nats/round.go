@@ -5,10 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 	"time"
-
-	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/lehr-solver/lehr/backends/nats/internal/pool"
 	"github.com/lehr-solver/lehr/internal/ranking"
@@ -17,8 +16,13 @@ import (
 	"github.com/lehr-solver/lehr/plugins"
 )
 
-// tick is the time between reports of progress and looks at the clock.
-const tick = 100 * time.Millisecond
+const (
+	// tick is the time between reports of progress and looks at the clock.
+	tick = 100 * time.Millisecond
+	// leastGrace is how long a round waits for its last answers. It is well within the
+	// time that a host allows after it cancels.
+	leastGrace = time.Second
+)
 
 // round is a set of tasks that run side by side.
 type round struct {
@@ -30,6 +34,11 @@ type round struct {
 	// closing is when the round began to wait only for its last answers.
 	closing time.Time
 	err     error
+
+	// posted is set once the server has had the tasks, and unposted is why it did not
+	// take them at the latest try. Both are for tend to write.
+	posted   bool
+	unposted error
 }
 
 // task is the coordinator's record of a pool.Task.
@@ -42,9 +51,14 @@ type task struct {
 	answer *answer
 	// started counts from the start of the solve.
 	started time.Duration
+	// heard is the time of its last report, and stalled is what that one said.
 	heard   time.Time
+	stalled bool
+	// chunks holds, by worker, the body of a report that is under way.
+	chunks map[string]map[int][]byte
 
 	claims, failures int
+	firstClaim       time.Time
 	fault            error
 }
 
@@ -63,13 +77,29 @@ func (r *round) find(number int) *task {
 	return r.tasks[number-r.tasks[0].number]
 }
 
+// spent reports whether the time is up, or a worker has already found it so.
+func (r *round) spent() bool {
+	return !r.deadline.IsZero() && (time.Now().After(r.deadline) ||
+		slices.ContainsFunc(r.tasks, func(t *task) bool { return t.answer != nil && t.answer.Stop == model.StopTime }))
+}
+
+// fault is what a worker last gave as its reason to return an open task.
+func (r *round) fault() (err error) {
+	for _, t := range r.tasks {
+		if !t.done && !t.running {
+			err = cmp.Or(err, t.fault)
+		}
+	}
+	return err
+}
+
 // play runs a task for each share, until all have answered or the round is cut
 // short by the deadline, by ctx or by a target. Those that did not answer are nil.
-func (j *job) play(ctx context.Context, shares []model.Params, deadline time.Time) ([]*answer, error) {
+func (j *job) play(ctx context.Context, shares []model.Params, deadline time.Time) (*round, []*answer, error) {
 	r := &round{deadline: deadline}
 	j.mu.Lock()
 	for _, share := range shares {
-		r.tasks = append(r.tasks, &task{number: j.tasks, params: share, heard: time.Now()})
+		r.tasks = append(r.tasks, &task{number: j.tasks, params: share, heard: time.Now(), chunks: map[string]map[int][]byte{}})
 		j.tasks++
 	}
 	j.round = r
@@ -103,7 +133,7 @@ func (j *job) play(ctx context.Context, shares []model.Params, deadline time.Tim
 	for k, t := range r.tasks {
 		answers[k] = t.answer
 	}
-	return answers, r.err
+	return r, answers, r.err
 }
 
 // review stops the workers when it is time, and reports whether the round is over.
@@ -137,49 +167,52 @@ func (j *job) review(ctx context.Context, r *round) bool {
 	if r.closing.IsZero() {
 		r.closing = now
 	}
-	// This is well within the time that a host allows after it cancels.
-	grace := time.Second + 10*time.Duration(wire.Size(j.problem))
+	grace := leastGrace + 10*time.Duration(wire.Size(j.problem))
 	return running == 0 || now.Sub(r.closing) > grace
 }
 
 // tend posts a round, and then restores what the server loses of it. Tasks that
 // the server still holds are its own to deliver again.
 func (j *job) tend(ctx context.Context, r *round) {
-	err, sound := j.post(ctx, r.tasks), time.Now()
-	if _, refused := errors.AsType[*jetstream.APIError](err); refused && j.link.IsConnected() {
-		j.fail(r, fmt.Errorf("%w: the NATS server at %s refused the job: %w", plugins.ErrUnavailable, j.link.Server, err))
-		return
-	}
 	period := min(j.claim/2, time.Second)
-	for pool.Pause(ctx, period) {
-		silent, all := j.silent(r, period)
+	var failing time.Time
+	for silent, all := r.tasks, false; ; silent, all = j.silent(r, period) {
+		var err error
 		if len(silent) > 0 {
-			err = j.post(ctx, silent)
+			if err = j.post(ctx, silent); ctx.Err() != nil {
+				return
+			}
+			r.posted, r.unposted = r.posted || err == nil, err
 		}
-		if ctx.Err() != nil {
+		if !r.posted && pool.Refused(err) {
+			j.fail(r, fmt.Errorf("%w: the NATS server at %s refused the job: %w", plugins.ErrUnavailable, j.link.Server, err))
 			return
 		}
-		switch {
-		case !all:
+		if all {
+			_, trouble := j.trouble(ctx)
+			err = cmp.Or(trouble, err)
+		} else if r.posted {
 			err = nil
-		case !j.link.IsConnected():
-			err = errors.New("the server is out of reach")
-		default:
-			// Busy workers are a reason to wait, and absent ones are not.
-			if c, failed := j.takeCensus(ctx); failed != nil || len(c.workers) == 0 {
-				err = cmp.Or(failed, errors.New("no worker is left"))
-			}
 		}
-		if err == nil {
-			sound = time.Now()
-		} else if time.Since(sound) > j.patience && ctx.Err() == nil {
-			j.fail(r, fmt.Errorf("%w: gave up on %s after %v: %w", plugins.ErrUnavailable, j.link.Server, j.patience, err))
+		switch {
+		case err == nil || ctx.Err() != nil:
+			failing = time.Time{}
+		case failing.IsZero():
+			failing = time.Now().Add(-period)
+		case time.Since(failing) > j.Patience:
+			j.mu.Lock()
+			err = errors.Join(err, r.fault())
+			j.mu.Unlock()
+			j.fail(r, fmt.Errorf("%w: gave up on %s after %v: %w", plugins.ErrUnavailable, j.link.Server, j.Patience, err))
+			return
+		}
+		if !pool.Pause(ctx, period) {
 			return
 		}
 	}
 }
 
-// silent returns the open tasks of which nothing has been heard for a while, and
+// silent returns the open tasks that have stalled or not been heard of for a while, and
 // whether those are all that are open.
 func (j *job) silent(r *round, while time.Duration) (tasks []*task, all bool) {
 	j.mu.Lock()
@@ -189,7 +222,7 @@ func (j *job) silent(r *round, while time.Duration) (tasks []*task, all bool) {
 		if t.done {
 			continue
 		}
-		if time.Since(t.heard) > while {
+		if t.stalled || time.Since(t.heard) > while {
 			tasks = append(tasks, t)
 		} else {
 			all = false

@@ -7,7 +7,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"os"
 	"os/signal"
 	"runtime"
@@ -33,8 +32,6 @@ import (
 const (
 	// serveArgument is how this program starts itself as the cpu backend.
 	serveArgument = "serve-backend"
-	// serverWait lets workers start before their server, as a scheduler may have it.
-	serverWait = 30 * time.Second
 )
 
 // command holds the flags that are not keys of the configuration.
@@ -136,7 +133,7 @@ func (c *command) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	access, err := accessOf(cmd, config)
+	access, err := c.accessOf(cmd, config)
 	if err != nil {
 		return err
 	}
@@ -174,33 +171,20 @@ func (c *command) run(cmd *cobra.Command) error {
 		if w.Link, err = connect("lehr worker "+w.Member.Name, events...); err == nil {
 			break
 		}
-		if !errors.Is(err, pool.ErrUnreachable) || time.Since(began) > serverWait || !pool.Pause(serving, 250*time.Millisecond) {
+		if !errors.Is(err, pool.ErrUnreachable) || time.Since(began) > work.ServerWait || !pool.Pause(serving, 250*time.Millisecond) {
 			return err
 		}
 		if !told {
-			c.log("trying for %v: %v", serverWait, reason(err))
+			c.log("trying for %v: %v", work.ServerWait, reason(err))
 		}
 	}
 	defer w.Link.Close()
 	if err := w.Run(ctx, serving); errors.Is(context.Cause(ctx), errShutOut) {
 		return errShutOut
-	} else if serving.Err() == nil {
+	} else if serving.Err() == nil || w.Link.Denied() != nil {
 		return err
 	}
 	return nil
-}
-
-// accessOf puts the flags over the options of the nats backend, so that one
-// configuration file serves both ends.
-func accessOf(cmd *cobra.Command, config *host.Config) (pool.Access, error) {
-	options := map[string]string{}
-	maps.Copy(options, config.Backends["nats"].Options)
-	for _, option := range pool.AccessOptions() {
-		if flag := cmd.Flags().Lookup(option.Name); flag != nil && flag.Changed {
-			options[option.Name] = flag.Value.String()
-		}
-	}
-	return pool.NewAccess(options)
 }
 
 // watchSignals returns a context that the first signal ends. The second aborts.
@@ -208,6 +192,11 @@ func (c *command) watchSignals(ctx context.Context, abort context.CancelCauseFun
 	serving, drain := context.WithCancel(ctx)
 	signals := make(chan os.Signal, 1)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	if !signal.Ignored(syscall.SIGHUP) { // That is how nohup starts a command.
+		signal.Notify(signals, syscall.SIGHUP)
+	}
+	// A hang-up also ends whatever reads the log, and the next line would be fatal.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	go func() {
 		<-signals
 		drain()
@@ -225,7 +214,7 @@ func (c *command) watchSignals(ctx context.Context, abort context.CancelCauseFun
 // openBackend starts the backend and fills in what w takes from it.
 func (c *command) openBackend(ctx context.Context, cmd *cobra.Command, config *host.Config, w *work.Worker) (*host.Backend, error) {
 	name := config.Backend
-	if cmp.Or(config.Backends[name].Plugin, name) == "nats" && !cmd.Flags().Changed("backend") {
+	if isPool(config, name) && (name != "nats" || !cmd.Flags().Changed("backend")) {
 		name = "cpu" // That setting is for the solves.
 	}
 	h := &host.Host{
@@ -245,6 +234,7 @@ func (c *command) openBackend(ctx context.Context, cmd *cobra.Command, config *h
 	}
 	w.Backend, w.Member.Backend = backend, fmt.Sprintf("%s %s (%s)", info.Name, info.Version, info.Device)
 	w.Member.Lockstep = info.Version == version.Release && slices.Contains(info.Capabilities, plugins.Lockstep)
+	w.Reports = slices.Contains(info.Capabilities, plugins.Progress)
 	w.Member.Constraints = slices.Contains(info.Capabilities, plugins.Constraints)
 	if config.Threads > 0 || c.slots > 1 {
 		w.Threads = max(cmp.Or(config.Threads, runtime.GOMAXPROCS(0))/c.slots, 1)

@@ -24,12 +24,21 @@ type Link struct {
 	JS jetstream.JetStream
 	// Server is the URL without its secrets.
 	Server string
+	// Persistence is how long a transfer keeps trying at one chunk.
+	Persistence time.Duration
+
+	// allowed ends with the first subject that the server denies.
+	allowed context.Context
+	deny    context.CancelCauseFunc
 
 	mu sync.Mutex
-	// session ends when the connection next breaks.
+	// session ends when the connection next breaks, or a subject is denied.
 	session context.Context
 	end     context.CancelFunc
 }
+
+// electionTime is more than a cluster takes to replace a leader: 4 to 9 s.
+const electionTime = 15 * time.Second
 
 // Connect reaches the server within a few seconds, or says why not.
 func (a Access) Connect(name string, more ...nats.Option) (*Link, error) {
@@ -37,7 +46,8 @@ func (a Access) Connect(name string, more ...nats.Option) (*Link, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &Link{Server: server}
+	l := &Link{Server: server, Persistence: electionTime}
+	l.allowed, l.deny = context.WithCancelCause(context.Background())
 	l.session, l.end = context.WithCancel(context.Background())
 	l.Conn, err = nats.Connect(a.URL, slices.Concat(a.options(inURL), []nats.Option{
 		nats.Name(name), nats.Timeout(3 * time.Second), nats.PingInterval(5 * time.Second),
@@ -45,12 +55,12 @@ func (a Access) Connect(name string, more ...nats.Option) (*Link, error) {
 		// Whatever is lost is sent again, so nothing need wait in a buffer.
 		nats.ReconnectBufSize(-1),
 		nats.DisconnectErrHandler(func(*nats.Conn, error) { l.newSession() }),
-		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}),
+		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { l.noteDenial(err) }),
 	}, more)...)
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", plugins.ErrUnavailable, explain(server, err))
 	}
-	if l.JS, err = jetstream.New(l.Conn); err != nil {
+	if l.JS, err = jetstream.New(l.Conn, jetstream.WithPublishAsyncTimeout(RequestTime)); err != nil {
 		l.Close()
 		return nil, err
 	}
@@ -66,6 +76,32 @@ func explain(server string, err error) error {
 		return fmt.Errorf("%w at %s (%s); check the URL, or start one with `lehr worker --serve`", ErrUnreachable, server, text)
 	}
 	return fmt.Errorf("cannot connect to the NATS server at %s: %s", server, text)
+}
+
+// noteDenial keeps a permission error, which no request returns: the server only
+// leaves it unanswered. The other errors of a connection pass.
+func (l *Link) noteDenial(err error) {
+	if errors.Is(err, nats.ErrPermissionViolation) {
+		_, what, _ := strings.Cut(err.Error(), "Permissions Violation for ")
+		l.deny(fmt.Errorf("%w: the NATS server at %s denies this account a permission (%s); it must be allowed lehr.>, $JS.>, $O.> and _INBOX.>",
+			plugins.ErrUnavailable, l.Server, what))
+		l.newSession()
+	}
+}
+
+// Denied names the first subject that the server has denied, if there is one.
+func (l *Link) Denied() error {
+	if l.allowed.Err() == nil {
+		l.noteDenial(l.LastError()) // The handler may not have run yet.
+	}
+	return context.Cause(l.allowed)
+}
+
+// WhileAllowed returns a context that also ends when the server denies a subject.
+func (l *Link) WhileAllowed(ctx context.Context) (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithCancel(ctx)
+	context.AfterFunc(l.allowed, cancel)
+	return ctx, cancel
 }
 
 func (l *Link) newSession() {
@@ -86,16 +122,6 @@ func (l *Link) Within(ctx context.Context, limit time.Duration) (context.Context
 		release()
 		cancel()
 	}
-}
-
-// inMemoryOrFile prefers memory, since nothing on the server has to survive it.
-// Some accounts may use only files.
-func inMemoryOrFile(create func(jetstream.StorageType) error) error {
-	err := create(jetstream.MemoryStorage)
-	if _, refused := errors.AsType[*jetstream.APIError](err); refused {
-		return create(jetstream.FileStorage)
-	}
-	return err
 }
 
 // Pause waits for d, and reports whether ctx outlasted it.

@@ -90,6 +90,9 @@ const (
 	// Beat says that the task is running. Its body is a Progress of the backend
 	// protocol, or empty.
 	Beat Kind = "beat"
+	// Chunk carries a part of the next report's body, if that is too large for one
+	// message.
+	Chunk Kind = "chunk"
 	// Answer has a Result of the backend protocol as its body, or none if the task
 	// was stopped before it had one.
 	Answer Kind = "answer"
@@ -105,9 +108,12 @@ type Report struct {
 	Task   int          `json:"task"`
 	Worker Member       `json:"worker"`
 	Error  *RemoteError `json:"error,omitempty"`
-	// Stored stands for a Body that is too large for a message.
-	Stored *Object `json:"stored,omitempty"`
-	Body   []byte  `json:"-"`
+	// Stalled tells that the backend has stopped reporting progress.
+	Stalled bool `json:"stalled,omitempty"`
+	// Chunk numbers a chunk, and Chunked stands for a Body that went ahead in them.
+	Chunk   int     `json:"chunk,omitempty"`
+	Chunked *Object `json:"chunked,omitempty"`
+	Body    []byte  `json:"-"`
 }
 
 // Encode returns a line of JSON followed by the body.

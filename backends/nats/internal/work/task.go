@@ -1,6 +1,7 @@
 package work
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -44,6 +45,8 @@ type task struct {
 	// nextState spaces out states that take long to send.
 	nextState time.Time
 
+	pulse pulse
+
 	mu sync.Mutex
 	// progress has a State until the coordinator has that one or a better.
 	progress model.Progress
@@ -61,12 +64,9 @@ func (w *Worker) handle(ctx context.Context, delivery jetstream.Msg) bool {
 	}
 	ctx, drop := context.WithCancelCause(ctx)
 	t := &task{Task: parsed, w: w, drop: drop, wake: make(chan struct{}, 1), heard: time.Now()}
+	t.pulse.allow(w.Claim, parsed.Problem, delivery)
 	var keeper sync.WaitGroup
-	keeper.Go(func() {
-		for pool.Pause(ctx, w.beat()) {
-			_ = delivery.InProgress()
-		}
-	})
+	keeper.Go(func() { t.keep(ctx, delivery) })
 	err = t.run(ctx)
 	drop(nil)
 	keeper.Wait()
@@ -82,6 +82,19 @@ func (w *Worker) handle(ctx context.Context, delivery jetstream.Msg) bool {
 		return false
 	}
 	return true
+}
+
+// keep renews the claim for as long as the task makes progress. One that has stalled
+// runs on, since it may only be slow, and the first answer counts.
+func (t *task) keep(ctx context.Context, delivery jetstream.Msg) {
+	for told := false; pool.Pause(ctx, t.w.beat()); {
+		if !t.pulse.stalled() {
+			_ = delivery.InProgress()
+		} else if !told {
+			told = true
+			t.log("the backend has stopped reporting progress, so another worker may take over")
+		}
+	}
 }
 
 func (t *task) log(format string, args ...any) {
@@ -159,7 +172,7 @@ func (t *task) solve(ctx context.Context, left time.Duration) pool.Report {
 		}
 	}
 	if err != nil {
-		return failed(pool.Setback, fmt.Errorf("fetching the problem: %w", err))
+		return failed(pool.Setback, fmt.Errorf("fetching the problem: %w", cmp.Or(t.w.Link.Denied(), err)))
 	}
 	if err := params.Validate(p); err != nil {
 		return failed(pool.Failure, err)
@@ -178,7 +191,9 @@ func (t *task) solve(ctx context.Context, left time.Duration) pool.Report {
 		params.TimeLimit = max(left-time.Since(began), 1)
 	}
 	t.log("started at ladder %d, on %d variables (%s)", params.FirstLadder, p.N, map[bool]string{true: "cached", false: "fetched"}[cached])
+	t.pulse.watch(t.w.Reports)
 	result, err := t.w.Backend.Solve(ctx, p, params, func(report model.Progress) { t.note(p, report) })
+	t.pulse.watch(false)
 	if err != nil {
 		return failed(pool.Failure, err)
 	}
@@ -196,6 +211,7 @@ func (t *task) fetch(ctx context.Context, o pool.Object) (*wire.Request, error) 
 
 // note takes the backend's progress, and never keeps it waiting on the network.
 func (t *task) note(problem *model.Problem, p model.Progress) {
+	t.pulse.note(p)
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if p.State == nil {
@@ -218,7 +234,7 @@ func (t *task) sendBeat(ctx context.Context) {
 	}
 	body, err := proto.Marshal(wire.EncodeProgress(p))
 	if err == nil {
-		err = t.send(ctx, pool.Report{Kind: pool.Beat, Body: body})
+		err = t.send(ctx, pool.Report{Kind: pool.Beat, Stalled: t.pulse.stalled(), Body: body})
 	}
 	if p.State != nil {
 		t.nextState = began.Add(10 * time.Since(began))
@@ -267,26 +283,36 @@ func (t *task) send(ctx context.Context, report pool.Report) error {
 }
 
 func (t *task) exchange(ctx context.Context, report pool.Report) error {
-	link, wait := t.w.Link, t.w.Claim
-	report.Task, report.Worker = t.Number, t.w.Member
-	if size := int64(len(report.Body)); size > link.MaxPayload()/2 {
-		object := pool.NewObject(report.Body)
-		if err := link.Put(ctx, t.Job, object, report.Body); err != nil {
+	if body, size := report.Body, t.w.Link.ChunkSize(); len(body) > size {
+		whole := pool.NewObject(body)
+		if err := pool.Transfer(ctx, whole.Chunks(size), func(ctx context.Context, k int) ([]byte, error) {
+			return t.request(ctx, pool.Report{Kind: pool.Chunk, Chunk: k, Body: body[k*size : min((k+1)*size, len(body))]})
+		}, nil); err != nil {
 			return err
 		}
-		// The coordinator replies once it has fetched the object.
-		report.Stored, report.Body, wait = &object, nil, wait+time.Duration(size)*time.Microsecond
+		report.Chunked, report.Body = &whole, nil
 	}
-	data, err := report.Encode()
-	if err != nil {
-		return err
-	}
-	ctx, cancel := link.Within(ctx, wait)
-	defer cancel()
-	reply, err := link.RequestWithContext(ctx, pool.ReportSubject(t.Job), data)
+	reply, err := t.request(ctx, report)
 	if err != nil {
 		return err
 	}
 	t.order = pool.Order{}
-	return json.Unmarshal(reply.Data, &t.order)
+	return json.Unmarshal(reply, &t.order)
+}
+
+func (t *task) request(ctx context.Context, report pool.Report) ([]byte, error) {
+	report.Task, report.Worker = t.Number, t.w.Member
+	data, err := report.Encode()
+	if err != nil {
+		return nil, err
+	}
+	// The time of a claim may be too short for a body on a slow link.
+	wait := t.w.Claim + pool.RequestTime*time.Duration(len(report.Body))/time.Duration(t.w.Link.ChunkSize())
+	ctx, cancel := t.w.Link.Within(ctx, wait)
+	defer cancel()
+	reply, err := t.w.Link.RequestWithContext(ctx, pool.ReportSubject(t.Job), data)
+	if err != nil {
+		return nil, err
+	}
+	return reply.Data, nil
 }

@@ -3,6 +3,7 @@
 package work
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -17,11 +18,16 @@ import (
 	"github.com/lehr-solver/lehr/plugins"
 )
 
+// ServerWait lets workers start before their server, as a scheduler may have it.
+const ServerWait = 30 * time.Second
+
 // Worker takes tasks from the queue of its release.
 type Worker struct {
 	Link    *pool.Link
 	Backend plugins.Backend
 	Member  pool.Member
+	// Reports tells that the backend declares progress, so that its silence means something.
+	Reports bool
 	// Threads bounds each task, unless it is 0.
 	Threads int
 	// Claim is how long a task stays with a worker that has gone silent.
@@ -34,17 +40,18 @@ type Worker struct {
 // Run works until serving ends, and then finishes the tasks in hand. When ctx
 // ends too, it gives them back instead. serving must not outlast ctx.
 func (w *Worker) Run(ctx, serving context.Context) error {
+	// A worker that is denied a subject would only keep tasks from the others.
+	serving, release := w.Link.WhileAllowed(serving)
+	defer release()
 	queue := w.Link.Queue(w.Member.Release)
-	consumer, err := queue.Create(serving, w.Claim)
-	if errors.Is(err, nats.ErrNoResponders) || errors.Is(err, jetstream.ErrJetStreamNotEnabled) || errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount) {
-		return fmt.Errorf("the NATS server at %s offers this account no JetStream; start it with --jetstream", w.Link.Server)
-	} else if err != nil {
-		return fmt.Errorf("cannot create the work queue at %s: %w", w.Link.Server, err)
+	consumer, err := w.create(serving, queue)
+	if err != nil {
+		return cmp.Or(w.Link.Denied(), err)
 	}
 	if w.Member.Slots > 0 {
 		census, err := w.joinCensus()
 		if err != nil {
-			return err
+			return cmp.Or(w.Link.Denied(), err)
 		}
 		context.AfterFunc(serving, func() { _ = census.Unsubscribe() }) // It fails only once closed.
 	}
@@ -55,10 +62,26 @@ func (w *Worker) Run(ctx, serving context.Context) error {
 	}
 	for pool.Pause(serving, 2*w.Claim) {
 		w.sweep(serving, queue)
+		_ = queue.Ensure(serving) // A cluster may have grown.
 	}
 	all.Wait()
 	_ = w.Link.FlushTimeout(time.Second) // A task whose last word is lost is delivered again.
-	return nil
+	return w.Link.Denied()
+}
+
+// create waits for a cluster that is still choosing its leaders.
+func (w *Worker) create(ctx context.Context, queue pool.Queue) (jetstream.Consumer, error) {
+	for began := time.Now(); ; {
+		consumer, err := queue.Create(ctx, w.Claim)
+		switch {
+		case err == nil:
+			return consumer, nil
+		case pool.LacksJetStream(err):
+			return nil, fmt.Errorf("the NATS server at %s offers this account no JetStream; start it with --jetstream", w.Link.Server)
+		case pool.Refused(err) || time.Since(began) > ServerWait || !pool.Pause(ctx, w.beat()):
+			return nil, fmt.Errorf("cannot create the work queue at %s: %w", w.Link.Server, err)
+		}
+	}
 }
 
 func (w *Worker) joinCensus() (*nats.Subscription, error) {
@@ -75,7 +98,7 @@ func (w *Worker) joinCensus() (*nats.Subscription, error) {
 		}
 	})
 	if err == nil {
-		err = w.Link.FlushTimeout(pool.RequestTime)
+		err = cmp.Or(w.Link.FlushTimeout(pool.RequestTime), w.Link.Denied())
 	}
 	if err != nil {
 		return nil, fmt.Errorf("cannot subscribe at %s: %w", w.Link.Server, err)
