@@ -14,8 +14,6 @@ const (
 
 	// Gains keep the search going for a few rounds, and as many more as have this cost.
 	leastRounds, mostRounds, roundsCost = 2, 22, 12 * planted.SmallGraph
-	// Modularity never stops gaining a little, so it gets only the rounds that are quick.
-	modularityRoundsCost = 300_000
 	// Anneals that find nothing grow, up to 64 times.
 	mostDoublings = 6
 	// Without K a solve gets labels to split clusters into: a few, and more for many clusters.
@@ -29,6 +27,9 @@ const (
 	pair, mostSweeps = 2, 32
 	// A group's move costs more than a vertex's, so groups start far hotter.
 	groupsHot, groupsCold, groupsPasses, groupsSweeps = 4, 1. / 4, 4, 8
+	// Modularity packs whole clusters together, which many edges hold. That takes a part of
+	// the mean weight between two groups for a temperature, and more sweeps.
+	packingHot, packingSweeps = 1. / 4, 256
 	// Vertices stay near the posterior, where the clusters do not melt.
 	verticesHot, verticesCold, verticesPasses, verticesSweeps = 1.2, 1. / 2, 8, 16
 	// Modularity wants the optimum and no posterior, so it ends frozen.
@@ -41,8 +42,8 @@ func (s *series) large() bool { return s.Net.Entries() > planted.SmallGraph }
 
 // rounds bounds those in which gains keep the search going.
 func (s *series) rounds() int {
-	if s.Modularity > 0 {
-		return min(modularityRoundsCost/planted.Cost(s.Net), mostRounds)
+	if s.Modularity > 0 && !s.Tiny() {
+		return 0 // It never stops gaining a little, and a time limit buys that.
 	}
 	return min(leastRounds+roundsCost/planted.Cost(s.Net), mostRounds)
 }

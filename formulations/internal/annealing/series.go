@@ -211,7 +211,12 @@ func (s *series) annealGroups(ctx context.Context, d *multilevel.Descent, rivals
 		return
 	}
 	before, t, net := s.best, s.best.Temperature, s.Net.Contract(group, k)
-	s.anneal(ctx, group, request{net: net, hot: groupsHot * t, cold: groupsCold * t, sweeps: effort * s.budget(groupsPasses, net, groupsSweeps, mostSweeps), replicas: pair})
+	r := request{net: net, hot: groupsHot * t, cold: groupsCold * t, sweeps: effort * s.budget(groupsPasses, net, groupsSweeps, mostSweeps), replicas: pair}
+	if s.Modularity > 0 {
+		r.hot = max(r.hot, packingHot*net.MeanWeight())
+		r.sweeps = effort * s.budget(groupsPasses, net, groupsSweeps, packingSweeps)
+	}
+	s.anneal(ctx, group, r)
 	if !s.stopped && (!s.large() || s.Modularity == 0 && s.best != before) {
 		s.best = s.Improve(d, s.best)
 	}

@@ -27,7 +27,7 @@ func (net *Network) Scan(labels []int32, newReader func() func(v int)) {
 // share is Scan for any items that together take a pass over the network.
 func (net *Network) share(items int, newWorker func() func(first, end int)) {
 	tasks := 1
-	if net.Entries() > SerialEntries {
+	if net.Entries() > serialEntries {
 		tasks = min(net.Entries()/(4*taskEntries), items)
 	}
 	_ = parallel.Run(context.Background(), net.Threads, tasks, func() func(int) { // That context never ends.

@@ -204,7 +204,7 @@ func TestModularityIsNoLowerThanPlantedOrLouvain(t *testing.T) {
 // The graph is so large that its moves come in waves, and their labels are hashed.
 func TestThreadsDoNotChangeTheLabels(t *testing.T) {
 	g, net, truth := equalClusters(t, 700)
-	if net.Entries() <= SerialEntries || net.Nodes() <= max(manyLabels, cachedNodes) {
+	if net.Entries() <= serialEntries || net.Nodes() <= max(manyLabels, cachedNodes) {
 		t.Fatal("the graph is too small")
 	}
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(5))

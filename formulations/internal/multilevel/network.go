@@ -113,6 +113,15 @@ func (net *Network) WeightAt(v, k int) float64 {
 	return net.Weight[net.start[v]+k]
 }
 
+// MeanWeight returns that of the edges of a contracted network, or 0 without any.
+func (net *Network) MeanWeight() float64 {
+	sum := 0.0
+	for _, w := range net.Weight {
+		sum += w
+	}
+	return sum / float64(max(len(net.Weight), 1))
+}
+
 // Totals sums the mass of each of k groups.
 func (net *Network) Totals(f Form, group []int32, k int) []float64 {
 	totals := make([]float64, k)

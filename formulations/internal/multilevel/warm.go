@@ -14,7 +14,7 @@ const (
 // warm reads the rows of scattered nodes, and their neighbours' labels.
 //
 //go:noinline
-func (net *Network) warm(labels, nodes []int32) (sum int32) {
+func (net *Network) warm(labels, nodes []int32) (sum int32) { //nolint:unparam // The sum keeps the reads.
 	if net.Nodes() <= cachedNodes {
 		return 0
 	}

@@ -8,9 +8,9 @@ import (
 )
 
 const (
-	// SerialEntries is the size of network up to which waking other threads for one
+	// serialEntries is the size of network up to which waking other threads for one
 	// pass over it does not pay.
-	SerialEntries = 400_000
+	serialEntries = 400_000
 	// taskEntries is about what a thread takes on at a time.
 	taskEntries = 1 << 13
 	// A wave has enough entries to be worth waking threads for, yet so small a part

@@ -95,7 +95,7 @@ func (g *Goal) score(c *Fit) float64 {
 func (g *Goal) Gains(next, c *Fit) bool {
 	negligible := g.negligible(c)
 	if g.Modularity > 0 {
-		negligible = g.weight * min(modularityPerEntry*float64(g.Net.Entries()), 1e-3)
+		negligible = float64(g.weight * min(modularityPerEntry*float64(g.Net.Entries()), 1e-3))
 	}
 	return g.score(next) < g.score(c)-negligible
 }

@@ -179,4 +179,3 @@ func (g *Goal) step(d *multilevel.Descent, c *Fit, last *survey, o multilevel.Ob
 	d.Move(g.Net, labels, o, multilevel.EnoughPasses)
 	return g.Better(g.fit(d, labels, o), next)
 }
-

@@ -212,7 +212,8 @@ func (g *Goal) Vary(d *multilevel.Descent, c *Fit) *Fit {
 		if gain > 0 {
 			c, length, whole = next, length-gain, multilevel.Unchanged(c.Labels, next.Labels, next.K, strays)
 		}
-		if gain < g.negligible(c) || d.Halted() {
+		// Another round finds next to nothing, unless this one changed the model much.
+		if gain < g.negligible(c) || !g.Tiny() && poorModel*gain < g.saving(c) || d.Halted() {
 			break
 		}
 	}
