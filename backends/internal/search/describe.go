@@ -14,7 +14,7 @@ func Describe(name, device string, processors int) contract.Info {
 		Capabilities: []contract.Capability{
 			contract.Seeded, contract.Lockstep, contract.SweepLimit, contract.Target,
 			contract.InitialStates, contract.Samples, contract.EveryReplica, contract.Progress,
-			contract.Fill, contract.Constraints,
+			contract.Fill, contract.Constraints, contract.Cooling,
 		},
 	}
 }

@@ -120,7 +120,7 @@ func (s *search) open(ctx context.Context) (err error) {
 	s.Hottest = walk.NewTemp(s.scale.hottest)
 	// Where some moves are too stiff for most anneals, those build on the hottest.
 	s.restarts = params.Schedule == model.Anneal && params.Hot == 0 && s.scale.hottest == s.scale.heavy.hot &&
-		!params.EveryReplica && len(params.Initial) == 0
+		len(params.Cooling) == 0 && !params.EveryReplica && len(params.Initial) == 0
 	if err := ctx.Err(); err != nil {
 		return err
 	}
