@@ -198,7 +198,7 @@ class Instance:
     @property
     def native(self) -> bool:
         """Tells whether Lehr reads the original file."""
-        return self.reader in (qaplib, qplib, lp)
+        return self.reader in (qaplib, qplib, qs, lp)
 
     def read(self, folder: Path) -> Problem:
         data = (folder / self.file).read_bytes()

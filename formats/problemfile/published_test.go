@@ -3,6 +3,7 @@ package problemfile
 import (
 	"fmt"
 	"math"
+	"math/bits"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -53,6 +54,38 @@ func TestPublishedOptima(t *testing.T) {
 			}
 			t.Errorf("never reached %v in %s", c.best, f.Summary())
 		})
+	}
+}
+
+// QOBLIB's market split is solved when its penalties, which include the offset, are 0.
+func TestMarketSplitHasTheOptimumZero(t *testing.T) {
+	data := os.Getenv("LEHR_DATA")
+	if data == "" {
+		t.Skip("LEHR_DATA does not name the folder of public instances")
+	}
+	f, err := Read(filepath.Join(data, "constrained/ms_03_050_002.qs.xz"), nil, Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	// States in Gray's order differ in one bit, whose field gives the change.
+	p := f.Problem
+	couplings := make([]float64, p.N*p.N)
+	for k, v := range p.Sparse.Value {
+		i, j := int(p.Sparse.I[k]), int(p.Sparse.J[k])
+		couplings[i*p.N+j], couplings[j*p.N+i] = v, v
+	}
+	fields, energy, least := slices.Clone(p.Linear), p.Offset, p.Offset
+	for step := uint(1); step < 1<<p.N; step++ {
+		i := bits.TrailingZeros(step)
+		sign := 2*float64((step^step>>1)>>i&1) - 1
+		energy += sign * fields[i]
+		least = min(least, energy)
+		for j, v := range couplings[i*p.N:][:p.N] {
+			fields[j] += sign * v
+		}
+	}
+	if least != 0 {
+		t.Errorf("the optimum is %v", least)
 	}
 }
 

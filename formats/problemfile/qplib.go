@@ -93,6 +93,10 @@ func (r *rows) announced(what string) int {
 	return r.count(0, what)
 }
 
+// freeCount is how many variables or rows a header may claim beyond one for each
+// byte of the file. Each gets a name and bounds before the rest is read.
+const freeCount = 1 << 20
+
 // sizes makes the variables and the rows, named by their numbers.
 func (q *qplibReader) sizes() {
 	q.need(1, "the number of variables")
@@ -102,6 +106,9 @@ func (q *qplibReader) sizes() {
 		if err := memory.Reserve(textfile.Count(rows, "constraint"), float64(rows)*leastPerVariable); err != nil {
 			q.fail("%w", err)
 		}
+	}
+	if limit := freeCount + len(q.text.Data); max(n, rows) > limit {
+		q.fail("claims %d variables and %d constraints; the limit of each for a file of this size is %d", n, rows, limit)
 	}
 	if q.err != nil {
 		return

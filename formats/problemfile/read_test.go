@@ -219,6 +219,7 @@ var faults = []struct {
 	{"# vartype=BINARY\n0 1 1\n", Options{Format: "coo-spin"}, "vartype is BINARY"},
 	{edit(qplibHead, "QBN", "QBL"), Options{}, "line 6: expected the number of quadratic terms"},
 	{edit(qplibHead, "QBN", "QCB") + "1e30\n0\n0\n1\n0\n0\n0\n0\n0\n0\n", Options{}, `line 2: the variable "1" is continuous`},
+	{edit(qplibHead, "QBN\nminimize\n2", "QBL\nminimize\n2\n2000000"), Options{}, "line 5: claims 2 variables and 2000000 constraints"},
 	{edit(qplibHead, "2 # terms", "1"), Options{}, "line 7: expected the default linear coefficient"},
 	{edit(qplibHead, "7 # constant\n", ""), Options{}, "ends before the objective constant"},
 	{edit(qplibHead, "2 1 10", "2 1 nan"), Options{}, "not a finite number"},
