@@ -20,7 +20,8 @@ const (
 func parseAny(file *textfile.File, options Options) (*Graph, error) {
 	if file.Kind == textfile.Text {
 		return parseFile(file, options)
-	} else if file.Kind == textfile.NumPy || file.Kind == textfile.NumPyBundle {
+	}
+	if file.Kind == textfile.NumPy || file.Kind == textfile.NumPyBundle {
 		return parseNumPy(file, options)
 	}
 	s, err := spellTable(file, edgeSheets)

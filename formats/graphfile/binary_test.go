@@ -33,6 +33,7 @@ func TestBinaryFormats(t *testing.T) {
 		{name: "index.parquet", want: table},
 		{name: "fastparquet.parquet", want: table},
 		{name: "polars.parquet", want: table},
+		{name: "matrix.parquet", want: "a-b:2 b-c:5"},
 		{name: "openpyxl.xlsx", want: table, note: "in a workbook"},
 		{name: "sheets.xlsx", want: table, note: "sheets.xlsx/Edges: "},
 		{name: "sheets.xlsx/dated", want: "1-1000000000000000 2-1000000000000000"},
@@ -70,7 +71,7 @@ func TestBinaryFormats(t *testing.T) {
 
 func TestLabelsInBinaryTables(t *testing.T) {
 	g := must(parse("1 2\n2 3\n", Options{}))
-	for name, column := range map[string]string{"sheets.xlsx": "", "labels.parquet": "party"} {
+	for name, column := range map[string]string{"sheets.xlsx": "", "labels.parquet": "party", "obs.parquet": ""} {
 		if labels, err := g.TruthColumn(binaries+name, column, nil); err != nil || spell(labels) != "x|y|x" {
 			t.Errorf("%s: got %+v, %v", name, labels, err)
 		}

@@ -20,7 +20,7 @@ func TestCytoscapeAndPajekDialects(t *testing.T) {
 		{name: "two-mode matrix", text: "*Vertices 5 3\n*Matrix\n2 0\n0 1\n1 1\n", want: "1-4:2 2-5:1 3-4:1 3-5:1", note: "two-mode, with 3 and 2"},
 		{name: "equal sides", text: "*Vertices 4 2\n*Matrix\n1 0\n1 1\n", want: "1-3 2-3 2-4"},
 		{name: "two-mode and square", text: "*Vertices 3 1\n*Matrix\n0 1 0\n1 0 1\n0 1 0\n", want: numbers},
-		{name: "no count", text: "*Vertices\n# id name\n1 \"a\"\n4 \"d\"\n*Links\n1 2\n2 3\n", want: numbers + " 4"},
+		{name: "no count", text: "*Vertices\n# id name\n1 \"a\"\n4 \"d\"\n*Links\n1 2\n2 3\n", want: numbers + " 4", note: "the gaps in its list became 2 vertices"},
 		{name: "Infomap from 0", text: "*Vertices 3\n0 \"a\"\n1 \"b\"\n2 \"x\"\n*Bipartite 2\n0 2 3\n1 2 1\n", want: "0-2:3 1-2:1", note: "two-mode, with 2 and 1"},
 	} {
 		if g, err := parse(e.text, e.options); err != nil {

@@ -12,7 +12,7 @@ import (
 
 // Names of the columns of a label file, as columnKey reduces them.
 const (
-	vertexKeys = "vertex node id vertexid nodeid identifier name barcode cellid"
+	vertexKeys = "vertex node id vertexid nodeid identifier name barcode cellid indexlevel0"
 	classKeys  = "cluster community class modularityclass group partition membership truth groundtruth gt " +
 		"clusterid communityid category clusters module leiden louvain seuratclusters celltype " + vagueKeys
 	// vagueKeys may as well name each vertex, as Gephi's Label does.

@@ -95,11 +95,11 @@ func (p *pajek) startSection(fields [][]byte, s textfile.Scanner) error {
 // startVertices takes the count from the header, or else from the list below it.
 // A second number counts the first side of a two-mode network.
 func (p *pajek) startVertices(counts [][]byte, s textfile.Scanner) error {
-	line, last := s.Number(), -1
+	line, last, listed := s.Number(), -1, 0
 	for s.Next() && !bytes.HasPrefix(bytes.TrimSpace(s.Line()), []byte("*")) {
 		// The errors of a line come when it is read in earnest.
 		if v, err := textfile.Int(field(textfile.Fields(nil, s.Line()), 0)); err == nil {
-			if last = max(last, v); v == 0 {
+			if last, listed = max(last, v), listed+1; v == 0 {
 				p.base = 0 // as Infomap allows
 			}
 		}
@@ -108,6 +108,9 @@ func (p *pajek) startVertices(counts [][]byte, s textfile.Scanner) error {
 		return p.file.Errorf(line, "*Vertices has neither a count nor a list of vertices")
 	} else if len(counts) == 0 {
 		counts = [][]byte{strconv.AppendInt(nil, int64(last+1-p.base), 10)}
+		if gaps := last + 1 - p.base - listed; gaps > 0 {
+			p.warn("*Vertices has no count, so the gaps in its list became %s", textfile.Count(gaps, "vertex"))
+		}
 	}
 	if err := p.number(counts[0], p.base, line); err != nil {
 		return err

@@ -160,7 +160,9 @@ func (a *Archive) choose(wanted string) (string, error) {
 
 // What archives carry beside their data.
 const (
-	asideWords      = "readme license licence copying copyright citation notice authors changelog description about info thumbs desktop"
+	// With any other extension, citation or authors may well be a graph.
+	asideNames = "license licence copying copyright citation notice authors changelog thumbs.db desktop.ini " +
+		"license.txt licence.txt copying.txt copyright.txt notice.txt changelog.txt description.txt about.txt info.txt"
 	asideExtensions = "md rst html htm pdf doc docx rtf bib cff png jpg jpeg gif svg md5 sha256"
 	// Newman's collection describes NAME.gml in NAME.txt. The formats listed
 	// hold a whole graph or problem, so the text beside them is not it.
@@ -170,9 +172,8 @@ const (
 func (a *Archive) isAside(name string) bool {
 	among := func(list, word string) bool { return slices.Contains(strings.Fields(list), word) }
 	base := strings.ToLower(path.Base(name))
-	word, _, _ := strings.Cut(base, ".")
 	if strings.HasPrefix(base, ".") || strings.Contains(name, "__MACOSX/") || strings.Contains(base, "readme") ||
-		among(asideWords, word) || among(asideExtensions, strings.TrimPrefix(path.Ext(base), ".")) {
+		among(asideNames, base) || among(asideExtensions, strings.TrimPrefix(path.Ext(base), ".")) {
 		return true
 	}
 	if stem, isText := strings.CutSuffix(name, ".txt"); isText {

@@ -43,14 +43,14 @@ func tarred(files ...string) string {
 func TestTheDataIsFoundBesideItsDescription(t *testing.T) {
 	for _, names := range [][]string{
 		{"g/edges.csv", "g/", "__MACOSX/g/._edges.csv", "g/.DS_Store"},
-		{"edges.txt", "README.txt", "LICENSE", "paper.pdf"},
+		{"citation.txt", "CITATION", "README.txt", "LICENSE", "paper.pdf"},
 		{"karate.gml", "karate.txt"},
 		{"soc-karate.mtx", "readme.html"},
 		{"ucidata/out.ucidata", "ucidata/meta.ucidata", "ucidata/README.ucidata", "ucidata/ent.ucidata.person.name"},
 	} {
 		var files []string
 		for _, name := range names {
-			files = append(files, name, strings.TrimPrefix(name, "g/"))
+			files = append(files, name, name[strings.LastIndex(name, "/")+1:])
 		}
 		f, err := Decode("a.zip", []byte(zipped(files...)))
 		if err != nil || string(f.Data) != files[1] || f.Name != "a.zip/"+names[0] {

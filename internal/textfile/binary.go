@@ -76,7 +76,8 @@ func (f *File) unpack() (signature, error) {
 		found := identify(f.Data)
 		if found.kind == tarArchive {
 			archive, err = f.openTar()
-		} else if found.kind == zipArchive {
+		}
+		if found.kind == zipArchive {
 			if archive, err = f.OpenZip(f.Data); err == nil {
 				found = archive.identify(found)
 			}

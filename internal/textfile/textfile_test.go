@@ -240,7 +240,9 @@ func FuzzDecodeAndSplit(f *testing.F) {
 	f.Fuzz(func(t *testing.T, raw []byte) {
 		file, err := Decode("f", raw)
 		if err != nil {
-			wantError(t, err, "f: ")
+			if e, ok := errors.AsType[*Error](err); !ok || e.File != "f" && !strings.HasPrefix(e.File, "f/") {
+				t.Fatalf("%v does not name the file", err)
+			}
 			return
 		}
 		if !utf8.Valid(file.Data) || bytes.ContainsAny(file.Data, "\r\x00") {

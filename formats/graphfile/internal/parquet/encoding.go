@@ -20,6 +20,7 @@ const (
 	codecSnappy = 1
 	codecGzip   = 2
 	codecBrotli = 4
+	codecOldLZ4 = 5
 	codecZstd   = 6
 	codecLZ4    = 7
 
@@ -51,14 +52,16 @@ func inflate(page, packed []byte, codec int64) (err error) {
 			packed, err = d.DecodeAll(packed, page[:0])
 			size = copy(page, packed)
 		}
-	case codecLZ4:
-		size, err = lz4.UncompressBlock(packed, page)
+	case codecLZ4, codecOldLZ4: // fastparquet gives a bare block the number of Hadoop's framed ones.
+		if size, err = lz4.UncompressBlock(packed, page); err != nil && codec == codecOldLZ4 {
+			return fmt.Errorf("%w: it has Hadoop's LZ4", errors.ErrUnsupported)
+		}
 	case codecGzip:
 		stream, err = gzip.NewReader(bytes.NewReader(packed))
 	case codecBrotli:
 		stream = brotli.NewReader(bytes.NewReader(packed))
 	default:
-		return fmt.Errorf("%w: its compression is none of snappy, gzip, brotli, zstd and raw LZ4", errors.ErrUnsupported)
+		return fmt.Errorf("%w: its compression is none of snappy, gzip, brotli, zstd and LZ4", errors.ErrUnsupported)
 	}
 	if err == nil && stream != nil {
 		size, err = io.ReadFull(stream, page)

@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"slices"
 
 	"github.com/lehr-solver/lehr/internal/textfile"
 )
@@ -17,6 +18,7 @@ import (
 // Fields of FileMetaData, RowGroup, ColumnChunk, ColumnMetaData and PageHeader.
 const (
 	fileSchema = 2
+	fileRows   = 3
 	fileGroups = 4
 
 	groupChunks = 1
@@ -58,6 +60,7 @@ func Read(file *textfile.File, row func(cells []string) error) (skipped []string
 	if len(columns) == 0 {
 		return nil, file.Errorf(0, "has no column of numbers or text")
 	}
+	columns = rowNamesFirst(columns, footer.int(fileRows))
 	cells := make([]string, len(columns))
 	for k, c := range columns {
 		cells[k] = c.name
@@ -142,6 +145,19 @@ func flatColumns(schema []record) (columns []*column, skipped []string) {
 		}
 	}
 	return columns, skipped
+}
+
+// rowNamesFirst moves the index of a square matrix, which pandas stores last, to
+// where a matrix has its names. Columns are not moved in what may be a few edges.
+func rowNamesFirst(columns []*column, rows int64) []*column {
+	const fewEdges = 4
+	n := len(columns) - 1
+	isText := func(c *column) bool { return c.physical == typeBytes }
+	if rows != int64(n) || slices.ContainsFunc(columns[:n], isText) ||
+		columns[n].name != "__index_level_0__" && (n <= fewEdges || !isText(columns[n])) {
+		return columns
+	}
+	return slices.Concat(columns[n:], columns[:n])
 }
 
 // chunk reads one column of a group of rows, a page at a time.

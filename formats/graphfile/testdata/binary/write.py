@@ -24,13 +24,18 @@ EDGES = pd.DataFrame(
         "weight": [0.1, 2.0, 1e-7, 3.5],
     }
 )
+MATRIX = pd.DataFrame([[0, 2, 0], [2, 0, 5], [0, 5, 0]], list("abc"), list("abc"))
 DAY = datetime.datetime(2024, 2, 29)
 
 
 def write_parquet() -> None:
     EDGES.to_parquet("pandas.parquet")
     EDGES.set_index(pd.Index([9, 4, 6, 5])).to_parquet("index.parquet", compression="gzip")
-    EDGES.astype({"source": "category"}).to_parquet("fastparquet.parquet", engine="fastparquet")
+    categories = EDGES.astype({"source": "category"})
+    categories.to_parquet("fastparquet.parquet", engine="fastparquet", compression="lz4")
+    MATRIX.to_parquet("matrix.parquet")
+    cells = pd.DataFrame({"a": 1, "b": 2, "c": 3, "d": 4, "leiden": list("xyx")}, list("321"))
+    cells.to_parquet("obs.parquet", store_schema=False)
     pl.DataFrame(EDGES.to_dict("list")).write_parquet("polars.parquet")
     pd.DataFrame({"party": ["x", "y", "x"], "who": [3, 2, 1]}).to_parquet("labels.parquet")
 
@@ -106,9 +111,7 @@ def write_workbooks() -> None:
             dated.write_datetime(k, 2, DAY, book.add_format({"num_format": style}))
     with pd.ExcelWriter("unnamed.xlsx", engine="openpyxl") as writer:
         pd.DataFrame().to_excel(writer, sheet_name="Blank")
-        names = ["a", "b", "c"]
-        matrix = pd.DataFrame([[0, 2, 0], [2, 0, 5], [0, 5, 0]], names, names)
-        matrix.to_excel(writer, sheet_name="2023")
+        MATRIX.to_excel(writer, sheet_name="2023")
         EDGES.to_excel(writer, sheet_name="2024", index=False)
     book = openpyxl.Workbook()
     book.active.append(("a", "b", "=1+1"))
