@@ -26,18 +26,31 @@ func solveApart(ctx context.Context, solver Solver, g *graph.Graph, opts Options
 	if err != nil {
 		return nil, err
 	}
+	join := func(part []int32) ([]int32, int) {
+		labels := slices.Clone(chosen.Labels)
+		for i, v := range rest {
+			labels[v] = int32(chosen.Clusters) + part[i]
+		}
+		return graph.Renumber(labels)
+	}
+	if interim := opts.Interim; interim != nil {
+		opts.Interim = func(decode func() (_, _ []int32)) {
+			interim(func() (labels, _ []int32) {
+				if part, _ := decode(); part != nil {
+					labels, _ = join(part)
+				}
+				return labels, nil
+			})
+		}
+	}
 	opts.K, opts.Params.Initial = k, nil
 	part, failure := solveOnce(ctx, solver, sub, opts, limit)
 	if part == nil {
 		return nil, failure
 	}
 
-	labels := slices.Clone(chosen.Labels)
-	for i, v := range rest {
-		labels[v] = int32(chosen.Clusters) + part.Labels[i]
-	}
 	c := &Clustering{Result: part.Result, problem: func() *model.Problem { return whole.Problem }}
-	c.Labels, c.Clusters = graph.Renumber(labels)
+	c.Labels, c.Clusters = join(part.Labels)
 	c.Levels = []Level{{c.Labels, c.Clusters}}
 	state := slices.Clone(c.Labels)
 	if opts.Method == KMedoids {

@@ -16,6 +16,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -125,7 +126,7 @@ func solveOnce(ctx context.Context, solver Solver, g *graph.Graph, opts Options,
 	if params.Tolerance == 0 {
 		params.Tolerance = defaultTolerance
 	}
-	result, err := solver.Solve(ctx, f.Problem, params, opts.Progress)
+	result, err := solver.Solve(ctx, f.Problem, params, opts.relay(f))
 	if result == nil || len(result.Solutions) == 0 {
 		if err == nil {
 			err = errors.New("the solver returned no solution")
@@ -138,14 +139,42 @@ func solveOnce(ctx context.Context, solver Solver, g *graph.Graph, opts Options,
 			best = s
 		}
 	}
-	state, bad := f.form.Decode(best.State)
+	c, bad := opts.decode(f, best.State)
 	if bad != nil {
 		return nil, errors.Join(err, annealing.Infeasible(bad))
 	}
-	if opts.Method == QP {
-		state = useEveryLabel(state, f.form.Given.K)
-	}
-	c := f.clustering(state)
 	c.Result = result
 	return c, err
+}
+
+// decode is f.Decode, with no cluster left empty.
+func (o *Options) decode(f *Formulation, state []int32) (*Clustering, error) {
+	state, err := f.form.Decode(state)
+	if err != nil {
+		return nil, err
+	}
+	if o.Method == QP {
+		state = useEveryLabel(state, f.form.Given.K)
+	}
+	return f.clustering(state), nil
+}
+
+// relay passes the reports of a search of f on to Progress, and their states to Interim.
+func (o *Options) relay(f *Formulation) func(model.Progress) {
+	if o.Interim == nil {
+		return o.Progress
+	}
+	return func(report model.Progress) {
+		if state := slices.Clone(report.State); state != nil {
+			o.Interim(func() (labels, medoids []int32) {
+				if c, err := o.decode(f, state); err == nil {
+					return c.Labels, c.Medoids
+				}
+				return nil, nil
+			})
+		}
+		if o.Progress != nil {
+			o.Progress(report)
+		}
+	}
 }

@@ -35,7 +35,7 @@ func New(ctx context.Context, g *graph.Graph, opts Options) (*Formulation, error
 	}
 	if opts.K == 0 || !opts.Method.usesDistances() {
 		estimating := opts.plantedOptions()
-		estimating.Params = model.Params{Seed: opts.Params.Seed}
+		estimating.Params, estimating.Interim = model.Params{Seed: opts.Params.Seed}, nil
 		start, _, err := annealing.Search(ctx, nil, g, estimating)
 		if err != nil {
 			return nil, err

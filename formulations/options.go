@@ -91,6 +91,11 @@ type Options struct {
 	// Progress, if not nil, receives the reports of the method's search. Those of
 	// Planted and Modularity have no State.
 	Progress func(model.Progress)
+	// Interim, if not nil, is told whenever the search has a better clustering, and must
+	// be quick. It may call decode later and from any goroutine, for each vertex's cluster
+	// and, with KMedoids, the medoids. The labels are nil if the solver's state was invalid.
+	// Those of Planted are the finest, from before the vote.
+	Interim func(decode func() (labels, medoids []int32))
 }
 
 // maxFactor keeps couplings within the range of float32.

@@ -14,7 +14,7 @@ import (
 
 // plantedOptions leaves Modularity at 0 unless that is the method.
 func (o *Options) plantedOptions() annealing.Options {
-	opts := annealing.Options{K: o.K, Level: o.Level, QUBO: o.QUBO, Params: o.Params, Progress: o.Progress}
+	opts := annealing.Options{K: o.K, Level: o.Level, QUBO: o.QUBO, Params: o.Params, Progress: o.Progress, Interim: o.Interim}
 	if o.Method == Modularity {
 		if opts.Modularity = 1; o.Resolution != nil {
 			opts.Modularity = *o.Resolution

@@ -32,6 +32,8 @@ type Options struct {
 	// Params cover all solves together. Initial holds clusterings to start from.
 	Params   model.Params
 	Progress func(model.Progress)
+	// Interim is told of each better clustering, which has no medoids.
+	Interim func(decode func() (labels, medoids []int32))
 }
 
 // Search clusters g, and gives the account of all solves. If ctx ends it returns

@@ -155,6 +155,9 @@ func (s *series) keep() {
 		}
 		s.kept = s.best
 		s.trace = append(s.trace, milestone{s.best.Sums, s.total.Sweeps, time.Since(s.began)})
+		if kept := s.kept; s.opts.Interim != nil {
+			s.opts.Interim(func() (labels, _ []int32) { return s.AllLabels(kept), nil })
+		}
 	}
 	s.report(0)
 	if target := s.opts.Params.Target; target != nil && s.solves > 0 && s.lowest() <= *target {

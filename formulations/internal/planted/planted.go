@@ -124,6 +124,13 @@ func (g *Goal) undivided(best *Fit) (strays []bool, found bool) {
 	return strays, true
 }
 
+// AllLabels returns c's labels for all vertices, the isolated ones too.
+func (g *Goal) AllLabels(c *Fit) []int32 {
+	var a Answer
+	a.spread(g.n, g.vertices, c.Labels, make([]float64, len(c.Labels)), g.wanted)
+	return a.Labels
+}
+
 // spread labels all n vertices from the labels of some. The rest are isolated:
 // each is a cluster of its own, or once there are k joins the largest.
 func (a *Answer) spread(n int, vertices, labels []int32, confidence []float64, k int) {
