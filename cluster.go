@@ -34,6 +34,12 @@ type ClusterOptions struct {
 	// depend on the order in which they were listed.
 	Names []string
 
+	// Initial, if not nil, holds each vertex's cluster in an earlier clustering, from which
+	// the search starts. It must have K clusters if K is given, and otherwise gives
+	// "kmedoids" and "qp" their K. "kmedoids" starts from InitialMedoids, or if that is nil
+	// from the most central vertex of each cluster.
+	Initial, InitialMedoids []int32
+
 	// Formulated, if not nil, receives the problem before the search, provided that
 	// the clustering is a single solve: "kmedoids" or "qp" with K and without Refine.
 	// An error from it ends the clustering.
@@ -71,11 +77,22 @@ func (s *Solver) Cluster(ctx context.Context, g *graph.Graph, options ClusterOpt
 	if g != nil && options.Names != nil && len(options.Names) != g.NumVertices() {
 		return nil, fmt.Errorf("%w: %d names for %d vertices", model.ErrInvalid, len(options.Names), g.NumVertices())
 	}
+	if g != nil && options.Initial != nil {
+		if err := startFrom(&o, g, options.Initial, options.InitialMedoids); err != nil {
+			return nil, err
+		}
+	}
 	if g != nil && sorted != nil {
 		g, _ = g.Subgraph(sorted) // An order lists each vertex once.
 		o.Params.Initial = sorted.arrange(o.Params.Initial)
 	}
 	j := s.newJob(func(energy float64) float64 { return energy })
+	var checkpoints *keeper
+	if s.Checkpoint != nil {
+		checkpoints = startKeeper(s.Checkpoint)
+		defer checkpoints.finish()
+		o.Interim = func(decode func() (labels, medoids []int32)) { checkpoints.offerClustering(sorted, decode) }
+	}
 	var solver formulations.Solver = j
 	if (o.Method == formulations.KMedoids || o.Method == formulations.QP) && o.K > 0 && !o.Refine {
 		solver = singleSolve{j, options.Formulated, sorted}
@@ -101,6 +118,9 @@ func (s *Solver) Cluster(ctx context.Context, g *graph.Graph, options ClusterOpt
 	if sorted != nil {
 		sorted.restoreClustering(found)
 	}
+	if checkpoints != nil {
+		checkpoints.offerClustering(nil, func() (labels, medoids []int32) { return found.Labels, found.Medoids })
+	}
 	c := &Clustering{Clustering: *found, order: sorted}
 	if j.info != nil {
 		c.Backend = *j.info
@@ -115,11 +135,11 @@ type singleSolve struct {
 	order      order
 }
 
-func (s singleSolve) Solve(ctx context.Context, p *model.Problem, params model.Params, _ func(model.Progress)) (*model.Result, error) {
+func (s singleSolve) Solve(ctx context.Context, p *model.Problem, params model.Params, progress func(model.Progress)) (*model.Result, error) {
 	if s.formulated != nil {
 		if err := s.formulated(s.order.restoreProblem(p)); err != nil {
 			return nil, err
 		}
 	}
-	return s.job.solveOnly(ctx, p, params)
+	return s.job.solveReporting(ctx, p, params, progress)
 }

@@ -49,6 +49,8 @@ type job struct {
 	penalties *Penalties
 	// simplified is nil unless the problem was.
 	simplified *Simplified
+	// interim, if not nil, is told of states of the given problem as they are found.
+	interim func(state func() []int32)
 }
 
 func (s *Solver) newJob(objective func(float64) float64) *job {
@@ -133,13 +135,18 @@ func (j *job) noteFeasible(p *model.Problem, progress func(model.Progress)) func
 
 // solveOnly runs a search that is a single solve.
 func (j *job) solveOnly(ctx context.Context, p *model.Problem, params model.Params) (*model.Result, error) {
+	return j.solveReporting(ctx, p, params, nil)
+}
+
+// solveReporting is solveOnly with one more receiver of its reports.
+func (j *job) solveReporting(ctx context.Context, p *model.Problem, params model.Params, progress func(model.Progress)) (*model.Result, error) {
 	// The backend must have started before the time that is left is known.
 	if _, err := j.Describe(ctx); err != nil {
 		return nil, err
 	}
 	update, stop := j.begin(&params)
 	defer stop()
-	return j.Solve(ctx, p, params, update)
+	return j.Solve(ctx, p, params, both(update, progress))
 }
 
 // begin cuts a given time limit down to what is left of it, and reports progress
@@ -153,10 +160,30 @@ func (j *job) begin(params *model.Params) (update func(model.Progress), stop fun
 		}
 		params.TimeLimit = searchTime(limit, spent)
 	}
-	if s.Progress == nil {
-		return nil, func() {}
+	if stop = func() {}; s.Progress != nil {
+		update, stop = j.watch(*params)
 	}
-	return j.watch(*params)
+	if j.interim == nil {
+		return update, stop
+	}
+	return both(update, func(report model.Progress) {
+		if report.State != nil {
+			j.interim(func() []int32 { return report.State })
+		}
+	}), stop
+}
+
+// both returns a receiver of reports that calls two, either of which may be nil.
+func both(first, second func(model.Progress)) func(model.Progress) {
+	if first == nil {
+		return second
+	} else if second == nil {
+		return first
+	}
+	return func(report model.Progress) {
+		first(report)
+		second(report)
+	}
 }
 
 // searchTime is the part of a limit that is left for the search. Checking and

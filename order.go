@@ -79,9 +79,16 @@ func (o order) restoreClustering(c *formulations.Clustering) {
 		c.Result.Solutions[s].State = restore(o, c.Result.Solutions[s].State)
 	}
 	c.Labels, c.Confidence = c.Levels[c.Level].Labels, restore(o, c.Confidence)
-	for _, medoid := range slices.Clone(c.Medoids) {
-		c.Medoids[c.Labels[o[medoid]]] = o[medoid]
+	c.Medoids = o.restoreMedoids(c.Labels, c.Medoids)
+}
+
+// restoreMedoids lists medoids as the caller's vertices, by their restored labels.
+func (o order) restoreMedoids(labels, medoids []int32) []int32 {
+	restored := slices.Clone(medoids)
+	for _, medoid := range medoids {
+		restored[labels[o[medoid]]] = o[medoid]
 	}
+	return restored
 }
 
 // restoreProblem returns a clustering's problem with its variables in the caller's order.

@@ -82,6 +82,7 @@ func (j *job) solveShrewdly(ctx context.Context, p *model.Problem, params model.
 func (j *job) solveReduced(ctx context.Context, r *simplify.Reduced, params model.Params, progress func(model.Progress)) (*model.Result, error) {
 	j.simplified = new(Simplified(r.Counts))
 	if r.Left > 0 {
+		r.Interim = j.interim
 		return r.Solve(ctx, j.Solve, j.has(contract.Lockstep), params, progress)
 	}
 	var failure error

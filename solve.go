@@ -84,7 +84,9 @@ func (s *Solver) Solve(ctx context.Context, p *problemfile.File, options SolveOp
 	if options.Plain {
 		solve = j.solveOnly
 	}
+	finish := j.keepStates(p, params.Initial)
 	result, err := solve(ctx, compact(p.Problem), s.withDefaults(params))
+	finish(result)
 	if result == nil {
 		return nil, err
 	}

@@ -35,6 +35,10 @@ type Solver struct {
 	// Progress, if not nil, is called five times a second while a search runs, from
 	// another goroutine and never after the search has returned.
 	Progress func(Progress)
+	// Checkpoint, if not nil, receives the best answer so far: soon after the first, then
+	// at most every two seconds, and at the end. Calls may come from another goroutine, but
+	// one at once and never after the search has returned.
+	Checkpoint func(Checkpoint)
 	// Warn, if not nil, receives what the user should be told, such as a fallback
 	// to another backend. It may be called from another goroutine.
 	Warn func(message string)

@@ -30,6 +30,8 @@ type part struct {
 	places []int32
 	// best is its share of the answer.
 	best model.Solution
+	// lowest is the best that it has had, in a round that is not over too.
+	lowest model.Solution
 }
 
 // divides reports whether more than a few variables are outside the largest component.
@@ -113,6 +115,7 @@ func (r *rounds) play(ctx context.Context, sweeps int64) (more bool, err error) 
 			break
 		}
 		found = append(found, result.Solutions[0])
+		r.offer(p, result.Solutions[0])
 		if k == 0 {
 			sweeps = cmp.Or(sweeps, result.Sweeps)
 			result.Sweeps, result.Solutions = r.result.Sweeps, r.result.Solutions
@@ -136,14 +139,39 @@ func (r *rounds) play(ctx context.Context, sweeps int64) (more bool, err error) 
 	return complete && !last, err
 }
 
-// note puts the parts' states together.
-func (r *rounds) note() {
-	state := make([]int32, r.Left)
+// states returns one of each part.
+func (r *rounds) states(of func(*part) model.Solution) (states [][]int32) {
 	for _, p := range r.parts {
+		states = append(states, of(p).State)
+	}
+	return states
+}
+
+// join puts the parts' states together.
+func (r *rounds) join(states [][]int32) []int32 {
+	state := make([]int32, r.Left)
+	for i, p := range r.parts {
 		for k, at := range p.places {
-			state[at] = p.best.State[k]
+			state[at] = states[i][k]
 		}
 	}
+	return state
+}
+
+// offer tells Interim of a better state of p, once the last part has had one.
+func (r *rounds) offer(p *part, s model.Solution) {
+	if r.Interim == nil || p.lowest.State != nil && s.Energy >= p.lowest.Energy || p.problem.CheckState(s.State) != nil {
+		return
+	}
+	p.lowest = s
+	if states := r.states(func(p *part) model.Solution { return p.lowest }); states[len(states)-1] != nil {
+		r.Interim(func() []int32 { return r.Expand(r.join(states)) })
+	}
+}
+
+// note makes the parts' shares the answer.
+func (r *rounds) note() {
+	state := r.join(r.states(func(p *part) model.Solution { return p.best }))
 	energy := r.given.Energy(r.Expand(state))
 	r.result.Solutions = []model.Solution{{State: state, Energy: energy}}
 	if n := len(r.trace); n == 0 || energy < r.trace[n-1].Energy {
@@ -186,6 +214,7 @@ func (r *rounds) relay(k int, sweeps int64) func(model.Progress) {
 	}
 	others := r.result.Solutions[0].Energy - r.parts[k].best.Energy
 	return func(p model.Progress) {
+		r.offer(r.parts[k], model.Solution{State: p.State, Energy: p.Energy})
 		r.shown = min(r.shown, others+p.Energy)
 		r.progress(model.Progress{Sweeps: (int64(k)*sweeps + p.Sweeps) / int64(len(r.parts)), Elapsed: time.Since(r.began), Energy: r.shown})
 	}

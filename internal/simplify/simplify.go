@@ -31,6 +31,9 @@ type Counts struct {
 
 // Reduced is a problem and what is left of it.
 type Reduced struct {
+	// Interim, if not nil, is told of each better state during Solve. It may call state
+	// later and from any goroutine, for one of the given problem.
+	Interim func(state func() []int32)
 	Counts
 	// Problem has the variables that are left, in their order. Each of its states has
 	// the energy of the one that Expand makes of it, and its optimum is the given one's.

@@ -28,8 +28,8 @@ func (r *Reduced) Optimum(params model.Params) *model.Result {
 }
 
 // Solve has the backend search what is left, and returns the result in the terms of the
-// given problem. The parameters are valid and ask for one best state. Of its progress, only
-// the energies are the given problem's. A lockstep backend gets large components one at a time.
+// given problem. The parameters are valid and ask for one best state. Its progress has the
+// given problem's energies, and no states. A lockstep backend gets large components one at a time.
 //
 // If the backend fails after it has given an answer, Solve returns that and the error.
 func (r *Reduced) Solve(ctx context.Context, backend Backend, lockstep bool, params model.Params, progress func(model.Progress)) (result *model.Result, err error) {
@@ -37,12 +37,26 @@ func (r *Reduced) Solve(ctx context.Context, backend Backend, lockstep bool, par
 	if lockstep && r.divides() {
 		result, err = (&rounds{Reduced: r, parts: r.parts(), backend: backend, params: params, progress: progress, began: began}).solve(ctx)
 	} else {
-		result, err = r.aim(ctx, backend, params, progress)
+		result, err = r.aim(ctx, backend, params, r.relay(progress))
 	}
 	if result != nil {
 		r.restore(result)
 	}
 	return result, err
+}
+
+// relay passes on the reports of a search of r.Problem, and their states to Interim.
+func (r *Reduced) relay(progress func(model.Progress)) func(model.Progress) {
+	if progress == nil {
+		return nil
+	}
+	return func(p model.Progress) {
+		if state := p.State; r.Interim != nil && r.Problem.CheckState(state) == nil {
+			r.Interim(func() []int32 { return r.Expand(state) })
+		}
+		p.State = nil
+		progress(p)
+	}
 }
 
 // aim searches r.Problem for a target of the given problem, which may round differently.

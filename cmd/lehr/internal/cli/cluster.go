@@ -76,6 +76,7 @@ type clusterCommand struct {
 	method        methodFlags
 	search        searchFlags
 	page          reportFlag
+	resume        resumeFlags
 	truth, export string
 	truthColumn   string
 	level         int
@@ -132,6 +133,7 @@ result is CSV with each vertex and its cluster, and -o also writes .tsv, .json,
 	cmd.Flags().StringVar(&c.truth, "truth", "", truthUsage)
 	cmd.Flags().StringVar(&c.truthColumn, "truth-column", "", truthColumnUsage)
 	cmd.Flags().StringVar(&c.export, "export", "", "also write the problem to `FILE`, as JSON that 'lehr solve' reads")
+	c.resume.register(cmd)
 	c.page.register(cmd)
 	c.input.registerGraph(cmd)
 	a.addBackendFlag(cmd)
@@ -163,6 +165,10 @@ func (c *clusterCommand) run(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
+	if err := c.initialClustering(ctx, c.resume.initial, g, &options); err != nil {
+		return err
+	}
+	c.resume.keepClusterings(c.app, s, path, g)
 
 	found, failure := c.cluster(ctx, s, g, options, export)
 	if found == nil {
@@ -184,9 +190,7 @@ func (c *clusterCommand) run(cmd *cobra.Command, path string) error {
 	if result.Score, err = quality.Measure(g.Graph, found.Labels, truth); err != nil {
 		return errors.Join(failure, err)
 	}
-	for _, v := range found.Medoids {
-		result.Medoids = append(result.Medoids, g.IDs[v])
-	}
+	result.Medoids = namesOf(g, found.Medoids)
 	s.Close()
 	result.record = newRecord(cmd, s, found.Backend, found.Result, failure)
 	result.Settings["method"] = result.Method
@@ -254,7 +258,7 @@ func (c *clusterCommand) sayModel(found *lehr.Clustering, options lehr.ClusterOp
 	}
 }
 
-// outputs checks -o, --report and --export. The second result is nil without --export.
+// outputs checks -o, --report, --checkpoint and --export. The second result is nil without --export.
 func (c *clusterCommand) outputs(graphPath string) (*output, *textfile.Output, error) {
 	if err := oneStdin(graphPath, c.truth); err != nil {
 		return nil, nil, err
@@ -267,6 +271,9 @@ func (c *clusterCommand) outputs(graphPath string) (*output, *textfile.Output, e
 		return nil, nil, usagef("--export and --report cannot both go to standard output")
 	}
 	if err := c.page.create(c.app, out, graphPath, c.truth, c.export); err != nil {
+		return nil, nil, err
+	}
+	if err := c.resume.create(c.app, out, []string{graphPath, c.truth}, c.page.path, c.export); err != nil {
 		return nil, nil, err
 	}
 	export, err := c.createBeside(out, "--export", c.export, graphPath, c.truth)

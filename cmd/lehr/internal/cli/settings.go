@@ -21,7 +21,7 @@ type settings map[string]any
 // came from the environment or the configuration file.
 func settingsOf(cmd *cobra.Command, params model.Params) settings {
 	all := settings{}
-	elsewhere := []string{"backend", "seed", "option", "config", "output", "export", "report", "truth", "json", "quiet"}
+	elsewhere := []string{"backend", "seed", "option", "config", "output", "export", "checkpoint", "report", "truth", "json", "quiet"}
 	cmd.Flags().Visit(func(flag *pflag.Flag) {
 		if slices.Contains(elsewhere, flag.Name) {
 			return

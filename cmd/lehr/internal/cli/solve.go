@@ -21,6 +21,7 @@ type solveCommand struct {
 	input   inputFlags
 	search  searchFlags
 	page    reportFlag
+	resume  resumeFlags
 	target  float64
 	samples int
 	plain   bool
@@ -77,6 +78,7 @@ written, what it breaks is named, and the exit status is 1.`,
 	cmd.Flags().Float64Var(&c.target, "target", 0, "search until the objective is `VALUE` or better")
 	cmd.Flags().IntVar(&c.samples, "samples", 1, "give the `N` best distinct solutions found")
 	cmd.Flags().BoolVar(&c.plain, "plain", false, "search the problem as it is: do not simplify it or look for penalties")
+	c.resume.register(cmd)
 	c.page.register(cmd)
 	a.addBackendFlag(cmd)
 	c.search.register(cmd)
@@ -97,6 +99,9 @@ func (c *solveCommand) run(cmd *cobra.Command, path string) error {
 	if err := c.page.create(c.app, out, path); err != nil {
 		return err
 	}
+	if err := c.resume.create(c.app, out, []string{path}, c.page.path); err != nil {
+		return err
+	}
 	s, err := c.startSolver(cmd, &c.search)
 	if err != nil {
 		return err
@@ -106,6 +111,10 @@ func (c *solveCommand) run(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
+	if s.Params.Initial, err = c.initialStates(cmd.Context(), c.resume.initial, f); err != nil {
+		return err
+	}
+	c.resume.keepSolutions(c.app, s, path, f)
 
 	erase := c.showProgress(s, "objective %.10g")
 	found, failure := s.Solve(cmd.Context(), f, lehr.SolveOptions{Target: given(cmd, "target", c.target), Samples: c.samples, Plain: c.plain})
