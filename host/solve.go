@@ -167,6 +167,9 @@ func (a *attempt) fitParams() error {
 	if q.EveryReplica && !a.can(plugins.EveryReplica) {
 		return lacks(plugins.EveryReplica)
 	}
+	if len(q.Cooling) > 0 && !a.can(plugins.Cooling) {
+		return lacks(plugins.Cooling)
+	}
 	if q.Sweeps > 0 && !a.can(plugins.SweepLimit) {
 		if q.TimeLimit == 0 {
 			return fmt.Errorf("%w; give a time limit instead", lacks(plugins.SweepLimit))

@@ -133,6 +133,7 @@ func TestBadRequestsAreRefused(t *testing.T) {
 		"one of fast, slow":     {p, model.Params{Options: map[string]string{"mode": "x"}}, model.ErrInvalid},
 		"at most 16":            {&model.Problem{N: 17}, model.Params{}, model.ErrTooLarge},
 		"QUBO has 18 variables": {&model.Problem{Encoding: model.OneHot, N: 6, K: 3}, model.Params{}, model.ErrTooLarge},
+		"cooling":               {p, model.Params{AnnealSweeps: 2, Cooling: []float64{1, 2}}, plugins.ErrUnsupported},
 		"every-replica":         {p, model.Params{EveryReplica: true}, plugins.ErrUnsupported},
 		"sweep-limit":           {p, model.Params{Sweeps: 5}, plugins.ErrUnsupported},
 	} {

@@ -27,6 +27,7 @@ const (
 	Fill          = contract.Fill
 	Constraints   = contract.Constraints
 	Bounds        = contract.Bounds
+	Cooling       = contract.Cooling
 )
 
 // The refusals, as package [contract] explains them.
