@@ -18,6 +18,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lehr-solver/lehr"
+	_ "github.com/lehr-solver/lehr/internal/arenas" // for ulimit -v
 	"github.com/lehr-solver/lehr/internal/memory"
 	"github.com/lehr-solver/lehr/internal/textfile"
 	"github.com/lehr-solver/lehr/internal/version"
@@ -48,7 +49,6 @@ type app struct {
 
 // Main runs the command on the process's arguments and returns its exit status.
 func Main() int {
-	memory.ShareArenas()
 	defer memory.TuneCollector()()
 	a := &app{stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr, started: time.Now()}
 	if name, ok := servedBackend(os.Args[1:]); ok {

@@ -1,6 +1,0 @@
-//go:build !linux || !cgo
-
-package memory
-
-// ShareArenas has nothing to do without glibc.
-func ShareArenas() {}
