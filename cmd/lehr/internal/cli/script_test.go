@@ -41,6 +41,7 @@ func TestScripts(t *testing.T) {
 		Dir: "testdata/script",
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("EXAMPLES", examples)
+			env.Setenv("RELEASED", filepath.Join(examples, "../tools/released/testdata"))
 			env.Setenv("DATA", os.Getenv("LEHR_DATA"))
 			return nil
 		},
@@ -177,6 +178,9 @@ func (p probe) Solve(ctx context.Context, problem *model.Problem, params model.P
 	case "linger":
 		time.Sleep(time.Second) // The bar is drawn five times a second.
 	case "wait":
+		if err := os.WriteFile(filepath.Join(os.Getenv("WORK"), "probe.pid"), []byte(strconv.Itoa(os.Getpid())), 0o600); err != nil {
+			return nil, err
+		}
 		err = os.WriteFile(filepath.Join(os.Getenv("WORK"), "waiting"), nil, 0o600)
 		<-ctx.Done()
 		result.Stop = model.StopCancelled
