@@ -67,8 +67,8 @@ func (j *job) open() error {
 		return err
 	}
 	j.template = pool.Task{Job: j.name, Problem: problem}
-	if len(j.params.Initial) > 0 {
-		initial, err := j.addObject(&wire.Request{Params: model.Params{Initial: j.params.Initial}})
+	if len(j.params.Initial) > 0 || len(j.params.Cooling) > 0 {
+		initial, err := j.addObject(&wire.Request{Params: model.Params{Initial: j.params.Initial, Cooling: j.params.Cooling}})
 		if err != nil {
 			return err
 		}
@@ -96,7 +96,8 @@ func (j *job) post(ctx context.Context, tasks []*task) error {
 		items[k] = j.template
 		items[k].Number, items[k].Params = t.number, t.params
 		// The options hold this end's secrets.
-		items[k].Params.Options, items[k].Params.Initial, items[k].Params.TimeLimit = nil, nil, 0
+		q := &items[k].Params
+		q.Options, q.Initial, q.Cooling, q.TimeLimit = nil, nil, nil, 0
 	}
 	if err := j.queue.Add(ctx, items); err != nil {
 		return fmt.Errorf("queueing the ladders: %w", err)

@@ -41,6 +41,15 @@ func TestLargeProblemsAndAnswersGoInChunks(t *testing.T) {
 	s.awaitEmpty()
 }
 
+func TestLongCoolingReachesTheWorkers(t *testing.T) {
+	s, p := newSite(t, 2), glass(10)
+	q := model.Params{Sweeps: 20, Ladders: 2, EveryReplica: true, Schedule: model.Anneal, AnnealSweeps: 80_000}
+	for k := range q.AnnealSweeps {
+		q.Cooling = append(q.Cooling, 7/float64(k+3))
+	}
+	sameAsLocal(t, p, q, s.solve(p, q))
+}
+
 func TestConvergedSearchReplays(t *testing.T) {
 	s, p := newSite(t, 3), glass(60)
 	for seed := range uint64(3) {

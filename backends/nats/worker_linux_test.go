@@ -40,7 +40,7 @@ func TestProcessesCheckAWorkersOptions(t *testing.T) {
 		worker("backends: {" + farm + "}"),
 		worker("backend: farm\n" + both),
 		worker("backend: farm\n"+both, "--backend", "cpu"),
-		worker(both, "--backend", "farm"),
+		worker(both, "--backend", "Farm"),
 	} {
 		f.await(w.process, "ready: backend cpu")
 	}
@@ -70,6 +70,29 @@ func (f *farm) leftovers() (names []string) {
 		}
 	}
 	return names
+}
+
+// A service manager signals every process of a job, whatever its group.
+func TestProcessesDrainWithTheirBackend(t *testing.T) {
+	commands(t)
+	t.Parallel()
+	for _, signal := range []syscall.Signal{syscall.SIGTERM, syscall.SIGHUP} {
+		t.Run(signal.String(), func(t *testing.T) {
+			f := newFarm(t)
+			w := f.hireGated()
+			finish, family := f.midSolve(w), children(w.Pid)
+			if len(family) == 0 {
+				t.Skip("this kernel does not list a process's children")
+			}
+			for _, pid := range append(family, w.Pid) {
+				check(t, syscall.Kill(pid, signal))
+			}
+			f.await(w, "draining")
+			f.openGate()
+			(&solving{process: w, f: f}).fails(0, "finished (sweeps)")
+			check(t, finish())
+		})
+	}
 }
 
 func TestProcessesHangUp(t *testing.T) {

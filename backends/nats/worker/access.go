@@ -22,7 +22,7 @@ func (c *command) accessOf(cmd *cobra.Command, config *host.Config) (pool.Access
 	if err != nil {
 		return pool.Access{}, err
 	}
-	profile := config.Backends[name]
+	profile, _ := config.Profile(name)
 	// A host checks the names of the options, in the words that it has for a solve.
 	h := &host.Host{
 		Config:    &host.Config{Backends: map[string]host.Profile{name: {Plugin: "nats", Options: profile.Options}}},
@@ -53,7 +53,7 @@ func (c *command) poolProfile(config *host.Config) (string, error) {
 		return "", err
 	}
 	for _, name := range []string{config.Backend, unflagged.Backend, "nats"} {
-		if profile := config.Backends[name]; isPool(config, name) && len(profile.Options)+len(profile.Env) > 0 {
+		if profile, _ := config.Profile(name); isPool(config, name) && len(profile.Options)+len(profile.Env) > 0 {
 			return name, nil
 		}
 	}
@@ -69,6 +69,6 @@ func (c *command) poolProfile(config *host.Config) (string, error) {
 
 // isPool reports whether a name stands for the nats backend.
 func isPool(config *host.Config, name string) bool {
-	profile := config.Backends[name]
+	profile, _ := config.Profile(name)
 	return cmp.Or(profile.Plugin, name) == "nats" || strings.TrimSuffix(filepath.Base(profile.Path), ".exe") == "lehr-backend-nats"
 }

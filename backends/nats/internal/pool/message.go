@@ -58,10 +58,11 @@ func (m Member) Walks(p *model.Problem) bool {
 type Task struct {
 	Job    string `json:"job"`
 	Number int    `json:"number"`
-	// Problem is a wire.Request, and so is Initial, if there are initial states.
+	// Problem is a wire.Request, and so is Initial, if there are initial states or a
+	// list of temperatures: either may be too large for a message.
 	Problem Object  `json:"problem"`
 	Initial *Object `json:"initial,omitempty"`
-	// Params has no initial states, options or time limit.
+	// Params has neither of those, and no options or time limit.
 	Params model.Params `json:"params"`
 }
 

@@ -168,7 +168,7 @@ func (t *task) solve(ctx context.Context, left time.Duration) pool.Report {
 	if err == nil && t.Initial != nil {
 		var stored *wire.Request
 		if stored, err = t.fetch(ctx, *t.Initial); err == nil {
-			params.Initial = stored.Params.Initial
+			params.Initial, params.Cooling = stored.Params.Initial, stored.Params.Cooling
 		}
 	}
 	if err != nil {
