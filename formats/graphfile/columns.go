@@ -83,6 +83,9 @@ func (t *table) findColumns(options Options) (columns, error) {
 	var named bool
 	if c.source, c.target, named = endColumns(c.header); !named && c.header != nil {
 		c.skipIndex(body)
+		if roles := roleColumns(c.header); len(roles) == 2 && (isMeasure(field(c.header, c.source)) || isMeasure(field(c.header, c.target))) {
+			c.source, c.target = roles[0], roles[1]
+		}
 	}
 	c.settled = named || options.Source != "" || options.Target != "" || isRole(field(c.header, c.source)) && isRole(field(c.header, c.target))
 	if c.header == nil && len(body) > 0 && every(body, func(r row) bool { return isArrow(field(r.fields, 1)) }) {

@@ -257,12 +257,18 @@ func (l *edgeList) explain() {
 	l.suspectIDs()
 	if advice := l.table.betterReading(l.columns); advice != "" {
 		l.warn("took columns %d and %d for an edge's ends, but the values suggest otherwise (%s)", l.source+1, l.target+1, advice)
-	} else if rows := len(l.from); l.width > 3 && rows > 3 && max(l.index.len(), len(l.ids)) <= 2 {
-		l.warn("%d rows name no more than two vertices, as the cells of a matrix would (use --format matrix --two-mode if they are)", rows)
+	} else if rows := len(l.from); l.width > 3 && rows > 3 && l.endsAreBits() {
+		l.warn("most of the %d rows join the vertices 0 and 1, as the cells of a matrix would (use --format matrix --two-mode if they are)", rows)
 	} else if l.header == nil && l.firstEdgeStandsAlone() {
 		first := l.table.sample[l.first]
 		l.warn("line %d was read as an edge (use %s if it is a header)", first.line, endFlags(first.fields, l.source, l.target))
 	}
+}
+
+// endsAreBits reports whether the vertices are 0 and 1, but for a stray cell.
+func (l *edgeList) endsAreBits() bool {
+	ends := valuesOf(l.table.sample[l.first:], l.source, l.target)
+	return max(l.index.len(), len(l.ids)) <= 3 && ends["0"] && ends["1"] && !ends["2"]
 }
 
 // unusedWeights returns the column that would best serve for the weights that the

@@ -21,7 +21,8 @@ func refuseForeign(file *textfile.File) error {
 		head.Data = file.Data[:min(len(file.Data), foreignHead)]
 	}
 	start := skipComments(head.Data)
-	name, opener := "", "Gephi"
+	var name string
+	opener := "Gephi"
 	switch {
 	case hasPrefixFold(start, "nodedef>"), hasPrefixFold(start, "edgedef>"):
 		name = "GDF"

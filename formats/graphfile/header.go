@@ -33,6 +33,15 @@ func isRole(name []byte) bool {
 	return modeOf(name) >= 0 || isOneOf(roleStem(name), roleKeys+" "+sourceKeys+" "+targetKeys)
 }
 
+func roleColumns(header [][]byte) (columns []int) {
+	for column, name := range header[:min(len(header), maxEndColumn)] {
+		if isRole(name) {
+			columns = append(columns, column)
+		}
+	}
+	return columns
+}
+
 // recurs reports whether a name in row i of the sample is in another row too, unless that is a copy.
 func (t *table) recurs(i int) bool {
 	names := map[string]bool{}
@@ -72,7 +81,7 @@ func (t *table) tableHeader() int {
 		ofR := isPlaceholders(names) && !t.isVertexElsewhere(i, func(id []byte) bool {
 			return len(id) > 1 && id[0] == names[0][0] && isDigit(id[1])
 		})
-		if fits && (indexed || isRole(names[0]) && isRole(names[1])) || ofR || (startsQuoted(r) || holdsWords(body, 1) && holdsWords(body, 2)) && isRowNumbers(body, len(names)+1) {
+		if fits && (indexed || isRole(names[0]) && isRole(names[1]) || isMeasure(names[0]) && len(roleColumns(names)) == 2) || ofR || (startsQuoted(r) || holdsWords(body, 1) && holdsWords(body, 2)) && isRowNumbers(body, len(names)+1) {
 			return i
 		}
 	}

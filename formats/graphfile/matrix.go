@@ -223,6 +223,8 @@ func readMatrix(b *builder) error {
 			cells = cells[1:]
 		}
 		switch {
+		case int(vertex) >= m.n && pairs == byName:
+			return c.Errorf("the row %s has no column; an adjacency matrix names both alike", textfile.Quote(c.fields[0]))
 		case int(vertex) >= m.n:
 			return c.Errorf("the row %s has no column; an adjacency matrix names both alike, so %s", textfile.Quote(c.fields[0]), orTwoMode)
 		case seen[vertex] || m.rowNames && len(c.fields[0]) == 0:

@@ -45,6 +45,7 @@ func tableExamples() []example {
 		{name: "an id that is the source", text: "id,boss,floor\n2,1,1\n3,2,2\n4,2,1\n", want: "1-2:1 2-3:2 2-4:1"},
 		{name: "an id before unknown names", text: "id,a,b\n1,1,2\n2,2,3\n3,3,4\n4,4,5\n5,5,6\n", want: "1-2 2-3 3-4 4-5 5-6"},
 		{name: "x is no id", text: "x,y,z\n1,2,3\n2,3,2\n", want: "1-2:3 2-3:2"},
+		{name: "roles after numbers", text: "time,rating,user,friend\n5,4,1,2\n6,4,2,3\n", want: numbers},
 		{name: "roles as a header", text: "follower,followee\na,b\nb,c\n", want: path},
 
 		{name: "matrix with pandas' index", text: ",a,b,c\n0,0,1,0\n1,1,0,1\n2,0,1,0\n", want: path},
@@ -212,10 +213,11 @@ func TestSlipsInIdentifiersAreWarnings(t *testing.T) {
 		fmt.Fprintf(&long, "%d,%d.0\n", v, v+1)
 	}
 	for text, want := range map[string]string{
-		"from,to\na,b\nb,NA\nc,NA\n": `"NA" is a vertex`,
-		"from,to\n1,2.0\n2,3.0\n":    `"2.0" and "2"`,
-		"a\tb\nb\tc;\nc\td\n":        `"c;" and "c"`,
-		long.String():                `"1" and "1.0"`,
+		"from,to\na,b\nb,NA\nc,NA\n":                   `"NA" is a vertex`,
+		"from,to\n1,2.0\n2,3.0\n":                      `"2.0" and "2"`,
+		"a\tb\nb\tc;\nc\td\n":                          `"c;" and "c"`,
+		",p,q,r\nw,1,0,1\nx,?,1,0\ny,0,1,1\nz,1,1,0\n": "as the cells of a matrix",
+		long.String():                                  `"1" and "1.0"`,
 	} {
 		if g := must(parse(text, Options{})); len(g.Warnings) != 1 || !strings.Contains(g.Warnings[0], want) || !strings.HasSuffix(g.Note, g.Warnings[0]) {
 			t.Errorf("got the warnings %q, want %q", g.Warnings, want)
