@@ -210,6 +210,7 @@ func TestBrokenBackendsFailTheirCase(t *testing.T) {
 		}}},
 		{"ignores initial states", "initial-states", "from an initial state", before(func(c *call) { c.params.Initial = nil })},
 		{"repeats samples", "samples", "repeats solution", after(func(_ call, r *model.Result) { r.Solutions[1] = r.Solutions[0] })},
+		{"sorts the temperatures", "cooling", "are excited", before(func(c *call) { c.params.Cooling = slices.Sorted(slices.Values(c.params.Cooling)) })},
 		{"returns one replica", "every-replica", "returned 1 states", before(func(c *call) { c.params.EveryReplica = false })},
 		{"reports false progress", "progress", "energy is reported as", before(func(c *call) {
 			tell := c.progress

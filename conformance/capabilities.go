@@ -19,6 +19,7 @@ func capabilityCases() []requirement {
 		{"initial-states", "returns nothing worse than the best initial state", needs(plugins.InitialStates), checkInitial},
 		{"samples", "returns distinct solutions in order, no more than were asked for", needs(plugins.Samples), checkSamples},
 		{"every-replica", "returns one state for each replica", needs(plugins.EveryReplica), checkEveryReplica},
+		{"cooling", "anneals at the listed temperatures, in their order", needs(plugins.Cooling, plugins.EveryReplica, plugins.SweepLimit), checkCooling},
 	}
 }
 
@@ -121,6 +122,48 @@ func checkEveryReplica(ctx context.Context, s *session) error {
 		}
 		if n := len(result.Solutions); n < params.Replicas || result.Replicas != 0 && n != result.Replicas {
 			return fmt.Errorf("returned %d states, when asked for %d replicas and reporting %d", n, params.Replicas, result.Replicas)
+		}
+	}
+	return nil
+}
+
+// checkCooling gives variables that are independent, and each cost 1 unless they are 0.
+// A few sweeps make them forget every temperature but the last.
+func checkCooling(ctx context.Context, s *session) error {
+	const hold, replicas, deviations = 16, 32, 5
+	e := s.native()
+	p := blank(e, s.fit(e, 64))
+	// costly is the number of a variable's values that cost 1, and excited is the share of
+	// variables that have one at a temperature.
+	costly := 1
+	if e == model.OneHot {
+		costly = p.K - 1
+	}
+	excited := func(t float64) float64 {
+		if e == model.KHot {
+			return float64(p.K) / float64(p.N)
+		}
+		return 1 - 1/(1+float64(costly)*math.Exp(-1/t))
+	}
+	for i := range p.Linear {
+		if e != model.OneHot || i%p.K > 0 {
+			p.Linear[i] = 1
+		}
+	}
+	for _, cooling := range [][]float64{{0, 50, 1}, {50, 0, 0.5}, {1, 50, 0}} {
+		sweeps := hold * int64(len(cooling))
+		params := model.Params{Seed: 93, EveryReplica: true, Replicas: replicas, Sweeps: sweeps, AnnealSweeps: sweeps, Cooling: cooling}
+		result, err := s.solve(ctx, p, params, nil)
+		if err != nil {
+			return err
+		}
+		var energy float64
+		for _, solution := range result.Solutions {
+			energy += solution.Energy
+		}
+		draws, want := float64(p.N*len(result.Solutions)), excited(cooling[len(cooling)-1])
+		if math.Abs(energy/draws-want) > deviations*math.Sqrt(want*(1-want)/draws) {
+			return fmt.Errorf("after the temperatures %v, %.3f of the variables are excited; the last one calls for %.3f", cooling, energy/draws, want)
 		}
 	}
 	return nil

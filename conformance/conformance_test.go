@@ -76,7 +76,7 @@ func TestOnlyWhatIsUndeclaredIsSkipped(t *testing.T) {
 			func(info *plugins.Info) { info.Encodings, info.Capabilities = []model.Encoding{model.Binary}, nil },
 			// The example plugins run the cases that are left out, through the same lowering.
 			`^[^kop]|progress|/k-is-n`,
-			`^(seed/|bounds/|constraints/|fill/|lockstep/|stop/(sweeps|target)|progress|samples|every-replica)|initial-states`,
+			`^(seed/|bounds/|constraints/|fill/|lockstep/|stop/(sweeps|target)|progress|samples|every-replica|cooling)|initial-states`,
 		},
 		"the walk of another release": {
 			func(info *plugins.Info) { info.Version = "0.0.1" },

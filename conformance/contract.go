@@ -177,7 +177,7 @@ func checkUndeclared(ctx context.Context, s *session) error {
 		{plugins.InitialStates, model.Params{Initial: [][]int32{firstState(p)}}},
 		{plugins.Samples, model.Params{Samples: 2}},
 		{plugins.EveryReplica, model.Params{EveryReplica: true}},
-		// Fill is left out: a plugin that is older than the field cannot see it to refuse it.
+		// Fill and Cooling are left out: a plugin that is older than they are cannot know to refuse them so.
 	} {
 		if !s.has(use.capability) {
 			requests = append(requests, request{fmt.Sprintf("a request that needs %s", use.capability), p, use.params, plugins.ErrUnsupported})

@@ -236,6 +236,11 @@ func (s *session) varied(k int, p *model.Problem) model.Params {
 		if s.has(plugins.InitialStates) {
 			params.Initial = [][]int32{firstState(p)}
 		}
+	case 5:
+		if s.has(plugins.Cooling) && params.Schedule != model.Exchange {
+			// The hottest is at neither end, and a second anneal begins.
+			params.AnnealSweeps, params.Cooling = 6, []float64{3, 1e4, 0}
+		}
 	}
 	return params
 }

@@ -62,7 +62,7 @@ func TestLayoutIsLittleEndianAndAligned(t *testing.T) {
 func TestPiecesMayEndAnywhere(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
 	for _, size := range []int{1, 7, inlineSize / 8, inlineSize/8 + 1, pieceSize / 8, pieceSize/8 + 1} {
-		want := &Request{Problem: &model.Problem{Dense32: []float32{3}}, Params: model.Params{Initial: [][]int32{{1}, {}, {2, 3}}}}
+		want := &Request{Problem: &model.Problem{Dense32: []float32{3}}, Params: model.Params{Initial: [][]int32{{1}, {}, {2, 3}}, Cooling: []float64{4, 0}}}
 		for range size {
 			want.Problem.Linear = append(want.Problem.Linear, r.Float64())
 		}
