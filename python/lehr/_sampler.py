@@ -1,8 +1,9 @@
 """The dimod sampler."""
 
 import os
+import time
 import warnings
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from datetime import timedelta
 from typing import Any
 
@@ -11,12 +12,10 @@ import numpy as np
 from dimod.core.sampler import Sampler
 from dimod.exceptions import SamplerUnknownArgWarning
 
+from ._anneal import SCHEDULE_TYPES, Batches, Ising, Schedule, starts
 from ._call import Array, Backend, call, real, settings, whole
 from ._constrained import Program
-from ._errors import InputError
-
-# That of dwave-samplers.
-DEFAULT_SWEEPS = 1000
+from ._errors import InputError, LehrError
 
 
 class LehrSampler(Sampler):
@@ -54,6 +53,11 @@ class LehrSampler(Sampler):
             "beta_range": [],
             "num_reads": [],
             "num_sweeps": [],
+            "num_sweeps_per_beta": [],
+            "beta_schedule_type": ["beta_schedule_options"],
+            "beta_schedule": [],
+            "initial_states_generator": [],
+            "interrupt_function": [],
             "seed": [],
             "time_limit": [],
             "target": [],
@@ -64,8 +68,8 @@ class LehrSampler(Sampler):
 
     @property
     def properties(self) -> dict[str, Any]:
-        """Nothing, as yet."""
-        return {}
+        """The values that beta_schedule_type takes."""
+        return {"beta_schedule_options": SCHEDULE_TYPES}
 
     def sample(
         self,
@@ -73,67 +77,105 @@ class LehrSampler(Sampler):
         beta_range: Sequence[float] | None = None,
         num_reads: int | None = None,
         num_sweeps: int | None = None,
-        *,
+        num_sweeps_per_beta: int | None = None,
+        beta_schedule_type: str | None = None,
         seed: int | None = None,
+        interrupt_function: Callable[[], object] | None = None,
+        beta_schedule: Sequence[float] | Array | None = None,
+        initial_states: Any = None,
+        initial_states_generator: str | None = None,
+        *,
         time_limit: float | timedelta | None = None,
         target: float | None = None,
-        initial_states: Any = None,
         k_hot: int | None = None,
         plain: bool = False,
-        **unknown: Any,
+        **kwargs: Any,
     ) -> dimod.SampleSet:
         """Minimises a binary quadratic model.
 
         By default Lehr's own search runs until it has converged, and gives the best sample that
-        it found. With any of num_reads, num_sweeps and beta_range, each sample is instead the
-        last state of an independent anneal, as in dwave-samplers.
+        it found. With any argument of dwave-samplers' annealer but seed and initial_states, each
+        sample is instead the last state of an independent anneal, as it is there.
 
         Args:
             bqm: The model, with any hashable labels.
-            beta_range: The first and last inverse temperature of a geometric schedule.
-                The default is Lehr's own schedule.
+            beta_range: The first and last inverse temperature. The default is that of
+                dwave-samplers, unless the schedule is Lehr's own.
             num_reads: The number of anneals. The default is one for each initial state, or 1.
-            num_sweeps: The length of each anneal. The default is 1000.
+            num_sweeps: The length of each anneal. The default is 1000, or all of beta_schedule.
+            num_sweeps_per_beta: The sweeps at each inverse temperature. The default is 1.
+            beta_schedule_type: "linear", "geometric" or "custom". The default is "custom" with
+                beta_schedule; "geometric" with beta_range, several sweeps for each beta or random
+                states beside given ones; and otherwise Lehr's own schedule.
             seed: From 0 to 2**64 - 1. The default is the configured one, or else a new one.
+            interrupt_function: Called once for each read, after each batch of them. If it
+                returns true or raises, the reads up to that one are given.
+            beta_schedule: The inverse temperatures, in order.
+            initial_states: Samples to start from. The search gives up to as many distinct
+                samples, the first no worse than the best of these.
+            initial_states_generator: How reads beyond the initial states start. "tile" deals
+                those out in turn, as the default does; "random" draws others; "none" refuses.
             time_limit: Seconds that the search is to use, and that anneals may not exceed.
             target: An energy at or below which the search ends. It does not apply to anneals.
-            initial_states: Samples to start from, dealt out in turn. The search gives up to as
-                many distinct samples, the first no worse than the best of these.
-            k_hot: The exact number of variables that must be 1.
+            k_hot: The exact number of variables that must be 1. It is wrong under a composite
+                that flips, fixes or splits variables: give sample_cqm a constraint instead.
             plain: Search the model as it is, without simplifying it or looking for penalties.
-            **unknown: Ignored with a warning, as dimod asks.
+            **kwargs: Ignored with a warning, as dimod asks.
 
         Raises:
             InputError: The model or an argument is wrong.
             LehrError: The backend failed.
         """
-        self.remove_unknown_kwargs(**unknown)
+        began = time.perf_counter_ns()
+        self.remove_unknown_kwargs(**kwargs)
         if not isinstance(bqm, dimod.BinaryQuadraticModel):
             raise TypeError(f"bqm must be a BinaryQuadraticModel, not {type(bqm).__name__}")
         variables = list(bqm.variables)
         offset, vectors = _binary_form(bqm, variables)
         initial = _initial_bits(initial_states, variables)
-        anneal = _anneal(beta_range, num_reads, num_sweeps, max(len(initial), 1))
-        if anneal and target is not None:
-            raise InputError("target does not go with num_reads, num_sweeps or beta_range")
-
-        def decode(count: int, info: dict[str, Any], data: list[bytearray]) -> dimod.SampleSet:
-            states = np.frombuffer(data[0], np.int32).astype(np.int8).reshape(count, len(variables))
-            if bqm.vartype is dimod.SPIN:
-                states = 2 * states - 1
-            samples: dimod.SampleSet = dimod.SampleSet.from_samples_bqm(
-                (states, variables), bqm, info=info
-            )
-            return samples
-
         request = self._request(seed, time_limit, target, offset)
         request["solve"] |= {
             "k_hot": whole("k_hot", k_hot),
             "samples": len(initial),
-            "anneal": anneal,
             "plain": bool(plain),
         }
-        return call(request, [*vectors, initial], decode)
+        reads, cooling, batches = _Reads(bqm, variables, vectors), np.empty(0), None
+        of_schedule = beta_range, beta_schedule_type, beta_schedule, num_sweeps, num_sweeps_per_beta
+        of_reads = num_reads, initial_states_generator, interrupt_function
+        if any(argument is not None for argument in of_schedule + of_reads):
+            if target is not None:
+                raise InputError("target does not go with num_reads or other arguments of anneals")
+            anneal: dict[str, Any] = starts(initial_states_generator, num_reads, len(initial))
+            if anneal["pad"] and beta_schedule_type is None and beta_schedule is None:
+                # Lehr's own schedule spares given states, and so is too cold for random ones.
+                beta_schedule_type = "geometric"
+            schedule = Schedule(
+                vectors,
+                kind=beta_schedule_type,
+                beta_range=beta_range,
+                betas=beta_schedule,
+                sweeps=num_sweeps,
+                hold=num_sweeps_per_beta,
+            )
+            anneal |= schedule.request
+            request["solve"]["anneal"] = anneal
+            cooling, reads.schedule = schedule.cooling, schedule.info
+            if interrupt_function is not None:
+                batches = Batches(anneal, interrupt_function)
+
+        sent, arrays = time.perf_counter_ns(), [*vectors, initial, cooling]
+        try:
+            call(request, arrays, reads.add)
+            while batches and batches.more(len(reads.states), reads.info):
+                call(request, arrays, reads.add)
+        except LehrError as error:
+            if reads.info:
+                reads.info["stop"] = "failed"
+                error.partial = reads.sample_set(began, sent)
+            raise
+        if batches:
+            reads.states = reads.states[: anneal["done"]]
+        return reads.sample_set(began, sent)
 
     def sample_cqm(
         self,
@@ -183,8 +225,8 @@ class LehrSampler(Sampler):
             "samples": whole("samples", samples, 1),
             "names": {"variables": program.names, "rows": [row.name for row in program.rows]},
         }
-        no_initial_states = np.empty(0, np.int32)
-        return call(request, [*program.objective(), no_initial_states, *program.limits()], decode)
+        none = np.empty(0)  # of initial states, and of temperatures
+        return call(request, [*program.objective(), none, none, *program.limits()], decode)
 
     def _request(
         self,
@@ -203,6 +245,40 @@ class LehrSampler(Sampler):
             "fresh_seed": int.from_bytes(os.urandom(4), "little") >> 1,
         }
         return request
+
+
+class _Reads:
+    """The states and the info of the replies to one call of sample."""
+
+    def __init__(self, bqm: Any, variables: list[Hashable], vectors: list[Array]) -> None:
+        self.bqm, self.variables, self.vectors = bqm, variables, vectors
+        self.states: Array = np.empty((0, len(variables)), np.int8)
+        self.info: dict[str, Any] = {}
+        self.schedule: dict[str, Any] = {"beta_schedule_type": None}
+
+    def add(self, count: int, info: dict[str, Any], data: list[bytearray]) -> None:
+        bits = np.frombuffer(data[0], np.int32).reshape(count, len(self.variables))
+        self.states = np.concatenate([self.states, bits], dtype=np.int8)
+        for total in ("replicas", "ladders", "solver_seconds"):
+            info[total] += self.info.get(total, 0)
+        self.info = info
+
+    def sample_set(self, began: int, sent: int) -> dimod.SampleSet:
+        """Takes the nanoseconds at which the call began, and at which it first sent a request."""
+        received, info = time.perf_counter_ns(), self.info | self.schedule
+        if info["simplified"] and "beta_range" not in info:
+            # Programs count on it, even where nothing was left to anneal.
+            info["beta_range"] = Ising(self.vectors).beta_range()
+        states = 2 * self.states - 1 if self.bqm.vartype is dimod.SPIN else self.states
+        samples: dimod.SampleSet = dimod.SampleSet.from_samples_bqm(
+            (states, self.variables), self.bqm, info=info
+        )
+        samples.info["timing"] = {
+            "preprocessing_ns": sent - began,
+            "sampling_ns": received - sent,
+            "postprocessing_ns": time.perf_counter_ns() - received,
+        }
+        return samples
 
 
 def _binary_form(bqm: Any, variables: list[Hashable]) -> tuple[float, list[Array]]:
@@ -238,22 +314,3 @@ def _initial_bits(initial_states: Any, variables: list[Hashable]) -> Array:
     if not (np.isin(states, (0, 1)).all() or np.isin(states, (-1, 1)).all()):
         raise InputError("initial_states must hold only 0 and 1, or only -1 and 1")
     return np.asarray(states[:, [column[v] for v in variables]] > 0, np.int32)
-
-
-def _anneal(
-    beta_range: Sequence[float] | None, num_reads: int | None, num_sweeps: int | None, reads: int
-) -> dict[str, float] | None:
-    if beta_range is None and num_reads is None and num_sweeps is None:
-        return None
-    sweeps = whole("num_sweeps", num_sweeps, 0, 2**63 - 1)
-    anneal: dict[str, float] = {
-        "reads": whole("num_reads", num_reads, 1) or reads,
-        "sweeps": DEFAULT_SWEEPS if sweeps is None else sweeps,
-    }
-    if beta_range is not None:
-        betas = [real("beta_range", beta) or 0.0 for beta in beta_range]
-        if len(betas) != 2 or not 0 < betas[0] <= betas[1]:
-            raise InputError(f"beta_range is {beta_range}; give two numbers, 0 < first <= last")
-        # Every move is taken long before Lehr's bound on a temperature.
-        anneal["hot"], anneal["cold"] = (min(1 / beta, 1e99) for beta in betas)
-    return anneal

@@ -11,7 +11,7 @@ import lehr
 import numpy as np
 import pytest
 from dwave.samplers import SimulatedAnnealingSampler
-from lehr._binary import BINARY
+from lehr._binary import BINARY, command_environment
 
 SAMPLER = lehr.LehrSampler(backend="cpu")
 
@@ -204,7 +204,8 @@ def test_bad_models():
 )
 def test_errors_are_the_commands(arguments, flags):
     problem = Path(__file__).parents[2] / "examples/petersen.txt"
-    done = subprocess.run([BINARY, "solve", problem, "-q", *flags], capture_output=True, text=True)
+    command = [BINARY, "solve", problem, "-q", *flags]
+    done = subprocess.run(command, capture_output=True, text=True, env=command_environment())
     with pytest.raises(lehr.InputError) as caught:
         lehr.LehrSampler(**arguments).sample(model(2))
     assert (done.returncode, done.stderr) == (2, f"lehr: {caught.value}\n")

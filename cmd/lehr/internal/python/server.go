@@ -118,8 +118,8 @@ func (s *server) run(ctx context.Context, m message, r *reply) error {
 	}
 	solver.Began, solver.Params.Options = began, q.Options
 	switch arrays := m[1:]; {
-	case q.Solve != nil && q.Solve.Names == nil && len(arrays) == 5,
-		q.Solve != nil && q.Solve.Names != nil && len(arrays) == 10:
+	case q.Solve != nil && q.Solve.Names == nil && len(arrays) == 6,
+		q.Solve != nil && q.Solve.Names != nil && len(arrays) == 11:
 		if !config.IsSet("seed") {
 			solver.Params.Seed = q.Solve.FreshSeed
 		}

@@ -17,7 +17,7 @@ import (
 )
 
 // solveTask is a problem. Its arrays are the linear terms, the I, J and
-// Value of the couplings, and the initial states.
+// Value of the couplings, the initial states, and the temperatures of anneals.
 type solveTask struct {
 	Offset  float64  `json:"offset"`
 	KHot    *int     `json:"k_hot"`
@@ -29,12 +29,7 @@ type solveTask struct {
 	// FreshSeed is the seed unless one is given or configured.
 	FreshSeed uint64 `json:"fresh_seed"`
 	// Anneal asks for independent anneals in place of the default search.
-	Anneal *struct {
-		Reads  int     `json:"reads"`
-		Sweeps int64   `json:"sweeps"`
-		Hot    float64 `json:"hot"`
-		Cold   float64 `json:"cold"`
-	} `json:"anneal"`
+	Anneal *anneals `json:"anneal"`
 }
 
 // run replies with the values of the variables in each solution.
@@ -49,20 +44,17 @@ func (t *solveTask) run(ctx context.Context, s *lehr.Solver, arrays message, r *
 	file := &problemfile.File{Problem: p}
 	if t.Names != nil {
 		var err error
-		if file, err = t.Names.integerProblem(p, arrays[5:]); err != nil {
+		if file, err = t.Names.integerProblem(p, arrays[6:]); err != nil {
 			return err
 		}
 	}
-	params := &s.Params
+	params, seed := &s.Params, s.Params.Seed
 	params.Initial = slices.Collect(slices.Chunk(array[int32](arrays[4]), max(p.N, 1)))
 	params.Samples, params.Target = t.Samples, t.Target
-	if a := t.Anneal; a != nil {
-		params.Schedule, params.EveryReplica, params.Replicas = model.Anneal, true, a.Reads
-		params.Sweeps, params.AnnealSweeps, params.Hot, params.Cold = a.Sweeps, a.Sweeps, a.Hot, a.Cold
-		params.Samples, params.Fill = 0, 0
-		if a.Sweeps == 0 {
-			// Params cannot ask for no sweeps, but one that takes every move leaves states random.
-			params.Sweeps, params.AnnealSweeps, params.Hot, params.Cold = 1, 1, 1e99, 1e99
+	if t.Anneal != nil {
+		params.Cooling = array[float64](arrays[5])
+		if err := t.Anneal.ask(ctx, s, p); err != nil {
+			return err
 		}
 	}
 	answer, failure := s.Solve(ctx, file, lehr.SolveOptions{Plain: t.Plain})
@@ -72,16 +64,8 @@ func (t *solveTask) run(ctx context.Context, s *lehr.Solver, arrays message, r *
 
 	found := answer.Result
 	solutions := found.Solutions
-	if a := t.Anneal; a != nil {
-		// A backend may round the replicas up.
-		solutions = solutions[:min(a.Reads, len(solutions))]
-		if a.Sweeps == 0 && len(params.Initial) > 0 {
-			for k := range solutions {
-				solutions[k].State = params.Initial[k%len(params.Initial)]
-			}
-		} else if found.Stop == model.StopTime && found.Sweeps < a.Sweeps {
-			s.Warn(fmt.Sprintf("the time limit ended the anneals after %d of their %d sweeps, before they had cooled", found.Sweeps, a.Sweeps))
-		}
+	if t.Anneal != nil {
+		solutions = t.Anneal.reads(s, found)
 	}
 	values := make([]int32, 0, len(solutions)*p.N)
 	for _, solution := range solutions {
@@ -89,6 +73,7 @@ func (t *solveTask) run(ctx context.Context, s *lehr.Solver, arrays message, r *
 	}
 	r.Result, r.arrays, r.Info = len(solutions), message{bytesOf(values)}, info(s, answer.Backend, found, failure)
 	r.Info["penalties"], r.Info["simplified"] = answer.Penalties, answer.Simplified
+	r.Info["seed"] = seed
 	if proof := answer.Proof; proof != (lehr.Proof{}) {
 		r.Info["bound"], r.Info["optimal"], r.Info["proved_infeasible"] = proof.Bound, proof.Optimal, proof.Infeasible
 	}
