@@ -266,7 +266,7 @@ class _Reads:
     def sample_set(self, began: int, sent: int) -> dimod.SampleSet:
         """Takes the nanoseconds at which the call began, and at which it first sent a request."""
         received, info = time.perf_counter_ns(), self.info | self.schedule
-        if info["simplified"] and "beta_range" not in info:
+        if (info["simplified"] or not self.variables) and "beta_range" not in info:
             # Programs count on it, even where nothing was left to anneal.
             info["beta_range"] = Ising(self.vectors).beta_range()
         states = 2 * self.states - 1 if self.bqm.vartype is dimod.SPIN else self.states

@@ -93,6 +93,7 @@ def test_info_is_that_of_dwave(bqm):
     assert ours["beta_range"] == pytest.approx(theirs["beta_range"])
     assert ours["timing"].keys() == theirs["timing"].keys()
     assert SAMPLER.sample(bqm, time_limit=0.05).info.keys() >= theirs.keys()
+    assert SAMPLER.sample(dimod.BQM(bqm.vartype)).info.keys() >= theirs.keys()
 
 
 @pytest.mark.parametrize("peak", [1e-3, 1e-5, 0])
