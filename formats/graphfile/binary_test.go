@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -134,6 +135,21 @@ func TestEveryCutOfParquetIsRefused(t *testing.T) {
 	for end := len("PAR1\x15"); end < len(data); end++ {
 		_, err := parquetRows(data[:end])
 		wantError(t, err, "damaged or cut short")
+	}
+}
+
+// Most of Parquet has no checksum, so damage may give other values, but no panic.
+func TestDamagedParquetGivesRowsOrAnError(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	paths := must(filepath.Glob(binaries + "*.parquet"))
+	for k := range *mutations / 3 {
+		data := must(os.ReadFile(paths[k%len(paths)]))
+		for range 1 + random.IntN(2) {
+			data[len("PAR1\x15")+random.IntN(len(data)-len("PAR1\x15"))] ^= []byte{1, 2, 16, 128, 255}[random.IntN(5)]
+		}
+		if _, err := parquetRows(data); err != nil {
+			wantError(t, err, "f: ")
+		}
 	}
 }
 
