@@ -40,7 +40,7 @@ func (b *builder) addValue(u, v int32, x float64) error {
 }
 
 // neverWeights are the numbers of an edge that name or colour it.
-const neverWeights = "id key edgeid networkxkey label r g b"
+const neverWeights = "id key edgeid suid networkxkey label r g b"
 
 // candidate is the attribute of an edge that has the best claim to be its weight.
 type candidate struct {
