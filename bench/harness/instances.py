@@ -132,11 +132,6 @@ class Instance:
         couplings = self.ising[1].data
         return np.asarray(abs(couplings[couplings != 0]))
 
-    @cached_property
-    def wide(self) -> bool:
-        """Tells whether the couplings span more than two decades."""
-        return bool(self.strengths.max() > 100 * self.strengths.min())
-
 
 @dataclass(frozen=True)
 class Library:

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from .generated import Array
-from .instances import Instance
+from .instances import UNEVEN, Instance
 
 Shape = dict[str, Any]
 Clock = Callable[[], float]
@@ -22,7 +22,7 @@ ANNEALS: list[Shape] = [
     for hot in (0.7, 0.45, 0.3, 1.1)
     for ratio in (0.2, 0.45)
 ]
-# Wide couplings bind groups tightly, so they also get hotter starts, and geometric coolings
+# Uneven couplings bind groups tightly, so they also get hotter starts, and geometric coolings
 # from a multiple of the strongest coupling down to a quantile of them all.
 SPANS: list[Shape] = [
     *({"hot": hot, "cold": 0.3} for hot in (1.8, 3)),
@@ -120,7 +120,7 @@ def spin_model(instance: Instance) -> Any:
 
 
 def coolings(instance: Instance) -> list[Shape]:
-    return ANNEALS + (SPANS if instance.wide else [])
+    return ANNEALS + (SPANS if instance.name in UNEVEN else [])
 
 
 def betas(instance: Instance, setting: Setting) -> Array:
@@ -134,7 +134,7 @@ def betas(instance: Instance, setting: Setting) -> Array:
         cold = np.quantile(instance.strengths, shape["quantile"])
         cooling = np.geomspace(hot, cold, setting.length - steps)
     quench = np.linspace(cold, cold / 100, steps + 1)
-    if instance.wide:
+    if instance.name in UNEVEN:
         quench = np.geomspace(cold, instance.strengths.min() / 10, steps + 1)
     return np.asarray(1 / np.r_[cooling, quench[1:]])
 
