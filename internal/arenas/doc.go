@@ -1,4 +1,4 @@
-// Package arenas, once imported, lets a program start under a limit on its address space.
+// Package arenas lets a program that imports it start under a limit on its address space.
 //
 // In a program that is linked with glibc, each thread reserves an arena of 64 MB for as
 // long as any room is left, and the Go heap then finds none. So under a limit the program

@@ -100,6 +100,10 @@ def test_an_interrupt_keeps_the_bound_and_leaves_no_process(tmp_path):
             assert command.poll() is None
             time.sleep(0.05)
             workers = [p for p in descendants(command.pid) if b"work()" in read(p, "cmdline")]
+        # A service manager signals every process of the job.
+        for pid in descendants(command.pid):
+            os.kill(int(pid), signal.SIGTERM)
+            os.kill(int(pid), signal.SIGHUP)
         command.send_signal(signal.SIGINT)
         found = json.loads(command.stdout.read())
     assert (found["stop"], found["optimal"]) == ("cancelled", False)
