@@ -12,6 +12,8 @@ const (
 	// manyProcessors calls for ladders of several bands, on a problem of wideVariables.
 	manyProcessors = 6
 	wideVariables  = 61
+	// A short search leaves replayVariables so far from their optimum that its width shows.
+	replayVariables = 300
 	// wideLadder is more replicas than any band holds.
 	wideLadder = 40
 	// wideSweeps are too few to hide a walk that went astray.
@@ -58,7 +60,8 @@ func checkFillReported(ctx context.Context, s *session) error {
 }
 
 func checkFillReplay(ctx context.Context, s *session) error {
-	p := s.rugged(111)
+	e := s.native()
+	p := recipe{encoding: e, n: s.fit(e, replayVariables), seed: 111}.build()
 	for _, fill := range []int{model.FillDevice, manyProcessors} {
 		filled, err := s.solve(ctx, p, s.wide(fill), nil)
 		if err != nil {
