@@ -24,6 +24,11 @@ PAGES = [
 ]
 
 
+def steady(text):
+    """A table's columns are as wide as its times, so padding varies too."""
+    return re.sub("  +", "  ", VARYING.sub("", text))
+
+
 @pytest.fixture
 def replay(run, installed, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
@@ -34,7 +39,7 @@ def replay(run, installed, tmp_path):
         for command, shown in commands:
             shell = ["bash", "-eu", "-o", "pipefail", "-c", f"exec 2>&1; {command}"]
             printed = run(*shell, cwd=tmp_path, **installed)
-            assert VARYING.sub("", printed) == VARYING.sub("", shown.strip()), command
+            assert steady(printed) == steady(shown.strip()), command
 
     return replay
 

@@ -101,7 +101,7 @@ func (n *Nursery) Child(b *Brood, member int, key uint64, over func() bool) Chil
 // begin restates the brood's graph as seen from a member, and queues every block.
 func (n *Nursery) begin(b *Brood, member int, key uint64) {
 	n.blocks, n.links, n.looks = n.blocks[:0], n.links[:0], 0
-	n.tables.reset()
+	n.reset()
 	for k := range n.queues {
 		n.queues[k] = n.queues[k][:0]
 	}

@@ -128,7 +128,10 @@ func (m *Model) Couplings(i int) iter.Seq[int64] {
 		return slices.Values(values)
 	}
 	return func(yield func(int64) bool) {
-		for j := 0; j < m.N && yield(m.Coupling(i, j)); j++ {
+		for j := range m.N {
+			if !yield(m.Coupling(i, j)) {
+				return
+			}
 		}
 	}
 }
