@@ -105,8 +105,7 @@ func (o order) restoreProblem(p *model.Problem) *model.Problem {
 	q.Dense32 = slices.Clone(p.Dense32)
 	for i, rest := 0, p.Dense32; len(rest) > 0; i++ {
 		for k, other := range o[i+1:] {
-			u, v := int(min(o[i], other)), int(max(o[i], other))
-			q.Dense32[u*(2*p.N-u-1)/2+v-u-1] = rest[k]
+			q.Dense32[model.DenseIndex(p.N, int(o[i]), int(other))] = rest[k]
 		}
 		rest = rest[p.N-i-1:]
 	}
