@@ -21,7 +21,12 @@ func TuneCollector() (release func()) {
 	}
 	var ballast []byte
 	if !spaceIsLimited() {
-		ballast = make([]byte, 48<<20)
+		debug.SetGCPercent(-1)
+		// Once this is collected, a small heap grows into huge pages. A short command
+		// would otherwise spend a tenth of its time on page faults.
+		Make[byte](24 << 20)
+		ballast = make([]byte, 64<<20)
+		runtime.GC()
 	}
 	debug.SetGCPercent(25)
 	return func() { runtime.KeepAlive(ballast) }

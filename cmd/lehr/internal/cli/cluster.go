@@ -152,7 +152,7 @@ func (c *clusterCommand) run(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
-	s, err := c.startSolver(cmd, &c.search)
+	s, err := c.startSolver(cmd, &c.search, path)
 	if err != nil {
 		return err
 	}

@@ -102,7 +102,7 @@ func (c *solveCommand) run(cmd *cobra.Command, path string) error {
 	if err := c.resume.create(c.app, out, []string{path}, c.page.path); err != nil {
 		return err
 	}
-	s, err := c.startSolver(cmd, &c.search)
+	s, err := c.startSolver(cmd, &c.search, path)
 	if err != nil {
 		return err
 	}
