@@ -32,10 +32,12 @@ const (
 	packingHot, packingSweeps = 1. / 4, 256
 	// Vertices stay near the posterior, where the clusters do not melt.
 	verticesHot, verticesCold, verticesPasses, verticesSweeps = 1.2, 1. / 2, 8, 16
+	// Where little is to be gained, their first anneal is only a trial.
+	briefSweeps = 4
 	// Modularity wants the optimum and no posterior, so it ends frozen.
 	modularityCold = 1. / 16
 	// Samples start from the best clustering, so they need few sweeps. A pass buys replicas.
-	sampleSweeps, samplePasses, leastPairs, mostPairs, mostSamples = 8, 1, 2, 8, 64
+	sampleSweeps, samplePasses, leastPairs, mostPairs, mostSamples = 4, 1, 2, 4, 64
 )
 
 func (s *series) large() bool { return s.Net.Entries() > planted.SmallGraph }

@@ -96,7 +96,7 @@ func (s *series) run(ctx context.Context, halted func() bool) {
 			return
 		}
 		s.annealGroups(ctx, s.descent(halted), rivals, effort)
-		if !s.stopped && !s.halt(ctx) && !s.annealVertices(ctx, effort) && !s.Tiny() {
+		if !s.stopped && !s.halt(ctx) && !s.annealVertices(ctx, round, effort) && !s.Tiny() {
 			before = s.best
 		}
 		if s.stopped {
@@ -226,15 +226,19 @@ func (s *series) annealGroups(ctx context.Context, d *multilevel.Descent, rivals
 }
 
 // annealVertices anneals the vertices whose place is in doubt, through the
-// posterior's temperature. It reports whether they were many.
-func (s *series) annealVertices(ctx context.Context, effort int64) bool {
+// posterior's temperature. It reports whether that may gain enough to matter.
+func (s *series) annealVertices(ctx context.Context, round int, effort int64) bool {
 	doubt, t := s.Doubt(s.best), s.best.Temperature
 	r := request{net: doubt.Net, hot: verticesHot * t, cold: verticesCold * t, sweeps: effort * s.budget(verticesPasses, doubt.Net, verticesSweeps, mostSweeps), replicas: pair}
+	// The vote places a few vertices as well, and a rate for each cluster places all anew.
+	matters := doubt.Entries > s.Net.Entries()/doubtfulPart && (s.large() || !s.Varies(s.best))
 	if s.Modularity > 0 {
 		r.cold = modularityCold * t
+	} else if !matters && round == 0 && !s.Tiny() {
+		r.sweeps = briefSweeps
 	}
 	s.anneal(ctx, doubt.Group, r)
-	return doubt.Entries > s.Net.Entries()/doubtfulPart
+	return matters
 }
 
 // sample draws states from the posterior around the best clustering.

@@ -59,12 +59,12 @@ func NewNetwork(g *graph.Graph) (net *Network, vertices []int32, unit float64) {
 			net.to[at] = node[v]
 		}
 	}
-	net.weigh()
+	net.Weigh()
 	return net, vertices, unit
 }
 
-// weigh sets the masses of a network whose nodes are vertices.
-func (net *Network) weigh() {
+// Weigh sets the masses of a network whose nodes are vertices.
+func (net *Network) Weigh() {
 	n := net.Nodes()
 	strength, total := memory.Make[float64](n), 0.0
 	for v := range strength {
@@ -89,7 +89,7 @@ func (net *Network) Root() *Network {
 	for at, w := range net.Weight {
 		rooted.Weight[at] = math.Sqrt(w)
 	}
-	rooted.weigh()
+	rooted.Weigh()
 	return rooted
 }
 

@@ -113,7 +113,7 @@ func (b *ballot) poll(v int) {
 }
 
 // sure is a lead so far beyond firm that a rate for each cluster does not undo it.
-const sure = 3 * firm
+const sure = 4 * firm
 
 // consensus returns the answer for c and its samples, which label the nodes of its
 // [Doubt], and the probability of each vertex's cluster. With elect, a vertex takes

@@ -9,9 +9,8 @@ import (
 
 const (
 	// firm is the lead in nats beyond which a vertex is taken to stay in its cluster.
-	firm = 12
-	// firmEnough does on a large graph. A backend never takes a move that is less likely.
-	firmEnough = 9
+	// A backend never takes a move that is less likely.
+	firm = 9
 	// LargestProblem bounds the entries in the rows of the vertices in doubt.
 	LargestProblem = 4_000_000
 )
@@ -35,9 +34,6 @@ func (g *Goal) Doubt(c *Fit) *Doubt {
 	}
 	d := &Doubt{Group: memory.Clone(c.Labels), Net: g.Net, leads: g.leads(c)}
 	bar := float32(firm)
-	if g.Net.Entries() > SmallGraph {
-		bar = firmEnough
-	}
 	for ; bar >= 0.1; bar *= 0.8 {
 		entries := 0
 		for v, lead := range d.leads {

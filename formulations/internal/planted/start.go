@@ -2,13 +2,14 @@ package planted
 
 import (
 	"github.com/lehr-solver/lehr/formulations/internal/multilevel"
+	"github.com/lehr-solver/lehr/formulations/internal/scales"
 	"github.com/lehr-solver/lehr/graph"
 )
 
 // Start clusters the graph from nothing, at a multiple of its density.
 func (g *Goal) Start(d *multilevel.Descent, factor float64) *Fit {
 	labels, o := g.agglomerate(d, factor)
-	return g.complete(d, labels, o)
+	return g.complete(d, labels, o, new(survey))
 }
 
 // FirstStart is Start for when no other clustering exists or is under way. It
@@ -20,7 +21,7 @@ func (g *Goal) FirstStart(d *multilevel.Descent, factor float64) *Fit {
 			g.Net, g.vertices, labels = net, multilevel.Project(g.vertices, nodes), multilevel.Project(labels, nodes)
 		}
 	}
-	return g.complete(d, labels, o)
+	return g.complete(d, labels, o, &g.known)
 }
 
 func (g *Goal) agglomerate(d *multilevel.Descent, factor float64) ([]int32, multilevel.Objective) {
@@ -33,7 +34,7 @@ func (g *Goal) agglomerate(d *multilevel.Descent, factor float64) ([]int32, mult
 }
 
 // complete makes a start of the labels that o gave.
-func (g *Goal) complete(d *multilevel.Descent, labels []int32, o multilevel.Objective) *Fit {
+func (g *Goal) complete(d *multilevel.Descent, labels []int32, o multilevel.Objective, known *survey) *Fit {
 	// Real splits make a better start than the single vertices that fill adds.
 	for range 6 {
 		if g.Modularity > 0 || multilevel.Compact(labels) >= g.K || d.Halted() {
@@ -43,33 +44,31 @@ func (g *Goal) complete(d *multilevel.Descent, labels []int32, o multilevel.Obje
 		parts, k := d.Parts(g.Net, labels, nil, o)
 		labels = d.Regroup(g.Net, labels, parts, k, o)
 	}
-	c := g.settle(d, g.fit(d, labels, o))
-	if g.K > 0 || g.Modularity > 0 || g.Tiny() || g.Net.Entries() > SmallGraph {
+	c := g.settle(d, g.fit(d, labels, o), known)
+	if g.K > 0 || g.Modularity > 0 || g.Tiny() {
 		return c
 	}
-	return g.deepen(d, c)
+	return g.deepen(d, c, known)
 }
 
 // deepen returns c, or finer clusters if those are families of groups. With few edges
-// between families, the estimated resolution is too low ever to tell siblings apart, so
-// it divides them at their own rate. A tiny graph has a start for that.
-func (g *Goal) deepen(d *multilevel.Descent, c *Fit) *Fit {
-	parts, k := d.Parts(g.Net, c.Labels, nil, multilevel.Objective{Form: c.form, Resolution: c.in})
-	if k == c.K || d.Halted() {
+// between families, the estimated resolution is too low ever to tell siblings apart. A
+// tiny graph has a start for that.
+func (g *Goal) deepen(d *multilevel.Descent, c *Fit, known *survey) *Fit {
+	groups := scales.Finest{Net: g.Net, Labels: c.Labels, Unit: g.dispersion}.Groups(d)
+	if g.flat = groups == nil; g.flat {
 		return c
 	}
-	// That rate also breaks up true groups, whose pieces join again.
-	o := g.Couplings(g.fit(d, parts, g.Couplings(c)))
-	next := g.refit(d, d.Regroup(g.Net, parts, parts, k, o), c)
+	next := g.fit(d, groups, g.Couplings(c))
 	if !g.Gains(next, c) {
 		return g.Better(next, c)
 	}
-	return g.settle(d, next)
+	return g.settle(d, next, known)
 }
 
 // Adopt clusters the graph from labels for all its vertices.
 func (g *Goal) Adopt(d *multilevel.Descent, labels []int32) *Fit {
-	return g.settle(d, g.fit(d, g.restrict(labels), multilevel.Objective{Form: multilevel.Corrected, Resolution: 1}))
+	return g.settle(d, g.fit(d, g.restrict(labels), multilevel.Objective{Form: multilevel.Corrected, Resolution: 1}), new(survey))
 }
 
 // restrict returns the labels of the vertices that are nodes, renumbered.
@@ -79,9 +78,6 @@ func (g *Goal) restrict(labels []int32) []int32 {
 }
 
 const (
-	// A cluster that has gained or lost no more than one vertex in strays need not be
-	// searched for parts again, unless the resolution has risen by the factor finer.
-	strays, finer = 16, 1.25
 	// The model is poor while a step adds over one part in so many to what it saves.
 	poorModel = 8
 	// Gains that have lasted long often resume, so each few steps allow one more without.
@@ -92,15 +88,14 @@ const (
 
 // settle moves groups and estimates the model in turn, for as long as that pays.
 // The labels' cost comes in last: under a poor model it would merge everything.
-func (g *Goal) settle(d *multilevel.Descent, c *Fit) *Fit {
-	var known survey
+func (g *Goal) settle(d *multilevel.Descent, c *Fit, known *survey) *Fit {
 	sized, most := false, min(max(stepsCost/Cost(g.Net), leastSteps), mostSteps)
 	for steps, idle := 0, 0; steps < most && !d.Halted(); steps++ {
 		o := g.Couplings(c)
 		if sized {
 			o = g.objective(c)
 		}
-		next := g.step(d, c, &known, o, g.Tiny() || g.Modularity > 0)
+		next := g.step(d, c, known, o, g.Tiny() || g.Modularity > 0)
 		gained, poor := g.Gains(next, c), poorModel*(c.length-next.length) > g.saving(next)
 		if c, idle = g.Better(next, c), idle+1; gained {
 			idle = 0
@@ -118,36 +113,6 @@ func (g *Goal) Improve(d *multilevel.Descent, c *Fit) *Fit {
 	return g.Better(g.step(d, c, new(survey), g.objective(c), g.Net.Entries() <= SmallGraph || g.Modularity > 0), c)
 }
 
-// survey is the last search for parts within some clusters, and its model.
-type survey struct {
-	clusters, parts []int32
-	multilevel.Objective
-}
-
-// find returns the parts of the clusters of c by o. It keeps those that it knows of a
-// cluster that has hardly changed, or that is one part, unless the model has changed.
-func (s *survey) find(d *multilevel.Descent, net *multilevel.Network, c *Fit, o multilevel.Objective) (parts []int32, k int) {
-	if s.parts == nil || c.form != s.Form || c.resolution > finer*s.Resolution {
-		parts, k = d.Parts(net, c.Labels, nil, o)
-		s.clusters, s.parts, s.Objective = c.Labels, parts, o
-		return parts, k
-	}
-	known, kept := multilevel.Unchanged(s.parts, c.Labels, c.K, strays), make([]int32, len(c.Labels))
-	same := multilevel.Unchanged(s.clusters, c.Labels, c.K, strays)
-	for v, l := range c.Labels {
-		if same[l] && !known[l] {
-			kept[v] = s.parts[v]
-		}
-	}
-	for l := range known {
-		known[l] = known[l] || same[l]
-	}
-	parts, _ = d.Parts(net, c.Labels, known, o)
-	parts, k = multilevel.Overlay(parts, kept)
-	s.clusters, s.parts = c.Labels, parts
-	return parts, k
-}
-
 // step merges, splits and moves once: by a cycle if it is to be thorough, and else by
 // the parts of the clusters.
 func (g *Goal) step(d *multilevel.Descent, c *Fit, last *survey, o multilevel.Objective, thorough bool) *Fit {
@@ -163,7 +128,7 @@ func (g *Goal) step(d *multilevel.Descent, c *Fit, last *survey, o multilevel.Ob
 	if g.Modularity == 0 {
 		ahead.Resolution *= min(max(c.in/c.resolution/2, 1), 2)
 	}
-	parts, k := last.find(d, g.Net, next, ahead)
+	parts, k := last.update(d, g.Net, next, ahead)
 	if g.K == 0 && k == c.K && o.SizeWeight > 0 {
 		// With nothing to split, only the vertices in doubt and whole clusters can move.
 		doubt := g.Doubt(c)

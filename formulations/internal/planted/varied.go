@@ -156,20 +156,26 @@ func (m *varied) merge(d *multilevel.Descent, group, owner []int32) []int32 {
 	}
 }
 
-// split divides each cluster of c at its own density, where that pays, but for
-// those that whole marks.
-func (m *varied) split(d *multilevel.Descent, c *Fit, whole []bool) []int32 {
+// splitRate is the part of a cluster's own rate at which it is searched for parts. Much
+// more would cut a uniform cluster into pieces, only for them to be joined again.
+const splitRate = 0.4
+
+// split divides each cluster of c at that resolution, where that pays. It takes the
+// parts that are known, if those were sought at no less than about that.
+func (m *varied) split(d *multilevel.Descent, c *Fit, known *survey) []int32 {
 	clusters, scaled := m.clusters(c), *m.Net
 	scaled.Mass[multilevel.Corrected] = make([]float64, len(c.Labels))
 	for v, u := range m.Net.Mass[m.form] {
 		scaled.Mass[multilevel.Corrected][v] = u * math.Sqrt(m.rate(clusters[c.Labels[v]]))
 	}
-	parts, _ := d.Parts(&scaled, c.Labels, whole, multilevel.Objective{Form: multilevel.Corrected, Resolution: 1})
-	if d.Halted() {
+	parts, k := known.find(d, &scaled, c, multilevel.Objective{Form: multilevel.Corrected, Resolution: splitRate}, func(l int) bool {
+		return known.covers(c, splitRate*m.rate(clusters[l]))
+	})
+	if d.Halted() || k == c.K {
 		return parts
 	}
 	parts = m.merge(d, parts, c.Labels)
-	k := multilevel.Compact(parts)
+	k = multilevel.Compact(parts)
 	gain, owner := make([]float64, c.K), multilevel.Lift(c.Labels, parts, k)
 	for part, b := range join(m.Net, m.nodes, parts, k) {
 		gain[owner[part]] += m.worth(b)
@@ -186,18 +192,22 @@ func (m *varied) split(d *multilevel.Descent, c *Fit, whole []bool) []int32 {
 	return labels
 }
 
-// Vary returns c, or if a rate for each cluster describes the graph better, the
-// clustering near c that suits that model.
+// Varies reports whether a rate for each cluster of c describes the graph better.
+func (g *Goal) Varies(c *Fit) bool {
+	return g.Modularity == 0 && g.saving(c) > 0 && g.variedLength(c) < c.length
+}
+
+// Vary returns c, or if that [Goal.Varies], the clustering near it that suits that model.
 func (g *Goal) Vary(d *multilevel.Descent, c *Fit) *Fit {
-	length := g.variedLength(c)
-	if g.Modularity > 0 || length >= c.length || g.saving(c) <= 0 {
+	if !g.Varies(c) {
 		return c
 	}
-	var whole []bool
+	length := g.variedLength(c)
+	known := &g.known
 	for range 8 {
 		m := g.newVaried(c)
 		m.nodes = g.singles(m.form)
-		labels := m.split(d, c, whole)
+		labels := m.split(d, c, known)
 		if d.Halted() {
 			break
 		}
@@ -210,7 +220,9 @@ func (g *Goal) Vary(d *multilevel.Descent, c *Fit) *Fit {
 		next := g.fit(d, labels, g.Couplings(c))
 		gain := length - g.variedLength(next)
 		if gain > 0 {
-			c, length, whole = next, length-gain, multilevel.Unchanged(c.Labels, next.Labels, next.K, strays)
+			// A cluster that stays as it is has no parts worth having.
+			known = &survey{c.Labels, c.Labels, multilevel.Objective{Form: next.form, Resolution: math.Inf(1)}}
+			c, length = next, length-gain
 		}
 		// Another round finds next to nothing, unless this one changed the model much.
 		if gain < g.negligible(c) || !g.Tiny() && poorModel*gain < g.saving(c) || d.Halted() {

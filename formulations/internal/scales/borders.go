@@ -23,6 +23,9 @@ const (
 // piece has borders, and a vertex's edges cross the one that it lies on.
 func borders(net, between *multilevel.Network, labels []int32) float64 {
 	k := between.Nodes()
+	if k < 3 {
+		return 0
+	}
 	first, members := multilevel.Members(labels, k)
 	t, all, step := multilevel.NewTally(k), make([]float64, k), 1+net.Entries()/borderReads
 	var edges, together, apart float64

@@ -88,7 +88,7 @@ func (t *tree) measure(cut []int32) level {
 
 // levels returns, from coarse to fine, the cut best, the finest, and the
 // longest-lived others that are supported. It also returns the place of best.
-func (t *tree) levels(best []int32, supported func(cut []int32) bool) (cuts [][]int32, chosen int) {
+func (t *tree) levels(best []int32, most int, supported func(cut []int32) bool) (cuts [][]int32, chosen int) {
 	kept := []level{t.measure(best)}
 	if finest := multilevel.Singletons(t.leaves); !slices.Equal(best, finest) {
 		kept = append(kept, t.measure(finest))
@@ -97,7 +97,7 @@ func (t *tree) levels(best []int32, supported func(cut []int32) bool) (cuts [][]
 		near := func(other level) bool {
 			return math.Abs(l.entropy-other.entropy) <= distinct*max(l.entropy, other.entropy)
 		}
-		if len(kept) < mostLevels && l.life >= brief && l.largest < giant && !slices.ContainsFunc(kept, near) && supported(l.cut) {
+		if len(kept) < most && l.life >= brief && l.largest < giant && !slices.ContainsFunc(kept, near) && supported(l.cut) {
 			kept = append(kept, l)
 		}
 	}
@@ -134,9 +134,10 @@ func (t *tree) around(best []int32) []level {
 	return all
 }
 
-// describes reports whether grouping the nodes of a contracted network shortens
+// describes reports whether grouping the nodes of a network shortens
 // the description of its edges, under the degree-corrected planted-partition model.
-func describes(net *multilevel.Network, group []int32, unit float64) bool {
+// The share p of the weight lies within groups, where chance would put q.
+func describes(net *multilevel.Network, group []int32, unit float64) (p, q float64, shorter bool) {
 	group = slices.Clone(group)
 	k := multilevel.Compact(group)
 	sums, sizes := make([]float64, k), make([]float64, k)
@@ -155,6 +156,6 @@ func describes(net *multilevel.Network, group []int32, unit float64) bool {
 		}
 	}
 	edges := total / 2 / unit
-	p, q := (inside/2/unit+0.5)/(edges+1), (float64(edges*pairsInside)/pairs+0.5)/(edges+1)
-	return p > q && edges*divergence(p, q) > cost+fmath.Log(1+edges)/2
+	p, q = (inside/2/unit+0.5)/(edges+1), (float64(edges*pairsInside)/pairs+0.5)/(edges+1)
+	return p, q, p > q && edges*divergence(p, q) > cost+fmath.Log(1+edges)/2
 }

@@ -31,34 +31,55 @@ type Finest struct {
 	Objective multilevel.Objective
 	// Unit is the weight that counts as one edge.
 	Unit float64
+	// Flat is set if the clusters are known to have no groups within them.
+	Flat bool
 }
 
 // Levels returns nested clusterings from coarse to fine, and the place of the one
-// that suits the graph best. That is the finest, unless its clusters are only
+// that suits the graph best. That is f.Labels, unless its clusters are only
 // pieces. Every cluster is connected. Levels may renumber f.Labels.
 func (f Finest) Levels(d *multilevel.Descent) (levels [][]int32, chosen int) {
 	k := multilevel.Compact(f.Labels)
-	if k < 3 {
-		return [][]int32{f.Labels}, 0
-	}
-	var cuts [][]int32
 	between := f.Net.Contract(f.Labels, k)
+	var cuts [][]int32
+	var groups []int32
 	if clarity := borders(f.Net, between, f.Labels); clarity > 0 {
 		var joined []int32
 		joined, f.Labels = f.join(d, between, modularity(usual/clarity))
 		cuts, chosen = f.ofPieces(d, joined, fmath.Log(usual/clarity))
 	} else {
-		t := newTree(between, f.Unit)
-		t.grow(d, between, math.Inf(1), math.Inf(-1))
-		t.close()
-		cuts, chosen = t.levels(multilevel.Singletons(k), func(cut []int32) bool { return describes(between, cut, f.Unit) })
+		most := mostLevels
+		if groups = f.Groups(d); groups != nil {
+			most--
+		}
+		cuts, chosen = f.ofGroups(d, between, most)
 	}
 	for _, cut := range cuts {
-		labels := multilevel.Project(cut, f.Labels)
+		levels = append(levels, multilevel.Project(cut, f.Labels))
+	}
+	if groups != nil {
+		levels = append(levels, groups)
+	}
+	for _, labels := range levels {
 		multilevel.Compact(labels)
-		levels = append(levels, labels)
 	}
 	return levels, chosen
+}
+
+// ofGroups returns the levels of true groups, which are the nodes of between, as cuts of
+// their tree.
+func (f Finest) ofGroups(d *multilevel.Descent, between *multilevel.Network, most int) (cuts [][]int32, chosen int) {
+	finest := multilevel.Singletons(between.Nodes())
+	if len(finest) < 3 {
+		return [][]int32{finest}, 0
+	}
+	t := newTree(between, f.Unit)
+	t.grow(d, between, math.Inf(1), math.Inf(-1))
+	t.close()
+	return t.levels(finest, most, func(cut []int32) bool {
+		_, _, shorter := describes(between, cut, f.Unit)
+		return shorter
+	})
 }
 
 // join clusters the pieces by the objective o. Pieces straddle the true borders, so
@@ -89,5 +110,5 @@ func (f Finest) ofPieces(d *multilevel.Descent, joined []int32, at float64) (cut
 	t.growTo(d, between, group, groups, at)
 	t.grow(d, between.Contract(group, groups), at, math.Inf(-1))
 	t.close()
-	return t.levels(t.lasting(at), func([]int32) bool { return true })
+	return t.levels(t.lasting(at), mostLevels, func([]int32) bool { return true })
 }
