@@ -63,16 +63,18 @@ func (d *Descent) Cycle(net *Network, labels []int32, o Objective, passes int) [
 	if k == len(labels) {
 		group, k = labels, clusters
 	}
-	return d.moveGroups(net, labels, group, k, o, passes)
+	return d.moveGroups(net, labels, group, k, o, func(coarse *Network, labels []int32) []int32 {
+		return d.Cycle(coarse, labels, o, passes)
+	})
 }
 
-// moveGroups runs a cycle on k groups of nodes, and if that changes the labels,
+// moveGroups improves the labels of k groups of nodes, and if that changes any,
 // moves the nodes.
-func (d *Descent) moveGroups(net *Network, labels, group []int32, k int, o Objective, passes int) []int32 {
+func (d *Descent) moveGroups(net *Network, labels, group []int32, k int, o Objective, improve func(*Network, []int32) []int32) []int32 {
 	if d.Halted() {
 		return memory.Clone(labels)
 	}
-	next := Project(d.Cycle(net.Contract(group, k), Lift(labels, group, k), o, passes), group)
+	next := Project(improve(net.Contract(group, k), Lift(labels, group, k)), group)
 	Compact(next)
 	if !slices.Equal(next, labels) {
 		d.Move(net, next, o, EnoughPasses)
@@ -83,7 +85,13 @@ func (d *Descent) moveGroups(net *Network, labels, group []int32, k int, o Objec
 // Regroup moves and merges k parts of the clusters. With those of [Descent.Parts] it
 // finds the splits that Cycle does, and reads few edges between clusters.
 func (d *Descent) Regroup(net *Network, labels, parts []int32, k int, o Objective) []int32 {
-	return d.moveGroups(net, labels, parts, k, o, 1)
+	return d.moveGroups(net, labels, parts, k, o, func(coarse *Network, labels []int32) []int32 {
+		if coarse.Entries() > serialEntries {
+			// Most edges join different parts, so each level of a cycle would read them again.
+			return d.Polish(coarse, labels, o)
+		}
+		return d.Cycle(coarse, labels, o, 1)
+	})
 }
 
 // Polish returns labels after single moves and merges.

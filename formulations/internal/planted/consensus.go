@@ -36,8 +36,7 @@ type terms struct{ edge, pair, size float64 }
 func (g *Goal) clusterTerms(c *Fit) []terms {
 	m, all := g.newVaried(c), make([]terms, c.K)
 	for l, b := range g.clusters(c) {
-		rate := m.rate(b)
-		all[l] = terms{fmath.Log(rate/c.out) / g.dispersion, (rate - c.out) / g.dispersion, fmath.Log(b.size)}
+		all[l] = m.terms(b)
 	}
 	return all
 }

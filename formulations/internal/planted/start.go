@@ -45,7 +45,7 @@ func (g *Goal) complete(d *multilevel.Descent, labels []int32, o multilevel.Obje
 		labels = d.Regroup(g.Net, labels, parts, k, o)
 	}
 	c := g.settle(d, g.fit(d, labels, o), known)
-	if g.K > 0 || g.Modularity > 0 || g.Tiny() {
+	if g.K > 0 || g.Modularity > 0 || g.Tiny() || known.rough {
 		return c
 	}
 	return g.deepen(d, c, known)
@@ -80,6 +80,8 @@ func (g *Goal) restrict(labels []int32) []int32 {
 const (
 	// The model is poor while a step adds over one part in so many to what it saves.
 	poorModel = 8
+	// On a large graph, clusters that are still pieces after this many further steps are only cut.
+	roughSteps = 1
 	// Gains that have lasted long often resume, so each few steps allow one more without.
 	stepsPerIdle = 6
 	// The steps are as many as cost stepsCost, within bounds.
@@ -103,9 +105,28 @@ func (g *Goal) settle(d *multilevel.Descent, c *Fit, known *survey) *Fit {
 		if idle > steps/stepsPerIdle && (sized || !g.sized) {
 			break
 		}
+		// Pieces would be cut for many more steps, only to be joined again.
+		if steps == roughSteps && g.K == 0 && g.Modularity == 0 && g.Net.Entries() > SmallGraph && g.saving(c) > 0 {
+			if known.rough = scales.ArePieces(g.Net, c.Labels, c.K); known.rough {
+				return g.cut(d, c)
+			}
+		}
 		sized = sized || !gained || !poor
 	}
 	return c
+}
+
+// cut divides the clusters at a part of their own rate, for as long as that pays well.
+func (g *Goal) cut(d *multilevel.Descent, c *Fit) *Fit {
+	for {
+		o := multilevel.Objective{Form: c.form, Resolution: splitRate * c.in}
+		parts, _ := d.Parts(g.Net, c.Labels, nil, o)
+		next := g.fit(d, parts, o)
+		if poorModel*(c.length-next.length) <= g.saving(next) {
+			return g.Better(next, c)
+		}
+		c = next
+	}
 }
 
 // Improve returns the better of c and a step from it.

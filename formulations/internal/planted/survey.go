@@ -10,6 +10,8 @@ const strays, finer = 16, 1.25
 type survey struct {
 	clusters, parts []int32
 	multilevel.Objective
+	// rough is set if the search ended early, since the clusters are pieces.
+	rough bool
 }
 
 // covers reports whether the survey was fine enough for a resolution in the form of c.

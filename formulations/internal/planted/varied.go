@@ -103,36 +103,69 @@ func (l *likelihood) variedLength(c *Fit) float64 {
 	return length
 }
 
+// terms returns those of a cluster.
+func (m *varied) terms(b block) terms {
+	rate, size := m.rate(b), max(int(b.size), 1)
+	return terms{fmath.Log(rate/m.out) / m.dispersion, (rate - m.out) / m.dispersion, m.logFactorial[size] - m.logFactorial[size-1]}
+}
+
+// likeliest returns the two clusters in t, other than own, that their terms favour for a
+// node, or -1. Those take no logarithm, unlike the worth of a join.
+func likeliest(t *multilevel.Tally, own int32, node block, clusters []block, of []terms) [2]int32 {
+	best, odds := [2]int32{-1, -1}, [2]float64{math.Inf(-1), math.Inf(-1)}
+	for _, l := range t.Near {
+		// Far fewer edges than at home cannot win, and are most of the rest.
+		if l == own || 4*t.Sum[l] < t.Sum[own] {
+			continue
+		}
+		switch x := float64(of[l].edge*t.Sum[l]) - float64(of[l].pair*node.mass*clusters[l].mass) + float64(of[l].size*node.size); {
+		case x > odds[0]:
+			best, odds = [2]int32{l, best[0]}, [2]float64{x, odds[0]}
+		case x > odds[1]:
+			best[1], odds[1] = l, x
+		}
+	}
+	return best
+}
+
 // move gives each node, whose vertices are one of nodes, its best label.
 func (m *varied) move(d *multilevel.Descent, net *multilevel.Network, nodes []block, labels []int32, passes int) {
 	k := multilevel.Compact(labels)
-	clusters, worth, t := join(net, nodes, labels, k), make([]float64, k), multilevel.NewTally(k)
+	clusters, worth, of, t := join(net, nodes, labels, k), make([]float64, k), make([]terms, k), multilevel.NewTally(k)
+	set := func(l int32, b block) { clusters[l], worth[l], of[l] = b, m.worth(b), m.terms(b) }
 	for l, b := range clusters {
-		worth[l] = m.worth(b)
+		set(int32(l), b)
 	}
+	// A node is looked at again once a neighbour has moved.
+	settled := make([]bool, len(labels))
 	for moved := true; moved && passes > 0; passes-- {
 		moved = false
 		for v, own := range labels {
 			if v%1024 == 0 && d.Halted() {
 				return
 			}
+			if settled[v] {
+				continue
+			}
 			t.Add(net, labels, v)
-			rest := clusters[own].plus(nodes[v], t.Sum[own], -1)
 			best, highest := own, math.Inf(-1)
-			for _, l := range t.Near {
-				// Far fewer edges than at home cannot win, and are most of the rest.
-				if l == own || 4*t.Sum[l] < t.Sum[own] {
-					continue
+			for _, l := range likeliest(t, own, nodes[v], clusters, of) {
+				if l < 0 {
+					break
 				}
 				if gain := m.worth(clusters[l].plus(nodes[v], t.Sum[l], 1)) - worth[l]; gain > highest {
 					best, highest = l, gain
 				}
 			}
-			if best != own && highest > worth[own]-m.worth(rest)+1e-6 {
-				clusters[own], clusters[best] = rest, clusters[best].plus(nodes[v], t.Sum[best], 1)
-				worth[own], worth[best] = m.worth(rest), m.worth(clusters[best])
+			if rest := clusters[own].plus(nodes[v], t.Sum[own], -1); best != own && highest > worth[own]-m.worth(rest)+1e-6 {
+				set(own, rest)
+				set(best, clusters[best].plus(nodes[v], t.Sum[best], 1))
 				labels[v], moved = best, true
+				for _, j := range net.Neighbours(v) {
+					settled[j] = settled[j] && labels[j] == best
+				}
 			}
+			settled[v] = true
 			t.Reset()
 		}
 	}
@@ -199,7 +232,7 @@ func (g *Goal) Varies(c *Fit) bool {
 
 // Vary returns c, or if that [Goal.Varies], the clustering near it that suits that model.
 func (g *Goal) Vary(d *multilevel.Descent, c *Fit) *Fit {
-	if !g.Varies(c) {
+	if g.known.rough || !g.Varies(c) {
 		return c
 	}
 	length := g.variedLength(c)
@@ -221,7 +254,7 @@ func (g *Goal) Vary(d *multilevel.Descent, c *Fit) *Fit {
 		gain := length - g.variedLength(next)
 		if gain > 0 {
 			// A cluster that stays as it is has no parts worth having.
-			known = &survey{c.Labels, c.Labels, multilevel.Objective{Form: next.form, Resolution: math.Inf(1)}}
+			known = &survey{clusters: c.Labels, parts: c.Labels, Objective: multilevel.Objective{Form: next.form, Resolution: math.Inf(1)}}
 			c, length = next, length-gain
 		}
 		// Another round finds next to nothing, unless this one changed the model much.

@@ -15,6 +15,11 @@ const (
 	borderReads = 400_000
 )
 
+// ArePieces reports whether k clusters are pieces of something larger.
+func ArePieces(net *multilevel.Network, labels []int32, k int) bool {
+	return borders(net, net.Contract(labels, k), labels) > 0
+}
+
 // borders tells how clearly the clusters, which are the nodes of between, are pieces
 // of something larger: 0 if they are not, and at most 1.
 //

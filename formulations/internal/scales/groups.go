@@ -46,7 +46,7 @@ func (f Finest) Groups(d *multilevel.Descent) []int32 {
 		}
 		return float64(inFamilies) >= familyShare*float64(first[high]) && !d.Halted()
 	}
-	if !divide(0, probed) || borders(f.Net, f.Net.Contract(f.Labels, k), f.Labels) > 0 || !divide(probed, k) {
+	if !divide(0, probed) || ArePieces(f.Net, f.Labels, k) || !divide(probed, k) {
 		return nil
 	}
 	for v, c := range f.Labels {
@@ -74,7 +74,7 @@ func siblings(d *multilevel.Descent, net *multilevel.Network, unit float64) []in
 	// This is the resolution of the model that they fit.
 	in, out := p/q, (1-p)/(1-q)
 	labels, k := net.Components(d.Cycle(net, labels, modularity((in-out)/fmath.Log(in/out)), 1))
-	if k == 1 || borders(net, net.Contract(labels, k), labels) > 0 {
+	if k == 1 || ArePieces(net, labels, k) {
 		return nil
 	}
 	return labels

@@ -8,8 +8,12 @@ import (
 	"github.com/lehr-solver/lehr/internal/fmath"
 )
 
-// stride is the step by which the logarithm of the resolution falls.
-const stride = math.Ln2 / 2
+const (
+	// stride is the step by which the logarithm of the resolution falls.
+	stride = math.Ln2 / 2
+	// A step is one stride longer for so many entries between the clusters, up to a limit.
+	strideEntries, mostStrides = 50_000, 4
+)
 
 // tree records how clusters merge as modularity's resolution falls. The finest
 // clusters come first, and every cluster before its parent.
@@ -67,7 +71,8 @@ func strength(net *multilevel.Network, v int) float64 {
 // the resolution falls from top to bottom.
 func (t *tree) grow(d *multilevel.Descent, net *multilevel.Network, top, bottom float64) {
 	for at := top; net.Entries() > 0; {
-		if at = min(at-stride, fmath.Log(closest(net))-stride/2); at <= bottom {
+		step := float64(stride * float64(min(1+net.Entries()/strideEntries, mostStrides)))
+		if at = min(at-step, fmath.Log(closest(net))-step/2); at <= bottom {
 			return
 		}
 		group, k := net.Components(d.Agglomerate(net, modularity(fmath.Exp(at))))
