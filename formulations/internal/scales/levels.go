@@ -19,7 +19,7 @@ const (
 	// To displace n clusters at the usual resolution, one must live luck/√n times as
 	// long as its longest-lived parts, and at least leastMargin times. A few parts may
 	// be short-lived by chance.
-	luck, leastMargin = 4, 1.5
+	luck, leastMargin = 4, 1.25
 	// Smaller clusters must live finerMargin times as long, as chance favours some among
 	// so many. They need no margin if the mean life of the finest is sturdy.
 	finerMargin, sturdy = 2.5, 1.5 * ordinary
