@@ -201,12 +201,14 @@ func (s *series) annealGroups(ctx context.Context, d *multilevel.Descent, rivals
 	for _, c := range rivals {
 		group, k = multilevel.Overlay(group, c.Labels)
 	}
-	o := s.Couplings(s.best)
-	if s.rng.IntN(2) == 0 || k == s.best.K {
-		o.Resolution *= pieceResolution
+	// Where the first starts differ there is more to gain than in pieces.
+	if s.solves > 0 && s.rng.IntN(2) == 0 || k == s.best.K {
 		if s.large() && s.Modularity > 0 {
-			group, k = d.Parts(s.Net, group, nil, o)
+			parts, _ := s.Parts(d, s.best)
+			group, k = multilevel.Overlay(group, parts)
 		} else {
+			o := s.Couplings(s.best)
+			o.Resolution *= pieceResolution
 			group, k = d.Pieces(s.Net, group, o, piecePasses)
 		}
 	}

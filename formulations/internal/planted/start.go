@@ -1,12 +1,15 @@
 package planted
 
 import (
+	"cmp"
+
 	"github.com/lehr-solver/lehr/formulations/internal/multilevel"
 	"github.com/lehr-solver/lehr/formulations/internal/scales"
 	"github.com/lehr-solver/lehr/graph"
 )
 
-// Start clusters the graph from nothing, at a multiple of its density.
+// Start clusters the graph from nothing, at a multiple of its density, or of modularity's
+// resolution.
 func (g *Goal) Start(d *multilevel.Descent, factor float64) *Fit {
 	labels, o := g.agglomerate(d, factor)
 	return g.complete(d, labels, o, new(survey))
@@ -25,12 +28,14 @@ func (g *Goal) FirstStart(d *multilevel.Descent, factor float64) *Fit {
 }
 
 func (g *Goal) agglomerate(d *multilevel.Descent, factor float64) ([]int32, multilevel.Objective) {
-	o := multilevel.Objective{Form: multilevel.Corrected, Resolution: g.Modularity}
+	o := multilevel.Objective{Form: multilevel.Corrected, Resolution: factor * g.Modularity}
 	if g.Modularity == 0 {
 		o.Form = g.likelier()
 		o.Resolution = factor * g.density(o.Form)
 	}
-	return d.Agglomerate(g.Net, o), o
+	labels := d.Agglomerate(g.Net, o)
+	o.Resolution = cmp.Or(g.Modularity, o.Resolution)
+	return labels, o
 }
 
 // complete makes a start of the labels that o gave.
@@ -82,6 +87,8 @@ const (
 	poorModel = 8
 	// On a large graph, clusters that are still pieces after this many further steps are only cut.
 	roughSteps = 1
+	// denseEdges is the least that a vertex of a dense graph has for each cluster.
+	denseEdges = 4
 	// Gains that have lasted long often resume, so each few steps allow one more without.
 	stepsPerIdle = 6
 	// The steps are as many as cost stepsCost, within bounds.
@@ -97,7 +104,7 @@ func (g *Goal) settle(d *multilevel.Descent, c *Fit, known *survey) *Fit {
 		if sized {
 			o = g.objective(c)
 		}
-		next := g.step(d, c, known, o, g.Tiny() || g.Modularity > 0)
+		next := g.step(d, c, known, o, g.Tiny() || g.Modularity > 0 && !g.dense(c))
 		gained, poor := g.Gains(next, c), poorModel*(c.length-next.length) > g.saving(next)
 		if c, idle = g.Better(next, c), idle+1; gained {
 			idle = 0
@@ -114,6 +121,28 @@ func (g *Goal) settle(d *multilevel.Descent, c *Fit, known *survey) *Fit {
 		sized = sized || !gained || !poor
 	}
 	return c
+}
+
+// dense reports whether the graph is large, and a vertex has many edges for each cluster.
+// Single moves then leave little for the pieces of a cycle to mend.
+func (g *Goal) dense(c *Fit) bool {
+	return g.Net.Entries() > max(SmallGraph, denseEdges*c.K*g.Net.Nodes())
+}
+
+// Parts returns those of the clusters of c, above its own resolution.
+func (g *Goal) Parts(d *multilevel.Descent, c *Fit) ([]int32, int) {
+	return g.known.update(d, g.Net, c, g.ahead(c), g.Couplings(c))
+}
+
+// ahead returns the objective by which to look for parts. Splits raise the resolution, so
+// it looks ahead, though not as far as the clusters' own density.
+func (g *Goal) ahead(c *Fit) multilevel.Objective {
+	o, factor := g.Couplings(c), 3.0
+	if g.Modularity == 0 {
+		factor = min(max(c.in/c.resolution/2, 1), 2)
+	}
+	o.Resolution *= factor
+	return o
 }
 
 // cut divides the clusters at a part of their own rate, for as long as that pays well.
@@ -143,13 +172,7 @@ func (g *Goal) step(d *multilevel.Descent, c *Fit, last *survey, o multilevel.Ob
 			return next
 		}
 	}
-	// Splits raise the resolution, so the search looks ahead, though not as far as the
-	// clusters' own density.
-	ahead := o
-	if g.Modularity == 0 {
-		ahead.Resolution *= min(max(c.in/c.resolution/2, 1), 2)
-	}
-	parts, k := last.update(d, g.Net, next, ahead)
+	parts, k := last.update(d, g.Net, next, g.ahead(c), g.Couplings(next))
 	if g.K == 0 && k == c.K && o.SizeWeight > 0 {
 		// With nothing to split, only the vertices in doubt and whole clusters can move.
 		doubt := g.Doubt(c)

@@ -19,9 +19,10 @@ func (s *survey) covers(c *Fit, resolution float64) bool {
 	return s.parts != nil && c.form == s.Form && resolution <= finer*s.Resolution
 }
 
-// update returns the parts of the clusters of c by o, and keeps them.
-func (s *survey) update(d *multilevel.Descent, net *multilevel.Network, c *Fit, o multilevel.Objective) (parts []int32, k int) {
-	valid := s.covers(c, c.resolution)
+// update returns the parts of the clusters of c by o, and keeps them. It starts afresh if
+// the present objective has outgrown the survey.
+func (s *survey) update(d *multilevel.Descent, net *multilevel.Network, c *Fit, o, present multilevel.Objective) (parts []int32, k int) {
+	valid := s.covers(c, present.Resolution)
 	if parts, k = s.find(d, net, c, o, func(int) bool { return valid }); !valid {
 		s.Objective = o
 	}
