@@ -222,7 +222,7 @@ func (s *series) annealGroups(ctx context.Context, d *multilevel.Descent, rivals
 		r.sweeps = effort * s.budget(groupsPasses, net, groupsSweeps, packingSweeps)
 	}
 	s.anneal(ctx, group, r)
-	if !s.stopped && (!s.large() || s.Modularity == 0 && s.best != before) {
+	if !s.stopped && (s.Tiny() || s.best != before && (s.Modularity == 0 || !s.large())) {
 		s.best = s.Improve(d, s.best)
 	}
 }
