@@ -78,8 +78,8 @@ func (s *series) factors(round int) []float64 {
 	return all[round%len(all):][:1]
 }
 
-// budget returns how many passes over net cost as much as some over the graph, or over
-// a small one if it is large, within bounds.
+// budget returns how many passes over net cost as much as some over the graph, within
+// bounds. A graph counts as neither less than tiny nor more than small.
 func (s *series) budget(passes int, net *multilevel.Network, least, most int64) int64 {
-	return min(max(int64(passes*min(planted.Cost(s.Net), planted.SmallGraph)/planted.Cost(net)), least), most)
+	return min(max(int64(passes*min(max(planted.Cost(s.Net), planted.TinyGraph), planted.SmallGraph)/planted.Cost(net)), least), most)
 }

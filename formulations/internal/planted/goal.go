@@ -14,8 +14,8 @@ const SmallGraph = 400_000
 const (
 	// nodeCost is what a pass spends on a node apart from its row, in entries.
 	nodeCost = 12
-	// tinyCost is that of a tiny graph: see [Goal.Tiny].
-	tinyCost = 25_000
+	// TinyGraph is the [Cost] of a tiny graph: see [Goal.Tiny].
+	TinyGraph = 25_000
 	// modularityPerEntry is the gain that is worth a step, whose time grows with the graph.
 	modularityPerEntry = 1e-10
 )
@@ -29,7 +29,7 @@ func (g *Goal) Tiny() bool {
 	if g.K > 0 {
 		return Cost(g.Net) <= SmallGraph/4
 	}
-	return Cost(g.Net) <= tinyCost
+	return Cost(g.Net) <= TinyGraph
 }
 
 // Goal says which clusterings are allowed, and which of two is the better.
