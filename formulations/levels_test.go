@@ -137,6 +137,49 @@ func TestTrueGroupsStayAndTheirFamiliesAreALevel(t *testing.T) {
 	}
 }
 
+func TestGroupsWithinCloseFamiliesAreAFinerLevel(t *testing.T) {
+	// Siblings share so many edges that one rate between clusters suits the families best.
+	for _, size := range []int32{30, 150} {
+		const families, groups = 12, 4
+		b := blocks(families*groups, size, func(a, b int32) float64 {
+			if a == b {
+				return 0.4
+			}
+			return map[bool]float64{true: 0.05, false: 0.0005}[a/groups == b/groups]
+		})
+		c := mustCluster(t, b.Graph, Options{})
+		checkLevels(t, b.Graph, c, true)
+		if finest := mustCluster(t, b.Graph, Options{Level: new(len(c.Levels) - 1)}); c.Clusters != families || b.ari(finest) < 0.99 {
+			t.Errorf("groups of %d: level %d of %v is chosen, and the finest has ARI %.3f", size, c.Level, counts(c), b.ari(finest))
+		}
+	}
+}
+
+func TestTheClassesOfALargeNeighbourGraphComeOutWhole(t *testing.T) {
+	// Four squares of a grid with 8 neighbours, in a ring of single edges.
+	const squares, side = 4, 130
+	var from, to, truth []int32
+	for v := range int32(squares * side * side) {
+		truth = append(truth, v/(side*side))
+		x, y := v%side, v/side%side
+		for _, step := range [][2]int32{{1, 0}, {-1, 1}, {0, 1}, {1, 1}} {
+			if x+step[0] >= 0 && x+step[0] < side && y+step[1] < side {
+				from, to = append(from, v), append(to, v+step[0]+step[1]*side)
+			}
+		}
+		if x+y == 0 {
+			from, to = append(from, v), append(to, (v+2*side*side-1)%(squares*side*side))
+		}
+	}
+	g, err := graph.New(len(truth), from, to, nil)
+	b := drawn(g, truth, err)
+	c := mustCluster(t, b.Graph, Options{})
+	checkLevels(t, b.Graph, c, true)
+	if b.ari(c) < 0.99 || slices.Max(counts(c)) < 100*squares {
+		t.Errorf("level %d of %v has ARI %.3f", c.Level, counts(c), b.ari(c))
+	}
+}
+
 func TestOneScaleGivesOneLevel(t *testing.T) {
 	for name, b := range map[string]benchmark{"ring": ringOfCliques(40, 5), "planted": equalClusters(12, 20, 0.6, 0.02)} {
 		if c := mustCluster(t, b.Graph, Options{}); len(c.Levels) != 1 {

@@ -184,9 +184,13 @@ func TestModularityReachesTheOptimum(t *testing.T) {
 // Fortunato and Barthélemy (2007): modularity joins neighbouring cliques.
 func TestResolutionSetsTheSizeOfClusters(t *testing.T) {
 	ring := ringOfCliques(30, 5)
-	usual, fine := mustCluster(t, ring.Graph, Options{Method: Modularity}), mustCluster(t, ring.Graph, Options{Method: Modularity, Resolution: new(3.0)})
-	if usual.Clusters != 15 || fine.Clusters != 30 {
-		t.Errorf("got %d and %d clusters, want 15 and 30", usual.Clusters, fine.Clusters)
+	for seed := range uint64(10) {
+		o := Options{Method: Modularity, Params: model.Params{Seed: seed}}
+		usual := mustCluster(t, ring.Graph, o)
+		o.Resolution = new(3.0)
+		if fine := mustCluster(t, ring.Graph, o); usual.Clusters != 15 || fine.Clusters != 30 {
+			t.Errorf("seed %d: got %d and %d clusters, want 15 and 30", seed, usual.Clusters, fine.Clusters)
+		}
 	}
 }
 

@@ -23,3 +23,18 @@ func Make[T any](n int) []T {
 
 // Clone copies an array into one from [Make].
 func Clone[T any](items []T) []T { return append(Make[T](len(items))[:0], items...) }
+
+// Aligned returns n zeros that start on a cache line and share none with any other
+// allocation. Large ones ask for huge pages too, but do not all begin on one, as arrays
+// that are read in step would then compete for the same lines of the cache.
+func Aligned[T any](n int) []T {
+	const line = 64
+	size := int(unsafe.Sizeof(*new(T)))
+	items := make([]T, n+2*line/size)
+	first := unsafe.Pointer(&items[0])
+	if n*size >= hugePage {
+		adviseHuge(unsafe.Slice((*byte)(first), n*size))
+	}
+	skip := int(-uintptr(first)%line) / size
+	return items[skip : skip+n : skip+n]
+}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/internal/crew"
+	"github.com/lehr-solver/lehr/internal/memory"
 )
 
 // Band is replicas that are swept together.
@@ -74,7 +75,7 @@ const grain = 1 << 13
 
 // NewBand returns replicas with every variable clear.
 func (p *Program) NewBand() Band {
-	b := &rowBand{p: p, rows: walk.Aligned[byte]((p.n + 1) * p.rowSize), now: new(sweep), counted: new([walk.Lanes]int64)}
+	b := &rowBand{p: p, rows: memory.Aligned[byte]((p.n + 1) * p.rowSize), now: new(sweep), counted: new([walk.Lanes]int64)}
 	most := 0
 	for _, step := range p.steps {
 		most = max(most, len(step))

@@ -8,6 +8,7 @@ import (
 
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/internal/crew"
+	"github.com/lehr-solver/lehr/internal/memory"
 	"github.com/lehr-solver/lehr/internal/simd"
 )
 
@@ -98,7 +99,7 @@ func (p *Panels) Footprint() float64 { return float64(26*p.m.N + 2048) }
 
 func (p *Panels) fill(c crew.Crew) {
 	m := p.m
-	p.entries, p.empty = walk.Aligned[byte](p.count*p.panelSize()), make([]block, p.count)
+	p.entries, p.empty = memory.Aligned[byte](p.count*p.panelSize()), make([]block, p.count)
 	switch {
 	case m.Dense8 != nil:
 		fillFrom(c, p, m.Dense8)

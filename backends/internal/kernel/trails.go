@@ -6,6 +6,7 @@ import (
 
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/internal/crew"
+	"github.com/lehr-solver/lehr/internal/memory"
 )
 
 // block is a replica's part of a panel's variables. The generators know its layout.
@@ -67,7 +68,7 @@ func (p *Panels) NewBand(replicas, threads int) Band {
 		t.scale, t.blocks = p.scale, make([]block, p.count)
 		for side := range t.sides {
 			// A side holds the flips of two sweeps at most.
-			t.sides[side] = walk.Aligned[uint32](2*p.m.N + trailStep)
+			t.sides[side] = memory.Aligned[uint32](2*p.m.N + trailStep)
 		}
 	}
 	return b

@@ -3,6 +3,7 @@ package replica
 import (
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/internal/crew"
+	"github.com/lehr-solver/lehr/internal/memory"
 )
 
 // Crossing is the working memory for recombining states of a model with Colours.
@@ -31,7 +32,7 @@ const (
 
 // NewCrossing returns the memory for one crossing at a time.
 func NewCrossing(m *walk.Model) *Crossing {
-	return &Crossing{m: m, side: walk.Aligned[uint8](m.N), members: walk.Aligned[int32](m.N), piece: walk.Aligned[int32](m.N + 1)}
+	return &Crossing{m: m, side: memory.Aligned[uint8](m.N), members: memory.Aligned[int32](m.N), piece: memory.Aligned[int32](m.N + 1)}
 }
 
 // Cross improves a state with pieces of another, and returns the change of its energy.
@@ -63,7 +64,7 @@ func (x *Crossing) Cross(c crew.Crew, state, other []int32) (change int64) {
 			change += x.try(state, side[0])
 		default:
 			if x.forest == nil {
-				x.forest = &forest{x, walk.Aligned[int32](n), walk.Aligned[int64](n)}
+				x.forest = &forest{x, memory.Aligned[int32](n), memory.Aligned[int64](n)}
 			}
 			change += x.forest.try(c, state, side)
 		}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/lehr-solver/lehr/backends/internal/kernel"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/memory"
 	"github.com/lehr-solver/lehr/internal/simd"
 )
 
@@ -30,12 +31,12 @@ func newExchanger(m *walk.Model) func(simd.ISA) Replica {
 }
 
 func exchangerOf[T kernel.Factor](m *walk.Model) func(simd.ISA) Replica {
-	flow := walk.Aligned[T](len(m.Square.Flow))
+	flow := memory.Aligned[T](len(m.Square.Flow))
 	for k, v := range m.Square.Flow {
 		flow[k] = T(v)
 	}
 	return func(isa simd.ISA) Replica {
-		return &exchanger[T]{newPermutation(m), flow, walk.Aligned[T](len(flow)), kernel.Products[T](isa)}
+		return &exchanger[T]{newPermutation(m), flow, memory.Aligned[T](len(flow)), kernel.Products[T](isa)}
 	}
 }
 

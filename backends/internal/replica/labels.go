@@ -5,6 +5,7 @@ import (
 
 	"github.com/lehr-solver/lehr/backends/internal/kernel"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/memory"
 	"github.com/lehr-solver/lehr/internal/simd"
 )
 
@@ -35,14 +36,14 @@ type labels[F kernel.Integer] struct {
 }
 
 func newLabels[F kernel.Integer](m *walk.Model, isa simd.ISA) Replica {
-	r := &labels[F]{base: unlabelled(m), byVariable: m.K, byLabel: 1, totals: walk.Aligned[int64](m.K), costs: walk.Aligned[int64](m.K)}
+	r := &labels[F]{base: unlabelled(m), byVariable: m.K, byLabel: 1, totals: memory.Aligned[int64](m.K), costs: memory.Aligned[int64](m.K)}
 	size := m.N * m.K
 	if m.IsDense() {
 		// An odd multiple of 32 keeps one variable's fields in different cache sets.
 		r.byVariable, r.byLabel = 1, m.Stride|32
 		size = m.K * r.byLabel
 	}
-	r.fields = walk.Aligned[F](size)
+	r.fields = memory.Aligned[F](size)
 	r.add, r.sub = denseRows[F](m, isa)
 	for at, h := range m.Linear {
 		r.fields[at/m.K*r.byVariable+at%m.K*r.byLabel] = F(h)
@@ -54,7 +55,7 @@ func newLabels[F kernel.Integer](m *walk.Model, isa simd.ISA) Replica {
 const none = -1
 
 func unlabelled(m *walk.Model) base {
-	state := walk.Aligned[int32](m.N)
+	state := memory.Aligned[int32](m.N)
 	for i := range state {
 		state[i] = none
 	}

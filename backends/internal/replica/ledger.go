@@ -3,6 +3,7 @@ package replica
 import (
 	"github.com/lehr-solver/lehr/backends/internal/kernel"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/memory"
 	"github.com/lehr-solver/lehr/internal/simd"
 )
 
@@ -41,7 +42,7 @@ func changesOf(m *walk.Model) []kernel.Change {
 	if pages == 0 || pages*m.N > 2*len(g.ByRow.Entries) || pages*m.N > 1<<17 {
 		return nil
 	}
-	changes := walk.Aligned[kernel.Change]((2*m.N + 1) * pages)
+	changes := memory.Aligned[kernel.Change]((2*m.N + 1) * pages)
 	for i := range m.N {
 		for _, t := range g.ByVariable.Of(int32(i)) {
 			at, k := (2*i+1)*pages+int(t.Index/pageRows), t.Index%pageRows
@@ -52,7 +53,7 @@ func changesOf(m *walk.Model) []kernel.Change {
 }
 
 func newLedger(g *walk.Rules, changes []kernel.Change, isa simd.ISA) ledger {
-	l := ledger{g: g, rows: walk.Aligned[account](len(g.Low)), changes: changes}
+	l := ledger{g: g, rows: memory.Aligned[account](len(g.Low)), changes: changes}
 	if changes != nil {
 		l.price, l.pages = kernel.Prices(isa, len(g.Low)), make([]kernel.Page, pagesOf(g))
 	}

@@ -2,6 +2,7 @@ package replica
 
 import (
 	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/memory"
 	"github.com/lehr-solver/lehr/internal/simd"
 )
 
@@ -38,7 +39,7 @@ func newNeighbours(m *walk.Model) *neighbours {
 	for i := range m.N {
 		degree = max(degree, m.Start[i+1]-m.Start[i])
 	}
-	return &neighbours{base: unlabelled(m), labels: walk.Aligned[label](m.K + 1), near: walk.Aligned[int32](degree + 1)}
+	return &neighbours{base: unlabelled(m), labels: memory.Aligned[label](m.K + 1), near: memory.Aligned[int32](degree + 1)}
 }
 
 // gather sums the couplings of variable i by label. Entry 0 of labels takes the

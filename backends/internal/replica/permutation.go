@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/memory"
 )
 
 // permutation is the state of a model with a Square.
@@ -15,7 +16,7 @@ type permutation struct {
 }
 
 func newPermutation(m *walk.Model) permutation {
-	return permutation{base{m: m, state: walk.Aligned[int32](m.N)}, m.Square, walk.Aligned[int32](m.Square.Size)}
+	return permutation{base{m: m, state: memory.Aligned[int32](m.N)}, m.Square, memory.Aligned[int32](m.Square.Size)}
 }
 
 // permuting fills in what the moves of a Square share.

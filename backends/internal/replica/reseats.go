@@ -6,6 +6,7 @@ import (
 
 	"github.com/lehr-solver/lehr/backends/internal/kernel"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/memory"
 	"github.com/lehr-solver/lehr/internal/simd"
 )
 
@@ -34,7 +35,7 @@ func (r *swapper[F]) sweepDense(isa simd.ISA) func(uint64, walk.Temp) {
 // get any.
 func reseater[F, W kernel.Integer](r *swapper[F], rows []W, isa simd.ISA) func(uint64, walk.Temp) {
 	m, atMost, gumbel := r.m, kernel.AtMost[F, W](isa), walk.Gumbel
-	hopeful, top := walk.Aligned[uint32](m.Stride/32), int64(math.MaxInt64)>>(64-m.Width)
+	hopeful, top := memory.Aligned[uint32](m.Stride/32), int64(math.MaxInt64)>>(64-m.Width)
 	return func(key uint64, t walk.Temp) {
 		reach := t.Times(walk.MaxGumbel)
 		for slot, own := range r.slots[:m.K] {

@@ -2,6 +2,7 @@ package replica
 
 import (
 	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/memory"
 	"github.com/lehr-solver/lehr/internal/simd"
 )
 
@@ -9,7 +10,7 @@ import (
 func reversals(m *walk.Model) Kind {
 	q := m.Square
 	return permuting(m, Kind{
-		New:       func(simd.ISA) Replica { return &reverser{newPermutation(m), walk.Aligned[int32](q.Size)} },
+		New:       func(simd.ISA) Replica { return &reverser{newPermutation(m), memory.Aligned[int32](q.Size)} },
 		Apply:     applyTo(q, func(place []int32, mv Move) { q.Reverse(place, int(mv.Variable), int(mv.To)) }),
 		SweepCost: 16 + 2*float64(m.N),
 		Rates:     func(float64) (melts, freezes float64) { return 0.5, 0.03 },

@@ -3,6 +3,7 @@ package replica
 import (
 	"github.com/lehr-solver/lehr/backends/internal/kernel"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/memory"
 	"github.com/lehr-solver/lehr/internal/simd"
 )
 
@@ -16,7 +17,7 @@ type subset[F kernel.Integer] struct {
 }
 
 func newSubset[F kernel.Integer](m *walk.Model, isa simd.ISA) subset[F] {
-	b := subset[F]{base: base{m: m, state: walk.Aligned[int32](m.N)}, fields: walk.Aligned[F](max(m.N, m.Stride))}
+	b := subset[F]{base: base{m: m, state: memory.Aligned[int32](m.N)}, fields: memory.Aligned[F](max(m.N, m.Stride))}
 	b.add, b.sub = denseRows[F](m, isa)
 	for i, h := range m.Linear {
 		b.fields[i] = F(h)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lehr-solver/lehr/backends/internal/kernel"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/memory"
 	"github.com/lehr-solver/lehr/internal/simd"
 )
 
@@ -101,7 +102,7 @@ func (r *swapper[F]) delta(leaves, joins int, coupling int64) int64 {
 
 func newSwapper[F kernel.Integer](ties func() []tie) func(*walk.Model, simd.ISA) Replica {
 	return func(m *walk.Model, isa simd.ISA) Replica {
-		r := &swapper[F]{subset: newSubset[F](m, isa), slots: walk.Aligned[int32](m.N)}
+		r := &swapper[F]{subset: newSubset[F](m, isa), slots: memory.Aligned[int32](m.N)}
 		if m.Move == walk.Reseats {
 			r.sweep = r.sweepDense(isa)
 		} else {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/lehr-solver/lehr/backends/internal/kernel"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/memory"
 	"github.com/lehr-solver/lehr/internal/simd"
 )
 
@@ -74,7 +75,7 @@ func newTrader[F kernel.Integer](shared func() ([]kernel.Change, pairs)) func(*w
 		changes, between := shared()
 		return &trader[F]{
 			subset: newSubset[F](m, isa), rows: newLedger(m.Rules, changes, isa), pairs: between,
-			slots: walk.Aligned[int32](m.Rules.Slots), shown: walk.Aligned[int32](m.N),
+			slots: memory.Aligned[int32](m.Rules.Slots), shown: memory.Aligned[int32](m.N),
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/internal/crew"
+	"github.com/lehr-solver/lehr/internal/memory"
 	"github.com/lehr-solver/lehr/model"
 )
 
@@ -34,7 +35,7 @@ func newBand(s *search, r *rig, k int) *band {
 	if within > 0 {
 		b.Key = walk.Draw(b.Key, int64(-walk.Lanes-within))
 	}
-	b.Energy, b.BestState = walk.Aligned[int64](s.width.replicas), make([]int32, s.Model.N)
+	b.Energy, b.BestState = memory.Aligned[int64](s.width.replicas), make([]int32, s.Model.N)
 	b.Drop = uint(max(math.Ilogb(s.scale.cold)-8, 0))
 	if s.params.Schedule == model.Exchange {
 		b.placeRungs()

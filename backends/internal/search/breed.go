@@ -6,6 +6,7 @@ import (
 	"github.com/lehr-solver/lehr/backends/internal/breed"
 	"github.com/lehr-solver/lehr/backends/internal/walk"
 	"github.com/lehr-solver/lehr/internal/crew"
+	"github.com/lehr-solver/lehr/model"
 )
 
 const (
@@ -44,6 +45,12 @@ func (s *search) nurseries() int {
 		return 0
 	}
 	return int(min(broodBytes/(breed.Bytes(s.Model)+1), breed.Most))
+}
+
+// breeds reports whether the search's longer anneals may end in breeding.
+func (s *search) breeds() bool {
+	q := s.params
+	return recombines(s.Model) && q.Schedule == model.Anneal && q.AnnealSweeps == 0 && !q.EveryReplica && s.nurseries() > 0
 }
 
 // generation replaces the members of each ladder's brood with their children. It gives up

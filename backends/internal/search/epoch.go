@@ -78,7 +78,7 @@ func (s *search) epochAfter(last epoch) epoch {
 	e.fresh = e.number == 0 || s.restarts && length >= restartFrom
 	if recombines(s.Model) && length >= recombineFrom && !s.params.EveryReplica {
 		e.steps = 1
-		if anneals && s.params.AnnealSweeps == 0 && s.nurseries() > 0 {
+		if s.breeds() {
 			e.steps += generations
 		}
 	}

@@ -2,6 +2,7 @@ package search
 
 import (
 	"github.com/lehr-solver/lehr/backends/internal/walk"
+	"github.com/lehr-solver/lehr/internal/memory"
 )
 
 // placeRungs starts a band with geometric temperatures.
@@ -10,7 +11,7 @@ func (b *band) placeRungs() {
 	if b.stoked(0) {
 		hot = b.s.scale.hottest
 	}
-	b.temperatures, b.Holder, b.Swaps = make([]float64, n), walk.Aligned[uint8](n), walk.Aligned[int64](n-1)
+	b.temperatures, b.Holder, b.Swaps = make([]float64, n), memory.Aligned[uint8](n), memory.Aligned[int64](n-1)
 	b.Rungs, b.Gaps = make([]walk.Temp, n), make([]walk.Temp, n-1)
 	for k := range n {
 		b.temperatures[k], b.Holder[k] = min(between(cold, hot, float64(k)/float64(max(n-1, 1))), hot), uint8(k)

@@ -51,10 +51,6 @@ const (
 func (s *search) measure() (sc scale) {
 	m, kind, params, b := s.Model, s.Kind, s.params, s.takeBench()
 	defer b.release()
-	if len(params.Cooling) > 0 {
-		// Hot is never 0, which would ask for a measured range.
-		params.Hot, params.Cold = max(slices.Max(params.Cooling), math.SmallestNonzeroFloat64), slices.Min(params.Cooling)
-	}
 	var minimum find
 	if params.Hot == 0 || params.Tolerance > 0 {
 		minimum = b.weigh(s.crew, kind.Random(0))

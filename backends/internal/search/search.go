@@ -11,6 +11,8 @@ package search
 import (
 	"cmp"
 	"context"
+	"math"
+	"slices"
 
 	"github.com/lehr-solver/lehr/backends/internal/breed"
 	"github.com/lehr-solver/lehr/backends/internal/replica"
@@ -98,6 +100,10 @@ func (s *search) prepare(ctx context.Context) (err error) {
 	}
 	s.Kind = replica.KindOf(s.Model)
 	s.params.Schedule, s.width = plan(s.Model, s.Kind, s.params)
+	if given := s.params.Cooling; len(given) > 0 {
+		// Hot is never 0, which would ask for a measured range.
+		s.params.Hot, s.params.Cold = max(slices.Max(given), math.SmallestNonzeroFloat64), slices.Min(given)
+	}
 
 	bands := float64(s.width.allBands())
 	states := 2*bands + float64(s.width.ladders)*(2+float64(s.params.Samples))
@@ -105,9 +111,9 @@ func (s *search) prepare(ctx context.Context) (err error) {
 		states += bands * float64(s.width.replicas)
 	}
 	benches := min(bands, float64(s.crew.Size())) * (s.Kind.Bytes + benchBytes*float64(p.N))
-	if m := s.Model; recombines(m) && s.nurseries() > 0 && !s.params.EveryReplica {
+	if s.breeds() {
 		ladders := s.width.ladders
-		benches += breed.Bytes(m) * float64(ladders+min(ladders*s.nurseries(), s.crew.Size()))
+		benches += breed.Bytes(s.Model) * float64(ladders+min(ladders*s.nurseries(), s.crew.Size()))
 	}
 	return Reserve(benches+bands*4096+states*float64(4*p.N+64), "its ladders and samples")
 }
@@ -120,7 +126,7 @@ func (s *search) open(ctx context.Context) (err error) {
 	s.Hottest = walk.NewTemp(s.scale.hottest)
 	// Where some moves are too stiff for most anneals, those build on the hottest.
 	s.restarts = params.Schedule == model.Anneal && params.Hot == 0 && s.scale.hottest == s.scale.heavy.hot &&
-		len(params.Cooling) == 0 && !params.EveryReplica && len(params.Initial) == 0
+		!params.EveryReplica && len(params.Initial) == 0
 	if err := ctx.Err(); err != nil {
 		return err
 	}

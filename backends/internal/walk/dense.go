@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/lehr-solver/lehr/internal/crew"
+	"github.com/lehr-solver/lehr/internal/memory"
 	"github.com/lehr-solver/lehr/model"
 )
 
@@ -48,7 +49,7 @@ func compileDense[F float](ctx context.Context, c crew.Crew, m *Model, p *model.
 
 func fillDense[T int8 | int16 | int32 | int64, F float](c crew.Crew, m *Model, upper []F, step float64) []T {
 	n, stride, scale := m.N, m.Stride, 1/step
-	rows := Aligned[T](n * stride)
+	rows := memory.Aligned[T](n * stride)
 	// Mirroring a strip of rows at a time writes whole cache lines.
 	const strip = 64
 	c.Limit(c.Parts(len(upper), grain)).Each((n+strip-1)/strip, func(k int, _ crew.Crew) {

@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 
 	"github.com/lehr-solver/lehr/internal/crew"
+	"github.com/lehr-solver/lehr/internal/memory"
 )
 
 const (
@@ -186,7 +187,7 @@ func (q *factoring) reseed() bool {
 // scale of 0 the flows are whole and coprime. Otherwise they have factorBits fractional
 // bits, and the distances are scaled.
 func (q factoring) read(scale float64) bool {
-	q.Flow, q.Distance = Aligned[int32](2*q.Size*q.Stride), Aligned[int32](2*q.Size*q.Stride)
+	q.Flow, q.Distance = memory.Aligned[int32](2*q.Size*q.Stride), memory.Aligned[int32](2*q.Size*q.Stride)
 	for h, s := range q.seeds {
 		// A half of rank one has its largest entry in the row of any entry that is not zero.
 		i, j, a, b := s.i, int(s.j), s.a, int(s.b)

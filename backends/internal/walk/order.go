@@ -5,6 +5,7 @@ import (
 	"sync/atomic"
 
 	"github.com/lehr-solver/lehr/internal/crew"
+	"github.com/lehr-solver/lehr/internal/memory"
 )
 
 const (
@@ -61,7 +62,7 @@ func (r rows) sweepOrder(c crew.Crew) (order, colours []int32) {
 // colour gives each variable in turn the first colour, from 1, that no neighbour has.
 func (r rows) colour() []int32 {
 	n := len(r.start) - 1
-	colour, taken := Aligned[int32](n), make([]int32, n+2)
+	colour, taken := memory.Aligned[int32](n), make([]int32, n+2)
 	for i := range int32(n) {
 		for _, j := range r.column[r.start[i]:r.start[i+1]] {
 			taken[colour[j]] = i + 1

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lehr-solver/lehr/internal/crew"
+	"github.com/lehr-solver/lehr/internal/memory"
 	"github.com/lehr-solver/lehr/model"
 )
 
@@ -37,7 +38,7 @@ func scatter(c crew.Crew, n int, s model.Sparse) rows {
 	blocks, parts := n>>shift+1, c.Parts(len(s.Value), grain)
 	next := make([][]int, parts)
 	c.Each(parts, func(part int, _ crew.Crew) {
-		counts := Aligned[int](blocks)
+		counts := memory.Aligned[int](blocks)
 		for k, to := crew.Part(len(s.Value), parts, part); k < to; k++ {
 			if s.Value[k] != 0 {
 				counts[s.I[k]>>shift]++
@@ -54,7 +55,7 @@ func scatter(c crew.Crew, n int, s model.Sparse) rows {
 		ends[block+1] = total
 	}
 
-	r, within := rows{Aligned[int](n + 1), Aligned[int32](total), Aligned[float64](total)}, Aligned[uint16](total)
+	r, within := rows{memory.Aligned[int](n + 1), memory.Aligned[int32](total), memory.Aligned[float64](total)}, memory.Aligned[uint16](total)
 	c.Each(parts, func(part int, _ crew.Crew) {
 		next, column, value, low := next[part], r.column, r.value, int32(1)<<shift-1
 		for k, to := crew.Part(len(s.Value), parts, part); k < to; k++ {
@@ -119,11 +120,11 @@ func (r rows) renumber(c crew.Crew, order []int32) rows {
 	c.Limit(c.Parts(len(r.column), grain)).Each(3, func(task int, _ crew.Crew) {
 		switch task {
 		case 0:
-			out.value = Aligned[float64](len(r.column))
+			out.value = memory.Aligned[float64](len(r.column))
 		case 1:
-			out.column = Aligned[int32](len(r.column))
+			out.column = memory.Aligned[int32](len(r.column))
 		case 2:
-			out.start, place = Aligned[int](n+1), Aligned[int32](n)
+			out.start, place = memory.Aligned[int](n+1), memory.Aligned[int32](n)
 			for at, i := range order {
 				place[i] = int32(at)
 				out.start[at+1] = out.start[at] + r.start[i+1] - r.start[i]

@@ -1,7 +1,6 @@
 package scales
 
 import (
-
 	"github.com/lehr-solver/lehr/formulations/internal/multilevel"
 	"github.com/lehr-solver/lehr/internal/fmath"
 	"github.com/lehr-solver/lehr/internal/parallel"

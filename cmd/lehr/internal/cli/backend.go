@@ -49,7 +49,7 @@ const smallInput = 4 << 20
 // use up. There is then little to supervise, and the answer is the same in any process.
 func brief(c *host.Config, path string) bool {
 	_, adjusted := c.Profile(c.Backend)
-	if adjusted || c.IsSet("backend") || c.IsSet("time-limit") || c.Sweeps > 0 {
+	if adjusted || path == "-" || c.IsSet("backend") || c.IsSet("time-limit") || c.Sweeps > 0 {
 		return false
 	}
 	file, err := os.Stat(path)

@@ -1,6 +1,0 @@
-package walk
-
-import "golang.org/x/sys/unix"
-
-// adviseHugePages is only advice, so a refusal changes nothing.
-func adviseHugePages(memory []byte) { _ = unix.Madvise(memory, unix.MADV_HUGEPAGE) }
