@@ -243,8 +243,15 @@ func watch(before func(p *model.Problem, params *model.Params) error) watched {
 }
 
 func TestSweepsReplayAnyRun(t *testing.T) {
-	b := equalClusters(8, 30, 0.25, 0.04)
-	for _, opts := range []Options{{}, {K: 8}, {Method: Modularity}, {Method: QP, Refine: true}} {
+	noisy := equalClusters(8, 30, 0.25, 0.04)
+	for _, run := range []struct {
+		benchmark
+		Options
+	}{
+		{noisy, Options{}}, {noisy, Options{K: 8}}, {noisy, Options{Method: Modularity}}, {noisy, Options{Method: QP, Refine: true}},
+		{patches(30), Options{}}, // Its pieces are joined after the last solve.
+	} {
+		b, opts := run.benchmark, run.Options
 		replay := func(how string, c *Clustering) {
 			again := opts
 			again.Params = model.Params{Sweeps: c.Result.Sweeps, Threads: 1}

@@ -69,6 +69,8 @@ func (s *series) answer() *planted.Answer {
 	if s.Modularity > 0 || c == nil {
 		c = best
 	}
+	// A search that the clock stopped has drawn more random numbers than its replay.
+	s.rng = rand.New(rand.NewPCG(s.opts.Params.Seed, 0x616e73776572))
 	if s.solves > 0 && !s.can.samples() {
 		c = s.Vary(s.descent(never), c)
 	}

@@ -42,10 +42,9 @@ type Goal struct {
 	Modularity float64
 	// sized adds the cost of the labels to the misfit, which favours large clusters.
 	sized bool
-	// known holds the parts that the first start found within its clusters.
+	// known is what the first start found within its clusters. Later starts leave it alone, as
+	// a replay may end before them.
 	known survey
-	// flat is set if the last start looked for groups within its clusters, in vain.
-	flat bool
 
 	// Unit is the weight in the graph, after roots square roots, that is 1 in Net.
 	Unit  float64

@@ -61,7 +61,7 @@ func (g *Goal) complete(d *multilevel.Descent, labels []int32, o multilevel.Obje
 // tiny graph has a start for that.
 func (g *Goal) deepen(d *multilevel.Descent, c *Fit, known *survey) *Fit {
 	groups := scales.Finest{Net: g.Net, Labels: c.Labels, Unit: g.dispersion}.Groups(d)
-	if g.flat = groups == nil; g.flat {
+	if known.flat = groups == nil; known.flat {
 		return c
 	}
 	next := g.fit(d, groups, g.Couplings(c))

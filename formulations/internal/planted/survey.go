@@ -10,8 +10,9 @@ const strays, finer = 16, 1.25
 type survey struct {
 	clusters, parts []int32
 	multilevel.Objective
-	// rough is set if the search ended early, since the clusters are pieces.
-	rough bool
+	// rough is set if the search ended early, since the clusters are pieces, and flat if
+	// they proved to be no families of groups.
+	rough, flat bool
 }
 
 // covers reports whether the survey was fine enough for a resolution in the form of c.
