@@ -25,7 +25,7 @@ func TuneCollector() (release func()) {
 		// Once this is collected, a small heap grows into huge pages. A short command
 		// would otherwise spend a tenth of its time on page faults.
 		Make[byte](24 << 20)
-		ballast = make([]byte, 64<<20)
+		ballast = make([]byte, 96<<20)
 		runtime.GC()
 	}
 	debug.SetGCPercent(25)

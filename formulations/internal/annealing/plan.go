@@ -8,9 +8,8 @@ import (
 // Sizes and costs count the entries of rows, two for each edge, so that the plan
 // never depends on the machine. Temperatures are multiples of the posterior's.
 const (
-	closingCost  = 4    // the time kept for the work after the last solve, in set-ups
-	doubtfulPart = 8    // gains on a graph that is not tiny count if over one entry in so many is in doubt
-	worthRefit   = 4096 // a solve counts if it moves over one vertex in so many; the vote places fewer
+	closingCost = 4    // the time kept for the work after the last solve, in set-ups
+	worthRefit  = 4096 // a solve counts if it moves over one vertex in so many; the vote places fewer
 
 	// Gains keep the search going for a few rounds, and as many more as have this cost.
 	leastRounds, mostRounds, roundsCost = 2, 22, 12 * planted.SmallGraph

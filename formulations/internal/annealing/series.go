@@ -233,7 +233,7 @@ func (s *series) annealVertices(ctx context.Context, round int, effort int64) bo
 	doubt, t := s.Doubt(s.best), s.best.Temperature
 	r := request{net: doubt.Net, hot: verticesHot * t, cold: verticesCold * t, sweeps: effort * s.budget(verticesPasses, doubt.Net, verticesSweeps, mostSweeps), replicas: pair}
 	// The vote places a few vertices as well, and a rate for each cluster places all anew.
-	matters := doubt.Entries > s.Net.Entries()/doubtfulPart && !s.Varies(s.best)
+	matters := s.ManyIn(doubt) && !s.Varies(s.best)
 	if s.Modularity > 0 {
 		r.cold = modularityCold * t
 	} else if !matters && round == 0 && !s.Tiny() {

@@ -11,6 +11,8 @@ const (
 	// firm is the lead in nats beyond which a vertex is taken to stay in its cluster.
 	// A backend never takes a move that is less likely.
 	firm = 9
+	// Many vertices are in doubt if their rows hold over one entry in so many.
+	doubtfulPart = 8
 	// LargestProblem bounds the entries in the rows of the vertices in doubt.
 	LargestProblem = 4_000_000
 )
@@ -21,8 +23,8 @@ type Doubt struct {
 	// Group holds each vertex's node of Net, and Labels each node's cluster.
 	Group, Labels []int32
 	Net           *multilevel.Network
-	// Entries counts those in the rows of the single vertices.
-	Entries int
+	// entries counts those in the rows of the single vertices.
+	entries int
 	// leads tells by how many nats each vertex's cluster beats the next best.
 	leads []float32
 }
@@ -47,8 +49,8 @@ func (g *Goal) Doubt(c *Fit) *Doubt {
 	}
 	k := c.K
 	for v, lead := range d.leads {
-		if lead < bar && d.Entries < LargestProblem {
-			d.Group[v], k, d.Entries = int32(k), k+1, d.Entries+len(g.Net.Neighbours(v))
+		if lead < bar && d.entries < LargestProblem {
+			d.Group[v], k, d.entries = int32(k), k+1, d.entries+len(g.Net.Neighbours(v))
 		}
 	}
 	if k = multilevel.Compact(d.Group); k < g.Net.Nodes() {
@@ -56,6 +58,21 @@ func (g *Goal) Doubt(c *Fit) *Doubt {
 	}
 	d.Labels, c.doubt = multilevel.Lift(c.Labels, d.Group, k), d
 	return d
+}
+
+// ManyIn reports whether many vertices are in doubt.
+func (g *Goal) ManyIn(d *Doubt) bool { return d.entries > g.Net.Entries()/doubtfulPart }
+
+// contract makes a node of each cluster of labels that lie near c. It need not read
+// the graph if they keep the firm vertices of each cluster of c together.
+func (g *Goal) contract(labels []int32, c *Fit) *multilevel.Network {
+	k := multilevel.Compact(labels)
+	if d := c.doubt; d != nil {
+		if coarse := multilevel.Lift(labels, d.Group, d.Net.Nodes()); slices.Equal(multilevel.Project(coarse, d.Group), labels) {
+			return d.Net.Contract(coarse, k)
+		}
+	}
+	return g.Net.Contract(labels, k)
 }
 
 func (g *Goal) leads(c *Fit) []float32 {

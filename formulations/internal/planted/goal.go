@@ -157,10 +157,17 @@ func (g *Goal) Polish(d *multilevel.Descent, labels []int32, c *Fit) *Fit {
 func (g *Goal) Unfold(d *multilevel.Descent, net *multilevel.Network, group, labels []int32, c *Fit) *Fit {
 	o := g.objective(c)
 	labels = multilevel.Project(d.Polish(net, labels, o), group)
-	if k := multilevel.Compact(labels); net != g.Net && slices.Contains(multilevel.Unchanged(c.Labels, labels, k, strays), false) {
+	changed := slices.Contains(multilevel.Unchanged(c.Labels, labels, multilevel.Compact(labels), strays), false)
+	if changed && net != g.Net {
 		d.Move(g.Net, labels, o, multilevel.EnoughPasses)
 	}
-	return g.refit(d, labels, c)
+	next := g.refit(d, labels, c)
+	if old := c.doubt; !changed && next != c && old != nil && old.Net == net && !g.ManyIn(old) && next.K == c.K && g.K == 0 {
+		// So few vertices have moved that those which were firm still are.
+		kept := *old
+		kept.Labels, next.doubt = multilevel.Lift(next.Labels, group, net.Nodes()), &kept
+	}
+	return next
 }
 
 // refit is fit for labels that may well be those of c.

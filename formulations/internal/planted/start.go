@@ -92,7 +92,7 @@ const (
 	// Gains that have lasted long often resume, so each few steps allow one more without.
 	stepsPerIdle = 6
 	// The steps are as many as cost stepsCost, within bounds.
-	leastSteps, mostSteps, stepsCost = 12, 48, 24_000_000
+	leastSteps, mostSteps, stepsCost = 12, 48, 32_000_000
 )
 
 // settle moves groups and estimates the model in turn, for as long as that pays.

@@ -37,10 +37,9 @@ type Finest struct {
 
 // Levels returns nested clusterings from coarse to fine, and the place of the one
 // that suits the graph best. That is f.Labels, unless its clusters are only
-// pieces. Every cluster is connected. Levels may renumber f.Labels.
-func (f Finest) Levels(d *multilevel.Descent) (levels [][]int32, chosen int) {
-	k := multilevel.Compact(f.Labels)
-	between := f.Net.Contract(f.Labels, k)
+// pieces. Every cluster is connected. Between has a node for each cluster of f.Labels,
+// which are numbered by first appearance.
+func (f Finest) Levels(d *multilevel.Descent, between *multilevel.Network) (levels [][]int32, chosen int) {
 	var cuts [][]int32
 	var groups []int32
 	if clarity := borders(f.Net, between, f.Labels); clarity > 0 {
