@@ -19,15 +19,15 @@ func TuneCollector() (release func()) {
 	if os.Getenv("GOGC") != "" {
 		return func() {}
 	}
-	var ballast []byte
-	if !spaceIsLimited() {
-		debug.SetGCPercent(-1)
-		// Once this is collected, a small heap grows into huge pages. A short command
-		// would otherwise spend a tenth of its time on page faults.
-		Make[byte](24 << 20)
-		ballast = make([]byte, 96<<20)
-		runtime.GC()
+	early := func(struct{}) { debug.SetGCPercent(25) }
+	if spaceIsLimited() {
+		early(struct{}{})
+		return func() {}
 	}
-	debug.SetGCPercent(25)
+	// The ballast would set off a collection, which costs a short command a tenth of its
+	// time. This puts the first off to 20 times the usual 4 MB.
+	debug.SetGCPercent(2000)
+	runtime.AddCleanup(new([64]byte), early, struct{}{})
+	ballast := make([]byte, 48<<20)
 	return func() { runtime.KeepAlive(ballast) }
 }

@@ -2,6 +2,8 @@ package multilevel
 
 import (
 	"context"
+	"slices"
+	"sync"
 
 	"github.com/lehr-solver/lehr/internal/memory"
 	"github.com/lehr-solver/lehr/internal/parallel"
@@ -36,6 +38,16 @@ func (net *Network) share(items int, newWorker func() func(first, end int)) {
 	})
 }
 
+// draft is where a small network is contracted, before the few entries that are left
+// are copied out.
+type draft struct {
+	Tally
+	to     []int32
+	weight []float64
+}
+
+var drafts = sync.Pool{New: func() any { return new(draft) }}
+
 // Contract makes a node of each of k groups.
 func (net *Network) Contract(group []int32, k int) *Network {
 	first, nodes := Members(group, k)
@@ -47,12 +59,21 @@ func (net *Network) Contract(group []int32, k int) *Network {
 	for c, count := range entries {
 		room[c+1] = room[c] + min(count, k-1)
 	}
-	coarse := &Network{
-		start: make([]int, k+1), to: memory.Make[int32](room[k]), Weight: memory.Make[float64](room[k]),
-		Mass: [2][]float64{net.Totals(Plain, group, k), net.Totals(Corrected, group, k)}, Threads: net.Threads,
+	coarse := &Network{start: make([]int, k+1), Mass: [2][]float64{net.Totals(Plain, group, k), net.Totals(Corrected, group, k)}, Threads: net.Threads}
+	newTally := func() *Tally { return new(Tally) }
+	if net.Entries() > serialEntries {
+		coarse.to, coarse.Weight = memory.Make[int32](room[k]), memory.Make[float64](room[k])
+	} else {
+		w := drafts.Get().(*draft)
+		w.to, w.weight = slices.Grow(w.to[:0], room[k]), slices.Grow(w.weight[:0], room[k])
+		coarse.to, coarse.Weight, newTally = w.to[:room[k]], w.weight[:room[k]], func() *Tally { return &w.Tally }
+		defer func() {
+			coarse.to, coarse.Weight = memory.Clone(coarse.to), memory.Clone(coarse.Weight)
+			drafts.Put(w)
+		}()
 	}
 	net.share(k, func() func(int, int) {
-		t := new(Tally)
+		t := newTally()
 		return func(low, high int) {
 			at := room[low]
 			for c := low; c < high; c++ {

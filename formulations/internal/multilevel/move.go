@@ -14,11 +14,15 @@ type Descent struct {
 	Threads int
 	// Halted reports that the work is no longer wanted. Labels stay valid.
 	Halted func() bool
+
+	// last is the mover whose arrays the next takes over. Fresh ones would cost a
+	// small graph as much in page faults as in moves.
+	last mover
 }
 
 // NewDescent takes one number from seeds.
 func NewDescent(seeds *rand.Rand, threads int, halted func() bool) *Descent {
-	return &Descent{rand.New(rand.NewPCG(seeds.Uint64(), 0)), threads, halted}
+	return &Descent{Rand: rand.New(rand.NewPCG(seeds.Uint64(), 0)), Threads: threads, Halted: halted}
 }
 
 // mover is the state of local moving on one network.
@@ -39,6 +43,8 @@ type mover struct {
 	// tallies holds one for each goroutine.
 	tallies []*Tally
 
+	// order holds the runs of nodes in the order of a pass.
+	order []int
 	// A pass visits all nodes or the stale ones. It counts the nodes that it moved,
 	// and the entries of their rows.
 	all           bool
@@ -60,7 +66,24 @@ type cluster struct {
 }
 
 func (d *Descent) newMover(net *Network, labels []int32, o Objective) *mover {
-	return &mover{Objective: o, Descent: d, net: net, labels: labels, tallies: []*Tally{{}}, all: true, stale: make([]uint8, len(labels))}
+	m := &d.last
+	*m = mover{
+		Objective: o, Descent: d, net: net, labels: labels, all: true,
+		clusters: m.clusters[:0], vacant: m.vacant[:0], tallies: m.tallies, stale: zeros(m.stale, len(labels)), order: m.order[:0],
+	}
+	if m.tallies == nil {
+		m.tallies = []*Tally{{}}
+	}
+	return m
+}
+
+// zeros returns n of them, in old if they fit.
+func zeros[T any](old []T, n int) []T {
+	if n > cap(old) {
+		return memory.Make[T](n)
+	}
+	clear(old[:n])
+	return old[:n]
 }
 
 // Move gives each node its best label, in passes over those whose neighbours
@@ -69,8 +92,13 @@ func (d *Descent) Move(net *Network, labels []int32, o Objective, passes int) {
 	n := net.Nodes()
 	// Runs of nodes keep the reads of a large network in order.
 	run := 1 + min(n>>10, 511)
-	order := d.Rand.Perm((n + run - 1) / run)
 	m := d.newMover(net, labels, o)
+	m.order = zeros(m.order, (n+run-1)/run)
+	order := m.order
+	for i := range order {
+		order[i] = i
+	}
+	d.Rand.Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
 	for range passes {
 		if d.Halted() {
 			return
@@ -118,8 +146,8 @@ func (m *mover) pass(order []int, run int) {
 // are faster.
 func (m *mover) survey() {
 	roomFor := func(k int) int { return min(k+8+k/4, len(m.labels)) }
-	if room := roomFor(len(m.clusters) - len(m.vacant)); m.clusters == nil || 3*room < 2*len(m.clusters) || len(m.vacant) == 0 && room > len(m.clusters) {
-		m.clusters = memory.Make[cluster](roomFor(Compact(m.labels)))
+	if room := roomFor(len(m.clusters) - len(m.vacant)); len(m.clusters) == 0 || 3*room < 2*len(m.clusters) || len(m.vacant) == 0 && room > len(m.clusters) {
+		m.clusters = zeros(m.clusters, roomFor(Compact(m.labels)))
 		for v, l := range m.labels {
 			m.clusters[l].mass += m.net.Mass[m.Form][v]
 			m.clusters[l].size += int32(m.net.Mass[Plain][v])
