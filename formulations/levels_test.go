@@ -2,12 +2,14 @@ package formulations
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/lehr-solver/lehr/graph"
 	"github.com/lehr-solver/lehr/model"
@@ -178,6 +180,19 @@ func TestTheClassesOfALargeNeighbourGraphComeOutWhole(t *testing.T) {
 	if b.ari(c) < 0.99 || slices.Max(counts(c)) < 100*squares {
 		t.Errorf("level %d of %v has ARI %.3f", c.Level, counts(c), b.ari(c))
 	}
+}
+
+func TestATimedSearchThatEndsBeforeItsFirstSolveStillHasLevels(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	g := patches(30).Graph
+	c, err := Cluster(ctx, solverFunc(func(*model.Problem, model.Params) (*model.Result, error) {
+		cancel()
+		return nil, ctx.Err()
+	}), g, Options{Params: model.Params{TimeLimit: time.Hour, Persist: true}})
+	if err != nil || c.Result.Sweeps != 0 || len(c.Levels) < 2 {
+		t.Fatalf("got %+v and %v", c, err)
+	}
+	checkLevels(t, g, c, true)
 }
 
 func TestOneScaleGivesOneLevel(t *testing.T) {

@@ -63,21 +63,49 @@ func Search(ctx context.Context, solver Solver, g *graph.Graph, opts Options) (*
 	return s.answer(), &s.total, s.err
 }
 
-// answer concludes the search, and closes its account.
-func (s *series) answer() *planted.Answer {
+// conclusion is an answer with its couplings.
+type conclusion struct {
+	*planted.Answer
+	multilevel.Objective
+}
+
+// conclude makes an answer of the clustering that was kept. It has random numbers of its
+// own, since a search that the clock stopped has drawn more than its replay.
+func (s *series) conclude(halted func() bool) conclusion {
+	d := multilevel.NewDescent(rand.New(rand.NewPCG(s.opts.Params.Seed, 0x616e73776572)), s.opts.Params.Threads, halted)
 	best, c := s.kept, s.centre
 	if s.Modularity > 0 || c == nil {
 		c = best
 	}
-	// A search that the clock stopped has drawn more random numbers than its replay.
-	s.rng = rand.New(rand.NewPCG(s.opts.Params.Seed, 0x616e73776572))
 	if s.solves > 0 && !s.can.samples() {
-		c = s.Vary(s.descent(never), c)
+		c = s.Vary(d, c)
 	}
 	if s.stopped && s.solves == 0 {
 		best = nil
 	}
-	a, o := s.Conclude(s.descent(never), best, c, s.samples, s.opts.Level)
+	a, o := s.Conclude(d, best, c, s.samples, s.opts.Level)
+	return conclusion{a, o}
+}
+
+// rehearse concludes from the start, to learn how much of a time limit to keep for that.
+// Finding the levels can take longer than all solves, and must not be cut short.
+func (s *series) rehearse(halted func() bool) {
+	if s.deadline.IsZero() || !s.opts.Params.Persist || s.K > 0 || s.Modularity > 0 || halted() {
+		return
+	}
+	began := time.Now()
+	if c := s.conclude(halted); !halted() {
+		s.rehearsed, s.deadline = c, s.deadline.Add(-time.Since(began))
+	}
+}
+
+// answer concludes the search, and closes its account.
+func (s *series) answer() *planted.Answer {
+	c := s.rehearsed
+	if s.solves > 0 || c.Answer == nil {
+		c = s.conclude(never)
+	}
+	a, o := c.Answer, c.Objective
 
 	// The resolution has changed on the way, so all points take the last one.
 	lowest := math.Inf(1)

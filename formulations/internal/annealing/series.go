@@ -27,6 +27,8 @@ type series struct {
 	samples            [][]int32
 	// sampled was the best when the samples were drawn.
 	sampled *planted.Fit
+	// rehearsed is the answer if no solve follows the start.
+	rehearsed conclusion
 
 	began, deadline time.Time
 	total           model.Result
@@ -90,6 +92,7 @@ func (s *series) run(ctx context.Context, halted func() bool) {
 			s.best = s.ChargeForLabels(s.descent(halted), s.best)
 			before = s.best
 			s.keep()
+			s.rehearse(halted)
 		}
 		effort := s.effort(idle)
 		if s.halt(ctx) {

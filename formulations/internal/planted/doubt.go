@@ -64,10 +64,11 @@ func (g *Goal) Doubt(c *Fit) *Doubt {
 func (g *Goal) ManyIn(d *Doubt) bool { return d.entries > g.Net.Entries()/doubtfulPart }
 
 // contract makes a node of each cluster of labels that lie near c. It need not read
-// the graph if they keep the firm vertices of each cluster of c together.
-func (g *Goal) contract(labels []int32, c *Fit) *multilevel.Network {
+// the graph if they keep the firm vertices of each cluster of c together. Only if c was
+// sampled is a replay sure to know those.
+func (g *Goal) contract(labels []int32, c *Fit, sampled bool) *multilevel.Network {
 	k := multilevel.Compact(labels)
-	if d := c.doubt; d != nil {
+	if d := c.doubt; sampled {
 		if coarse := multilevel.Lift(labels, d.Group, d.Net.Nodes()); slices.Equal(multilevel.Project(coarse, d.Group), labels) {
 			return d.Net.Contract(coarse, k)
 		}

@@ -77,7 +77,7 @@ func (g *Goal) Conclude(d *multilevel.Descent, best, c *Fit, samples [][]int32, 
 	}
 	levels := [][]int32{labels}
 	if g.K == 0 && votes && !a.Structureless {
-		levels, a.Level = scales.Finest{Net: g.Net, Labels: labels, Objective: finest, Unit: g.dispersion, Flat: g.known.flat}.Levels(d, g.contract(labels, c))
+		levels, a.Level = scales.Finest{Net: g.Net, Labels: labels, Objective: finest, Unit: g.dispersion, Flat: g.known.flat}.Levels(d, g.contract(labels, c, samples != nil))
 	}
 	if level != nil && *level < len(levels) {
 		a.Level = *level

@@ -39,7 +39,7 @@ func BeyondChance(d *multilevel.Descent, net *multilevel.Network, fixed []bool) 
 	}
 	for range draws {
 		r.shuffle(d.Rand)
-		if _, rival := optimise(d, r.network()); rival >= bar {
+		if _, rival := optimise(d, r.network()); rival >= bar || d.Halted() {
 			return nil
 		}
 	}

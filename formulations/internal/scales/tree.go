@@ -70,7 +70,7 @@ func strength(net *multilevel.Network, v int) float64 {
 // grow merges the open clusters, which are the nodes of net, while the logarithm of
 // the resolution falls from top to bottom.
 func (t *tree) grow(d *multilevel.Descent, net *multilevel.Network, top, bottom float64) {
-	for at := top; net.Entries() > 0; {
+	for at := top; net.Entries() > 0 && !d.Halted(); {
 		step := float64(stride * float64(min(1+net.Entries()/strideEntries, mostStrides)))
 		if at = min(at-step, fmath.Log(closest(net))-step/2); at <= bottom {
 			return
