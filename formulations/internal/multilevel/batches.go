@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/lehr-solver/lehr/internal/memory"
-	"github.com/lehr-solver/lehr/internal/parallel"
 )
 
 // batchEntries is small enough to stay in a core's cache, and to give the threads
@@ -25,7 +24,6 @@ func (d *Descent) divide(net *Network, labels []int32, whole []bool, find func(*
 	// Until its batch is done, a node's group is its place there.
 	group, groups := memory.Make[int32](len(labels)), 0
 	var batches [][]int32
-	var descents []*Descent
 	entries := batchEntries
 	for c := range k {
 		members := nodes[first[c]:first[c+1]]
@@ -37,7 +35,7 @@ func (d *Descent) divide(net *Network, labels []int32, whole []bool, find func(*
 			continue
 		}
 		if entries >= batchEntries {
-			batches, descents, entries = append(batches, nil), append(descents, NewDescent(d.Rand, 1, d.Halted)), 0
+			batches, entries = append(batches, nil), 0
 		}
 		batch := &batches[len(batches)-1]
 		for at, v := range members {
@@ -46,12 +44,12 @@ func (d *Descent) divide(net *Network, labels []int32, whole []bool, find func(*
 		*batch, entries = append(*batch, members...), entries+sizes[c]
 	}
 	found := make([][]int32, len(batches))
-	parallel.Each(d.Threads, len(batches), func(b int) {
+	d.Each(len(batches), func(d *Descent, b int) {
 		if d.Halted() {
 			found[b] = Project(labels, batches[b])
 			return
 		}
-		found[b] = find(descents[b], net.Inside(labels, batches[b], group))
+		found[b] = find(d, net.Inside(labels, batches[b], group))
 	})
 	for b, batch := range batches {
 		count := Compact(found[b])

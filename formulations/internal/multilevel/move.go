@@ -1,9 +1,11 @@
 package multilevel
 
 import (
+	"context"
 	"math/rand/v2"
 
 	"github.com/lehr-solver/lehr/internal/memory"
+	"github.com/lehr-solver/lehr/internal/parallel"
 )
 
 // Descent lowers objectives by greedy moves of nodes, and of groups of them. It
@@ -23,6 +25,23 @@ type Descent struct {
 // NewDescent takes one number from seeds.
 func NewDescent(seeds *rand.Rand, threads int, halted func() bool) *Descent {
 	return &Descent{Rand: rand.New(rand.NewPCG(seeds.Uint64(), 0)), Threads: threads, Halted: halted}
+}
+
+// Each runs the tasks 0..tasks-1 side by side. Each gets a descent on one thread, with
+// random numbers of its own.
+func (d *Descent) Each(tasks int, run func(d *Descent, task int)) {
+	seeds := make([]uint64, tasks)
+	for task := range seeds {
+		seeds[task] = d.Rand.Uint64()
+	}
+	_ = parallel.Run(context.Background(), d.Threads, tasks, func() func(int) { // That context never ends.
+		source := new(rand.PCG)
+		own := &Descent{Rand: rand.New(source), Threads: 1, Halted: d.Halted}
+		return func(task int) {
+			source.Seed(seeds[task], 0)
+			run(own, task)
+		}
+	})
 }
 
 // mover is the state of local moving on one network.
@@ -93,6 +112,7 @@ func (d *Descent) Move(net *Network, labels []int32, o Objective, passes int) {
 	// Runs of nodes keep the reads of a large network in order.
 	run := 1 + min(n>>10, 511)
 	m := d.newMover(net, labels, o)
+	defer func() { m.net, m.labels, m.table = nil, nil, nil }()
 	m.order = zeros(m.order, (n+run-1)/run)
 	order := m.order
 	for i := range order {

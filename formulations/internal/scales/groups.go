@@ -3,7 +3,6 @@ package scales
 import (
 	"github.com/lehr-solver/lehr/formulations/internal/multilevel"
 	"github.com/lehr-solver/lehr/internal/fmath"
-	"github.com/lehr-solver/lehr/internal/parallel"
 )
 
 const (
@@ -23,7 +22,7 @@ func (f Finest) Groups(d *multilevel.Descent) []int32 {
 	}
 	k := multilevel.Compact(f.Labels)
 	first, members := multilevel.Members(f.Labels, k)
-	place, descents := make([]int32, len(members)), make([]*multilevel.Descent, k)
+	place := make([]int32, len(members))
 	probed, entries := 0, 0
 	for c := range k {
 		if int(first[c]) < len(members)/probedPart || entries < leastProbed {
@@ -32,13 +31,12 @@ func (f Finest) Groups(d *multilevel.Descent) []int32 {
 		for at, v := range members[first[c]:first[c+1]] {
 			place[v], entries = int32(at), entries+len(f.Net.Neighbours(int(v)))
 		}
-		descents[c] = multilevel.NewDescent(d.Rand, 1, d.Halted)
 	}
 	groups, inFamilies := make([][]int32, k), 0
 	divide := func(low, high int) bool {
-		parallel.Each(d.Threads, high-low, func(i int) {
+		d.Each(high-low, func(d *multilevel.Descent, i int) {
 			c := low + i
-			groups[c] = siblings(descents[c], f.Net.Inside(f.Labels, members[first[c]:first[c+1]], place), f.Unit)
+			groups[c] = siblings(d, f.Net.Inside(f.Labels, members[first[c]:first[c+1]], place), f.Unit)
 		})
 		for _, found := range groups[low:high] {
 			inFamilies += len(found)
