@@ -107,6 +107,9 @@ func (b *Backend) Solve(ctx context.Context, p *model.Problem, params model.Para
 // runInProcess gives a trusted backend what is left of the time limit.
 func (s *checkedSolve) runInProcess(ctx context.Context, local plugins.Backend, plugin *process) (*model.Result, error) {
 	params := s.params
+	if err := plugin.checkOptions(params.Options); err != nil {
+		return nil, err
+	}
 	params.Options, params.Fill = plugin.withDefaults(params.Options), s.fillFor(plugin)
 	if params.TimeLimit > 0 {
 		params.TimeLimit = max(params.TimeLimit-time.Since(s.began), 1)
