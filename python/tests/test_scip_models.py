@@ -87,3 +87,12 @@ def test_claims_against_brute_force(kind, crowded, monkeypatch):
         assert violation == pytest.approx(misses.min(), rel=1e-3, abs=1e-9), case
         if name not in ("penalties", "beyond"):
             assert claim == pytest.approx(optimum, rel=1e-12, abs=0), case
+
+
+def test_couplings_too_small_for_scip_cut_off_no_optimum():
+    i, j = np.array([0, 0, 2, 3, 3, 4]), np.array([2, 3, 4, 4, 5, 5])
+    value = np.array([3, 1e13, -1e13, -1e13, -1e13, -2])
+    p, news = Problem("one-hot", 6, 2, 0.0, None, i, j, value, []), []
+    solve(Job(p, p.first_state(), True, 15, 1000), threading.Event(), news.append)
+    # Only variable 0 has the other label in the optimum.
+    assert max(bound for bound in news if isinstance(bound, float)) == pytest.approx(-3e13)

@@ -19,14 +19,21 @@ ROUNDING = 2.0**-50
 COST_BITS = 34
 
 
-def rounded(p: Problem) -> Problem:
-    """Returns the problem that SCIP is given, in which couplings may be 0."""
+def cut(p: Problem, values: Array) -> Array:
+    """Rounds some of a problem's costs."""
     shift = COST_BITS - math.frexp(p.largest)[1]
+    return np.asarray(np.ldexp(np.round(np.ldexp(values, shift)), -shift))
 
-    def cut(values: Array) -> Array:
-        return np.asarray(np.ldexp(np.round(np.ldexp(values, shift)), -shift))
 
-    return replace(p, linear=None if p.linear is None else cut(p.linear), value=cut(p.value))
+def rounded(p: Problem) -> Problem:
+    """Returns the problem that SCIP is given.
+
+    It has no couplings of 0. Presolving may give their products any value, and the cuts, which
+    take that for the true one, would then rule out optima.
+    """
+    linear, value = None if p.linear is None else cut(p, p.linear), cut(p, p.value)
+    kept = value != 0
+    return replace(p, linear=linear, i=p.i[kept], j=p.j[kept], value=value[kept])
 
 
 class Precision:
@@ -35,8 +42,7 @@ class Precision:
         self.offset, self.rounding = p.offset, ROUNDING * sizes.sum()
         resolution = CROWDED_RESOLUTION if p.crowded else RESOLUTION
         self.margin = resolution * p.largest + SUM_RESOLUTION * sizes.sum()
-        sent = rounded(p)
-        self.margin += np.abs(sent.costs - p.costs).sum() + np.abs(sent.value - p.value).sum()
+        self.margin += np.abs(cut(p, sizes) - sizes).sum()
         # Energies lie a whole number of units from the offset, unless the unit is 0.
         self.unit = 0
         if p.largest < 2**53 and not np.any(sizes % 1):
