@@ -8,8 +8,10 @@ import numpy as np
 from .problem import Array, Problem
 
 # SCIP tells two energies apart if they differ by this share of the largest coefficient. In a
-# crowded problem's program the coefficients are in rows, which have a wider tolerance.
-RESOLUTION, CROWDED_RESOLUTION = 1e-8, 1e-6
+# crowded problem's program the coefficients are in rows, which have a wider tolerance. That also
+# decides where a row has numbers above WIDE_ROW, as fractions do once they are made whole.
+RESOLUTION, ROW_RESOLUTION = 1e-8, 1e-6
+WIDE_ROW = 2**14
 # Its sums may be off by this share of the sum of all coefficients.
 SUM_RESOLUTION = 1e-12
 # Two sums of the same terms differ by less than this share of the sum of all coefficients.
@@ -40,7 +42,9 @@ class Precision:
     def __init__(self, p: Problem) -> None:
         sizes = np.abs(np.append(p.costs, p.value))
         self.offset, self.rounding = p.offset, ROUNDING * sizes.sum()
-        resolution = CROWDED_RESOLUTION if p.crowded else RESOLUTION
+        numbers = (np.abs(row.coefficients) for row in p.rows)
+        wide = any(np.any((a > WIDE_ROW) | (a % 1 != 0)) for a in numbers)
+        resolution = ROW_RESOLUTION if p.crowded or wide else RESOLUTION
         self.margin = resolution * p.largest + SUM_RESOLUTION * sizes.sum()
         self.margin += np.abs(cut(p, sizes) - sizes).sum()
         # Energies lie a whole number of units from the offset, unless the unit is 0.
